@@ -14,16 +14,18 @@ import platformdirs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Sums may be reordered, so that they vectorise. NaN and infinity keep their meaning: accept steps need them.
-_FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(rb"^from nspp_geo\.([\w.]+) import", re.MULTILINE)
 
 
 def compiled(function: Function) -> Function:
-    """Compile a function with numba on first use. It runs without the GIL."""
+    """Compile a function with numba on first use. It runs without the GIL.
+
+    Arithmetic is strict. With fast-math, rounding would depend on which copy of a function the linker keeps,
+    and so on what came from the cache: a seed would no longer fix a fit.
+    """
     config: Any = numba.config
-    dispatcher = numba.njit(function, nogil=True, fastmath=_FAST_MATH, error_model="numpy")
+    dispatcher = numba.njit(function, nogil=True, error_model="numpy")
     configured = config.CACHE_DIR
     root = Path(configured) if configured else platformdirs.user_cache_path("nspp-geo") / "compiled"
     config.CACHE_DIR = str(root / _fingerprint(Path(inspect.getfile(function))))

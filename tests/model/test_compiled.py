@@ -2,6 +2,8 @@ import os
 import subprocess
 import sys
 
+import numpy as np
+
 from nspp_geo.model import compiled
 
 
@@ -26,3 +28,17 @@ def test_compiled_code_is_cached_in_the_users_folder_and_runs_without_one(tmp_pa
         )
         assert float(printed.stdout) == 0.5
     assert list((tmp_path / "cache").rglob("links.look_up*.nbi"))
+
+
+@compiled.compiled
+def _dot_over_three(left, right):
+    total = 0.0
+    for index in range(len(left)):
+        total += left[index] * right[index] / 3
+    return total
+
+
+def test_compiled_arithmetic_rounds_as_python_does():
+    """Or a run that compiles would differ from one that loads the cache, as .ci/installed checks."""
+    for left, right in np.random.default_rng(0).standard_normal((20, 2, 100)):
+        assert _dot_over_three(left, right) == _dot_over_three.py_func(left, right)
