@@ -38,6 +38,8 @@ GRID = Grid.covering(WINDOW.bounds, 1.0)
 BATCHES = 40
 _RUNAWAY = 7.0  # standard deviations: a chance of 1e-12 under the prior, and ever more events beyond
 STEEP = "steep fields, many events"  # where a quadrature errs most, so the faults are planted here
+SPLIT = "steep fields, split cells"
+_SPLITS = {STEEP: np.ones(GRID.shape, np.int64), SPLIT: np.arange(12).reshape(GRID.shape) % 4 + 1}
 _PROBES = np.array([[1.5, 2.6], [3.2, 4.2], [4.6, 3.9]])
 _HERMITE = np.polynomial.hermite_e.hermegauss(120)
 
@@ -50,6 +52,7 @@ def _problems() -> dict[str, Problem]:
         events=np.empty((0, 2)), window=WINDOW, average=1.5, regions=3, prior=Prior.adaptive(range=ranges)
     )
     paper = replace(adaptive, regions=2, prior=Prior.paper(range=ranges, bound=Gamma(4, 6)))
+    steep = replace(paper, prior=Prior.paper(range=ranges, sd=8.0, bound=Gamma(4, 1)))
     with_phi = Prior.adaptive(phi=Gamma(8, 1), bound=Gamma(4, 6))
     return {
         "adaptive": adaptive,
@@ -60,7 +63,8 @@ def _problems() -> dict[str, Problem]:
             adaptive, link="logistic", covariates=layers, coefficients="regional", exposure=exposure
         ),
         "Gamma priors on φ and λ*, logistic": replace(paper, prior=with_phi, link="logistic"),
-        STEEP: replace(paper, prior=Prior.paper(range=ranges, sd=8.0, bound=Gamma(4, 1))),
+        STEEP: steep,
+        SPLIT: replace(steep, regions=3),
     }
 
 
@@ -76,14 +80,17 @@ def switched_off(fault: str) -> Iterator[None]:
         yield
 
 
-def geweke_scores(problem: Problem, sweeps: int, seed: int) -> dict[str, float]:
-    """The z-score of each statistic."""
+def geweke_scores(name: str, sweeps: int, seed: int) -> dict[str, float]:
+    """The z-score of each statistic under one of the models."""
+    problem = PROBLEMS[name]
     engine, rng = lattice.LatticeEngine(problem, grid=GRID), np.random.default_rng(seed)
     expected, chain = generator_expectations(problem.regions, problem.prior), []
     for _ in range(BATCHES):
         state = _prior_state(engine, rng)
         for _ in range(sweeps // BATCHES):
             engine.events = sort_events(_simulate(problem, state, rng), GRID)
+            if name in _SPLITS:
+                engine.events = engine.events._replace(splits=_SPLITS[name])
             engine.sweep(state, rng, engine.schedule.warmup)
             chain.append(_statistics(problem, state, expected))
             if _bound_scores(problem, state).max() > _RUNAWAY:
@@ -176,7 +183,7 @@ def main(sweeps: int) -> None:
     )
 
     def report(name: str, fault: str, length: int) -> None:
-        scores = geweke_scores(PROBLEMS[name], length, seed=2)
+        scores = geweke_scores(name, length, seed=2)
         statistic, size = worst(scores)
         print(f"| {name} | {fault} | {length:,} | {len(scores)} | {size:.1f} ({statistic}) |", flush=True)
 

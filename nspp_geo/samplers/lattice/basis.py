@@ -24,9 +24,10 @@ class Basis(NamedTuple):
 
     across: Floats  # (nx + 1, waves)
     up: Floats  # (ny + 1, waves)
-    across_single: Floats  # the same in single precision, for the force
-    up_single: Floats
     slots: Integers  # each mode's place in the flattened matrix
+    across_half_steps: Floats  # for `transform`: (cosine or sine, half step, frequency)
+    up_half_steps: Floats
+    folded_slots: Integers  # each mode's place in its four matrices
     shell_starts: Integers
     shell_powers: Floats  # the variance that a shell adds at a scale of 1
     log_frequencies: Floats  # of the shells
@@ -40,8 +41,11 @@ def build_basis(shape: tuple[int, int], padding: float) -> Basis:
     Such a field has the same variance everywhere. Its flaw is that opposite sides of the box are
     correlated as if they were `padding` apart.
     """
-    (across, along_x), (up, along_y) = (_waves(cells, padding) for cells in shape)
-    frequencies = np.hypot(along_x[:, None], along_y).ravel()
+    (across_halves, along_x), (up_halves, along_y) = (_waves(cells, padding) for cells in shape)
+    (across, kind_x, index_x), (up, kind_y, index_y) = _at_nodes(across_halves), _at_nodes(up_halves)
+    matrices = np.arange(4 * len(along_x) * len(along_y)).reshape(2, 2, len(along_x), len(along_y))
+    folded = matrices[kind_x[:, None], kind_y, index_x[:, None], index_y].ravel()
+    frequencies = np.hypot(along_x[index_x, None], along_y[index_y]).ravel()
     slots = np.argsort(frequencies, kind="stable")[: np.sum(frequencies <= _HIGHEST_FREQUENCY)]
     frequencies = np.maximum(frequencies[slots], 1e-12)
     edges = np.geomspace(frequencies[min(1, len(slots) - 1)], frequencies[-1], _SHELLS + 1)[:-1]
@@ -50,9 +54,10 @@ def build_basis(shape: tuple[int, int], padding: float) -> Basis:
     return Basis(
         across=across,
         up=up,
-        across_single=across.astype(np.float32),
-        up_single=up.astype(np.float32),
         slots=slots.astype(np.uint32),
+        across_half_steps=across_halves,
+        up_half_steps=up_halves,
+        folded_slots=folded[slots].astype(np.uint32),
         shell_starts=starts,
         shell_powers=np.add.reduceat(powers, starts[:-1]),
         log_frequencies=np.add.reduceat(np.log(frequencies), starts[:-1]) / np.diff(starts),
@@ -62,7 +67,7 @@ def build_basis(shape: tuple[int, int], padding: float) -> Basis:
 
 
 def _waves(cells: int, padding: float) -> tuple[Floats, Floats]:
-    """The constant, then pairs of a cosine and a sine, at the nodes; and their frequencies.
+    """Cosines and sines at the nodes and halfway between them, and their frequencies, from 0 up.
 
     Waves spaced by 2π / period repeat after that period. Short waves carry only short correlations, so
     they need less padding and lie further apart, which halves the modes. Each is weighted by its spacing.
@@ -71,12 +76,17 @@ def _waves(cells: int, padding: float) -> tuple[Floats, Floats]:
     least = min(padding, _LEAST_PADDING)
     periods = cells + least + (padding - least) / np.hypot(1, fine * padding / _PADDING_IN_RADIANS)
     counts = np.r_[0, np.cumsum(periods[1:] + periods[:-1])] * fine[1] / (4 * np.pi)  # of waves up to each
-    index = np.arange(2 * int(counts[-1]) + 1)
-    frequencies = np.interp((index + 1) // 2, counts, fine)
-    phases = np.outer(np.arange(cells + 1), frequencies)
-    waves = math.sqrt(2) * np.where(index % 2, np.cos(phases), np.sin(phases))
-    waves[:, 0] = 1
-    return waves * np.sqrt(periods[0] / np.interp(frequencies, fine, periods)), frequencies
+    frequencies = np.interp(np.arange(int(counts[-1]) + 1), counts, fine)
+    weights = np.sqrt(np.where(frequencies > 0, 2, 1) * periods[0] / np.interp(frequencies, fine, periods))
+    phases = np.outer(np.arange(2 * cells + 1) / 2, frequencies)
+    return weights * np.array([np.cos(phases), np.sin(phases)]), frequencies
+
+
+def _at_nodes(half_steps: Floats) -> tuple[Floats, Integers, Integers]:
+    """The constant, then pairs of a cosine and a sine, at the nodes; with each one's kind and frequency."""
+    kinds, indices = np.tile([0, 1], half_steps.shape[2]), np.repeat(np.arange(half_steps.shape[2]), 2)
+    kinds, indices = np.delete(kinds, 1), np.delete(indices, 1)  # a sine of frequency 0 is nothing
+    return np.ascontiguousarray(half_steps[kinds, ::2, indices].T), kinds, indices
 
 
 @compiled
@@ -102,9 +112,8 @@ def shell_scales(basis: Basis, sd: float, log_range: float, exponent: float) -> 
 
 
 @compiled
-def place_modes(basis: Basis, modes: Floats, scales: Floats, matrix: Floats) -> None:
-    """Write each mode, times its shell's scale, into the coefficient matrix."""
-    flat, slots = matrix.reshape(-1), basis.slots
+def place_modes(basis: Basis, modes: Floats, scales: Floats, slots: Integers, flat: Floats) -> None:
+    """Write each mode, times its shell's scale, into its slot among the coefficients."""
     for shell in range(len(scales)):
         scale = scales[shell]
         for mode in range(np.uint64(basis.shell_starts[shell]), np.uint64(basis.shell_starts[shell + 1])):
@@ -117,7 +126,7 @@ def node_values(
 ) -> Floats:
     """The link's argument at every node: the mean, the field and the covariates."""
     matrix = np.zeros((basis.across.shape[1], basis.up.shape[1]))
-    place_modes(basis, modes, scales, matrix)
+    place_modes(basis, modes, scales, basis.slots, matrix.reshape(-1))
     matrix[0, 0] += mean  # the first mode is 1 everywhere
     nodes = basis.across @ matrix @ basis.up.T
     for layer in range(len(covariates)):

@@ -5,22 +5,34 @@ changes neither an integral nor the parity of crossings.
 """
 
 import math
+from typing import TypeAlias
 
 import numpy as np
 
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.compiled import compiled
 
+Four: TypeAlias = tuple[float, float, float, float]
+Square: TypeAlias = tuple[int, int, float, float, float]  # a cell, a corner within it, and a side
+
 GAUSS_LOW, GAUSS_HIGH = 0.5 - 0.5 / math.sqrt(3), 0.5 + 0.5 / math.sqrt(3)
 _GAUSS_GAP = GAUSS_HIGH - GAUSS_LOW
+_PER_GAP = 1 / _GAUSS_GAP
+_ROUNDING = 1e-13  # of a cell's side
 
 
 @compiled
-def bilinear(nodes: Floats, i: int, j: int, x: float, y: float) -> float:
-    """The value at (x, y) within cell (i, j)."""
-    column, row, one = np.uint64(i), np.uint64(j), np.uint64(1)
-    west = nodes[column, row] + y * (nodes[column, row + one] - nodes[column, row])
-    east = nodes[column + one, row] + y * (nodes[column + one, row + one] - nodes[column + one, row])
+def cell_corners(nodes: Floats, i: int, j: int) -> Four:
+    """The nodes of cell (i, j): south-west, north-west, south-east, north-east."""
+    west, south, one = np.uint64(i), np.uint64(j), np.uint64(1)
+    east, north = west + one, south + one
+    return nodes[west, south], nodes[west, north], nodes[east, south], nodes[east, north]
+
+
+@compiled
+def bilinear(corners: Four, x: float, y: float) -> float:
+    """The value at (x, y) within the unit square."""
+    west, east = corners[0] + y * (corners[1] - corners[0]), corners[2] + y * (corners[3] - corners[2])
     return west + x * (east - west)
 
 
@@ -34,10 +46,19 @@ def region_bilinear(nodes: Floats, region: int, x: float, y: float) -> float:
 
 
 @compiled
-def region_peak(nodes: Floats, region: int, i: int, j: int) -> float:
-    """One region's greatest value in a cell, which a bilinear function takes at a corner."""
-    west = max(nodes[region, i, j], nodes[region, i, j + 1])
-    return max(west, nodes[region, i + 1, j], nodes[region, i + 1, j + 1])
+def region_peak(nodes: Floats, region: int, square: Square) -> float:
+    """One region's greatest value in a square, which a bilinear function takes at a corner."""
+    i, j, x, y, side = square
+    corners = (
+        nodes[region, i, j],
+        nodes[region, i, j + 1],
+        nodes[region, i + 1, j],
+        nodes[region, i + 1, j + 1],
+    )
+    if side == 1:
+        return max(corners)
+    west = max(bilinear(corners, x, y), bilinear(corners, x, y + side))
+    return max(west, bilinear(corners, x + side, y), bilinear(corners, x + side, y + side))
 
 
 @compiled
@@ -47,15 +68,13 @@ def gauss_point(point: int) -> tuple[float, float]:
 
 
 @compiled
-def through_gauss_points(values: tuple[float, float, float, float], x: float, y: float) -> float:
+def through_gauss_points(values: Four, x: float, y: float) -> float:
     """The bilinear function with these values at the Gauss points, at (x, y)."""
-    across, up = (x - GAUSS_LOW) / _GAUSS_GAP, (y - GAUSS_LOW) / _GAUSS_GAP
-    west, east = values[0] + up * (values[1] - values[0]), values[2] + up * (values[3] - values[2])
-    return west + across * (east - west)
+    return bilinear(values, (x - GAUSS_LOW) * _PER_GAP, (y - GAUSS_LOW) * _PER_GAP)
 
 
 @compiled
-def gauss_weights(path: Floats) -> tuple[float, float, float, float]:
+def gauss_weights(path: Floats) -> Four:
     """Weights at the Gauss points that integrate every bilinear function exactly within a path."""
     area = by_x = by_y = by_both = 0.0
     for index in range(len(path)):
@@ -84,6 +103,40 @@ def clip_path(path: Floats, across: float, up: float, limit: float) -> Floats:
             clipped[count, 0], clipped[count, 1] = x1, y1
             count += 1
     return clipped[:count]
+
+
+@compiled
+def clip_to_strip(path: Floats, axis: int | np.int64, start: float, stop: float) -> Floats:
+    """The part of a path's inside between two values along an axis."""
+    across, up = 1.0 - axis, 1.0 * axis
+    return clip_path(clip_path(path, across, up, stop), -across, -up, -start)
+
+
+@compiled
+def split_path(path: Floats, splits: int, frames: Floats, weights: Floats) -> int:
+    """Cut a cell's path along a finer grid. Writes each piece's frame and weights, and returns their number.
+
+    A frame hugs its piece, so that no Gauss point lies far outside it, where a steep field would mislead.
+    """
+    count = 0
+    for column in range(splits):
+        strip = clip_to_strip(path, np.int64(0), column / splits, (column + 1) / splits)
+        for row in range(splits):
+            piece = clip_to_strip(strip, np.int64(1), row / splits, (row + 1) / splits)
+            west, south, east, north = 1.0, 1.0, 0.0, 0.0
+            for index in range(len(piece)):
+                west, east = min(west, piece[index, 0]), max(east, piece[index, 0])
+                south, north = min(south, piece[index, 1]), max(north, piece[index, 1])
+            width, height = east - west, north - south
+            if min(width, height) > _ROUNDING:
+                for index in range(len(piece)):
+                    piece[index, 0] = (piece[index, 0] - west) / width
+                    piece[index, 1] = (piece[index, 1] - south) / height
+                frame, part = (west, south, width, height), gauss_weights(piece)
+                for point in range(4):
+                    frames[count, point], weights[count, point] = frame[point], part[point] * width * height
+                count += 1
+    return count
 
 
 @compiled

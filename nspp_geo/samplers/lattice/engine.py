@@ -35,7 +35,7 @@ class LatticeEngine:
         self.model = build_model(problem, self.grid, choose_padding(problem, self.grid))
         self.stages = growing_subsets(problem, self.grid)
         self.events = self.stages[-1]
-        self.schedule = plan_schedule(problem, len(self.model.basis.slots), len(self.stages), sweeps)
+        self.schedule = plan_schedule(problem, len(self.model.basis.slots), self.stages, sweeps)
         self._window_spans = window_spans(problem.window, self.grid)
 
     def start(self, rng: np.random.Generator) -> State:

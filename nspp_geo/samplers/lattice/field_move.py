@@ -17,6 +17,7 @@ from nspp_geo.samplers.lattice.particle import (
     LEAST_INTEGRAL,
     LEVEL,
     Particle,
+    hasten_level,
     kick_and_drift,
     kinetic_energy,
     new_particle,
@@ -131,8 +132,10 @@ def _follow_trajectory(
     mass: float,
     step: float,
 ) -> bool:
-    """Leapfrog in place. False if the path leaves the scores' range, as its reverse then would."""
+    """Leapfrog in place. False if a score overshoots its whole range, as it would on the way back."""
     forces, steps = np.empty(len(coefficients)), min(math.ceil(_DURATION / step), _MOST_STEPS)
+    for particle in particles:  # so that a trajectory cut short still gets the expected count right
+        hasten_level(particle, max(_DURATION / (steps * step), 1.0))
     for index in range(steps + 1):
         forces[:] = 0.0
         add_scaled(forces, -1.0, coefficients)

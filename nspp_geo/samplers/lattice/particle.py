@@ -14,6 +14,7 @@ import numpy as np
 
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.compiled import compiled
+from nspp_geo.model.priors import SCORE_REACH
 from nspp_geo.samplers.lattice.basis import Basis, add_scaled, place_modes, shell_scales
 from nspp_geo.samplers.lattice.force import Stencil, build_stencil, integral_and_slopes, node_force
 from nspp_geo.samplers.lattice.model import Model, Unknowns, region_scales
@@ -27,6 +28,7 @@ from nspp_geo.samplers.lattice.parameters import (
     score_gradient,
 )
 from nspp_geo.samplers.lattice.patch import Patch
+from nspp_geo.samplers.lattice.transform import Fold, fold_axis, to_modes, to_nodes
 
 LEVEL = 4  # follows the four scores among a particle's parameters
 LEAST_INTEGRAL = 1e-20  # stands in for ∫F in a region with no exposure
@@ -41,10 +43,10 @@ class Particle(NamedTuple):
     region: int
     information: float
     stencil: Stencil
-    across: Floats  # the basis and the covariates on the region's box
-    up: Floats
+    across: Fold  # the basis and the covariates on the region's box
+    up: Fold
     covariates: Floats
-    matrix: Floats
+    matrices: Floats
     modes: Floats
     mode_momenta: Floats
     mode_forces: Floats
@@ -63,7 +65,7 @@ def new_particle(
     Its stretch and its masses depend only on the partition, which a trajectory leaves alone.
     """
     basis, count = model.basis, len(patch.events)
-    information = CENTRING * count * basis.period_area / max(len(patch.cells), 1)
+    information = CENTRING * count * basis.period_area / max(patch.area, 1)
     parameters, momenta, inverse_masses = np.empty(5), np.empty(5), np.empty(5)
     for index in range(5):
         parameters[index] = level if index == LEVEL else unknowns.scores[region, index]
@@ -74,7 +76,8 @@ def new_particle(
     for mode in range(len(modes)):
         mode_momenta[mode] = rng.standard_normal()
     stretch_modes(basis, modes, region_scales(basis, model.prior, region, parameters), information, 0.5)
-    across, up = basis.across_single[patch.west : patch.east], basis.up_single[patch.south : patch.north]
+    across = fold_axis(basis.across_half_steps, patch.west, patch.east)
+    up = fold_axis(basis.up_half_steps, patch.south, patch.north)
     return Particle(
         region,
         information,
@@ -82,7 +85,7 @@ def new_particle(
         across,
         up,
         _covariates_on_box(model.covariates, patch),
-        np.zeros((across.shape[1], up.shape[1]), np.float32),
+        np.zeros((2, 2, across.shift.shape[1], up.shift.shape[1]), np.float32),
         modes,
         mode_momenta,
         np.empty_like(modes),
@@ -108,7 +111,7 @@ def _covariates_on_box(covariates: Floats, patch: Patch) -> Floats:
 def stretch_modes(basis: Basis, modes: Floats, scales: Floats, information: float, power: float) -> None:
     """Stretch modes in place with `power` ½, or undo that with −½."""
     for shell in range(len(scales)):
-        factor = (1 + information * scales[shell] ** 2) ** power
+        factor = math.exp(power * math.log1p(information * scales[shell] ** 2))
         members = modes[basis.shell_starts[shell] : basis.shell_starts[shell + 1]]
         for mode in range(len(members)):
             members[mode] *= factor
@@ -127,9 +130,9 @@ def update_forces(model: Model, particle: Particle, coefficients: Floats, coeffi
         variance = 1 + particle.information * amplitudes[shell] ** 2
         amplitudes[shell] /= math.sqrt(variance)
         centring[shell] = 1 - 1 / variance
-    place_modes(basis, particle.modes, amplitudes, particle.matrix)
-    particle.matrix[0, 0] += values[MEAN]
-    box = _to_nodes(particle.across, particle.matrix, particle.up)
+    place_modes(basis, particle.modes, amplitudes, basis.folded_slots, particle.matrices.reshape(-1))
+    particle.matrices[0, 0, 0, 0] += values[MEAN]
+    box = to_nodes(particle.across, particle.up, particle.matrices)
     nodes, gradient = box.reshape(-1), np.empty(box.size, np.float32)
     for layer in range(len(coefficients)):
         add_scaled(nodes, np.float32(coefficients[layer]), particle.covariates[layer])
@@ -137,38 +140,17 @@ def update_forces(model: Model, particle: Particle, coefficients: Floats, coeffi
     integral, level = integral_and_slopes(stencil, nodes, model.logistic), particle.parameters[LEVEL]
     log_bound = level - math.log(max(integral, LEAST_INTEGRAL))
     _, by_bound, by_mean, by_sd = bound_prior(model.prior, model.link, log_bound, values)
-    count = len(stencil.event_cells) + by_bound
-    node_force(
-        stencil, nodes, model.logistic, count / integral if integral > LEAST_INTEGRAL else 0.0, gradient
-    )
+    count = stencil.events + by_bound
+    node_force(stencil, count / integral if integral > LEAST_INTEGRAL else 0.0, gradient)
     for layer in range(len(coefficients)):
         coefficient_forces[layer] += gradient @ particle.covariates[layer]
-    projected = _to_modes(particle.across, gradient.reshape(box.shape), particle.up)
+    projected = to_modes(particle.across, particle.up, gradient.reshape(box.shape)).reshape(-1)
 
-    by_scale = _mode_forces(
-        basis, projected.reshape(-1), particle.modes, amplitudes, centring, particle.mode_forces
-    )
-    forces[MEAN], forces[SD] = by_mean + projected[0, 0], by_sd + by_scale.sum()
+    by_scale = _mode_forces(basis, projected, particle.modes, amplitudes, centring, particle.mode_forces)
+    forces[MEAN], forces[SD] = by_mean + projected[0], by_sd + by_scale.sum()
     forces[RANGE], forces[EXPONENT] = by_scale @ by_range, by_scale @ by_exponent
     score_gradient(model.prior, particle.region, particle.parameters, values, forces)
     forces[LEVEL] = count - math.exp(level)
-
-
-@compiled
-def _to_nodes(across: Floats, matrix: Floats, up: Floats) -> Floats:
-    """across @ matrix @ up.T in the cheaper order. This and its transpose are most of a fit's time."""
-    return (across @ matrix) @ up.T if _narrow(across, up) else across @ (matrix @ up.T)
-
-
-@compiled
-def _to_modes(across: Floats, nodes: Floats, up: Floats) -> Floats:
-    return across.T @ (nodes @ up) if _narrow(across, up) else (across.T @ nodes) @ up
-
-
-@compiled
-def _narrow(across: Floats, up: Floats) -> bool:
-    """Whether a box has fewer nodes to a wave across than up."""
-    return across.shape[0] * up.shape[1] < up.shape[0] * across.shape[1]
 
 
 @compiled
@@ -176,13 +158,13 @@ def _mode_forces(
     basis: Basis, projected: Floats, modes: Floats, amplitudes: Floats, centring: Floats, forces: Floats
 ) -> Floats:
     """Set the forces on modes, beyond a unit spring. Returns the slopes in the shells' log scales."""
-    by_scale, slots = np.empty(len(amplitudes)), basis.slots
+    by_scale, slots = np.empty(len(amplitudes)), basis.folded_slots
     for shell in range(len(amplitudes)):
         start, stop = basis.shell_starts[shell], basis.shell_starts[shell + 1]
-        amplitude, centred, work = amplitudes[shell], centring[shell], 0.0
+        amplitude, centred = amplitudes[shell], centring[shell]
         for mode in range(np.uint64(start), np.uint64(stop)):
             forces[mode] = amplitude * projected[slots[mode]] + centred * modes[mode]
-            work += forces[mode] * modes[mode]
+        work = forces[start:stop] @ modes[start:stop]
         by_scale[shell] = work * (1 - centred) - (stop - start) * centred
     return by_scale
 
@@ -199,6 +181,18 @@ def kick_and_drift(particle: Particle, kick: float, drift: float) -> None:
     for index in range(len(particle.parameters)):
         particle.momenta[index] += kick * particle.forces[index]
         particle.parameters[index] += drift * particle.momenta[index] * particle.inverse_masses[index]
+    for index in range(LEVEL):
+        score = particle.parameters[index]
+        if abs(score) > SCORE_REACH:  # it bounces: a sharp hotspot presses the mean against its prior's end
+            particle.parameters[index] = math.copysign(2 * SCORE_REACH, score) - score
+            particle.momenta[index] *= -1
+
+
+@compiled
+def hasten_level(particle: Particle, factor: float) -> None:
+    """Make the level move faster, at the same energy. It is all but independent of the rest."""
+    particle.momenta[LEVEL] /= factor
+    particle.inverse_masses[LEVEL] *= factor * factor
 
 
 @compiled

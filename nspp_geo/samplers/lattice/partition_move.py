@@ -13,18 +13,18 @@ from nspp_geo.model.arrays import Booleans, Floats
 from nspp_geo.model.compiled import compiled
 from nspp_geo.model.links import look_up
 from nspp_geo.model.voronoi import column_span, log_repulsion_ratio, nearest_generator
-from nspp_geo.samplers.lattice.cells import region_bilinear, region_peak
+from nspp_geo.samplers.lattice.cells import Square, region_bilinear, region_peak
 from nspp_geo.samplers.lattice.events import CellEvents
 from nspp_geo.samplers.lattice.generator_proposals import propose_generators
 from nspp_geo.samplers.lattice.model import Model, Unknowns
 from nspp_geo.samplers.lattice.window import contains
 
 _CELL_DIAGONAL = 1.4143
-_MOST_HEADROOM = 6.0
+_MOST_HEADROOM = 2.5
 # A move is dropped once its running log ratio passes this. Its reverse runs through the same sums with
 # the other sign, so it is dropped too.
 _HOPELESS = 15.0
-_MOST_POINTS = 1e7  # likewise: M, and so the points to expect, are the same both ways
+_MOST_POINTS_PER_EVENT = 30  # likewise: M, and so the points to expect, are the same both ways
 
 
 @compiled
@@ -77,11 +77,18 @@ def _log_likelihood_ratio(
 ) -> float:
     """The log ratio from the area that one moved region gains or loses.
 
-    In each cell, M is `headroom` times the sum of the peaks of that region and of its highest rival.
+    In each square, M is `headroom` times the sum of the peaks of that region and of its highest rival. A
+    square is a cell, or a part of one that is split: there the peak is high, and most parts can be skipped.
     """
-    window, table, points, starts = model.window, model.link, events.points, events.starts
-    exposure, (nx, ny) = window.exposure, window.exposure.shape
-    total, wait, budget, several = 0.0, rng.standard_exponential(), _MOST_POINTS, moved.sum() > 1
+    window, table, points, starts, splits = (
+        model.window,
+        model.link,
+        events.points,
+        events.starts,
+        events.splits,
+    )
+    exposure, (nx, ny), several = window.exposure, window.exposure.shape, moved.sum() > 1
+    total, wait, budget = 0.0, rng.standard_exponential(), _MOST_POINTS_PER_EVENT * (len(points) + 1000.0)
     for i in range(nx):
         for start, stop in _changing_rows(old, new, region, i, ny):
             for event in range(starts[i * ny + start], starts[i * ny + stop]):
@@ -92,30 +99,50 @@ def _log_likelihood_ratio(
                     after = bounds[winner] * look_up(table, region_bilinear(nodes, winner, x, y))
                     total += math.log(after / before)
             for j in range(start, stop):
-                if exposure[i, j] == 0:
-                    continue
-                peak = _rival_peak(table, nodes, bounds, old, region, i, j)
-                if several:
-                    peak = max(peak, _rival_peak(table, nodes, bounds, new, region, i, j))
-                ceiling = headroom * (
-                    peak + bounds[region] * look_up(table, region_peak(nodes, region, i, j))
-                )
-                expected = ceiling * exposure[i, j] * events.share
-                wait, budget = wait - expected, budget - expected
-                if not budget > 0:
-                    return -math.inf
-                while wait < 0:
-                    wait += rng.standard_exponential()
-                    x, y = i + rng.random(), j + rng.random()
-                    loser, winner = _exchange(old, new, moved, region, x, y)
-                    if loser != winner and contains(window, x, y):
-                        before = bounds[loser] * look_up(table, region_bilinear(nodes, loser, x, y))
-                        after = bounds[winner] * look_up(table, region_bilinear(nodes, winner, x, y))
-                        if rng.random() * ceiling > before:
-                            total += math.log((ceiling - after) / (ceiling - before))
+                for part in range(splits[i, j] ** 2 if exposure[i, j] else 0):
+                    _, _, west, south, side = square = _square(i, j, splits[i, j], part)
+                    if side < 1 and _keeps_label(old, new, i + west, j + south, side):
+                        continue
+                    peak = _rival_peak(table, nodes, bounds, old, region, square)
+                    if several:
+                        peak = max(peak, _rival_peak(table, nodes, bounds, new, region, square))
+                    peak += bounds[region] * look_up(table, region_peak(nodes, region, square))
+                    ceiling = headroom * peak
+                    expected = ceiling * exposure[i, j] * events.share * side * side
+                    wait, budget = wait - expected, budget - expected
+                    if not budget > 0:
+                        return -math.inf
+                    while wait < 0:
+                        wait += rng.standard_exponential()
+                        x, y = i + west + side * rng.random(), j + south + side * rng.random()
+                        loser, winner = _exchange(old, new, moved, region, x, y)
+                        if loser != winner and contains(window, x, y):
+                            before = bounds[loser] * look_up(table, region_bilinear(nodes, loser, x, y))
+                            after = bounds[winner] * look_up(table, region_bilinear(nodes, winner, x, y))
+                            if rng.random() * ceiling > before:
+                                total += math.log((ceiling - after) / (ceiling - before))
         if not abs(total) < _HOPELESS:
             return -math.inf
     return total
+
+
+@compiled
+def _square(i: int, j: int, splits: int, part: int) -> Square:
+    if splits == 1:
+        return i, j, 0.0, 0.0, 1.0
+    return i, j, part // splits / splits, part % splits / splits, 1 / splits
+
+
+@compiled
+def _keeps_label(old: Floats, new: Floats, west: float, south: float, side: float) -> bool:
+    """Whether a square lies in one region before and after. Regions are convex, so its corners tell."""
+    label = nearest_generator(old, west, south, np.int64(-1))[0]
+    keeps = True
+    for corner in range(4):
+        x, y = west + corner // 2 * side, south + corner % 2 * side
+        keeps &= nearest_generator(old, x, y, np.int64(-1))[0] == label
+        keeps &= nearest_generator(new, x, y, np.int64(-1))[0] == label
+    return keeps
 
 
 @compiled
@@ -135,14 +162,14 @@ def _changing_rows(
 
 @compiled
 def _rival_peak(
-    table: Floats, nodes: Floats, bounds: Floats, generators: Floats, region: int, i: int, j: int
+    table: Floats, nodes: Floats, bounds: Floats, generators: Floats, region: int, square: Square
 ) -> float:
-    """The highest intensity in a cell of any other region that could hold part of it."""
-    x, y, peak = i + 0.5, j + 0.5, 0.0
+    """The highest intensity in a square of any other region that could hold part of its cell."""
+    x, y, peak = square[0] + 0.5, square[1] + 0.5, 0.0
     limit = (math.sqrt(nearest_generator(generators, x, y, region)[1]) + _CELL_DIAGONAL) ** 2
     for other in range(len(generators)):
         if other != region and (generators[other, 0] - x) ** 2 + (generators[other, 1] - y) ** 2 <= limit:
-            peak = max(peak, bounds[other] * look_up(table, region_peak(nodes, other, i, j)))
+            peak = max(peak, bounds[other] * look_up(table, region_peak(nodes, other, square)))
     return peak
 
 

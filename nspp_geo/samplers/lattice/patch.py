@@ -1,4 +1,4 @@
-"""One region's share of the lattice: its cells, their quadrature weights and its events."""
+"""One region's share of the lattice: the pieces that the quadrature sums over, and its events."""
 
 from typing import NamedTuple
 
@@ -7,35 +7,40 @@ import numpy as np
 from nspp_geo.model.arrays import Booleans, Floats, Integers
 from nspp_geo.model.compiled import compiled
 from nspp_geo.model.voronoi import column_span, nearest_generator
-from nspp_geo.samplers.lattice.cells import clip_path, gauss_weights
+from nspp_geo.samplers.lattice.cells import clip_path, gauss_weights, split_path
 from nspp_geo.samplers.lattice.events import CellEvents
 from nspp_geo.samplers.lattice.window import CellWindow, cell_path
 
 
 class Patch(NamedTuple):
-    """The cells that may touch a region, within a box of nodes: columns [west, east), rows [south, north)."""
+    """The pieces that may touch a region, within a box of nodes: columns [west, east), rows [south, north).
+
+    A piece is a cell, or a rectangle within a cell that is split.
+    """
 
     west: int
     east: int
     south: int
     north: int
-    cells: Integers  # (cell, 2), on the whole lattice
+    cells: Integers  # (piece, 2), on the whole lattice
+    frames: Floats  # (piece, 4): its west, south, width and height within the cell
     cut: Booleans  # by an edge of the region or of the window
-    weights: Floats  # (cell, 4), with exposure
+    weights: Floats  # (piece, 4), with exposure
     events: Floats
     share: float  # of all events, which scales the exposure
+    area: int  # the number of cells
 
 
 @compiled
 def region_patch(window: CellWindow, events: CellEvents, generators: Floats, region: int) -> Patch:
     """Cut a region out of the window."""
-    (nx, ny), exposure, whole = window.exposure.shape, window.exposure, window.weights
-    cells, cut, weights = (
-        np.empty((nx * ny, 2), np.int64),
-        np.empty(nx * ny, np.bool_),
-        np.empty((nx * ny, 4)),
-    )
-    own, count, own_count = np.empty_like(events.points), 0, 0
+    (nx, ny), exposure, whole, splits = window.exposure.shape, window.exposure, window.weights, events.splits
+    room = 0
+    for split in splits.reshape(-1):
+        room += split * split
+    cells, cut = np.empty((room, 2), np.int64), np.empty(room, np.bool_)
+    frames, weights = np.empty((room, 4)), np.empty((room, 4))
+    own, count, own_count, area = np.empty_like(events.points), 0, 0, 0
     west, east, south, north = nx, 0, ny, 0
     for i in range(nx):
         start, stop = column_span(generators, region, i, ny, 1.0)
@@ -44,33 +49,48 @@ def region_patch(window: CellWindow, events: CellEvents, generators: Floats, reg
             first, last = events.starts[i * ny + j], events.starts[i * ny + j + 1]
             if exposure[i, j] == 0 and first == last:
                 continue
-            sure = sure_start <= j < sure_stop
-            part = whole[i, j, 0], whole[i, j, 1], whole[i, j, 2], whole[i, j, 3]
-            if not sure:
-                part = _clipped_weights(cell_path(window, i, j), generators, region, i, j)
-            for point in range(4):
-                weights[count, point] = part[point] * exposure[i, j] * events.share
-            cells[count, 0], cells[count, 1] = i, j
-            cut[count] = not sure or window.path_starts[i * ny + j] < window.path_starts[i * ny + j + 1]
+            sure, pieces = sure_start <= j < sure_stop, 1
+            if splits[i, j] > 1:
+                path = _path_in_region(cell_path(window, i, j), generators, region, i, j)
+                pieces = split_path(path, splits[i, j], frames[count:], weights[count:])
+            else:
+                part = whole[i, j, 0], whole[i, j, 1], whole[i, j, 2], whole[i, j, 3]
+                if not sure:
+                    part = gauss_weights(_path_in_region(cell_path(window, i, j), generators, region, i, j))
+                for point in range(4):
+                    frames[count, point], weights[count, point] = point // 2, part[point]
+            for piece in range(count, count + pieces):
+                for point in range(4):
+                    weights[piece, point] *= exposure[i, j] * events.share
+                cells[piece, 0], cells[piece, 1] = i, j
+                cut[piece] = not sure or window.path_starts[i * ny + j] < window.path_starts[i * ny + j + 1]
             west, east, south, north = min(west, i), i + 2, min(south, j), max(north, j + 2)
-            count += 1
+            count, area = count + pieces, area + 1
             for event in range(first, last):
                 x, y = events.points[event, 0], events.points[event, 1]
                 if sure or nearest_generator(generators, x, y, np.int64(-1))[0] == region:
                     own[own_count, 0], own[own_count, 1] = x, y
                     own_count += 1
-    if count == 0:
+    if area == 0:
         west, east, south, north = 0, 2, 0, 2
     return Patch(
-        west, east, south, north, cells[:count], cut[:count], weights[:count], own[:own_count], events.share
+        west,
+        east,
+        south,
+        north,
+        cells[:count],
+        frames[:count],
+        cut[:count],
+        weights[:count],
+        own[:own_count],
+        events.share,
+        area,
     )
 
 
 @compiled
-def _clipped_weights(
-    path: Floats, generators: Floats, region: int, i: int, j: int
-) -> tuple[float, float, float, float]:
-    """The weights of the part of a cell, or of its path if it has one, that lies in a region."""
+def _path_in_region(path: Floats, generators: Floats, region: int, i: int, j: int) -> Floats:
+    """The part of a cell, or of its path if it has one, that lies in a region."""
     if not len(path):
         path = np.zeros((4, 2))
         path[1, 0] = path[2, 0] = path[2, 1] = path[3, 1] = 1.0
@@ -80,4 +100,16 @@ def _clipped_weights(
         limit = across * (x + across / 2) + up * (y + up / 2)
         if other != region and max(across, 0.0) + max(up, 0.0) > limit:
             path = clip_path(path, across, up, limit)
-    return gauss_weights(path)
+    return path
+
+
+@compiled
+def within_cell(frames: Floats, piece: int, x: float, y: float) -> tuple[float, float]:
+    """A point of a piece's own unit square, in the coordinates of its cell."""
+    return frames[piece, 0] + x * frames[piece, 2], frames[piece, 1] + y * frames[piece, 3]
+
+
+@compiled
+def fills_cell(frames: Floats, piece: int) -> bool:
+    """Whether a piece is a whole cell."""
+    return frames[piece, 2] == 1

@@ -54,20 +54,21 @@ def growing_subsets(problem: Problem, grid: Grid) -> list[CellEvents]:
     return stages
 
 
-def plan_schedule(problem: Problem, modes: int, stages: int, sweeps: int | None) -> Schedule:
+def plan_schedule(problem: Problem, modes: int, stages: list[CellEvents], sweeps: int | None) -> Schedule:
     """A chain's length. The cap falls as sweeps get dearer, by a formula, so that a seed fixes a result."""
-    held = stages * STAGE_SWEEPS
+    held = len(stages) * STAGE_SWEEPS
     if sweeps is not None:
         return Schedule(
             held + min(max(sweeps, STAGE_SWEEPS), max(_RELEASED_SWEEPS, sweeps // 10)), sweeps, sweeps
         )
-    cap = min(max(_WORK_PER_CHAIN / _sweep_work(problem, modes), _CAP[0]), _CAP[1])
+    cap = min(max(_WORK_PER_CHAIN / _sweep_work(problem, modes, stages[-1]), _CAP[0]), _CAP[1])
     return Schedule(held + _RELEASED_SWEEPS, _FIRST_TEST, 50 * round(cap / 50))
 
 
-def _sweep_work(problem: Problem, modes: int) -> float:
+def _sweep_work(problem: Problem, modes: int, events: CellEvents) -> float:
     passes = 2 if problem.covariates and problem.coefficients == "shared" else 1
-    return passes * (problem.regions * (modes + 1500) + len(problem.events))
+    crowding = 1500 * int(events.splits.max() - 1) ** 2  # a spike needs more steps and more latent points
+    return passes * (problem.regions * (modes + 1500) + len(problem.events) + crowding)
 
 
 def adapt_step_scale(scale: float, acceptance: float, progress: float) -> float:

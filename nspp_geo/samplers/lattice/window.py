@@ -9,7 +9,7 @@ from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.compiled import compiled
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.problem import Window
-from nspp_geo.samplers.lattice.cells import clip_path, encloses, gauss_weights
+from nspp_geo.samplers.lattice.cells import clip_to_strip, encloses, gauss_weights
 
 _ROUNDING = 1e-11  # of a cell's area
 
@@ -43,8 +43,7 @@ def _one_path(window: Window) -> Floats:
 @compiled
 def _strip(path: Floats, axis: int, start: int) -> Floats:
     """The part of a path from `start` to `start` + 1 along an axis, shifted to begin at 0."""
-    across, up = 1.0 - axis, 1.0 * axis
-    strip = clip_path(clip_path(path, across, up, start + 1.0), -across, -up, -1.0 * start)
+    strip = clip_to_strip(path, np.int64(axis), start + 0.0, start + 1.0)
     for index in range(len(strip)):
         strip[index, axis] -= start
     return strip

@@ -10,7 +10,7 @@ from nspp_geo.model.covariance import correlation
 from nspp_geo.model.distributions import Gamma
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.links import apply_link, link_table, log_link
-from nspp_geo.model.priors import Prior
+from nspp_geo.model.priors import SCORE_REACH, Prior
 from nspp_geo.model.problem import Problem
 from nspp_geo.model.sampling import uniform_points
 from nspp_geo.samplers.lattice import field_move, particle
@@ -22,11 +22,13 @@ from nspp_geo.samplers.lattice.model import Unknowns
 from nspp_geo.samplers.lattice.parameters import field_parameters, log_mean_link
 from nspp_geo.samplers.lattice.patch import region_patch
 from nspp_geo.samplers.lattice.poisson_factor import Surface, log_poisson_factor
+from nspp_geo.samplers.lattice.single import link_and_slope
+from nspp_geo.samplers.lattice.transform import fold_axis, to_modes, to_nodes
 
 GAUSS = np.array([gauss_point(point) for point in range(4)])
 
 
-def set_up(link="probit", prior=None, spacing=0.3):
+def set_up(link="probit", prior=None, spacing=0.3, splits=1):
     rng, grid = np.random.default_rng(1), Grid.covering(WINDOW.bounds, spacing)
     problem = Problem(
         events=uniform_points(WINDOW, 150, rng),
@@ -40,7 +42,8 @@ def set_up(link="probit", prior=None, spacing=0.3):
     engine = LatticeEngine(problem, grid=grid)
     state = engine.start(rng)
     unknowns = Unknowns(*(state[name] for name in Unknowns._fields))
-    return engine, unknowns, region_patch(engine.model.window, engine.events, unknowns.generators, 0), rng
+    events = engine.events._replace(splits=np.resize([1, splits, 1], grid.shape))
+    return engine, unknowns, region_patch(engine.model.window, events, unknowns.generators, 0), rng
 
 
 def at(nodes, points):
@@ -84,6 +87,32 @@ def test_node_values_are_the_basis_times_the_scaled_modes():
     assert node_values(basis, modes, scales, 0.7, covariates, coefficients) == pytest.approx(expected)
 
 
+@pytest.mark.parametrize("columns", [(0, 20), (3, 12), (7, 9)])
+@pytest.mark.parametrize("rows", [(0, 15), (4, 14), (11, 14)])
+def test_the_folded_transform_is_the_plain_product(columns, rows):
+    basis, rng = build_basis((19, 14), padding=6.0), np.random.default_rng(0)
+    across, up = basis.across[slice(*columns)], basis.up[slice(*rows)]
+    folds = fold_axis(basis.across_half_steps, *columns), fold_axis(basis.up_half_steps, *rows)
+    matrix = np.zeros((across.shape[1], up.shape[1]))
+    folded = np.zeros((2, 2, *(fold.shift.shape[1] for fold in folds)), np.float32)
+    matrix.flat[basis.slots] = folded.flat[basis.folded_slots] = rng.standard_normal(len(basis.slots))
+    assert to_nodes(*folds, folded) == pytest.approx(across @ matrix @ up.T, abs=1e-4)
+    nodes = rng.standard_normal((len(across), len(up)), np.float32)
+    assert to_modes(*folds, nodes).flat[basis.folded_slots] == pytest.approx(
+        (across.T @ nodes @ up).flat[basis.slots], abs=1e-4
+    )
+
+
+@pytest.mark.parametrize(
+    ("link", "shape"), [("probit", stats.norm()), ("logistic", stats.logistic(0, 1 / 1.702))]
+)
+def test_the_single_precision_link_is_accurate_far_into_its_tail(link, shape):
+    fields = np.linspace(-9.99, 9.99, 500, dtype=np.float32)
+    values, slopes = np.transpose([link_and_slope(field, link == "logistic") for field in fields])
+    assert values == pytest.approx(shape.cdf(fields), rel=1e-4, abs=0)
+    assert slopes == pytest.approx(shape.pdf(fields), rel=1e-4, abs=0)
+
+
 @pytest.mark.parametrize("link", ["probit", "logistic"])
 def test_the_likelihood_terms(link):
     engine, unknowns, patch, rng = set_up(link)
@@ -121,7 +150,7 @@ def test_the_tabulated_prior_is_the_stated_one(prior):
     [("probit", Prior.adaptive()), ("logistic", Prior.adaptive(phi=Gamma(3, 2), bound=Gamma(2, 1)))],
 )
 def test_the_force_is_the_gradient_of_the_log_density(link, prior):
-    engine, unknowns, patch, rng = set_up(link, prior)
+    engine, unknowns, patch, rng = set_up(link, prior, splits=3)
     model, coefficients = engine.model, np.array([0.3])
     unknowns.scores[0], unknowns.modes[0] = (
         [0.205, -0.305, 0.405, 0.105],
@@ -150,8 +179,22 @@ def test_the_force_is_the_gradient_of_the_log_density(link, prior):
     assert coefficient_force[0] == pytest.approx(slope(coefficients, 0), **close)
 
 
-def test_the_poisson_factor_averages_to_the_error_of_the_quadrature():
-    engine, unknowns, patch, rng = set_up(spacing=1.0)
+def test_a_score_bounces_off_the_end_of_its_prior_and_retraces_its_path():
+    engine, unknowns, patch, rng = set_up()
+    moving = particle.new_particle(rng, engine.model, unknowns, 0, patch, 4.0)
+    moving.forces[:], moving.mode_forces[:] = 0, 0
+    moving.parameters[0], moving.momenta[0] = 0.1 - SCORE_REACH, -0.4 / moving.inverse_masses[0]
+    start = moving.parameters.copy()
+    particle.kick_and_drift(moving, 0.0, 1.0)
+    assert moving.parameters[0] == pytest.approx(0.3 - SCORE_REACH)
+    moving.momenta[:] *= -1
+    particle.kick_and_drift(moving, 0.0, 1.0)
+    assert moving.parameters == pytest.approx(start)
+
+
+@pytest.mark.parametrize("splits", [1, 2])
+def test_the_poisson_factor_averages_to_the_error_of_the_quadrature(splits):
+    engine, unknowns, patch, rng = set_up(spacing=1.0, splits=splits)
     model, surfaces, error = engine.model, [], 0.0
     points = Grid((0, 0), 1 / 400, tuple(400 * size for size in engine.grid.shape)).centres().reshape(-1, 2)
     inside = np.linalg.norm(points[:, None] - unknowns.generators, axis=-1).argmin(1) == 0

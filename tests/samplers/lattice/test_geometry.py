@@ -32,14 +32,16 @@ def test_the_window_is_the_true_polygon(window, spacing):
 
 
 @seeded
-@given(st.integers(0, 10**6), st.integers(1, 7), st.floats(0.1, 1.3))
-def test_a_patch_integrates_bilinear_functions_exactly_and_holds_its_events(seed, regions, spacing):
+@given(st.integers(0, 10**6), st.integers(1, 7), st.floats(0.1, 1.3), st.integers(1, 4))
+def test_a_patch_integrates_bilinear_functions_exactly_and_holds_its_events(seed, regions, spacing, splits):
     rng, grid = np.random.default_rng(seed), Grid.covering(WINDOW.bounds, spacing)
     generators, events = uniform_points(WINDOW, regions, rng), uniform_points(WINDOW, 200, rng)
     cut, indexed = cut_window(WINDOW, grid, None), sort_events(events, grid)
+    indexed = indexed._replace(splits=rng.integers(splits, size=grid.shape) + 1)
     for region, cell in enumerate(voronoi_cells(generators, WINDOW.bounds)):
         patch = region_patch(cut, indexed, grid.to_cells(generators), region)
-        x, y = np.moveaxis(grid.from_cells(patch.cells[:, None] + GAUSS), -1, 0)
+        points = (patch.cells + patch.frames[:, :2])[:, None] + patch.frames[:, None, 2:] * GAUSS
+        x, y = np.moveaxis(grid.from_cells(points), -1, 0)
         found = [(patch.weights * values).sum() * spacing**2 for values in (1, x, y, x * y)]
         assert found == pytest.approx(_moments(cell.intersection(WINDOW)), abs=1e-8)
         own = events[region_labels(generators, events) == region]
@@ -60,3 +62,12 @@ def test_weights_carry_the_exposure_and_the_share_of_events():
     events = sort_events(np.empty((0, 2)), grid, share=0.25)
     patch = region_patch(cut_window(ON_THE_LINES, grid, exposure), events, np.array([[0.5, 0.5]]), 0)
     assert patch.weights.sum() == pytest.approx(0.25 * (66 - 4))
+
+
+def test_only_the_cells_around_a_crowd_are_split():
+    grid, rng = Grid((0, 0), 1.0, (12, 12)), np.random.default_rng(0)
+    dense_half = rng.uniform(0, (6, 12), (7200, 2))
+    assert (sort_events(dense_half, grid).splits == 1).all()
+    expected = np.ones(grid.shape)
+    expected[8:11, 3:6] = 6
+    assert (sort_events(np.r_[dense_half, np.full((100, 2), (9.5, 4.5))], grid).splits == expected).all()

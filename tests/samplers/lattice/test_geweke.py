@@ -11,11 +11,11 @@ LIMIT = 4.5  # Student's t with 39 degrees of freedom passes this once in 17,000
 
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_every_unknown_keeps_its_prior(name):
-    statistic, size = worst(geweke_scores(PROBLEMS[name], SWEEPS, seed=1))
+    statistic, size = worst(geweke_scores(name, SWEEPS, seed=1))
     assert size < LIMIT, statistic
 
 
 @pytest.mark.parametrize("fault", FAULTS)
 def test_it_fails_without_a_poisson_factor(fault):
     with switched_off(fault):
-        assert worst(geweke_scores(PROBLEMS[STEEP], SWEEPS, seed=1))[1] > LIMIT
+        assert worst(geweke_scores(STEEP, SWEEPS, seed=1))[1] > LIMIT

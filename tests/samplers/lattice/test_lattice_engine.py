@@ -35,8 +35,8 @@ def pose(events, **options):
     return Problem(events=events, window=SQUARE, **options)
 
 
-def run(problem, sweeps=200, grid=COARSE):
-    engine, rng = LatticeEngine(problem, sweeps, grid), np.random.default_rng(1)
+def run(problem, sweeps=200, grid=COARSE, seed=1):
+    engine, rng = LatticeEngine(problem, sweeps, grid), np.random.default_rng(seed)
     state, kept = engine.start(rng), []
     for index in range(engine.schedule.warmup + sweeps):
         engine.sweep(state, rng, index)
@@ -151,16 +151,18 @@ AWKWARD = {
 
 
 @pytest.mark.parametrize("name", AWKWARD)
-def test_a_chain_keeps_moving_on_awkward_data(name):
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_chain_keeps_moving_on_awkward_data(name, seed):
     window, events = AWKWARD[name]
     problem = replace(pose(events), window=window, average=len(events) / window.area)
-    draws = run(problem, 100, Grid.covering(window.bounds, 0.3))
+    draws = run(problem, 100, Grid.covering(window.bounds, 0.3), seed)
     assert np.isfinite(draws.intensity(events)).all()
     assert (np.diff(draws.bounds[0], axis=0) != 0).mean(0).min() > 0.25
 
 
-def test_a_spike_far_sharper_than_a_cell_is_fitted_or_reported():
+def test_a_spike_far_sharper_than_a_cell_keeps_its_mass():
     draws = run(pose(np.r_[BREAK[:50], np.full((300, 2), 3.33)]), 100)
     near = Grid.covering((2.33, 2.33, 4.33, 4.33), 0.005)
     total = draws.intensity(near.centres(), every=10).sum(-1).mean() * near.spacing**2
-    assert total == pytest.approx(300, rel=0.25) or has_stalled(draws)
+    assert total == pytest.approx(300, rel=0.1)
+    assert not has_stalled(draws)
