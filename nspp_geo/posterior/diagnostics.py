@@ -1,14 +1,13 @@
 """Whether the chains agree, judged by the intensity: unlike the parameters, it has no labels to swap."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.draws import Draws
 from nspp_geo.model.problem import Window
+from nspp_geo.posterior.mixing import rhat_and_ess
 from nspp_geo.posterior.spread import spread_points
 
 POINTS = 500
@@ -53,31 +52,3 @@ def has_stalled(draws: Draws) -> bool:
 def log_intensity(draws: Draws, points: Floats) -> Floats:
     """log λ per m², without exposure, with shape (chain, draw, point)."""
     return np.log(np.maximum(draws.intensity(points), np.finfo(np.float32).tiny), dtype=float)
-
-
-def rhat_and_ess(values: Floats) -> tuple[Floats, Floats]:
-    """ArviZ's rank R̂ and bulk ESS of values with shape (chain, draw, quantity).
-
-    A single chain's R̂ compares its two halves.
-    """
-    from arviz_stats.base import array_stats  # slow to import, and most commands never need it
-
-    half = values.shape[1] // 2
-    if half < 4:
-        return np.full(values.shape[2], np.nan), np.full(values.shape[2], np.nan)
-    # ArviZ would split and rank one quantity at a time, which takes most of its time.
-    halves = np.moveaxis(np.concatenate([values[:, :half], values[:, -half:]]), -1, 0)
-    bulk = _normal_scores(halves)
-    tails = _normal_scores(np.abs(halves - np.median(halves, axis=(1, 2), keepdims=True)))
-    with np.errstate(divide="ignore", invalid="ignore"):  # a chain that never moved
-        rhat = np.maximum(*(array_stats.rhat(scores, method="identity") for scores in (bulk, tails)))
-        return rhat, array_stats.ess(bulk, method="identity")
-
-
-def _normal_scores(values: Floats) -> Floats:
-    """Each quantity's draws, pooled over chains, replaced by the normal quantiles of their ranks."""
-    from scipy.stats import rankdata
-
-    count = math.prod(values.shape[1:])
-    ranks = rankdata(values.reshape(-1, count), axis=1)
-    return special.ndtri((ranks - 3 / 8) / (count + 1 / 4)).reshape(values.shape)

@@ -6,8 +6,9 @@ import numpy as np
 import xarray as xr
 
 from nspp_geo.posterior.blocks import VALUES_PER_BLOCK, map_blocks, slices
-from nspp_geo.posterior.diagnostics import log_intensity, rhat_and_ess
+from nspp_geo.posterior.diagnostics import log_intensity
 from nspp_geo.posterior.integrals import expected_events
+from nspp_geo.posterior.mixing import autocovariance, rhat_and_ess
 from nspp_geo.posterior.quadrature import exposure_at
 from nspp_geo.posterior.rasters import M2_PER_KM2
 from nspp_geo.posterior.result import Result
@@ -19,8 +20,6 @@ def pseudo_log_likelihood(result: Result) -> xr.Dataset:
     The variables are `trace` (chain, draw), `autocorrelation` (chain, lag), `ess` and `rhat`. A lag counts
     stored draws. The paper's sum over a grid lacks the cells' area, which is restored here.
     """
-    from arviz_stats.base import array_stats  # slow to import, and most commands never need it
-
     study, (chains, draws) = result.study, result.draws.shape
     events = study.events[np.argsort(study.events[:, 0])]  # neighbours are evaluated together
     blocks = slices(len(events), VALUES_PER_BLOCK // math.prod(result.draws.shape))
@@ -30,8 +29,9 @@ def pseudo_log_likelihood(result: Result) -> xr.Dataset:
     for part in map_blocks(lambda some: log_intensity(result.draws, events[some]).sum(axis=2), blocks):
         trace += part
     (rhat,), (ess,) = rhat_and_ess(trace[..., None])
+    covariances = autocovariance(trace)
     with np.errstate(invalid="ignore"):  # a chain that never moved
-        autocorrelation = array_stats.autocorr(trace)
+        autocorrelation = covariances / covariances[:, :1]
     return xr.Dataset(
         {
             "trace": (("chain", "draw"), trace),

@@ -4,9 +4,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from arviz_stats.base import array_stats
+from scipy.signal import lfilter
 
 from nspp_geo.outputs.summary import convergence_warning
-from nspp_geo.posterior.diagnostics import diagnose, rhat_and_ess
+from nspp_geo.posterior.diagnostics import diagnose
+from nspp_geo.posterior.mixing import rhat_and_ess
 
 
 @pytest.fixture(scope="module")
@@ -14,9 +16,10 @@ def agreeing(make_result):
     return make_result(chains=4, draws=120, cells=12)
 
 
-@pytest.mark.parametrize("draws", [8, 31, 100])
-def test_rhat_and_ess_are_arvizs(draws):
-    values = np.random.default_rng(0).normal(size=(3, draws, 6)).cumsum(axis=1)
+@pytest.mark.parametrize("draws", [8, 11, 31, 100])
+@pytest.mark.parametrize("memory", [-0.7, 0.0, 0.6, 1.0])
+def test_rhat_and_ess_are_arvizs(draws, memory):
+    values = lfilter([1], [1, -memory], np.random.default_rng(0).normal(size=(3, draws, 40)), axis=1)
     values[..., 0] = values[..., 0].round()  # ties, as from rejected moves
     values[0, :, 1] *= 9  # only the folded R̂ sees a difference of scale
     rhat, ess = rhat_and_ess(values)
