@@ -1,11 +1,16 @@
 """The nspp-geo command. Each command imports what it needs when it runs, so that `--help` is quick."""
 
+import atexit
+import gc
 import io
 import sys
 
 
 def main() -> None:
     """Run the command line."""
+    # Searching the libraries' objects for garbage, as they load and at the exit, would take over a second.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     from nspp_geo.cli.app import app
 
     if isinstance(sys.stdout, io.TextIOWrapper):

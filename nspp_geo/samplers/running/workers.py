@@ -17,6 +17,9 @@ import loky
 _ENVIRONMENT = {
     **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
     "VECLIB_MAXIMUM_THREADS": "1",
+    # glibc would hand each move's arrays back to the system, at the cost of a tenth of a sweep.
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(64 << 20),
     # loky replaces a worker that has grown, and the new one would lack the task.
     "LOKY_MAX_MEMORY_LEAK_SIZE": "1e18",
 }
