@@ -9,12 +9,12 @@ from nspp_geo.adapters.study import Study
 from nspp_geo.api.posterior import Posterior
 from nspp_geo.api.progress import Display
 from nspp_geo.api.sampling import sample
-from nspp_geo.api.settings import CoefficientsName, FieldUpdate, LinkName, PriorName, Settings
+from nspp_geo.api.settings import CoefficientsName, LinkName, PriorName, Settings
 from nspp_geo.errors import InputError, NsppWarning, OutputError
 from nspp_geo.model.priors import Prior
 from nspp_geo.outputs.summary import convergence_warning
 from nspp_geo.posterior.diagnostics import diagnose
-from nspp_geo.samplers.engines import EngineName, engine_class
+from nspp_geo.samplers.engines import EngineName, FieldUpdate, engine_class
 from nspp_geo.samplers.running.checkpoint import has_checkpoint
 from nspp_geo.samplers.running.workers import start_workers
 

@@ -7,7 +7,7 @@ from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 from nspp_geo.errors import InputError
-from nspp_geo.samplers.engines import EngineName
+from nspp_geo.samplers.engines import EngineName, FieldUpdate
 
 if TYPE_CHECKING:
     from nspp_geo.model.priors import Prior
@@ -15,7 +15,6 @@ if TYPE_CHECKING:
 PriorName: TypeAlias = Literal["adaptive", "paper"]
 LinkName: TypeAlias = Literal["probit", "logistic"]
 CoefficientsName: TypeAlias = Literal["shared", "regional"]
-FieldUpdate: TypeAlias = Literal["augmented", "pcn"]
 
 MOST_REGIONS = 200
 MOST_CHAINS = 64

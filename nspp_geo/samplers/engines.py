@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from nspp_geo.samplers.engine import Engine
 
 EngineName: TypeAlias = Literal["lattice", "dense", "pcgp"]
+FieldUpdate: TypeAlias = Literal["augmented", "pcn"]  # how dense and pcgp update a field
 
 _CLASSES = {
     "lattice": ("nspp_geo.samplers.lattice.engine", "LatticeEngine"),

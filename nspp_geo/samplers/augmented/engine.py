@@ -1,7 +1,5 @@
 """The paper's Gibbs sampler, as two engines that differ in their process prior."""
 
-from typing import Literal, TypeAlias
-
 import numpy as np
 import shapely
 
@@ -22,8 +20,7 @@ from nspp_geo.samplers.augmented.pcgp import PcgpProcess
 from nspp_geo.samplers.augmented.pcn import update_by_pcn
 from nspp_geo.samplers.augmented.thinning import update_thinned
 from nspp_geo.samplers.engine import Schedule, State
-
-FieldUpdate: TypeAlias = Literal["augmented", "pcn"]
+from nspp_geo.samplers.engines import FieldUpdate
 
 FIELD_UPDATES = {"augmented": update_by_augmentation, "pcn": update_by_pcn}
 LONG = Schedule(warmup=300, least=750, most=2000)
