@@ -9,8 +9,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from nspp_geo.adapters.geofiles import listing
-from nspp_geo.adapters.points.spelling import fold
+from nspp_geo.adapters.spelling import fold, listed
 from nspp_geo.errors import InputError
 
 _NAME_WORD = re.compile(r"(^|[_ ])(name|nome|nombre|nom|nm)($|[_ \d])")
@@ -46,7 +45,7 @@ def column_text(features: gpd.GeoDataFrame, column: Any, label: str) -> pd.Serie
     columns = attribute_columns(features)
     found = match_name(column, columns)
     if not found:
-        raise InputError(f"{label} has no column {column!r}. Name one of its columns: {listing(columns)}.")
+        raise InputError(f"{label} has no column {column!r}. Name one of its columns: {listed(columns)}.")
     return pd.Series([as_text(value) for value in features[found[0]]], features.index, object)
 
 
@@ -73,7 +72,7 @@ def select_features(features: gpd.GeoDataFrame, where: Mapping[str, Any], label:
         for value in wanted if pd.api.types.is_list_like(wanted) else [wanted]:
             if not (found := match_name(value, present)):
                 raise InputError(
-                    f"{label} has no feature with {column}={value}. Pick from: {listing(present)}."
+                    f"{label} has no feature with {column}={value}. Pick from: {listed(present)}."
                 )
             kept += found
         features = features[texts.isin(kept)]

@@ -15,9 +15,10 @@ import xarray as xr
 from rasterio.transform import Affine
 
 from nspp_geo.adapters.attributes import match_name
-from nspp_geo.adapters.geofiles import is_path, label_of, listing, split_source, unpacked
+from nspp_geo.adapters.geofiles import is_path, label_of, split_source, unpacked
 from nspp_geo.adapters.projection import usable_crs
 from nspp_geo.adapters.spatstat import R_SUFFIXES, read_spatstat_image
+from nspp_geo.adapters.spelling import listed
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats
 
@@ -75,7 +76,7 @@ def _open(source: Any, label: str, stack: ExitStack) -> Band:
         return _from_xarray(read_spatstat_image(path, part), None, label)
     file, *others = stack.enter_context(unpacked(path, RASTER_SUFFIXES))
     if others:
-        names = listing(each.name for each in (file, *others))
+        names = listed(each.name for each in (file, *others))
         raise InputError(f"{path} holds several rasters: {names}. Unpack it, and pass one.")
     if file.suffix.lower() in _NETCDF:
         return _from_xarray(stack.enter_context(_open_netcdf(file)), part, label)
@@ -119,7 +120,7 @@ def _from_xarray(source: xr.DataArray | xr.Dataset, part: str | None, label: str
     array = array.squeeze([dim for dim in array.dims if array.sizes[dim] == 1 and dim not in (x, y)])
     stacked = [dim for dim in array.dims if dim not in (x, y)]
     if len(stacked) > (1 if isinstance(source, xr.Dataset) else 0):
-        raise InputError(f"{label} varies along {listing(stacked)}. Select one layer of it with xarray.")
+        raise InputError(f"{label} varies along {listed(stacked)}. Select one layer of it with xarray.")
     index = _band_index(part, [None] * (array.sizes[stacked[0]] if stacked else 1), label)
     layer = array.isel(dict.fromkeys(stacked, index))
     attrs = layer.attrs  # these still hold the nodata, scale and offset if xarray has not applied them
@@ -152,7 +153,7 @@ def _pick_variable(dataset: xr.Dataset, part: str | None, label: str) -> tuple[x
     if len(names) == 1 and (part is None or part.isdecimal()):
         return dataset[names[0]], part
     raise InputError(
-        f"{label}: name one of its variables, as PATH:VARIABLE. It has {listing(sorted(names, key=str))}."
+        f"{label}: name one of its variables, as PATH:VARIABLE. It has {listed(sorted(names, key=str))}."
     )
 
 
@@ -163,7 +164,7 @@ def _axis(array: xr.DataArray, axis: str, label: str) -> Any:
         ):
             return dim
     raise InputError(
-        f"{label} has no coordinates along {axis.lower()}: its dimensions are {listing(array.dims)}. "
+        f"{label} has no coordinates along {axis.lower()}: its dimensions are {listed(array.dims)}. "
         "Give it regular coordinates named x and y, or lon and lat, or pass it as a GeoTIFF."
     )
 
@@ -184,7 +185,7 @@ def _band_index(part: str | None, names: list[str | None], label: str) -> int:
         return int(part) - 1
     if part is not None and (found := match_name(part, filter(None, names))):
         return names.index(found[0])
-    described = f", or its name: {listing(filter(None, names))}" if any(names) else ""
+    described = f", or its name: {listed(filter(None, names))}" if any(names) else ""
     fault = f"has {len(names)} bands" if part is None else f"has no band {part!r}"
     raise InputError(
         f"{label} {fault}. Pick one as PATH:BAND, by its number from 1 to {len(names)}{described}."

@@ -15,9 +15,10 @@ from nspp_geo.adapters.attributes import as_text, attribute_columns, column_text
 from nspp_geo.adapters.bands import open_band
 from nspp_geo.adapters.canvas import Canvas, percent
 from nspp_geo.adapters.geobr import is_geobr
-from nspp_geo.adapters.geofiles import is_path, label_of, listing, split_source
+from nspp_geo.adapters.geofiles import is_path, label_of, split_source
 from nspp_geo.adapters.limits import MAX_CLASSES
 from nspp_geo.adapters.resampling import find_footprint, from_image, grid_transform, place_band, sample
+from nspp_geo.adapters.spelling import listed
 from nspp_geo.adapters.vector_files import VECTOR_SUFFIXES
 from nspp_geo.adapters.zones import project_features
 from nspp_geo.errors import InputError
@@ -105,7 +106,7 @@ def _class_column(features: gpd.GeoDataFrame, label: str) -> Any:
     groupings = {name: tuple(pd.factorize(column_text(features, name, label))[0]) for name in columns}
     varying = [name for name in [*name_columns(features), *columns] if any(groupings[name])] or columns[:1]
     if len({groupings[name] for name in varying}) != 1:
-        raise InputError(f"{label}: name the column of classes, as PATH:COLUMN. It has {listing(columns)}.")
+        raise InputError(f"{label}: name the column of classes, as PATH:COLUMN. It has {listed(columns)}.")
     return varying[0]
 
 
@@ -137,7 +138,7 @@ def _indicators(
             kept[pool] = np.sum([shares[title] for title in rare], axis=0)
         notes.append(
             f"Classes of {name} on under {MIN_CLASS_SHARE:.1%} of the window count as '{pool}': "
-            f"{listing(rare)}."
+            f"{listed(rare)}."
         )
     if not kept:
         raise InputError(

@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from nspp_geo.adapters.limits import check_unpacked_size
+from nspp_geo.adapters.spelling import listed
 from nspp_geo.errors import InputError
 
 _DRIVE = re.compile(r"[A-Za-z]:[\\/]")
-_LISTED = 12
 
 
 def is_path(source: Any) -> bool:
@@ -32,13 +32,6 @@ def label_of(source: Any) -> str:
     except InputError:
         return os.fspath(source)
     return f"{path.name}:{part}" if part else path.name
-
-
-def listing(names: Iterable[Any]) -> str:
-    """The first few names, for a message."""
-    texts = [str(name) for name in names]
-    more = f" and {len(texts) - _LISTED:,} more" if len(texts) > _LISTED else ""
-    return (", ".join(texts[:_LISTED]) or "none") + more
 
 
 def split_source(source: str | os.PathLike[str]) -> tuple[Path, str | None]:
@@ -85,7 +78,7 @@ def _members(container: Path, files: Iterable[Path], suffixes: Collection[str]) 
     # macOS adds a hidden twin of each file to its archives.
     found = sorted(file for file in files if file.suffix.lower() in suffixes and file.name[:2] != "._")
     if not found:
-        raise InputError(f"{container} holds no file ending in {listing(suffixes)}. Pass one that does.")
+        raise InputError(f"{container} holds no file ending in {listed(suffixes)}. Pass one that does.")
     return found
 
 

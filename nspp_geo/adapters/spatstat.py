@@ -15,9 +15,9 @@ import pandas as pd
 import shapely
 import xarray as xr
 
-from nspp_geo.adapters.geofiles import listing
 from nspp_geo.adapters.limits import check_unpacked_size
 from nspp_geo.adapters.polygons import repair
+from nspp_geo.adapters.spelling import listed
 from nspp_geo.errors import InputError
 
 R_SUFFIXES = (".rda", ".rdata", ".rds")
@@ -83,11 +83,11 @@ def _pick(path: Path, name: str | None, preferences: list[tuple[str, ...]]) -> _
             return matches[keys[0]]
         if keys:
             raise InputError(
-                f"{path} holds several {kinds[0]} objects: {listing(keys)}. "
+                f"{path} holds several {kinds[0]} objects: {listed(keys)}. "
                 f"Name one, as in {path.name}:{keys[0]}"
             )
     missing = " or ".join(kinds[0] for kinds in preferences) + (f" named {name!r}" if name else "")
-    held = listing(f"{key} ({each.kind})".strip() for key, each in objects.items())
+    held = listed(f"{key} ({each.kind})".strip() for key, each in objects.items())
     raise InputError(f"{path} holds no spatstat {missing}. Save one from R. Its spatstat objects: {held}.")
 
 

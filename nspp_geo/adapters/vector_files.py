@@ -14,8 +14,9 @@ import pyogrio
 import shapely
 
 from nspp_geo.adapters.attributes import attribute_columns, match_name
-from nspp_geo.adapters.geofiles import listing, unpacked
+from nspp_geo.adapters.geofiles import unpacked
 from nspp_geo.adapters.points.decoding import STRAY_BYTES, detect_encoding
+from nspp_geo.adapters.spelling import listed
 from nspp_geo.errors import InputError
 
 _JSON = (".geojson", ".json", ".geojsonl", ".topojson")
@@ -122,7 +123,7 @@ def _choose(layers: list[_Layer], wanted: str | None, kind: str, path: Path) -> 
         found = match_name(wanted, [layer.name for layer in layers])
         chosen = [each for each in layers if each.name in found or each.file.name == wanted]
         if not chosen:
-            names = listing(layer.name for layer in layers)
+            names = listed(layer.name for layer in layers)
             raise InputError(f"{path} has no layer {wanted!r}. Name one of its layers: {names}.")
     else:
         chosen = [each for each in layers if kind in each.geometry_type or each.geometry_type == "Unknown"]
@@ -130,7 +131,7 @@ def _choose(layers: list[_Layer], wanted: str | None, kind: str, path: Path) -> 
     # KML's layers are only folders of one drawing.
     if len(chosen) > 1 and not all(each.file == chosen[0].file and _is_kml(each) for each in chosen):
         raise InputError(
-            f"{path} holds several layers: {listing(each.name for each in chosen)}. "
+            f"{path} holds several layers: {listed(each.name for each in chosen)}. "
             f"Name one, as in {path.name}:{chosen[0].name} (for a window, also with --window-layer)."
         )
     return chosen

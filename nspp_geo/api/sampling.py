@@ -7,7 +7,7 @@ from contextlib import closing, nullcontext
 from importlib.metadata import version
 from pathlib import Path
 
-from nspp_geo.adapters.points.spelling import counted
+from nspp_geo.adapters.spelling import counted
 from nspp_geo.adapters.study import Study
 from nspp_geo.api.problems import build_problem, identify
 from nspp_geo.api.progress import Display

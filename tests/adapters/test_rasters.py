@@ -115,7 +115,7 @@ def test_bands_scale_offset_and_nodata(tmp_path, rain):
         second = undecoded.isel(band=1).assign_attrs(scale_factor=0.01, add_offset=-50)
         for source in (f"{path}:2", f"{path}:July", second):
             assert worst_error(covariate(source), STATE, slope) < 0.01
-    for part, message in (("", "has 2 bands"), (":0", "no band '0'"), (":3", "1 to 2.*june, july")):
+    for part, message in (("", "has 2 bands"), (":0", "no band '0'"), (":3", "1 to 2.*'june', 'july'")):
         with pytest.raises(InputError, match=message):
             covariate(f"{path}{part}")
     with pytest.raises(InputError, match=r"covariate a \(rain 12:30.tif:1\) is constant"):
@@ -130,7 +130,7 @@ def test_netcdf_packed_south_up_and_counted_from_greenwich(tmp_path, rain, engin
     dataset.to_netcdf(tmp_path / "a.nc", engine=engine, encoding={"rain": packing})
     for part in ("rain:2", "heat"):
         assert worst_error(covariate(f"{tmp_path}/a.nc:{part}"), STATE, slope) < 0.01
-    with pytest.raises(InputError, match=r"PATH:VARIABLE. It has heat, rain"):
+    with pytest.raises(InputError, match=r"PATH:VARIABLE. It has 'heat', 'rain'"):
         covariate(tmp_path / "a.nc")
 
 
@@ -186,7 +186,7 @@ def test_a_narrow_rim_is_filled_and_nodata_does_not_bleed(nodata, step):
         (image(lambda x, y: np.where(x < -5, 0, 7.1), (-20, -20, 140, 140), 0.3), "constant.*at 7.1"),
         (xr.DataArray(np.eye(3), {"y": [0, 1, 9], "x": [0, 1, 2]}), "not evenly spaced along y"),
         (xr.DataArray(np.eye(3)), "no coordinates"),
-        (on_plot(slope).expand_dims(month=2), "varies along month. Select one"),
+        (on_plot(slope).expand_dims(month=2), "varies along 'month'. Select one"),
         (np.eye(3), "not a raster"),
         pytest.param(__file__, "cannot be read as a raster", id="text"),
     ],
@@ -287,7 +287,7 @@ def test_polygons_as_a_factor(tmp_path):
     biomes.assign(wet=[1, 1, 0, 0]).to_file(tmp_path / "b.gpkg", layer="biomes")
     for part in ("wet", "biomes:wet"):
         assert list(factor(f"{tmp_path}/b.gpkg:{part}", STATE).covariates) == ["f=0"]
-    with pytest.raises(InputError, match=r"PATH:COLUMN. It has code_biome, name_biome, wet"):
+    with pytest.raises(InputError, match=r"PATH:COLUMN. It has 'code_biome', 'name_biome', 'wet'"):
         factor(tmp_path / "b.gpkg", STATE)
     with pytest.raises(InputError, match=r"no value on 2[89]\.\d%"):
         factor(biomes[biomes.code_biome != 2], STATE)

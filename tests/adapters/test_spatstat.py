@@ -59,7 +59,7 @@ def test_images_as_a_covariate_and_as_a_factor():
     [
         (FIRES, {}, "spatstat object, which has no CRS.*--crs local"),
         (FIRES, {"crs": "local"}, "--unit km"),
-        (OBJECTS, {"crs": "local"}, "several owin objects: plot, mask"),
+        (OBJECTS, {"crs": "local"}, "several owin objects: 'plot', 'mask'"),
         (f"{OBJECTS}:soil", {"crs": "local"}, r"no spatstat owin or ppp named 'soil'.*extra/soil \(im\)"),
     ],
     ids=["crs", "unit", "several", "kind"],

@@ -105,9 +105,9 @@ def test_the_only_layer_of_the_right_kind_is_the_default(towns, tmp_path):
     towns[:1].to_file(path, layer="parks")
     assert_same(read_polygons(path, layer="Towns"), towns)
     assert len(read_polygons(f"{path}:parks")) == 1
-    with pytest.raises(InputError, match=r"several layers: towns, parks.*--window-layer"):
+    with pytest.raises(InputError, match=r"several layers: 'towns', 'parks'.*--window-layer"):
         read_polygons(path)
-    with pytest.raises(InputError, match=r"no layer 'lakes'.*fires, towns, parks"):
+    with pytest.raises(InputError, match=r"no layer 'lakes'.*'fires', 'towns', 'parks'"):
         read_polygons(path, layer="lakes")
 
 
@@ -133,7 +133,7 @@ def test_features_are_picked_as_people_type(towns, where, expected):
 
 
 def test_a_value_that_no_feature_has_is_refused_and_stays_text(towns):
-    with pytest.raises(InputError, match="Pick from: Poconé, São José"):
+    with pytest.raises(InputError, match="Pick from: 'Poconé', 'São José'"):
         read_features(towns, where={"Name": ["Poconé", "' OR 1=1 --"]})
 
 

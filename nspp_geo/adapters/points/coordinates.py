@@ -9,9 +9,9 @@ import shapely
 from nspp_geo.adapters.points import headers
 from nspp_geo.adapters.points.numerals import decimal_mark, numbers
 from nspp_geo.adapters.points.options import PointOptions
-from nspp_geo.adapters.points.spelling import fold, listed, shown
 from nspp_geo.adapters.points.table import Cells, Column, Table
 from nspp_geo.adapters.projection import WGS84, parse_crs
+from nspp_geo.adapters.spelling import fold, listed, shown
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans, Floats
 

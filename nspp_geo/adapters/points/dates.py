@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from nspp_geo.adapters.points.spelling import fold, key, shown
 from nspp_geo.adapters.points.table import Column
+from nspp_geo.adapters.spelling import fold, key, shown
 from nspp_geo.errors import InputError
 
 Times: TypeAlias = NDArray[np.datetime64]

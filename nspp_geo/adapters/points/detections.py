@@ -22,10 +22,10 @@ from nspp_geo.adapters.points.numerals import numbers
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.points.placing import check_axis_order, in_metres, to_window
 from nspp_geo.adapters.points.sources import Source
-from nspp_geo.adapters.points.spelling import counted, listed, shown
 from nspp_geo.adapters.points.table import Cells, Column
 from nspp_geo.adapters.points.timing import TimeColumns
 from nspp_geo.adapters.projection import WGS84, project_points
+from nspp_geo.adapters.spelling import counted, listed, shown
 from nspp_geo.adapters.windows import ProjectedWindow
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans

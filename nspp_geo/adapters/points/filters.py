@@ -11,8 +11,8 @@ import numpy as np
 
 from nspp_geo.adapters.points import fires
 from nspp_geo.adapters.points.numerals import distinct_numbers, number
-from nspp_geo.adapters.points.spelling import fold, key, listed, shown
 from nspp_geo.adapters.points.table import Column, Table
+from nspp_geo.adapters.spelling import fold, key, listed, shown
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans, Floats
 

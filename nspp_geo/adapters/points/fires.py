@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from nspp_geo.adapters.points.headers import Names
-from nspp_geo.adapters.points.spelling import key
+from nspp_geo.adapters.spelling import key
 
 SATELLITE = Names("satellite satelite sat")
 CONFIDENCE = Names("confidence confianca confianza confidenc conf")

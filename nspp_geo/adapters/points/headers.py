@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from nspp_geo.adapters.points.options import PointOptions
-from nspp_geo.adapters.points.spelling import key, listed, shown, words
+from nspp_geo.adapters.spelling import key, listed, shown, words
 from nspp_geo.errors import InputError
 
 HEADER_ROWS = 100  # a header is looked for this far down

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from nspp_geo.adapters.limits import check_rows
-from nspp_geo.adapters.points.spelling import key, listed, shown
+from nspp_geo.adapters.spelling import key, listed, shown
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans, Integers
 

@@ -12,8 +12,8 @@ from nspp_geo.adapters.limits import check_unpacked_size
 from nspp_geo.adapters.points.archives import Opener, reading
 from nspp_geo.adapters.points.headers import HEADER_ROWS, find_header, no_coordinates
 from nspp_geo.adapters.points.options import PointOptions
-from nspp_geo.adapters.points.spelling import fold, listed, shown
 from nspp_geo.adapters.points.table import SHEET_ROWS, Cells, Table, collect
+from nspp_geo.adapters.spelling import fold, listed, shown
 from nspp_geo.errors import InputError
 
 

@@ -32,7 +32,7 @@ def key(name: object) -> str:
 def shown(value: object) -> str:
     """A value in quotes, cut short, and with any control characters escaped."""
     text = str(value).strip()
-    return repr(text if len(text) <= 40 else text[:39] + "…")
+    return repr(text if len(text) <= 80 else text[:79] + "…")
 
 
 def listed(values: Iterable[object], most: int = 12) -> str:
