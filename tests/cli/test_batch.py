@@ -1,13 +1,19 @@
 import csv
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
+import pyproj
 import pytest
 
 from nspp_geo import InputError, OutputError
+from nspp_geo.adapters.loading import read_study
 from nspp_geo.api import jobs
+from nspp_geo.api.settings import Settings
 from nspp_geo.cli.batch.file import read_batch
 from nspp_geo.cli.batch.job import file_digest
+from nspp_geo.cli.batch.tasks import fit_remotely
+from nspp_geo.outputs.products import ExportOptions
 from tests.samplers.fake_engine import FakeFit
 
 VERSION_1 = (Path(__file__).with_name("batches") / "v1.toml").read_text(encoding="utf-8")
@@ -168,3 +174,11 @@ def test_a_batch_replaces_nothing_that_it_did_not_write(project, command, fits):
     Path("out/index.csv").unlink()
     assert (command(BATCH).exit_code, len(fits)) == (1, 1)
     assert "earlier result" in index("message")[0]
+
+
+def test_a_cluster_worker_sends_back_the_sidecar_that_holds_a_crs(project, fits):
+    study = read_study("fires.csv", "park.geojson")
+    study = replace(study, crs=pyproj.CRS("+proj=eqearth +lon_0=150 +datum=WGS84"))
+    files = fit_remotely(study, Settings(chains=2, draws=4), ExportOptions(pixel=5000))
+    assert b"Equal Earth" in files["intensity_mean.tif.aux.xml"]
+    assert list(files)[-1] == "summary.json"

@@ -80,7 +80,7 @@ def test_a_fit_resumed_after_ctrl_c_and_a_kill_equals_a_whole_one_and_can_be_exp
         assert raster.res == (5000, 5000)
 
 
-def test_a_batch_on_a_cluster_that_loses_a_worker_equals_a_local_one(project, command, tmp_path_factory):
+def test_runs_on_a_cluster_that_loses_a_worker_equal_local_ones(project, command, tmp_path_factory):
     Path("jobs.toml").write_text(
         'version = 1\npoints = "fires.csv"\nzones = "park.geojson"\nchains = 2\ndraws = 10\npixel = 2000\n'
         '[windows]\npark = "park.geojson"\nmissing = "missing.gpkg"\nstate = "state.geojson"'
@@ -97,6 +97,9 @@ def test_a_batch_on_a_cluster_that_loses_a_worker_equals_a_local_one(project, co
         remote = command("batch jobs.toml --out remote --scheduler", client.scheduler.address)
         killer.join()
         assert sum(worker.poll() is None for worker in workers.values()) == 1
+        chains = "fit fires.csv --window park.geojson --chains 2 --draws 10 --pixel 2000 --out chains"
+        assert command(f"{chains} --scheduler", client.scheduler.address).exit_code == 0
+    assert same_draws(draws_in("chains"), draws_in("local/park"))
     assert "2 fitted, 0 done before, 1 failed" in remote.stdout
     for name in ("park", "state"):
         there, here = Path("remote", name), Path("local", name)
