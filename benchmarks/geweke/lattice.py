@@ -39,6 +39,7 @@ BATCHES = 40
 _RUNAWAY = 7.0  # standard deviations: a chance of 1e-12 under the prior, and ever more events beyond
 STEEP = "steep fields, many events"  # where a quadrature errs most, so the faults are planted here
 SPLIT = "steep fields, split cells"
+SHORT = "adaptive, many events, trajectories cut short"
 _SPLITS = {STEEP: np.ones(GRID.shape, np.int64), SPLIT: np.arange(12).reshape(GRID.shape) % 4 + 1}
 _PROBES = np.array([[1.5, 2.6], [3.2, 4.2], [4.6, 3.9]])
 _HERMITE = np.polynomial.hermite_e.hermegauss(120)
@@ -63,6 +64,7 @@ def _problems() -> dict[str, Problem]:
             adaptive, link="logistic", covariates=layers, coefficients="regional", exposure=exposure
         ),
         "Gamma priors on φ and λ*, logistic": replace(paper, prior=with_phi, link="logistic"),
+        SHORT: replace(adaptive, regions=2, average=20.0),
         STEEP: steep,
         SPLIT: replace(steep, regions=3),
     }
@@ -87,6 +89,8 @@ def geweke_scores(name: str, sweeps: int, seed: int) -> dict[str, float]:
     expected, chain = generator_expectations(problem.regions, problem.prior), []
     for _ in range(BATCHES):
         state = _prior_state(engine, rng)
+        if name == SHORT:
+            state["step_scales"][:] = 0.2
         for _ in range(sweeps // BATCHES):
             engine.events = sort_events(_simulate(problem, state, rng), GRID)
             if name in _SPLITS:

@@ -11,11 +11,13 @@ from nspp_geo.samplers.lattice.field_move import move_fields
 from nspp_geo.samplers.lattice.model import Unknowns, build_model, region_nodes
 from nspp_geo.samplers.lattice.parameters import MEAN, RANGE, SD, field_parameters, log_mean_link
 from nspp_geo.samplers.lattice.partition_move import move_generators
+from nspp_geo.samplers.lattice.patch import region_patch
 from nspp_geo.samplers.lattice.resolution import choose_lattice, choose_padding
 from nspp_geo.samplers.lattice.warmup import (
     FIRST_STEP_SCALE,
     STAGE_SWEEPS,
     adapt_step_scale,
+    first_log_intensity,
     first_scores,
     growing_subsets,
     plan_schedule,
@@ -39,23 +41,22 @@ class LatticeEngine:
         self._window_spans = window_spans(problem.window, self.grid)
 
     def start(self, rng: np.random.Generator) -> State:
-        """An annealed partition, with nearly flat fields at the window's average."""
+        """An annealed partition, with nearly flat fields."""
         problem, model, regions = self.problem, self.model, self.problem.regions
         generators = starting_generators(
             problem.events, problem.window, regions, problem.prior, rng, problem.exposure
         )
+        generators = self.grid.to_cells(generators)
         scores, coefficients = first_scores(model.prior), np.zeros((regions, len(problem.covariates)))
         modes = _FIRST_AMPLITUDE * rng.standard_normal((regions, len(model.basis.slots)))
         log_bounds, nodes = np.empty(regions), []
         for region in range(regions):
             values = field_parameters(model.prior, region, scores[region])
-            log_bounds[region] = (
-                model.prior.log_average - log_mean_link(model.link, values[MEAN], values[SD])[0]
-            )
+            patch = region_patch(model.window, self.events, generators, region)
+            log_share = log_mean_link(model.link, values[MEAN], values[SD])[0]
+            log_bounds[region] = first_log_intensity(model.prior, patch) - log_share
             nodes.append(region_nodes(model, region, scores[region], modes[region], coefficients[region]))
-        unknowns = Unknowns(
-            self.grid.to_cells(generators), log_bounds, scores, modes, coefficients, np.array(nodes)
-        )
+        unknowns = Unknowns(generators, log_bounds, scores, modes, coefficients, np.array(nodes))
         return {**unknowns._asdict(), "step_scales": np.full(regions + 1, FIRST_STEP_SCALE)}
 
     def sweep(self, state: State, rng: np.random.Generator, index: int) -> None:

@@ -29,6 +29,7 @@ from nspp_geo.samplers.lattice.poisson_factor import Surface, log_poisson_factor
 
 _DURATION = 1.4  # of a trajectory; π/2 would make a mode that the events do not touch independent
 _MOST_STEPS = 48
+_LEAST_EVENTS_TO_HASTEN = 100
 _USUAL_FACTOR = 2.0  # the size of its log
 _HOPELESS = 50.0  # a log ratio beyond this is refused both ways, which spares a costly Poisson factor
 
@@ -134,8 +135,11 @@ def _follow_trajectory(
 ) -> bool:
     """Leapfrog in place. False if a score overshoots its whole range, as it would on the way back."""
     forces, steps = np.empty(len(coefficients)), min(math.ceil(_DURATION / step), _MOST_STEPS)
-    for particle in particles:  # so that a trajectory cut short still gets the expected count right
-        hasten_level(particle, max(_DURATION / (steps * step), 1.0))
+    for particle in particles:
+        # A trajectory cut short should still get the expected count right. But a level that starts far above
+        # a few events, or above a Gamma prior's floor, would overshoot however short the step.
+        if particle.stencil.events >= _LEAST_EVENTS_TO_HASTEN and model.prior.bound_shape == 0:
+            hasten_level(particle, max(_DURATION / (steps * step), 1.0))
     for index in range(steps + 1):
         forces[:] = 0.0
         add_scaled(forces, -1.0, coefficients)

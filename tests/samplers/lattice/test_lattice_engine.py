@@ -160,6 +160,18 @@ def test_a_chain_keeps_moving_on_awkward_data(name, seed):
     assert (np.diff(draws.bounds[0], axis=0) != 0).mean(0).min() > 0.25
 
 
+@pytest.mark.parametrize("prior", [Prior.adaptive(), Prior.paper()])
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_region_with_no_events_keeps_a_long_step(prior, seed):
+    engine = LatticeEngine(pose(BREAK[BREAK[:, 0] > 6][:700], prior=prior), 100, COARSE)
+    rng = np.random.default_rng(seed)
+    state = engine.start(rng)
+    assert np.bincount(region_labels(state["generators"], engine.events.points), minlength=2).min() < 10
+    for index in range(engine.schedule.warmup):
+        engine.sweep(state, rng, index)
+    assert state["step_scales"][:2].min() > 0.1
+
+
 def test_a_spike_far_sharper_than_a_cell_keeps_its_mass():
     draws = run(pose(np.r_[BREAK[:50], np.full((300, 2), 3.33)]), 100)
     near = Grid.covering((2.33, 2.33, 4.33, 4.33), 0.005)
