@@ -91,9 +91,8 @@ def _along(
     table: Floats, bound: float, corners: Four, west: float, east: float, y: float
 ) -> tuple[float, float]:
     """The intensity at both ends of a piece's south or north side."""
-    return bound * look_up(table, bilinear(corners, west, y)), bound * look_up(
-        table, bilinear(corners, east, y)
-    )
+    left, right = bilinear(corners, west, y), bilinear(corners, east, y)
+    return bound * look_up(table, left), bound * look_up(table, right)
 
 
 @compiled
@@ -107,10 +106,8 @@ def _error_sizes(
     above = -1, -1  # the whole cell whose south side those two describe
     for piece in range(len(cells)):
         cell, whole = (cells[piece, 0], cells[piece, 1]), fills_cell(frames, piece)
-        (west, south), (east, north) = (
-            within_cell(frames, piece, 0.0, 0.0),
-            within_cell(frames, piece, 1.0, 1.0),
-        )
+        west, south = within_cell(frames, piece, 0.0, 0.0)
+        east, north = within_cell(frames, piece, 1.0, 1.0)
         old_corners, new_corners = cell_corners(old.nodes, *cell), cell_corners(new.nodes, *cell)
         old_south, new_south = old_north, new_north
         if cell != above or not whole:
