@@ -76,11 +76,10 @@ class Bench:
 
     def fit(self, study: nspp.Study, **options: Any) -> tuple[nspp.Posterior, Figures]:
         """A posterior, and the figures that describe its run."""
-        began = time.process_time()
         fixed: dict[str, Any] = {"prior": "paper", "chains": CHAINS, "jobs": 1, "progress": False}
         posterior = nspp.fit(study, draws=self.sweeps, **fixed, **options)
-        run = {"seconds": time.process_time() - began, "warmup": posterior.result.run.warmup}
-        return posterior, run | asdict(posterior.diagnostics()) | {"events": len(study.events)}
+        run = {"warmup": posterior.result.run.warmup, "events": len(study.events)}
+        return posterior, run | asdict(posterior.diagnostics())
 
     def score(self, name: str, seed: int, regions: int) -> Figures:
         """The squared error of an example's posterior mean, and the coverage of its 95% intervals."""

@@ -37,24 +37,23 @@ def bilinear(corners: Four, x: float, y: float) -> float:
 
 
 @compiled
+def _region_corners(nodes: Floats, region: int, i: int, j: int) -> Four:
+    """As `cell_corners`, from all regions' nodes, with no slice for numba to count references to."""
+    return nodes[region, i, j], nodes[region, i, j + 1], nodes[region, i + 1, j], nodes[region, i + 1, j + 1]
+
+
+@compiled
 def region_bilinear(nodes: Floats, region: int, x: float, y: float) -> float:
     """One region's value at a point of the lattice, from all regions' nodes."""
     i, j = min(int(x), nodes.shape[1] - 2), min(int(y), nodes.shape[2] - 2)
-    west = nodes[region, i, j] + (y - j) * (nodes[region, i, j + 1] - nodes[region, i, j])
-    east = nodes[region, i + 1, j] + (y - j) * (nodes[region, i + 1, j + 1] - nodes[region, i + 1, j])
-    return west + (x - i) * (east - west)
+    return bilinear(_region_corners(nodes, region, i, j), x - i, y - j)
 
 
 @compiled
 def region_peak(nodes: Floats, region: int, square: Square) -> float:
     """One region's greatest value in a square, which a bilinear function takes at a corner."""
     i, j, x, y, side = square
-    corners = (
-        nodes[region, i, j],
-        nodes[region, i, j + 1],
-        nodes[region, i + 1, j],
-        nodes[region, i + 1, j + 1],
-    )
+    corners = _region_corners(nodes, region, i, j)
     if side == 1:
         return max(corners)
     west = max(bilinear(corners, x, y), bilinear(corners, x, y + side))

@@ -111,6 +111,7 @@ def _covariates_on_box(covariates: Floats, patch: Patch) -> Floats:
 def stretch_modes(basis: Basis, modes: Floats, scales: Floats, information: float, power: float) -> None:
     """Stretch modes in place with `power` ½, or undo that with −½."""
     for shell in range(len(scales)):
+        # Not `**`: where this is inlined, that may become a square root, which can round differently.
         factor = math.exp(power * math.log1p(information * scales[shell] ** 2))
         members = modes[basis.shell_starts[shell] : basis.shell_starts[shell + 1]]
         for mode in range(len(members)):

@@ -1,4 +1,4 @@
-"""From modes to a box of nodes and back, in single precision. This is most of a fit's time.
+"""From modes to a box of nodes and back, in single precision.
 
 About the middle of a box, cosines are even and sines are odd. So the waves are shifted to that middle, and
 only a quarter of the box is computed, once for each of the four symmetries. That halves the products.
