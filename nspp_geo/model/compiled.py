@@ -38,7 +38,12 @@ def compiled(function: Function) -> Function:
 @cache
 def _fingerprint(file: Path) -> str:
     """A hash of a file and of all that it imports from this package: numba watches only the file itself."""
-    source = file.read_bytes()
-    imported = (_PACKAGE / f"{name.decode().replace('.', '/')}.py" for name in _IMPORT.findall(source))
-    parts = "".join(_fingerprint(module) for module in imported if module.is_file())
-    return hashlib.sha256(source + parts.encode()).hexdigest()[:16]
+    parts = "".join(_fingerprint(module) for module in _imported_files(file))
+    return hashlib.sha256(file.read_bytes() + parts.encode()).hexdigest()[:16]
+
+
+def _imported_files(file: Path) -> list[Path]:
+    """Parsing every file would slow each start, so this knows one form of import. A test forbids others."""
+    names = _IMPORT.findall(file.read_bytes())
+    modules = (_PACKAGE / f"{name.decode().replace('.', '/')}.py" for name in names)
+    return [module for module in modules if module.is_file()]

@@ -1,8 +1,11 @@
+import ast
 import os
 import subprocess
 import sys
+from importlib.util import resolve_name
 
 import numpy as np
+import pytest
 
 from nspp_geo.model import compiled
 
@@ -16,6 +19,51 @@ def test_the_cache_key_follows_imported_code(tmp_path, monkeypatch):
         compiled._fingerprint.cache_clear()
         keys.append(compiled._fingerprint(tmp_path / "caller.py"))
     assert keys[0] == keys[1] != keys[2]
+
+
+def unfollowed_imports(file, package):
+    """The package's files that a module imports as it loads, and that the cache key would miss."""
+    home, imported = ".".join(file.relative_to(package.parent).parts[:-1]), set()
+    statements = list(ast.parse(file.read_bytes()).body)
+    for node in statements:
+        if isinstance(node, ast.Import):
+            imported |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), home)
+            imported |= {module, *(f"{module}.{alias.name}" for alias in node.names)}
+        elif not isinstance(node, ast.FunctionDef):
+            statements.extend(ast.iter_child_nodes(node))
+    stems = [package.parent / name.replace(".", "/") for name in imported]
+    files = {each for stem in stems for each in (stem.with_suffix(".py"), stem / "__init__.py")}
+    return {each for each in files if each.is_file()} - set(compiled._imported_files(file))
+
+
+def test_the_cache_key_follows_every_import_of_compiled_code():
+    files = [file for file in compiled._PACKAGE.rglob("*.py") if b"\n@compiled" in file.read_bytes()]
+    assert len(files) > 10
+    for file in files:
+        assert not unfollowed_imports(file, compiled._PACKAGE), f"in {file}"
+        files.extend(set(compiled._imported_files(file)) - set(files))
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "from .callee import helper",
+        "from nspp_geo.room import callee",
+        "from nspp_geo.room import helper",
+        "import nspp_geo.room.callee",
+        "if True:\n    from nspp_geo.room.callee import helper",
+    ],
+)
+def test_an_import_that_the_cache_key_would_miss_is_caught(tmp_path, monkeypatch, statement):
+    package, room = tmp_path / "nspp_geo", tmp_path / "nspp_geo" / "room"
+    monkeypatch.setattr(compiled, "_PACKAGE", package)
+    room.mkdir(parents=True)
+    (room / "__init__.py").write_text("from nspp_geo.room.callee import helper")
+    (room / "callee.py").touch()
+    (room / "caller.py").write_text(statement)
+    assert unfollowed_imports(room / "caller.py", package)
 
 
 def test_compiled_code_is_cached_in_the_users_folder_and_runs_without_one(tmp_path):
