@@ -21,10 +21,10 @@ import nspp_geo as nspp
 from nspp_geo.api.problems import build_problem
 from nspp_geo.api.settings import Settings
 from nspp_geo.model.grid import Grid
+from nspp_geo.model.random_points import spread_points
 from nspp_geo.posterior import storage
-from nspp_geo.posterior.diagnostics import diagnose
+from nspp_geo.posterior.convergence import diagnose
 from nspp_geo.posterior.result import Result
-from nspp_geo.posterior.spread import spread_points
 from nspp_geo.samplers.augmented.engine import PcgpEngine
 from nspp_geo.samplers.augmented.kernel import Kernel
 from nspp_geo.samplers.augmented.pcgp import PcgpProcess

@@ -16,11 +16,11 @@ from pathlib import Path
 from typing import Any
 
 import nspp_geo as nspp
-from nspp_geo.adapters.demos import dataset_folder
 from nspp_geo.adapters.loading import load_events
-from nspp_geo.adapters.study import Study
+from nspp_geo.adapters.remote.demos import dataset_folder
 from nspp_geo.posterior.forecast import forecast
-from nspp_geo.posterior.validation import validate
+from nspp_geo.posterior.scoring import validate
+from nspp_geo.study import Study
 
 MATO_GROSSO = (
     "mato_grosso/mt_fires_viirs_night_2024-09_2026-08.csv.gz",

@@ -17,8 +17,8 @@ import geopandas as gpd
 import numpy as np
 import rasterio
 
-from nspp_geo.adapters.rasters import read_covariates
-from nspp_geo.adapters.windows import read_window
+from nspp_geo.adapters.raster.covariates import read_covariates
+from nspp_geo.adapters.vector.windows import read_window
 
 TILE = 512
 METRES_PER_DEGREE = 111_320

@@ -23,11 +23,11 @@ import numpy as np
 import shapely
 
 import nspp_geo as nspp
-from nspp_geo.adapters.demos import load_demo
+from nspp_geo.adapters.remote.demos import load_demo
 from nspp_geo.api.examples import SIDE, simulate_example, truth_on_mesh
 from nspp_geo.api.problems import build_problem
 from nspp_geo.api.settings import Settings
-from nspp_geo.posterior.rasters import M2_PER_KM2
+from nspp_geo.posterior.output_grid import M2_PER_KM2
 from nspp_geo.samplers.lattice.engine import LatticeEngine
 from nspp_geo.samplers.running.chain import one_blas_thread
 

@@ -14,8 +14,8 @@ from typing import Any
 import geopandas as gpd
 
 import nspp_geo as nspp
-from nspp_geo.posterior.coverage import Coverage
-from nspp_geo.posterior.rasters import M2_PER_KM2, from_raster
+from nspp_geo.posterior.clipping import Coverage
+from nspp_geo.posterior.output_grid import M2_PER_KM2, from_raster
 
 
 def timed(name: str, work: Callable[[], Any]) -> Any:

@@ -14,9 +14,9 @@ import shapely
 from scipy import interpolate, spatial, special
 
 import nspp_geo as nspp
-from nspp_geo.adapters.study import Account
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.voronoi import voronoi_cells
+from nspp_geo.study import Account
 
 SIDE_KM = 10
 WINDOW = shapely.box(0, 0, 1000 * SIDE_KM, 1000 * SIDE_KM)

@@ -15,9 +15,9 @@ import pandas as pd
 import rasterio
 from rasterio.transform import Affine
 
-from nspp_geo.adapters.bands import open_band
 from nspp_geo.adapters.projection import WGS84
-from nspp_geo.adapters.vectors import read_features, read_polygons
+from nspp_geo.adapters.raster.bands import open_band
+from nspp_geo.adapters.vector.sources import read_features, read_polygons
 
 FOLDER = Path(__file__).parent
 

@@ -11,13 +11,13 @@ from nspp_geo.errors import InputError, NsppError, NsppWarning, OutputError
 
 if TYPE_CHECKING:
     from nspp_geo.adapters.loading import load
-    from nspp_geo.adapters.study import Study
     from nspp_geo.api.fitting import fit
     from nspp_geo.api.moments import describe_prior
     from nspp_geo.api.posterior import Posterior, open
     from nspp_geo.api.simulation import Simulation, simulate
     from nspp_geo.model.distributions import Gamma, LogNormal, LogUniform, Normal, Uniform
     from nspp_geo.model.priors import Prior
+    from nspp_geo.study import Study
 
 __all__ = [
     "Gamma",
@@ -43,7 +43,7 @@ __all__ = [
 # Each is imported on first use, so that `--help` and the worker processes skip the GIS libraries.
 _HOMES = {
     "load": "adapters.loading",
-    "Study": "adapters.study",
+    "Study": "study",
     "fit": "api.fitting",
     "open": "api.posterior",
     "Posterior": "api.posterior",

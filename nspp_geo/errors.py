@@ -1,5 +1,7 @@
 """The errors that a caller can act on. The command prints each as one message, with no traceback."""
 
+from nspp_geo.text.messages import Interface, word
+
 
 class NsppError(Exception):
     """The base of every error that this package raises on purpose."""
@@ -15,3 +17,9 @@ class OutputError(NsppError, OSError):
 
 class NsppWarning(UserWarning):
     """The work went on, but the result needs care."""
+
+
+def word_error(error: BaseException, interface: Interface) -> str:
+    """What an error or a warning says, with options named as that interface names them."""
+    has_message = len(error.args) == 1 and isinstance(error.args[0], str)
+    return word(error.args[0], interface) if has_message else str(error)

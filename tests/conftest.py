@@ -8,12 +8,12 @@ import pytest
 import shapely
 from scipy import special
 
-from nspp_geo.adapters.study import Account, Study
 from nspp_geo.model.draws import Draw, Draws, node_spans, pack_nodes, window_spans
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.priors import Prior
 from nspp_geo.model.problem import window_diagonal
 from nspp_geo.posterior.result import Result, Run
+from nspp_geo.study import Account, Study
 
 CRS = pyproj.CRS("+proj=laea +lat_0=-13 +lon_0=-56 +datum=WGS84 +units=m")
 # 100 by 80 km, with a slanted side, a hole and an island.

@@ -19,14 +19,14 @@ from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.links import Link, apply_link
 from nspp_geo.model.priors import FIELD_PARAMETERS, LOWEST_BOUND, PAPER_DIAGONAL, Prior
 from nspp_geo.model.problem import Coefficients, Problem
-from nspp_geo.model.sampling import uniform_points
+from nspp_geo.model.random_points import uniform_points
 from nspp_geo.model.voronoi import region_labels
 from nspp_geo.samplers.augmented import partition
 from nspp_geo.samplers.augmented.adaptation import Tuning
 from nspp_geo.samplers.augmented.chain import Chain, Model, Region
 from nspp_geo.samplers.augmented.engine import DenseEngine, GibbsEngine, PcgpEngine, pack
 from nspp_geo.samplers.augmented.kernel import Kernel
-from nspp_geo.samplers.engines import FieldUpdate
+from nspp_geo.samplers.registry import FieldUpdate
 
 REGIONS = 3  # the fewest at which a generator's neighbourhood can change
 BOUND = Gamma(2.0, 2.0)  # which gives λ* a mean of 8 in the window's unit, and about 35 events

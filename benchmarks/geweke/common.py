@@ -8,7 +8,7 @@ import shapely
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.priors import PAPER_DIAGONAL, Prior
 from nspp_geo.model.problem import Window, window_diagonal
-from nspp_geo.model.sampling import uniform_points
+from nspp_geo.model.random_points import uniform_points
 
 # Slanted edges cut any lattice's cells, and a diagonal of 5 shows up a prior that was not rescaled.
 HOLE = shapely.Polygon([(1.9, 3.0), (2.8, 3.2), (2.6, 4.0), (1.8, 3.8)])

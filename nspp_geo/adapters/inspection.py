@@ -8,9 +8,9 @@ from nspp_geo.adapters.loading import own_window, read_study
 from nspp_geo.adapters.points.events import read_events
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.projection import WGS84, project_points
-from nspp_geo.adapters.study import Account, Study
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats
+from nspp_geo.study import Account, Study
 
 _NEED_A_WINDOW = ("covariates", "factors", "exposure", "window_layer", "window_where")
 

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nspp_geo.adapters.geofiles import files_among, is_path, split_source
+from nspp_geo.adapters.paths import files_among, is_path, split_source
 from nspp_geo.adapters.points.events import Events, read_events
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.points.placing import inside
 from nspp_geo.adapters.points.sources import as_inputs, input_name
 from nspp_geo.adapters.spatstat import R_SUFFIXES
-from nspp_geo.adapters.study import DatedEvents, Study
-from nspp_geo.adapters.windows import ProjectedWindow, read_window
+from nspp_geo.adapters.vector.windows import ProjectedWindow, read_window
 from nspp_geo.errors import InputError, NsppWarning
+from nspp_geo.study import DatedEvents, Study
 
 
 def load(
@@ -118,7 +118,7 @@ def read_study(
     area = read_window(window, layer=window_layer, where=window_where, crs=options.crs, unit=options.unit)
     rasters, at_risk, notes = {}, None, tuple(area.notes)
     if covariates or factors or exposure is not None:
-        from nspp_geo.adapters.rasters import read_covariates
+        from nspp_geo.adapters.raster.covariates import read_covariates
 
         layers = read_covariates(covariates, factors, exposure, area, unit=options.unit)
         rasters, at_risk, notes = layers.covariates, layers.exposure, notes + tuple(layers.notes)

@@ -16,9 +16,9 @@ import shapely
 import xarray as xr
 
 from nspp_geo.adapters.limits import check_unpacked_size
-from nspp_geo.adapters.polygons import repair
-from nspp_geo.adapters.spelling import listed
+from nspp_geo.adapters.vector.polygons import repair
 from nspp_geo.errors import InputError
+from nspp_geo.text.formatting import listed
 
 R_SUFFIXES = (".rda", ".rdata", ".rds")
 

@@ -15,7 +15,7 @@ from nspp_geo.api.examples import EXAMPLES, simulate_example, truth_on_mesh
 from nspp_geo.errors import OutputError
 from nspp_geo.model.arrays import Floats
 from nspp_geo.outputs.destination import check_writable
-from nspp_geo.outputs.geotiff import write_geotiff
+from nspp_geo.outputs.formats.geotiff import write_geotiff
 from nspp_geo.outputs.staging import recover, staged
 
 FORMAT_VERSION = 1

@@ -5,7 +5,6 @@ import warnings
 from functools import partial
 from pathlib import Path
 
-from nspp_geo.adapters.study import Study
 from nspp_geo.api.posterior import Posterior
 from nspp_geo.api.progress import Display
 from nspp_geo.api.sampling import sample
@@ -13,10 +12,11 @@ from nspp_geo.api.settings import CoefficientsName, LinkName, PriorName, Setting
 from nspp_geo.errors import InputError, NsppWarning, OutputError
 from nspp_geo.model.priors import Prior
 from nspp_geo.outputs.summary import convergence_warning
-from nspp_geo.posterior.diagnostics import diagnose
-from nspp_geo.samplers.engines import EngineName, FieldUpdate, engine_class
+from nspp_geo.posterior.convergence import diagnose
+from nspp_geo.samplers.registry import EngineName, FieldUpdate, engine_class
 from nspp_geo.samplers.running.checkpoint import has_checkpoint
 from nspp_geo.samplers.running.workers import start_workers
+from nspp_geo.study import Study
 
 
 def fit(

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from nspp_geo.adapters.study import Study
 from nspp_geo.api.progress import Display
 from nspp_geo.api.sampling import sample
 from nspp_geo.api.settings import Settings
@@ -14,6 +13,7 @@ from nspp_geo.outputs.export import check_destination, check_options, export
 from nspp_geo.outputs.products import ExportOptions
 from nspp_geo.samplers.running.checkpoint import discard_checkpoint, has_checkpoint
 from nspp_geo.samplers.running.workers import Workers
+from nspp_geo.study import Study
 
 CHECKPOINT = ".checkpoint"
 

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from scipy.spatial.distance import cdist
 
-from nspp_geo.adapters.windows import read_window
+from nspp_geo.adapters.vector.windows import read_window
 from nspp_geo.api.settings import LinkName
 from nspp_geo.api.simulation import checked_model, empty_study, places_in_window, random_stream
 from nspp_geo.errors import InputError

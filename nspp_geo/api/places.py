@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 
 from nspp_geo.adapters.projection import WGS84, metres_per_unit, project_points
-from nspp_geo.adapters.study import Study
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats
+from nspp_geo.study import Study
 
 _REMEDY = "Give (longitude, latitude) pairs, or a GeoSeries of points with a CRS."
 

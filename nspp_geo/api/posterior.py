@@ -14,23 +14,21 @@ from typing import TYPE_CHECKING, Any
 import geopandas as gpd
 import xarray as xr
 
-from nspp_geo.adapters.study import Study
-from nspp_geo.adapters.zones import read_zones
+from nspp_geo.adapters.vector.zones import read_zones
 from nspp_geo.api.places import read_places
 from nspp_geo.errors import OutputError
 from nspp_geo.posterior import storage
-from nspp_geo.posterior.boundaries import boundary_probability
+from nspp_geo.posterior.boundaries import boundary_concentration, boundary_probability
 from nspp_geo.posterior.coefficients import coefficients
-from nspp_geo.posterior.concentration import boundary_concentration
-from nspp_geo.posterior.diagnostics import Diagnostics, diagnose
+from nspp_geo.posterior.convergence import Diagnostics, diagnose
 from nspp_geo.posterior.forecast import check_forecastable, forecast
-from nspp_geo.posterior.likelihood import pseudo_log_likelihood
 from nspp_geo.posterior.partition import partition, partition_draws, region_bounds
 from nspp_geo.posterior.pointwise import correlation_maps, intensity_at
+from nspp_geo.posterior.pseudo_likelihood import pseudo_log_likelihood
 from nspp_geo.posterior.result import Result
-from nspp_geo.posterior.stratified import stratified_integral
 from nspp_geo.posterior.surfaces import surfaces
-from nspp_geo.posterior.totals import zone_totals
+from nspp_geo.posterior.totals import stratified_integral, zone_totals
+from nspp_geo.study import Study
 
 if TYPE_CHECKING:
     import folium

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import shapely
 
-from nspp_geo.adapters.study import Study
 from nspp_geo.api.settings import Settings
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats
@@ -17,7 +16,8 @@ from nspp_geo.model.distributions import LogUniform
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.priors import Prior
 from nspp_geo.model.problem import Problem, Window, window_diagonal
-from nspp_geo.samplers.regions import choose_regions
+from nspp_geo.samplers.region_count import choose_regions
+from nspp_geo.study import Study
 
 LEAST_EVENTS_PER_REGION = 10
 _SAMPLES_PER_DIAGONAL = 400  # at least, where a raster is averaged over the window

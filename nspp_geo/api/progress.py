@@ -5,6 +5,8 @@ import time
 from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
+from nspp_geo.text.messages import word
+
 if TYPE_CHECKING:
     from nspp_geo.samplers.running.runner import Status
 
@@ -58,7 +60,7 @@ class Display:
         """A warning, which shows once, even when progress is hidden."""
         if text not in self._warned:
             self._warned.add(text)
-            self._console.print(f"Warning: {printable(text)}", soft_wrap=True)
+            self._console.print(f"Warning: {printable(word(text, 'command'))}", soft_wrap=True)
 
     def show(self, activity: str, share: float | None = None) -> None:
         """The present activity, with the share done where that is known."""

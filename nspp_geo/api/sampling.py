@@ -7,20 +7,20 @@ from contextlib import closing, nullcontext
 from importlib.metadata import version
 from pathlib import Path
 
-from nspp_geo.adapters.spelling import counted
-from nspp_geo.adapters.study import Study
 from nspp_geo.api.problems import build_problem, identify
 from nspp_geo.api.progress import Display
 from nspp_geo.api.settings import Settings
 from nspp_geo.model.problem import Problem
-from nspp_geo.posterior.diagnostics import diagnose
+from nspp_geo.posterior.convergence import diagnose
 from nspp_geo.posterior.result import Result, Run
 from nspp_geo.samplers.engine import Engine
-from nspp_geo.samplers.engines import engine_class
+from nspp_geo.samplers.registry import engine_class
 from nspp_geo.samplers.running.chain import one_blas_thread
 from nspp_geo.samplers.running.checkpoint import Checkpoint, discard_checkpoint
 from nspp_geo.samplers.running.runner import Outcome, Runner
 from nspp_geo.samplers.running.workers import Workers
+from nspp_geo.study import Study
+from nspp_geo.text.formatting import counted
 
 _ENDINGS = {
     "converged": "They stopped when they agreed.",

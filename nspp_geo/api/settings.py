@@ -7,7 +7,7 @@ from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 from nspp_geo.errors import InputError
-from nspp_geo.samplers.engines import EngineName, FieldUpdate
+from nspp_geo.samplers.registry import EngineName, FieldUpdate
 
 if TYPE_CHECKING:
     from nspp_geo.model.priors import Prior

@@ -11,9 +11,8 @@ import shapely
 import xarray as xr
 
 from nspp_geo.adapters.projection import metres_per_unit
-from nspp_geo.adapters.rasters import read_covariates
-from nspp_geo.adapters.study import Account, Study
-from nspp_geo.adapters.windows import ProjectedWindow, read_window
+from nspp_geo.adapters.raster.covariates import read_covariates
+from nspp_geo.adapters.vector.windows import ProjectedWindow, read_window
 from nspp_geo.api.places import read_places
 from nspp_geo.api.settings import MOST_REGIONS, LinkName, Settings
 from nspp_geo.errors import InputError
@@ -21,10 +20,11 @@ from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Raster
 from nspp_geo.model.priors import FIELD_PARAMETERS, Prior
 from nspp_geo.model.problem import Window, window_diagonal
+from nspp_geo.model.random_points import spread_points
 from nspp_geo.model.simulation import Truth, draw_events, draw_field, draw_generators
 from nspp_geo.model.voronoi import voronoi_cells
-from nspp_geo.posterior.rasters import M2_PER_KM2, as_raster, output_grid
-from nspp_geo.posterior.spread import spread_points
+from nspp_geo.posterior.output_grid import M2_PER_KM2, as_raster, output_grid
+from nspp_geo.study import Account, Study
 
 MOST_CANDIDATES = 50_000_000  # the points that thinning starts from
 _CENTRING_POINTS = 20_000

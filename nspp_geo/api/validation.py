@@ -8,12 +8,12 @@ import pandas as pd
 
 from nspp_geo.adapters.loading import load_events
 from nspp_geo.adapters.points.ledger import MERGED
-from nspp_geo.adapters.study import Study
 from nspp_geo.errors import NsppWarning
 from nspp_geo.model.arrays import Floats
-from nspp_geo.posterior import validation
-from nspp_geo.posterior.rasters import output_grid
+from nspp_geo.posterior import scoring
+from nspp_geo.posterior.output_grid import output_grid
 from nspp_geo.posterior.result import Result
+from nspp_geo.study import Study
 
 _NOTABLE_SHARE = 0.05
 _MERGED_SHARE = 0.2  # of the rows: so many would not be merged by chance
@@ -37,7 +37,7 @@ def validate(result: Result, points: Any, *, pixel: float | None = None, **optio
         "dropped": dict(account.dropped),
         "first": account.first and account.first.isoformat(),
         "last": account.last and account.last.isoformat(),
-        **validation.validate(result, other.events, pixel),
+        **scoring.validate(result, other.events, pixel),
         "warnings": cautions,
     }
 

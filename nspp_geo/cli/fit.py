@@ -12,10 +12,10 @@ from nspp_geo.api.progress import Display
 from nspp_geo.cli import options
 from nspp_geo.cli.flags import Flags, export_arguments, fit_settings, load_arguments
 from nspp_geo.cli.messages import report_result
-from nspp_geo.samplers.engines import engine_class
+from nspp_geo.samplers.registry import engine_class
 
 if TYPE_CHECKING:
-    from nspp_geo.adapters.study import Study
+    from nspp_geo.study import Study
 
 
 def fit(
@@ -89,7 +89,7 @@ def demo(
 ) -> None:
     """Fit an example, to see what you get."""
     flags = dict(locals())
-    from nspp_geo.adapters.demos import DEMO_REGIONS, load_demo
+    from nspp_geo.adapters.remote.demos import DEMO_REGIONS, load_demo
 
     if regions is None:
         flags["regions"] = DEMO_REGIONS[name]

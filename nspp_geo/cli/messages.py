@@ -8,7 +8,7 @@ from typing import Any
 import typer
 
 from nspp_geo.api.progress import Display, printable
-from nspp_geo.errors import NsppError
+from nspp_geo.errors import NsppError, word_error
 
 EXPECTED_ERRORS = (NsppError, OSError, MemoryError)
 
@@ -16,7 +16,7 @@ EXPECTED_ERRORS = (NsppError, OSError, MemoryError)
 def explain(error: BaseException) -> str:
     """One message for an error."""
     if isinstance(error, NsppError):
-        return str(error)
+        return word_error(error, "command")
     if isinstance(error, MemoryError):
         return "The memory ran out. Try fewer --jobs or --regions, or a larger --pixel."
     if isinstance(error, BrokenExecutor):

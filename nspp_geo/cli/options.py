@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from nspp_geo.api.settings import CoefficientsName, LinkName, PriorName
-from nspp_geo.samplers.engines import EngineName, FieldUpdate
+from nspp_geo.samplers.registry import EngineName, FieldUpdate
 
 
 def _option(panel: str | None, flag: str, metavar: str | None, text: str) -> Any:

@@ -60,8 +60,8 @@ def _report(found: dict[str, Any]) -> Iterator[str]:
 
 
 def _table(maps: dict[str, dict[str, Any]]) -> Iterator[str]:
-    from nspp_geo.posterior.checks import format_length
-    from nspp_geo.posterior.validation import TOP_PERCENTS
+    from nspp_geo.posterior.scoring import TOP_PERCENTS
+    from nspp_geo.text.formatting import format_length
 
     titles = _TITLES | {"kernel": f"Kernel estimate ({format_length(maps['kernel']['bandwidth_m'])})"}
     yield f"{'Map':<26}{'Log score':>9}{'':8}" + "".join(f"Top {top}%".rjust(9) for top in TOP_PERCENTS)

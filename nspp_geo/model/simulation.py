@@ -17,7 +17,7 @@ from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.links import Link, apply_link
 from nspp_geo.model.priors import PAPER_DIAGONAL, Prior
 from nspp_geo.model.problem import Window, window_diagonal
-from nspp_geo.model.sampling import uniform_points
+from nspp_geo.model.random_points import uniform_points
 
 MESH_CELLS = 512  # along the window's longer side
 COVARIANCE_TOLERANCE = 1e-3  # of the variance, between any two nodes

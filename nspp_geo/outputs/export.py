@@ -11,25 +11,25 @@ from typing import Any
 
 import numpy as np
 
-from nspp_geo.adapters.geofiles import files_among, label_of
-from nspp_geo.adapters.study import Study
+from nspp_geo.adapters.paths import files_among, label_of
 from nspp_geo.errors import InputError, OutputError
 from nspp_geo.outputs import destination
-from nspp_geo.outputs.geojson import write_geojson
-from nspp_geo.outputs.geotiff import write_geotiff
-from nspp_geo.outputs.layers import Layer, map_layers, zone_table
+from nspp_geo.outputs.formats.geojson import write_geojson
+from nspp_geo.outputs.formats.geotiff import write_geotiff
+from nspp_geo.outputs.formats.tables import write_csv, write_geopackage
+from nspp_geo.outputs.gis_layers import Layer, map_layers, zone_table
 from nspp_geo.outputs.products import ExportOptions, Products, gather, zone_polygons
 from nspp_geo.outputs.qgis.project import write_project
 from nspp_geo.outputs.qgis.styles import style_file
 from nspp_geo.outputs.report import render_report
 from nspp_geo.outputs.staging import recover, staged
-from nspp_geo.outputs.tables import write_csv, write_geopackage
 from nspp_geo.outputs.webmap import build_map, check_tiles
 from nspp_geo.posterior import storage
 from nspp_geo.posterior.forecast import check_forecastable
-from nspp_geo.posterior.rasters import output_grid
+from nspp_geo.posterior.output_grid import output_grid
 from nspp_geo.posterior.result import Result
 from nspp_geo.posterior.surfaces import exceedance_threshold
+from nspp_geo.study import Study
 
 
 def check_options(study: Study, options: ExportOptions) -> None:

@@ -8,17 +8,17 @@ import geopandas as gpd
 import xarray as xr
 
 from nspp_geo.adapters.points.sources import input_name
-from nspp_geo.adapters.study import Study
-from nspp_geo.adapters.zones import read_zones
+from nspp_geo.adapters.vector.zones import read_zones
 from nspp_geo.outputs.summary import summarise
 from nspp_geo.posterior.boundaries import boundary_probability
-from nspp_geo.posterior.checks import Checks, run_checks
 from nspp_geo.posterior.forecast import forecast
+from nspp_geo.posterior.output_grid import from_raster
 from nspp_geo.posterior.partition import partition
-from nspp_geo.posterior.rasters import from_raster
+from nspp_geo.posterior.residuals import Checks, run_checks
 from nspp_geo.posterior.result import Result
 from nspp_geo.posterior.surfaces import surfaces
 from nspp_geo.posterior.totals import zone_totals
+from nspp_geo.study import Study
 
 
 @dataclass(frozen=True, eq=False)

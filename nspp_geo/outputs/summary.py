@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from nspp_geo.adapters.inspection import describe
-from nspp_geo.outputs.strict_json import json_value
+from nspp_geo.outputs.formats.strict_json import json_value
 from nspp_geo.posterior.coefficients import coefficients
-from nspp_geo.posterior.diagnostics import (
+from nspp_geo.posterior.convergence import (
     LEAST_DRAWS,
     RHAT_MEDIAN_LIMIT,
     RHAT_P95_LIMIT,

@@ -10,9 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from nspp_geo.model.arrays import Floats
-from nspp_geo.posterior.canvas import Canvas
 from nspp_geo.posterior.history import History
-from nspp_geo.posterior.smoothing import Smoother, log_scores, stack
+from nspp_geo.posterior.smoothing import Canvas, Smoother, log_scores, stack
 
 # In diagonals of the window. The last spreads events evenly.
 BANDWIDTHS = np.array([1 / 1000, 1 / 400, 1 / 200, 1 / 100, 1 / 50, 1 / 25, 1 / 12, np.inf])

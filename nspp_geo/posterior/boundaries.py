@@ -1,22 +1,29 @@
-"""Where the draws put the edges between regions. Only the parts of an edge that lie in the window count."""
+"""Where the draws put the edges between regions, and how firmly. Only the parts in the window count.
+
+An edge that the data support stays put; a needless one wanders.
+"""
 
 import math
 from numbers import Real
+from typing import NamedTuple
 
+import geopandas as gpd
 import numpy as np
+import shapely
 import xarray as xr
 
 from nspp_geo.errors import InputError
-from nspp_geo.model.arrays import Floats, Integers
+from nspp_geo.model.arrays import Booleans, Floats, Integers
 from nspp_geo.model.compiled import compiled
-from nspp_geo.model.problem import window_diagonal
-from nspp_geo.posterior.blocks import POINTS_PER_BLOCK, map_blocks, slices
-from nspp_geo.posterior.coverage import Coverage
-from nspp_geo.posterior.edges import region_edges
-from nspp_geo.posterior.rasters import as_raster, output_grid
+from nspp_geo.model.problem import Window, window_diagonal
+from nspp_geo.posterior.clipping import Coverage
+from nspp_geo.posterior.output_grid import as_raster, output_grid
+from nspp_geo.posterior.parallel import POINTS_PER_BLOCK, map_blocks, slices
+from nspp_geo.posterior.partition import match_regions
 from nspp_geo.posterior.result import Result
 
 DEFAULT_DISTANCE = 0.01  # in diagonals
+POINTS_PER_BOUNDARY = 16
 
 
 def boundary_probability(
@@ -92,4 +99,112 @@ def _span_within_reach(across: float, up: float, x: float, reach: float) -> tupl
     return (
         below * up - math.sqrt(max(reach * reach - (x - below * across) ** 2, 0.0)),
         above * up + math.sqrt(max(reach * reach - (x - above * across) ** 2, 0.0)),
+    )
+
+
+class Edges(NamedTuple):
+    """Segments with shape (n, 2, 2), the index of each one's partition, and the two regions that it parts."""
+
+    segments: Floats
+    owners: Integers
+    regions: Integers
+
+
+def region_edges(generators: Floats, window: Window) -> Edges:
+    """The edges of partitions whose generators have shape (..., region, 2)."""
+    grid = output_grid(window)
+    partitions = grid.to_cells(generators).reshape(-1, *generators.shape[-2:])
+    rows = np.reshape(_edges(partitions, Coverage(window, grid).shares() > 0), (-1, 7))
+    labels = rows[:, 4:].astype(np.int64)
+    return Edges(grid.from_cells(rows[:, :4].reshape(-1, 2, 2)), labels[:, 0].copy(), labels[:, 1:])
+
+
+@compiled
+def _edges(partitions: Floats, inside: Booleans) -> Floats:
+    """Rows of x0, y0, x1, y1, partition, region and region, end to end."""
+    rows = [0.0][:0]
+    for owner, generators in enumerate(partitions):
+        for first in range(len(generators)):
+            for second in range(first):
+                x, y, across, up = _shared_edge(generators, first, second, math.hypot(*inside.shape))
+                for start, end in _runs_inside(x, y, across, up, inside):
+                    rows.extend((x + start * across, y + start * up, x + end * across, y + end * up))
+                    rows.extend((float(owner), float(second), float(first)))
+    return np.array(rows)
+
+
+@compiled
+def _shared_edge(
+    generators: Floats, first: int, second: int, longest: float
+) -> tuple[float, float, float, float]:
+    """The start and the extent of the edge between two regions. The extent is 0 if they do not meet."""
+    ax, ay, bx, by = generators[first, 0], generators[first, 1], generators[second, 0], generators[second, 1]
+    gap = max(math.hypot(bx - ax, by - ay), 1e-300)
+    x, y, across, up = (ax + bx) / 2, (ay + by) / 2, (ay - by) / gap, (bx - ax) / gap
+    start, end = -longest, longest
+    for other in range(len(generators)):
+        if other != first and other != second:
+            dx, dy = generators[other, 0] - ax, generators[other, 1] - ay
+            room, approach = dx * (ax + dx / 2 - x) + dy * (ay + dy / 2 - y), dx * across + dy * up
+            if approach > 0:
+                end = min(end, room / approach)
+            elif approach < 0:
+                start = max(start, room / approach)
+            elif room < 0:
+                end = -longest
+    length = max(end - start, 0.0)
+    return x + start * across, y + start * up, length * across, length * up
+
+
+@compiled
+def _runs_inside(x: float, y: float, across: float, up: float, inside: Booleans) -> list[tuple[float, float]]:
+    """The stretches of a segment, as fractions of it, that pass over marked cells."""
+    runs, steps, start = [(0.0, 0.0)][:0], math.ceil(math.hypot(across, up)), -1
+    for step in range(steps + 1 if steps else 0):
+        i, j = math.floor(x + (step + 0.5) / steps * across), math.floor(y + (step + 0.5) / steps * up)
+        marked = step < steps and 0 <= i < inside.shape[0] and 0 <= j < inside.shape[1] and inside[i, j]
+        if marked and start < 0:
+            start = step
+        elif not marked and start >= 0:
+            runs.append((start / steps, step / steps))
+            start = -1
+    return runs
+
+
+def boundary_concentration(result: Result, distance: float | None = None) -> gpd.GeoDataFrame:
+    """One line for each pair of neighbouring regions in `partition`.
+
+    The columns are `region_a`, `region_b`, `length_km`, `concentration` (the mean share of the line that has
+    any edge of a draw within `distance` metres, by default 1% of the diagonal) and `shift_m` (the median
+    distance from the line to a draw's nearest edge).
+    """
+    window = result.study.window
+    distance = checked_distance(DEFAULT_DISTANCE * window_diagonal(window) if distance is None else distance)
+    reference = region_edges(match_regions(result).generators, window)
+    pairs, pair_of = np.unique(reference.regions, axis=0, return_inverse=True)
+    lines = [shapely.multilinestrings(reference.segments[pair_of == pair]) for pair in range(len(pairs))]
+    lines = shapely.intersection(np.array(lines, object), window)
+    kept = shapely.length(lines) > 0
+    lines, pairs = lines[kept], pairs[kept]
+    along = (np.arange(POINTS_PER_BOUNDARY) + 0.5) / POINTS_PER_BOUNDARY
+    points = shapely.line_interpolate_point(lines[:, None], along, normalized=True)
+    edges = region_edges(result.draws.generators, window)
+    shifts = np.hstack([_distances(points, edges, draw) for draw in range(math.prod(result.draws.shape))])
+    columns = {
+        "region_a": pairs[:, 0] + 1,
+        "region_b": pairs[:, 1] + 1,
+        "length_km": shapely.length(lines) / 1000,
+        "concentration": (shifts <= distance).mean(axis=1),
+        "shift_m": np.median(shifts, axis=1),
+    }
+    return gpd.GeoDataFrame(columns, geometry=lines, crs=result.study.crs)
+
+
+def _distances(points: shapely.Geometry, edges: Edges, draw: int) -> Floats:
+    """From points to the nearest edge of one draw, which between islands may have none."""
+    segments = edges.segments[slice(*np.searchsorted(edges.owners, [draw, draw + 1]))]
+    return (
+        shapely.distance(points, shapely.multilinestrings(segments))
+        if len(segments)
+        else np.full(points.shape, np.inf)
     )

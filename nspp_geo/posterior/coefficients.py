@@ -6,7 +6,7 @@ import numpy as np
 
 from nspp_geo.model.arrays import Floats
 from nspp_geo.posterior.intervals import describe_draws
-from nspp_geo.posterior.matching import match_regions
+from nspp_geo.posterior.partition import match_regions
 from nspp_geo.posterior.result import Result
 
 

@@ -7,19 +7,18 @@ year. The forecast blends it with the events smoothed at many scales, in shares 
 import numpy as np
 import xarray as xr
 
-from nspp_geo.adapters.study import Study
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Raster
 from nspp_geo.model.links import apply_link
 from nspp_geo.model.problem import window_diagonal
 from nspp_geo.posterior.blend import BANDWIDTHS, Blend, choose_blend
-from nspp_geo.posterior.canvas import Canvas
-from nspp_geo.posterior.checks import format_length
 from nspp_geo.posterior.history import History, read_history
-from nspp_geo.posterior.rasters import from_raster, output_grid
+from nspp_geo.posterior.output_grid import from_raster, output_grid
 from nspp_geo.posterior.result import Result
-from nspp_geo.posterior.smoothing import Smoother
+from nspp_geo.posterior.smoothing import Canvas, Smoother
+from nspp_geo.study import Study
+from nspp_geo.text.formatting import format_length
 
 _LEAST_EFFECT = 1e-3  # of the average: covariates make a place unlikely, and only exposure rules it out
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nspp_geo.adapters.study import Study
 from nspp_geo.model.arrays import Booleans, Floats
 from nspp_geo.model.problem import window_diagonal
+from nspp_geo.study import Study
 
 YEAR = 365.25  # days
 HALF_LIFE = 3.0  # years after which an event counts half as much

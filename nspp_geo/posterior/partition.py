@@ -1,4 +1,9 @@
-"""The partition as polygons: the draw that stands for all, and the draws themselves."""
+"""One draw's partition to stand for all, and the match of every draw's regions to it.
+
+Labels mean nothing across chains, or even along one, so anything reported by region goes through here.
+"""
+
+from dataclasses import dataclass
 
 import geopandas as gpd
 import numpy as np
@@ -6,17 +11,20 @@ import shapely
 import xarray as xr
 
 from nspp_geo.errors import InputError
-from nspp_geo.model.arrays import Floats
+from nspp_geo.model.arrays import Floats, Integers
+from nspp_geo.model.compiled import compiled
 from nspp_geo.model.problem import Window, window_diagonal
+from nspp_geo.model.random_points import spread_points
 from nspp_geo.model.voronoi import region_labels, voronoi_cells
-from nspp_geo.posterior.integrals import expected_events, polygonal_part
 from nspp_geo.posterior.intervals import describe_draws
-from nspp_geo.posterior.matching import match_regions
+from nspp_geo.posterior.output_grid import M2_PER_KM2
+from nspp_geo.posterior.parallel import once_per_result
 from nspp_geo.posterior.quadrature import thinning
-from nspp_geo.posterior.rasters import M2_PER_KM2
 from nspp_geo.posterior.result import Result
+from nspp_geo.posterior.totals import expected_events, polygonal_part
 
 DRAWS_FOR_MEAN = 200  # a region's mean intensity varies little, so this many fix it
+POINTS = 1000
 
 
 def partition(result: Result) -> gpd.GeoDataFrame:
@@ -72,3 +80,66 @@ def region_polygons(generators: Floats, window: Window) -> list[Window]:
     box = window.envelope.buffer(window_diagonal(window) / 100).bounds
     pieces = (polygonal_part(cell.intersection(window)) for cell in voronoi_cells(generators, box))
     return [piece.geoms[0] if len(piece.geoms) == 1 else piece for piece in pieces]
+
+
+@dataclass(frozen=True, eq=False)
+class Matching:
+    """The reference partition, whose regions run from west to east, and its matches.
+
+    Attributes:
+        generators: The reference's, with shape (region, 2).
+        labels: Shape (chain, draw, region): the draw's region that best overlaps each reference region.
+            Two may share one, in a draw that merges them.
+        overlaps: The area that each such pair shares, over the area of their union.
+        shares: The share of the window in each of the draws' own regions.
+    """
+
+    generators: Floats
+    labels: Integers
+    overlaps: Floats
+    shares: Floats
+
+    def by_region(self, values: Floats) -> Floats:
+        """Values with shape (chain, draw, region, ...), reordered to follow the reference's regions."""
+        chains, draws = np.indices(self.labels.shape[:2])[..., None]
+        return values[chains, draws, self.labels]
+
+
+@once_per_result
+def match_regions(result: Result) -> Matching:
+    """Choose the reference, and match every draw to it."""
+    generators, points = result.draws.generators, spread_points(result.study.window, POINTS)
+    shape, regions = generators.shape[:3], generators.shape[2]
+    partitions = generators.reshape(-1, regions, 2)
+    labels = np.array([region_labels(each, points) for each in partitions], np.int16)
+    reference = partitions[agreement(np.ascontiguousarray(labels.T)).argmax()]
+    reference = reference[np.lexsort(reference.T[::-1])]
+    # The reference's generators join the points, so that its smallest region holds at least one.
+    rows = np.concatenate([region_labels(reference, points), np.arange(regions)])
+    best, overlaps = np.empty(partitions.shape[:2], np.int64), np.empty(partitions.shape[:2])
+    for draw, each in enumerate(partitions):
+        columns = np.concatenate([labels[draw], region_labels(each, reference)])
+        shared = np.bincount(rows * regions + columns, minlength=regions**2).reshape(regions, regions)
+        overlap = shared / (shared.sum(axis=0) + shared.sum(axis=1, keepdims=True) - shared)
+        best[draw], overlaps[draw] = overlap.argmax(axis=1), overlap.max(axis=1)
+    shares = np.array([np.bincount(each, minlength=regions) for each in labels]) / len(points)
+    return Matching(reference, best.reshape(shape), overlaps.reshape(shape), shares.reshape(shape))
+
+
+@compiled
+def agreement(labels: Integers) -> Integers:
+    """Each draw's agreement with all draws, up to a constant, from labels with shape (point, draw).
+
+    Two draws agree on a pair of points if both put them in one region, or both part them (Binder's loss).
+    """
+    draws = labels.shape[1]
+    scores = np.zeros(draws, np.int64)
+    for first in range(len(labels)):
+        for second in range(first):
+            together = 0
+            for draw in range(draws):
+                together += labels[first, draw] == labels[second, draw]
+            if 0 < together < draws:
+                for draw in range(draws):
+                    scores[draw] += (labels[first, draw] == labels[second, draw]) * (2 * together - draws)
+    return scores

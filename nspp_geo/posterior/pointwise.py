@@ -9,12 +9,12 @@ import xarray as xr
 
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans, Floats
-from nspp_geo.posterior.blocks import VALUES_PER_BLOCK, slices
 from nspp_geo.posterior.intervals import STATISTICS, describe_draws
-from nspp_geo.posterior.pixels import summarise_pixels
+from nspp_geo.posterior.output_grid import M2_PER_KM2, MOST_PIXELS, as_raster, output_grid
+from nspp_geo.posterior.parallel import VALUES_PER_BLOCK, slices
 from nspp_geo.posterior.quadrature import exposure_at
-from nspp_geo.posterior.rasters import M2_PER_KM2, MOST_PIXELS, as_raster, output_grid
 from nspp_geo.posterior.result import Result
+from nspp_geo.posterior.surfaces import summarise_pixels
 
 MOST_VALUES = 4 * MOST_PIXELS  # in all the correlation maps of one call
 

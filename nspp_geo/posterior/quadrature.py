@@ -7,8 +7,8 @@ import numpy as np
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.problem import window_diagonal
-from nspp_geo.posterior.blocks import once_per_result
-from nspp_geo.posterior.coverage import Squares
+from nspp_geo.posterior.clipping import Squares
+from nspp_geo.posterior.parallel import once_per_result
 from nspp_geo.posterior.result import Result
 
 # Points along a cell of the lattice, at least. A hotspot's tip can be a fifth of a cell wide.

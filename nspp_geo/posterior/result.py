@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from nspp_geo.adapters.study import Study
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.draws import Draws
 from nspp_geo.model.priors import Prior
 from nspp_geo.model.problem import Coefficients
+from nspp_geo.study import Study
 
 
 @dataclass(frozen=True, kw_only=True)

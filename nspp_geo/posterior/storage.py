@@ -1,32 +1,67 @@
-"""posterior.nc: a DataTree that ArviZ reads, with all that any output is made from."""
+"""posterior.nc: a DataTree that ArviZ reads, with all that any output is made from.
 
+`posterior` is for ArviZ, and holds only what can be compared across chains. It is never read back. `draws`
+and `study` hold the result itself. Records are JSON in the attribute `record`, which keeps any text intact.
+Nothing that is read is ever executed.
+"""
+
+import json
 import os
 import zlib
+from dataclasses import asdict, fields, replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyproj
+import shapely
 import xarray as xr
 
 from nspp_geo.errors import InputError, OutputError
+from nspp_geo.model import distributions as families
 from nspp_geo.model.draws import Draws
-from nspp_geo.posterior import layout
-from nspp_geo.posterior.result import Result
+from nspp_geo.model.grid import Grid, Raster
+from nspp_geo.model.priors import FIELD_PARAMETERS, Prior
+from nspp_geo.model.random_points import spread_points
+from nspp_geo.posterior.coefficients import coefficient_draws
+from nspp_geo.posterior.convergence import POINTS, log_intensity
+from nspp_geo.posterior.output_grid import M2_PER_KM2
+from nspp_geo.posterior.partition import region_bounds
+from nspp_geo.posterior.result import Result, Run
+from nspp_geo.study import Account, DatedEvents, Study
 
 FORMAT = "nspp-geo posterior"
 FORMAT_VERSION = 1
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _GROUPS = "draws", "study"
+_DRAW_DIMS = {
+    "generators": ("chain", "draw", "label", "xy"),
+    "bounds": ("chain", "draw", "label"),
+    "field_parameters": ("chain", "draw", "label", "parameter"),
+    "coefficients": ("chain", "draw", "label", "covariate"),
+    "spans": ("chain", "draw", "label", "column", "end"),
+    "nodes": ("node",),
+}
+# These names are part of the file format.
+_FAMILIES = {
+    "normal": families.Normal,
+    "log-normal": families.LogNormal,
+    "uniform": families.Uniform,
+    "log-uniform": families.LogUniform,
+    "gamma": families.Gamma,
+    "leaning": families.Leaning,
+}
 
 
 def save(result: Result, path: str | os.PathLike[str]) -> None:
     """Write a result. The file appears only when it is whole."""
     path = Path(path).expanduser()
-    groups = {"draws": layout.draws_group(result), "study": layout.study_group(result.study)}
+    groups = {"draws": _draws_group(result), "study": _study_group(result.study)}
     for group in groups.values():
         group.attrs["checksum"] = _checksum(group)
     root = xr.Dataset(attrs={"format": FORMAT, "format_version": FORMAT_VERSION})
-    tree = xr.DataTree.from_dict({"/": root, "posterior": layout.posterior_group(result), **groups})
+    tree = xr.DataTree.from_dict({"/": root, "posterior": _posterior_group(result), **groups})
     # HDF5 can crash the process when a disk fills, so it writes to memory and Python writes the file.
     content = tree.to_netcdf(engine="h5netcdf")
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
@@ -51,7 +86,7 @@ def read(path: str | os.PathLike[str]) -> Result:
         groups = [xr.load_dataset(path, engine="h5netcdf", group=name, decode_cf=False) for name in _GROUPS]
         if any(group.attrs["checksum"] != _checksum(group) for group in groups):
             raise ValueError("its checksum does not match")
-        result = layout.result_from(*groups)
+        result = _result_from(*groups)
         _check_draws(result.draws)
     except (InputError, MemoryError):
         raise
@@ -108,3 +143,133 @@ def _check_draws(draws: Draws) -> None:
         and np.sum(stops - starts, dtype=np.int64) == len(draws.nodes)
     ):
         raise ValueError("its draws do not fit together")
+
+
+def _posterior_group(result: Result) -> xr.Dataset:
+    """The log intensity at the diagnostics' points, λ* by matched region, and any coefficients."""
+    points = spread_points(result.study.window, POINTS)
+    logs = (log_intensity(result.draws, points) + np.log(M2_PER_KM2)).astype(np.float32)
+    group = xr.Dataset(
+        {
+            "log_intensity": (("chain", "draw", "point"), logs, {"units": "log of events per km²"}),
+            "bound": region_bounds(result),
+        },
+        coords={"point": np.arange(POINTS), "x": ("point", points[:, 0]), "y": ("point", points[:, 1])},
+    )
+    if result.study.covariates:
+        group["coefficient"] = ("chain", "draw", "covariate"), coefficient_draws(result)
+        names = [name.encode(errors="replace").decode().replace("\0", "") for name in result.study.covariates]
+        group.coords["covariate"] = names
+    return group
+
+
+def _draws_group(result: Result) -> xr.Dataset:
+    """The draws as the engine gave them, and the run."""
+    draws = result.draws
+    arrays = {name: (dims, getattr(draws, name)) for name, dims in _DRAW_DIMS.items()}
+    arrays["covariate_scales"] = ("covariate",), result.covariate_scales
+    return _group(arrays, grid=draws.grid, link=draws.link, parameters=FIELD_PARAMETERS, run=result.run)
+
+
+def _study_group(study: Study) -> xr.Dataset:
+    """The whole study. Times are seconds since 1970, and the window is WKB."""
+    arrays: dict[str, Any] = {
+        "events": (("event", "xy"), study.events),
+        "window": (("byte",), np.frombuffer(shapely.to_wkb(study.window), np.uint8)),
+    }
+    if study.times is not None:
+        arrays["times"] = ("event",), study.times.astype("datetime64[s]").view(np.int64)
+    if study.earlier is not None:
+        arrays["earlier_events"] = ("earlier", "xy"), study.earlier.events
+        arrays["earlier_times"] = ("earlier",), study.earlier.times.astype("datetime64[s]").view(np.int64)
+    rasters = {f"covariate_{index}": raster for index, raster in enumerate(study.covariates.values())}
+    if study.exposure is not None:
+        rasters["exposure"] = study.exposure
+    arrays |= {name: ((f"{name}_i", f"{name}_j"), raster.values) for name, raster in rasters.items()}
+    return _group(
+        arrays,
+        crs=None if study.crs is None else study.crs.to_wkt(),
+        account=study.account,
+        period=study.period,
+        unit=study.unit,
+        covariates=list(study.covariates),
+        grids={name: raster.grid for name, raster in rasters.items()},
+    )
+
+
+def _result_from(draws: xr.Dataset, study: xr.Dataset) -> Result:
+    """The result that `_draws_group` and `_study_group` laid out."""
+    record = json.loads(draws.attrs["record"])
+    arrays = {name: draws[name].to_numpy() for name in _DRAW_DIMS}
+    return Result(
+        study=_study_from(study),
+        draws=Draws(grid_from(record["grid"]), record["link"], **arrays),
+        run=run_from(record["run"]),
+        covariate_scales=draws["covariate_scales"].to_numpy(),
+    )
+
+
+def _study_from(group: xr.Dataset) -> Study:
+    record = json.loads(group.attrs["record"])
+    arrays = {name: variable.to_numpy() for name, variable in group.items()}
+    rasters = {name: Raster(grid_from(grid), arrays[name]) for name, grid in record["grids"].items()}
+    times = {
+        name: arrays[name].view("datetime64[s]") for name in ("times", "earlier_times") if name in arrays
+    }
+    earlier, period = arrays.get("earlier_events"), record["period"]
+    return Study(
+        events=arrays["events"],
+        window=shapely.from_wkb(arrays["window"].tobytes()),
+        crs=record["crs"] and pyproj.CRS.from_wkt(record["crs"]),
+        account=account_from(record["account"]),
+        times=times.get("times"),
+        period=period and (date.fromisoformat(period[0]), date.fromisoformat(period[1])),
+        earlier=None if earlier is None else DatedEvents(earlier, times["earlier_times"]),
+        covariates={name: rasters[f"covariate_{index}"] for index, name in enumerate(record["covariates"])},
+        exposure=rasters.get("exposure"),
+        unit=record.get("unit"),
+    )
+
+
+def _group(arrays: dict[str, Any], **record: Any) -> xr.Dataset:
+    group = xr.Dataset(arrays, attrs={"record": json.dumps(record, default=plain)})
+    for name, variable in group.variables.items():
+        # The nodes are most of the file, but shrink by only a third, and slowly.
+        if name != "nodes" and variable.size > 10_000:
+            variable.encoding.update(zlib=True, complevel=1, shuffle=True)
+    return group
+
+
+def plain(value: Any) -> Any:
+    """What `json.dumps` should write for a value that it does not know."""
+    if isinstance(value, families.Distribution):
+        family = next(name for name, kind in _FAMILIES.items() if type(value) is kind)
+        return {"family": family, **asdict(value)}
+    if isinstance(value, Run | Account | Prior | Grid):
+        return {field.name: getattr(value, field.name) for field in fields(value)}
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
+
+
+def run_from(record: dict[str, Any]) -> Run:
+    """The run that `plain` wrote."""
+    prior = Prior(**{name: _setting_from(value) for name, value in record["prior"].items()})
+    return replace(Run(**record), prior=prior, notes=tuple(record["notes"]))
+
+
+def account_from(record: dict[str, Any]) -> Account:
+    """The account that `plain` wrote."""
+    first, last = (record[name] and date.fromisoformat(record[name]) for name in ("first", "last"))
+    notes, warnings = tuple(record["notes"]), tuple(record["warnings"])
+    return replace(Account(**record), first=first, last=last, notes=notes, warnings=warnings)
+
+
+def grid_from(record: dict[str, Any]) -> Grid:
+    """The grid that `plain` wrote."""
+    (west, south), (nx, ny) = record["origin"], record["shape"]
+    return Grid((west, south), record["spacing"], (nx, ny))
+
+
+def _setting_from(value: Any) -> Any:
+    if isinstance(value, dict):
+        return _FAMILIES[value["family"]](**{name: each for name, each in value.items() if name != "family"})
+    return tuple(value) if isinstance(value, list) else value

@@ -1,4 +1,4 @@
-"""Observed and expected events by zone."""
+"""Expected events in polygons: by quadrature, by the paper's stratified estimate, and as a table of zones."""
 
 import math
 from collections.abc import Sequence
@@ -12,15 +12,21 @@ from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans, Floats, Integers
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.problem import Window
-from nspp_geo.posterior.coverage import Coverage
-from nspp_geo.posterior.integrals import clip_to_window, expected_events
+from nspp_geo.posterior.clipping import Coverage
 from nspp_geo.posterior.intervals import describe_draws
-from nspp_geo.posterior.rasters import M2_PER_KM2, from_raster
+from nspp_geo.posterior.output_grid import M2_PER_KM2, from_raster
+from nspp_geo.posterior.parallel import POINTS_PER_BLOCK, map_blocks, slices
+from nspp_geo.posterior.quadrature import Quadrature, exposure_at
 from nspp_geo.posterior.result import Result
 
 # A neighbour whose outline was drawn a little differently overlaps the window in a sliver. A zone is ranked
 # only if more than this share of it lies inside, or it covers more than this share of the window.
 SLIVER = 0.01
+POINTS_PER_SIDE = 8  # of a polygon that is smaller than a cell
+_TILE = 4  # see `Coverage.squares`
+_PARTIAL_SUMS = 61  # one long sum would be slower, and in single precision would round more
+MOST_STRATA = 100_000
+_MOST_SQUARES = 1_000_000  # in the polygon's box, which specks far apart hardly fill
 
 
 def zone_totals(
@@ -96,3 +102,83 @@ def _pixels_under(polygon: Window, grid: Grid) -> Grid:
     first = np.floor(corners[0])
     (west, south), (nx, ny) = grid.from_cells(first), (np.floor(corners[1]) + 1 - first).astype(int)
     return Grid((west, south), grid.spacing, (nx, ny))
+
+
+def polygonal_part(shape: shapely.Geometry | None) -> shapely.MultiPolygon:
+    """The parts of a shape that have area: an overlay may also leave lines and points."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
+
+
+def clip_to_window(shapes: Sequence[shapely.Geometry], window: Window) -> list[shapely.MultiPolygon]:
+    """The part of each shape that lies in the window. It may be empty."""
+    clipped = shapely.make_valid(np.array(shapes, object), method="structure", keep_collapsed=False)
+    shapely.prepare(window)
+    clipped[~shapely.intersects(window, clipped)] = None
+    crossing = ~shapely.contains_properly(window, clipped)
+    clipped[crossing] = shapely.intersection(clipped[crossing], window)
+    return [polygonal_part(shape) for shape in clipped]
+
+
+def expected_events(result: Result, polygons: Sequence[Window], every: int = 1) -> Floats:
+    """∫λ over polygons within the window, with shape (polygon, chain, draw). `every` thins the draws."""
+    chains, draws = result.draws.shape[0], len(range(0, result.draws.shape[1], every))
+    rule = Quadrature(result)
+
+    def integrate(polygon: Window) -> Floats:
+        total = np.zeros(chains * draws)
+        if polygon.is_empty:
+            return total
+        west, south, east, north = polygon.bounds
+        spacing = min(rule.spacing, max(east - west, north - south) / POINTS_PER_SIDE)
+        coverage = Coverage(polygon, Grid.covering(polygon.bounds, spacing))
+        columns, rows = coverage.grid.shape
+        for strip in slices(columns, POINTS_PER_BLOCK // rows):
+            _, areas, points = rule.refine(coverage.squares(strip, _TILE), coverage.grid)
+            weights, groups = areas * exposure_at(result, points), np.arange(len(areas)) % _PARTIAL_SUMS
+            total += result.draws.weighted_sums(points, weights, groups, every).sum(axis=1, dtype=float)
+        return total
+
+    return np.reshape(list(map_blocks(integrate, polygons)), (len(polygons), chains, draws))
+
+
+def stratified_integral(result: Result, polygon: Window, strata: int = 2000, seed: int = 0) -> xr.DataArray:
+    """Draws of the expected number of events in the part of a polygon that lies in the window."""
+    if not (isinstance(strata, int | np.integer) and 1 <= strata <= MOST_STRATA):
+        raise InputError(f"strata must be a whole number from 1 to {MOST_STRATA:,}, not {strata!r}.")
+    (inside,) = clip_to_window([polygon], result.study.window)
+    if inside.is_empty:
+        raise InputError("The polygon does not overlap the window. Check its place and its CRS.")
+    pieces, rng, shape = Strata(inside, strata), np.random.default_rng(seed), result.draws.shape
+    totals = np.zeros(shape)
+    for some in slices(len(pieces.areas), POINTS_PER_BLOCK // math.prod(shape)):
+        points = pieces.sample(some, shape, rng)
+        totals += (result.draws.paired_intensity(points) * exposure_at(result, points)) @ pieces.areas[some]
+    coords = [("chain", np.arange(shape[0])), ("draw", np.arange(shape[1]))]
+    return xr.DataArray(totals, coords, name="integral", attrs={"units": "events"})
+
+
+class Strata:
+    """A polygon cut by a grid into about `count` pieces, each held as triangles."""
+
+    def __init__(self, polygon: Window, count: int) -> None:
+        spacing = math.sqrt(max(polygon.area / count, polygon.envelope.area / _MOST_SQUARES))
+        grid = Grid.covering(polygon.bounds, spacing)
+        indices = Coverage(polygon, grid).squares().indices
+        pieces = shapely.box(*grid.from_cells(indices).T, *grid.from_cells(indices + 1).T)
+        pieces = clip_to_window(pieces, polygon)
+        triangles, owners = shapely.get_parts(
+            shapely.constrained_delaunay_triangles(pieces), return_index=True
+        )
+        areas = shapely.area(triangles)
+        self.areas = np.add.reduceat(areas, np.unique(owners, return_index=True)[1])
+        self._corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)
+        self._triangle_ends, self._piece_ends = np.cumsum(areas)[:-1], np.cumsum(self.areas)
+
+    def sample(self, some: slice, shape: tuple[int, ...], rng: np.random.Generator) -> Floats:
+        """Independent uniform points of some pieces, with shape (*shape, piece, 2)."""
+        pick, first, second = rng.random((3, *shape, len(self.areas[some])))
+        chosen = np.searchsorted(self._triangle_ends, self._piece_ends[some] - pick * self.areas[some])
+        low, high = np.minimum(first, second)[..., None], np.maximum(first, second)[..., None]
+        a, b, c = (self._corners[chosen, corner] for corner in range(3))
+        return a + low * (b - a) + (high - low) * (c - a)

@@ -15,7 +15,7 @@ from nspp_geo.model.compiled import compiled
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.priors import PAPER_DIAGONAL, Prior
 from nspp_geo.model.problem import Window, window_diagonal
-from nspp_geo.model.sampling import uniform_points
+from nspp_geo.model.random_points import uniform_points
 from nspp_geo.model.voronoi import log_repulsion_ratio, nearest_generator, region_labels
 
 _PLACES = 4000  # squares into which the events are counted

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import shapely
 
-from nspp_geo.adapters.demos import load_demo
+from nspp_geo.adapters.remote.demos import load_demo
 from nspp_geo.errors import InputError
 
 

@@ -13,11 +13,11 @@ import geopandas as gpd
 import pytest
 from shapely import box
 
-from nspp_geo.adapters import demos
-from nspp_geo.adapters.downloads import download_folder, fetch_zip
-from nspp_geo.adapters.rasters import read_covariates
-from nspp_geo.adapters.vectors import read_polygons
-from nspp_geo.adapters.windows import read_window
+from nspp_geo.adapters.raster.covariates import read_covariates
+from nspp_geo.adapters.remote import demos
+from nspp_geo.adapters.remote.downloads import download_folder, fetch_zip
+from nspp_geo.adapters.vector.sources import read_polygons
+from nspp_geo.adapters.vector.windows import read_window
 from nspp_geo.errors import InputError
 
 BIOMES = gpd.GeoDataFrame(

@@ -14,11 +14,12 @@ import xarray as xr
 from rasterio.transform import Affine
 from shapely import box
 
-from nspp_geo.adapters import canvas, resampling
-from nspp_geo.adapters.bands import open_band
 from nspp_geo.adapters.projection import project_points
-from nspp_geo.adapters.rasters import read_covariates
-from nspp_geo.adapters.windows import read_window
+from nspp_geo.adapters.raster import grid as canvas
+from nspp_geo.adapters.raster import resampling
+from nspp_geo.adapters.raster.bands import open_band
+from nspp_geo.adapters.raster.covariates import read_covariates
+from nspp_geo.adapters.vector.windows import read_window
 from nspp_geo.errors import InputError
 
 PLOT = read_window(box(0, 0, 120, 120), crs="local")

@@ -10,9 +10,9 @@ import shapely
 from shapely import box
 
 from nspp_geo.adapters.loading import load
-from nspp_geo.adapters.rasters import read_covariates
-from nspp_geo.adapters.vectors import read_features
-from nspp_geo.adapters.windows import read_window
+from nspp_geo.adapters.raster.covariates import read_covariates
+from nspp_geo.adapters.vector.sources import read_features
+from nspp_geo.adapters.vector.windows import read_window
 from nspp_geo.errors import InputError
 
 FOLDER = Path(__file__).parent / "spatstat"

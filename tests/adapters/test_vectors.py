@@ -9,8 +9,8 @@ import shapely
 from shapely import box
 
 from nspp_geo.adapters import limits
-from nspp_geo.adapters.geofiles import split_source
-from nspp_geo.adapters.vectors import read_features, read_polygons
+from nspp_geo.adapters.paths import split_source
+from nspp_geo.adapters.vector.sources import read_features, read_polygons
 from nspp_geo.errors import InputError
 
 NAMES = ["Poconé", "São José"]

@@ -13,8 +13,8 @@ from shapely import box
 
 from nspp_geo.adapters import limits
 from nspp_geo.adapters.projection import equal_area_crs, parse_crs, project_points
-from nspp_geo.adapters.windows import read_window
-from nspp_geo.adapters.zones import read_zones
+from nspp_geo.adapters.vector.windows import read_window
+from nspp_geo.adapters.vector.zones import read_zones
 from nspp_geo.errors import InputError
 
 

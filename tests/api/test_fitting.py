@@ -77,7 +77,7 @@ def test_every_public_name_resolves():
 
 def test_a_worker_imports_no_gis_library():
     code = (
-        "import sys, nspp_geo.samplers.running.runner, nspp_geo.samplers.engines as engines;"
+        "import sys, nspp_geo.samplers.running.runner, nspp_geo.samplers.registry as engines;"
         "engines.engine_class('lattice'); print(*sys.modules)"
     )
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout

@@ -5,10 +5,10 @@ import pytest
 import shapely
 
 from nspp_geo import InputError, LogUniform, Prior, Study
-from nspp_geo.adapters.study import Account
 from nspp_geo.api.problems import build_problem, identify
 from nspp_geo.api.settings import Settings
 from nspp_geo.model.grid import Grid, Raster
+from nspp_geo.study import Account
 
 # Three cells of a 2 by 2 raster, whose fourth must not count.
 WINDOW = shapely.box(0, 0, 2000, 2000) - shapely.box(1000, 1000, 2000, 2000)

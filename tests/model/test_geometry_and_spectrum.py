@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist, pdist
 from nspp_geo.model.covariance import log_spectrum, spectrum_table
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.links import apply_link, link_table, look_up
-from nspp_geo.model.sampling import uniform_points
+from nspp_geo.model.random_points import uniform_points
 from nspp_geo.model.voronoi import (
     column_span,
     log_repulsion,

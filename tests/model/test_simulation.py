@@ -7,7 +7,7 @@ from scipy.spatial.distance import pdist
 from nspp_geo.model.covariance import correlation
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.priors import PAPER_DIAGONAL, Prior
-from nspp_geo.model.sampling import uniform_points
+from nspp_geo.model.random_points import uniform_points
 from nspp_geo.model.simulation import (
     COVARIANCE_TOLERANCE,
     Field,

@@ -3,7 +3,7 @@ import codecs
 import pandas as pd
 import pytest
 
-from nspp_geo.outputs.tables import as_text, write_csv
+from nspp_geo.outputs.formats.tables import as_text, write_csv
 
 
 @pytest.mark.parametrize("name", ["=1+1", "+1+1", "-1+1", "@SUM(A1)", " =1+1", "\t=1+1", "＝1+1"])

@@ -8,7 +8,7 @@ import shapely
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from nspp_geo.outputs.geojson import write_geojson
+from nspp_geo.outputs.formats.geojson import write_geojson
 from nspp_geo.posterior.partition import region_polygons
 
 RING = shapely.Point(0, 0).buffer(500e3, 4).difference(shapely.box(-50e3, -150e3, 150e3, -20e3))

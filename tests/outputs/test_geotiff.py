@@ -4,8 +4,8 @@ import pytest
 import rasterio
 
 from nspp_geo.model.grid import Grid
-from nspp_geo.outputs.geotiff import write_geotiff
-from nspp_geo.posterior.rasters import as_raster
+from nspp_geo.outputs.formats.geotiff import write_geotiff
+from nspp_geo.posterior.output_grid import as_raster
 
 UTM = pyproj.CRS("EPSG:32721")
 

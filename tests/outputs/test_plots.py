@@ -13,7 +13,7 @@ from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.outputs import palette
 from nspp_geo.outputs.plots import KINDS, plot
 from nspp_geo.outputs.products import ExportOptions, gather
-from nspp_geo.posterior.likelihood import pseudo_log_likelihood
+from nspp_geo.posterior.pseudo_likelihood import pseudo_log_likelihood
 
 NAMES = ["R$ \\frac{ and US$", "A" * 200]
 

@@ -17,7 +17,7 @@ from nspp_geo.outputs.pictures import block_means
 from nspp_geo.outputs.products import ExportOptions, gather
 from nspp_geo.outputs.webmap import build_map, content, frame
 from nspp_geo.outputs.webmap.overlay import Warp, pack_numbers
-from nspp_geo.posterior.rasters import as_raster, output_grid
+from nspp_geo.posterior.output_grid import as_raster, output_grid
 
 
 @pytest.fixture(scope="module")

@@ -5,10 +5,9 @@ import pytest
 import shapely
 
 from nspp_geo.errors import InputError
-from nspp_geo.posterior.boundaries import boundary_probability, count_near
-from nspp_geo.posterior.concentration import boundary_concentration
+from nspp_geo.posterior.boundaries import boundary_concentration, boundary_probability, count_near
+from nspp_geo.posterior.output_grid import from_raster
 from nspp_geo.posterior.partition import region_polygons
-from nspp_geo.posterior.rasters import from_raster
 from nspp_geo.posterior.surfaces import surfaces
 
 

@@ -7,8 +7,8 @@ import pytest
 import shapely
 
 from nspp_geo.model.grid import Grid, Raster
-from nspp_geo.posterior.checks import residual_map, run_checks
-from nspp_geo.posterior.clustering import _pair_shares, k_function
+from nspp_geo.posterior.k_function import _pair_shares, k_function
+from nspp_geo.posterior.residuals import residual_map, run_checks
 from nspp_geo.posterior.surfaces import surfaces
 
 

@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 import shapely
 
-from nspp_geo.adapters.study import DatedEvents
 from nspp_geo.errors import InputError
 from nspp_geo.model.grid import Grid, Raster
-from nspp_geo.posterior.canvas import Canvas
 from nspp_geo.posterior.forecast import forecast
 from nspp_geo.posterior.history import burst_weights, read_history
-from nspp_geo.posterior.rasters import from_raster
+from nspp_geo.posterior.output_grid import from_raster
+from nspp_geo.posterior.scoring import score_map
+from nspp_geo.posterior.smoothing import Canvas
 from nspp_geo.posterior.surfaces import surfaces
-from nspp_geo.posterior.validation import score_map
+from nspp_geo.study import DatedEvents
 
 DAY = np.timedelta64(1, "D")
 START = np.datetime64("2024-06-01", "s")

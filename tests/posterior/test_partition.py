@@ -6,8 +6,7 @@ import shapely
 
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.posterior.coefficients import coefficients
-from nspp_geo.posterior.matching import agreement
-from nspp_geo.posterior.partition import partition, partition_draws, region_bounds, region_polygons
+from nspp_geo.posterior.partition import agreement, partition, partition_draws, region_bounds, region_polygons
 
 FOUR = {"generators": [(0.1, 0.6), (0.4, 0.2), (0.6, 0.7), (0.9, 0.4)], "bounds": [8, 1, 4, 2], "chains": 4}
 COVARIATES = {"slope": Raster(Grid((0.0, 0.0), 1.0, (1, 1)), np.ones((1, 1)))}

@@ -9,10 +9,10 @@ import xarray as xr
 from arviz_stats.base import array_stats
 
 from nspp_geo import Gamma, InputError, LogUniform, OutputError, Prior, Uniform
-from nspp_geo.adapters.study import Account, DatedEvents
 from nspp_geo.model.grid import Grid, Raster
-from nspp_geo.posterior.diagnostics import diagnose
+from nspp_geo.posterior.convergence import diagnose
 from nspp_geo.posterior.storage import read, save
+from nspp_geo.study import Account, DatedEvents
 
 VERSION_1 = Path(__file__).with_name("posterior_v1.nc")
 
@@ -124,7 +124,7 @@ def test_a_cut_or_changed_file_is_refused(result, saved, tmp_path):
 
 
 def test_draws_that_would_be_read_out_of_bounds_are_refused(result, tmp_path, monkeypatch):
-    monkeypatch.setattr("nspp_geo.posterior.layout.posterior_group", lambda _: xr.Dataset())
+    monkeypatch.setattr("nspp_geo.posterior.storage._posterior_group", lambda _: xr.Dataset())
     save(replace(result, draws=replace(result.draws, nodes=result.draws.nodes[:9])), tmp_path / "short.nc")
     with pytest.raises(InputError, match="damaged"):
         read(tmp_path / "short.nc")

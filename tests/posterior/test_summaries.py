@@ -4,10 +4,9 @@ import shapely
 
 from nspp_geo.errors import InputError
 from nspp_geo.model.grid import Grid, Raster
-from nspp_geo.posterior.integrals import expected_events
-from nspp_geo.posterior.likelihood import pseudo_log_likelihood
 from nspp_geo.posterior.pointwise import correlation_maps, intensity_at
-from nspp_geo.posterior.stratified import Strata, stratified_integral
+from nspp_geo.posterior.pseudo_likelihood import pseudo_log_likelihood
+from nspp_geo.posterior.totals import Strata, expected_events, stratified_integral
 
 CRESCENT = shapely.Point(10e3, -10e3).buffer(35e3) - shapely.Point(0, 0).buffer(20e3)
 

@@ -5,9 +5,9 @@ import xarray as xr
 
 from nspp_geo.errors import InputError
 from nspp_geo.model.grid import Grid, Raster
-from nspp_geo.posterior import blocks
+from nspp_geo.posterior import parallel
 from nspp_geo.posterior.intervals import describe_draws
-from nspp_geo.posterior.rasters import from_raster, output_grid
+from nspp_geo.posterior.output_grid import from_raster, output_grid
 from nspp_geo.posterior.surfaces import exceedance_threshold, surfaces
 
 
@@ -61,7 +61,7 @@ def test_a_hotspot_one_node_wide_keeps_its_mass(make_result, pixel):
 def test_the_number_of_threads_changes_nothing(result, monkeypatch):
     maps = []
     for threads in (1, 3):
-        monkeypatch.setattr(blocks, "thread_count", lambda threads=threads: threads)
+        monkeypatch.setattr(parallel, "thread_count", lambda threads=threads: threads)
         maps.append(surfaces(result))
     xr.testing.assert_identical(*maps)
 

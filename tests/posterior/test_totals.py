@@ -8,7 +8,7 @@ import shapely
 from nspp_geo.errors import InputError
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.voronoi import voronoi_cells
-from nspp_geo.posterior.rasters import as_raster, output_grid
+from nspp_geo.posterior.output_grid import as_raster, output_grid
 from nspp_geo.posterior.totals import zone_totals
 
 

@@ -15,7 +15,7 @@ from nspp_geo.api.problems import identify
 from nspp_geo.api.settings import Settings
 from nspp_geo.model.priors import Prior
 from nspp_geo.model.problem import Problem
-from nspp_geo.samplers.engines import engine_class
+from nspp_geo.samplers.registry import engine_class
 from nspp_geo.samplers.running import runner
 from nspp_geo.samplers.running.checkpoint import FORMAT_VERSION
 from tests.samplers.fake_engine import FakeEngine, Schedule, run

@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any, TypeAlias
 
 from nspp_geo.adapters.limits import check_unpacked_size
-from nspp_geo.adapters.vector_files import VECTOR_SUFFIXES
+from nspp_geo.adapters.vector.files import VECTOR_SUFFIXES
 from nspp_geo.errors import InputError
 
 Opener: TypeAlias = Callable[[], AbstractContextManager[Any]]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from nspp_geo.adapters.points.table import SHEET_ROWS
-from nspp_geo.adapters.spelling import counted, listed
+from nspp_geo.text.formatting import counted, listed
 
 LONG_GAP_DAYS = 7
 HEAVY_DUPLICATION = 0.1  # the share of events that repeat another's place

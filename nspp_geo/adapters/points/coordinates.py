@@ -11,9 +11,10 @@ from nspp_geo.adapters.points.numerals import decimal_mark, numbers
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.points.table import Cells, Column, Table
 from nspp_geo.adapters.projection import WGS84, parse_crs
-from nspp_geo.adapters.spelling import fold, listed, shown
+from nspp_geo.adapters.spelling import fold
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans, Floats
+from nspp_geo.text.formatting import listed, shown
 
 _BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "point empty"}
 _SAME = 1e-4  # two columns this close are one, rounded differently

@@ -10,8 +10,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from nspp_geo.adapters.points.table import Column
-from nspp_geo.adapters.spelling import fold, key, shown
+from nspp_geo.adapters.spelling import fold, key
 from nspp_geo.errors import InputError
+from nspp_geo.text.formatting import shown
 
 Times: TypeAlias = NDArray[np.datetime64]
 

@@ -25,10 +25,10 @@ from nspp_geo.adapters.points.sources import Source
 from nspp_geo.adapters.points.table import Cells, Column
 from nspp_geo.adapters.points.timing import TimeColumns
 from nspp_geo.adapters.projection import WGS84, project_points
-from nspp_geo.adapters.spelling import counted, listed, shown
-from nspp_geo.adapters.windows import ProjectedWindow
+from nspp_geo.adapters.vector.windows import ProjectedWindow
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans
+from nspp_geo.text.formatting import counted, listed, shown
 
 
 @dataclass(frozen=True, eq=False)

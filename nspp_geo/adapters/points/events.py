@@ -19,12 +19,12 @@ from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.points.placing import inside
 from nspp_geo.adapters.points.sources import as_inputs, input_name, open_sources
 from nspp_geo.adapters.projection import WGS84, project_points
-from nspp_geo.adapters.spelling import counted, listed
-from nspp_geo.adapters.study import Account
-from nspp_geo.adapters.windows import ProjectedWindow
+from nspp_geo.adapters.vector.windows import ProjectedWindow
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans, Floats
 from nspp_geo.model.grid import Raster
+from nspp_geo.study import Account
+from nspp_geo.text.formatting import counted, listed
 
 
 @dataclass(frozen=True, eq=False)

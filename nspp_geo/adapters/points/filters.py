@@ -12,9 +12,10 @@ import numpy as np
 from nspp_geo.adapters.points import fires
 from nspp_geo.adapters.points.numerals import distinct_numbers, number
 from nspp_geo.adapters.points.table import Column, Table
-from nspp_geo.adapters.spelling import fold, key, listed, shown
+from nspp_geo.adapters.spelling import fold, key
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans, Floats
+from nspp_geo.text.formatting import listed, shown
 
 _COMPARISONS = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": operator.lt}
 _TERM = re.compile(r"\s*(>=|<=|!=|>|<|=?)\s*(.*?)\s*", re.DOTALL)

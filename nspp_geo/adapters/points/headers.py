@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from nspp_geo.adapters.points.options import PointOptions
-from nspp_geo.adapters.spelling import key, listed, shown, words
+from nspp_geo.adapters.spelling import key, words
 from nspp_geo.errors import InputError
+from nspp_geo.text.formatting import listed, shown
 
 HEADER_ROWS = 100  # a header is looked for this far down
 

@@ -7,7 +7,7 @@ import shapely
 
 from nspp_geo.adapters.points.coordinates import Places, swap_remedy
 from nspp_geo.adapters.projection import metres_per_unit, project_points
-from nspp_geo.adapters.windows import ProjectedWindow
+from nspp_geo.adapters.vector.windows import ProjectedWindow
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans, Floats
 

@@ -10,16 +10,16 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from nspp_geo.adapters.geofiles import is_path, split_source
 from nspp_geo.adapters.limits import check_rows
+from nspp_geo.adapters.paths import is_path, split_source
 from nspp_geo.adapters.points import archives
 from nspp_geo.adapters.points.delimited import delimited_table
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.points.table import Table, frame_table
 from nspp_geo.adapters.points.workbooks import workbook_table
 from nspp_geo.adapters.spatstat import R_SUFFIXES, check_unit
-from nspp_geo.adapters.vector_files import VECTOR_SUFFIXES
-from nspp_geo.adapters.vectors import read_features
+from nspp_geo.adapters.vector.files import VECTOR_SUFFIXES
+from nspp_geo.adapters.vector.sources import read_features
 from nspp_geo.errors import InputError
 
 _VECTOR_SUFFIXES = {*VECTOR_SUFFIXES, *R_SUFFIXES, ".sqlite"}

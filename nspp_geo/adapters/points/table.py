@@ -11,9 +11,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from nspp_geo.adapters.limits import check_rows
-from nspp_geo.adapters.spelling import key, listed, shown
+from nspp_geo.adapters.spelling import key
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans, Integers
+from nspp_geo.text.formatting import listed, shown
 
 SHEET_ROWS = 2**20  # the most that a spreadsheet holds
 _BATCH = 20_000

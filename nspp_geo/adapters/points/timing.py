@@ -10,8 +10,8 @@ from nspp_geo.adapters.points.headers import CLOCK, DATE, DATE_PARTS
 from nspp_geo.adapters.points.numerals import numbers
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.points.table import Cells, Column, Table
-from nspp_geo.adapters.spelling import listed, shown
 from nspp_geo.errors import InputError
+from nspp_geo.text.formatting import listed, shown
 
 
 @dataclass(frozen=True)

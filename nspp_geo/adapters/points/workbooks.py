@@ -13,8 +13,9 @@ from nspp_geo.adapters.points.archives import Opener, reading
 from nspp_geo.adapters.points.headers import HEADER_ROWS, find_header, no_coordinates
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.points.table import SHEET_ROWS, Cells, Table, collect
-from nspp_geo.adapters.spelling import fold, listed, shown
+from nspp_geo.adapters.spelling import fold
 from nspp_geo.errors import InputError
+from nspp_geo.text.formatting import listed, shown
 
 
 def workbook_table(name: str, open_bytes: Opener, sheet: str | None, options: PointOptions) -> Table:

@@ -20,7 +20,7 @@ from nspp_geo.cli.messages import explain
 from nspp_geo.errors import OutputError
 from nspp_geo.outputs.destination import SUMMARY, check_writable
 from nspp_geo.outputs.export import check_destination
-from nspp_geo.outputs.tables import write_csv
+from nspp_geo.outputs.formats.tables import write_csv
 from nspp_geo.samplers.running.checkpoint import discard_checkpoint
 from nspp_geo.samplers.running.workers import Workers, start_workers
 

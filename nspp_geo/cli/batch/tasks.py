@@ -9,7 +9,6 @@ from pathlib import Path
 
 from nspp_geo.adapters.loading import read_study
 from nspp_geo.adapters.points.sources import input_name
-from nspp_geo.adapters.study import Study
 from nspp_geo.api.jobs import run_job
 from nspp_geo.api.progress import Display
 from nspp_geo.api.sampling import sample
@@ -21,6 +20,7 @@ from nspp_geo.outputs.export import check_destination, check_options, export
 from nspp_geo.outputs.products import ExportOptions, zone_polygons
 from nspp_geo.outputs.staging import recover, staged
 from nspp_geo.samplers.running.workers import ThisProcess, start_workers
+from nspp_geo.study import Study
 
 _exporting = threading.Lock()  # a Dask worker may have threads, and matplotlib is not safe among them
 

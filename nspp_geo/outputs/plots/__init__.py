@@ -5,11 +5,11 @@ from collections.abc import Callable
 from matplotlib.figure import Figure
 
 from nspp_geo.errors import InputError
+from nspp_geo.outputs.legends import raster_themes
 from nspp_geo.outputs.plots.intervals import bounds_plot, coefficients_plot, zones_plot
 from nspp_geo.outputs.plots.lines import k_function_plot, trace_plot
 from nspp_geo.outputs.plots.maps import events_map, residuals_map, theme_map
 from nspp_geo.outputs.products import Products
-from nspp_geo.outputs.themes import raster_themes
 
 _THEMES = ("mean", "sd", "rate", "exceedance", "forecast", "boundaries")
 _THEME_NEEDS = {"rate": "a fit with an exposure", "exceedance": "exceed=", "forecast": "forecast=True"}

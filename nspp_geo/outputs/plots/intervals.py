@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from nspp_geo.errors import InputError
+from nspp_geo.outputs.legends import TOP_ZONES, period_text, ranked_zones
 from nspp_geo.outputs.palette import ACCENT, FAINT, INK, QUIET
 from nspp_geo.outputs.plots.figures import new_figure, plain_log_axis, set_title
 from nspp_geo.outputs.products import Products
-from nspp_geo.outputs.themes import TOP_ZONES, period_text, ranked_zones
 
 
 def zones_plot(products: Products) -> Figure:

@@ -3,12 +3,12 @@
 from matplotlib.figure import Figure
 
 from nspp_geo.errors import InputError
-from nspp_geo.outputs.charts import Chart, k_function_chart, likelihood_charts
+from nspp_geo.outputs.chart_data import Chart, k_function_chart, likelihood_charts
 from nspp_geo.outputs.palette import QUIET
 from nspp_geo.outputs.plots.figures import new_figure, set_title
 from nspp_geo.outputs.products import Products
-from nspp_geo.posterior.clustering import FEWEST_EVENTS
-from nspp_geo.posterior.likelihood import pseudo_log_likelihood
+from nspp_geo.posterior.k_function import FEWEST_EVENTS
+from nspp_geo.posterior.pseudo_likelihood import pseudo_log_likelihood
 
 
 def k_function_plot(products: Products) -> Figure:

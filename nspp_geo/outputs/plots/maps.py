@@ -9,12 +9,12 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter
 
-from nspp_geo.adapters.study import Study
 from nspp_geo.model.problem import window_diagonal
 from nspp_geo.outputs import palette
+from nspp_geo.outputs.legends import Theme, headline, residual_theme
 from nspp_geo.outputs.plots.figures import new_figure, set_title
 from nspp_geo.outputs.products import Products
-from nspp_geo.outputs.themes import Theme, headline, residual_theme
+from nspp_geo.study import Study
 
 
 def theme_map(theme: Theme, study: Study) -> Figure:

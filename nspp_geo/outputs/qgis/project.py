@@ -7,11 +7,11 @@ from typing import Any
 
 import pyproj
 
-from nspp_geo.adapters.study import Study
 from nspp_geo.model.problem import Window, window_diagonal
-from nspp_geo.outputs.layers import Layer
+from nspp_geo.outputs.gis_layers import Layer
+from nspp_geo.outputs.legends import headline
 from nspp_geo.outputs.qgis.styles import TEMPLATES, style_elements
-from nspp_geo.outputs.themes import headline
+from nspp_geo.study import Study
 
 MARGIN = 0.03  # round the window in the first view, in diagonals
 PRINTED_MAP = 190, 170  # width and height in millimetres

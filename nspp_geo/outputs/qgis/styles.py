@@ -8,7 +8,7 @@ import numpy as np
 from markupsafe import Markup
 
 from nspp_geo.outputs import palette
-from nspp_geo.outputs.layers import LABELLED_ZONES, Layer
+from nspp_geo.outputs.gis_layers import LABELLED_ZONES, Layer
 
 QGIS_VERSION = "3.22.0"  # the format that is written; later releases read it
 

@@ -8,9 +8,9 @@ import shapely
 import xarray as xr
 
 from nspp_geo.model.problem import Window
+from nspp_geo.outputs.legends import Theme
 from nspp_geo.outputs.pictures import block_means, block_size, class_picture
-from nspp_geo.outputs.themes import Theme
-from nspp_geo.posterior.checks import format_length
+from nspp_geo.text.formatting import format_length
 
 _MOST_PIXELS = 400_000
 _SIDE = 2000  # the SVG units along a map's longer side

@@ -8,12 +8,8 @@ import numpy as np
 import xarray as xr
 from markupsafe import Markup, escape
 
-from nspp_geo.outputs.charts import k_function_chart
-from nspp_geo.outputs.palette import format_chance, format_number
-from nspp_geo.outputs.products import Products
-from nspp_geo.outputs.report.charts import lay_out
-from nspp_geo.outputs.report.maps import Sheet
-from nspp_geo.outputs.themes import (
+from nspp_geo.outputs.chart_data import k_function_chart
+from nspp_geo.outputs.legends import (
     TOP_ZONES,
     date_range,
     headline,
@@ -24,8 +20,12 @@ from nspp_geo.outputs.themes import (
     residual_theme,
     zone_legend,
 )
-from nspp_geo.posterior import diagnostics
-from nspp_geo.posterior.checks import format_length
+from nspp_geo.outputs.palette import format_chance, format_number
+from nspp_geo.outputs.products import Products
+from nspp_geo.outputs.report.maps import Sheet
+from nspp_geo.outputs.report.svg_charts import lay_out
+from nspp_geo.posterior import convergence
+from nspp_geo.text.formatting import format_length
 
 
 def render_report(products: Products) -> str:
@@ -38,7 +38,7 @@ def render_report(products: Products) -> str:
         run=result.run,
         draws=result.draws,
         summary=products.summary,
-        limits=diagnostics,
+        limits=convergence,
         title=page_title(study),
         headline=headline(study),
         period=period_text(study),

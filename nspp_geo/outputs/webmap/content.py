@@ -8,13 +8,9 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from nspp_geo.adapters.study import Study
 from nspp_geo.errors import InputError
 from nspp_geo.outputs import palette
-from nspp_geo.outputs.palette import format_chance, format_number
-from nspp_geo.outputs.pictures import block_means, block_size
-from nspp_geo.outputs.products import Products
-from nspp_geo.outputs.themes import (
+from nspp_geo.outputs.legends import (
     Legend,
     average_intensity,
     headline,
@@ -23,10 +19,14 @@ from nspp_geo.outputs.themes import (
     raster_themes,
     zone_legend,
 )
+from nspp_geo.outputs.palette import format_chance, format_number
+from nspp_geo.outputs.pictures import block_means, block_size
+from nspp_geo.outputs.products import Products
 from nspp_geo.outputs.webmap.frame import Frame
 from nspp_geo.outputs.webmap.overlay import Warp, pack_numbers
 from nspp_geo.outputs.webmap.page import SelfContainedMap
-from nspp_geo.posterior.integrals import clip_to_window
+from nspp_geo.posterior.totals import clip_to_window
+from nspp_geo.study import Study
 
 MOST_EVENTS = 10_000  # drawn as dots; of more, a random sample is drawn
 MOST_PIXELS = 400_000  # with a value; finer rasters are averaged over blocks, to keep the page small

@@ -8,9 +8,9 @@ import numpy as np
 import pyproj
 import shapely
 
-from nspp_geo.adapters.study import Study
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.problem import window_diagonal
+from nspp_geo.study import Study
 
 MOST_VERTICES = 100_000  # in one layer; past it, outlines are drawn more coarsely
 

@@ -20,7 +20,7 @@ from nspp_geo.samplers.augmented.pcgp import PcgpProcess
 from nspp_geo.samplers.augmented.pcn import update_by_pcn
 from nspp_geo.samplers.augmented.thinning import update_thinned
 from nspp_geo.samplers.engine import Schedule, State
-from nspp_geo.samplers.engines import FieldUpdate
+from nspp_geo.samplers.registry import FieldUpdate
 
 FIELD_UPDATES = {"augmented": update_by_augmentation, "pcn": update_by_pcn}
 LONG = Schedule(warmup=300, least=750, most=2000)

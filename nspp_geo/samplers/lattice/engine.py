@@ -7,7 +7,7 @@ from nspp_geo.model.draws import Draw, node_spans, pack_nodes, window_spans
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import Problem
 from nspp_geo.samplers.engine import State
-from nspp_geo.samplers.lattice.field_move import move_fields
+from nspp_geo.samplers.lattice.hmc import move_fields
 from nspp_geo.samplers.lattice.model import Unknowns, build_model, region_nodes
 from nspp_geo.samplers.lattice.parameters import MEAN, RANGE, SD, field_parameters, log_mean_link
 from nspp_geo.samplers.lattice.partition_move import move_generators

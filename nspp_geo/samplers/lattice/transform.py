@@ -10,7 +10,7 @@ import numpy as np
 
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.compiled import compiled
-from nspp_geo.samplers.lattice.single import Single
+from nspp_geo.samplers.lattice.link_float32 import Single
 
 
 class Fold(NamedTuple):

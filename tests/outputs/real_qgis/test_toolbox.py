@@ -13,8 +13,8 @@ from typer.testing import CliRunner
 
 from nspp_geo.cli.app import app
 from nspp_geo.model.grid import Grid
-from nspp_geo.outputs.geotiff import write_geotiff
-from nspp_geo.posterior.rasters import as_raster
+from nspp_geo.outputs.formats.geotiff import write_geotiff
+from nspp_geo.posterior.output_grid import as_raster
 
 # It records what it was given, shows some progress, and waits to be cancelled.
 STAND_IN = """

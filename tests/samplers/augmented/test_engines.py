@@ -13,7 +13,7 @@ from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.links import apply_link
 from nspp_geo.model.priors import LOWEST_BOUND, PAPER_DIAGONAL, Prior
 from nspp_geo.model.problem import Problem
-from nspp_geo.model.sampling import uniform_points
+from nspp_geo.model.random_points import uniform_points
 from nspp_geo.model.voronoi import region_labels
 from nspp_geo.samplers.augmented import resolution
 from nspp_geo.samplers.augmented.chain import Chain

@@ -12,17 +12,17 @@ from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.links import apply_link, link_table, log_link
 from nspp_geo.model.priors import SCORE_REACH, Prior
 from nspp_geo.model.problem import Problem
-from nspp_geo.model.sampling import uniform_points
-from nspp_geo.samplers.lattice import field_move, particle
+from nspp_geo.model.random_points import uniform_points
+from nspp_geo.samplers.lattice import hmc, hmc_state
 from nspp_geo.samplers.lattice.basis import build_basis, node_values, shell_scales
 from nspp_geo.samplers.lattice.cells import gauss_point
 from nspp_geo.samplers.lattice.engine import LatticeEngine
 from nspp_geo.samplers.lattice.likelihood import log_link_sum, quadrature
+from nspp_geo.samplers.lattice.link_float32 import link_and_slope
 from nspp_geo.samplers.lattice.model import Unknowns
 from nspp_geo.samplers.lattice.parameters import field_parameters, log_mean_link
 from nspp_geo.samplers.lattice.patch import region_patch
 from nspp_geo.samplers.lattice.poisson_factor import Surface, log_poisson_factor
-from nspp_geo.samplers.lattice.single import link_and_slope
 from nspp_geo.samplers.lattice.transform import fold_axis, to_modes, to_nodes
 
 GAUSS = np.array([gauss_point(point) for point in range(4)])
@@ -156,18 +156,18 @@ def test_the_force_is_the_gradient_of_the_log_density(link, prior):
         [0.205, -0.305, 0.405, 0.105],
         rng.standard_normal(len(model.basis.slots)),
     )
-    moving = particle.new_particle(rng, model, unknowns, 0, patch, 4.0)
+    moving = hmc_state.new_particle(rng, model, unknowns, 0, patch, 4.0)
     coefficient_force = np.zeros(1)
-    particle.update_forces(model, moving, coefficients, coefficient_force)
+    hmc_state.update_forces(model, moving, coefficients, coefficient_force)
 
     def slope(values, index, step=1e-3):
         ends = []
         for shift in (step, -2 * step):
             values[index] += shift
-            nodes = field_move._settle(model, moving, coefficients)[1]
+            nodes = hmc._settle(model, moving, coefficients)[1]
             integral = quadrature(model.link, nodes, patch)[0]
-            log_bound = moving.parameters[particle.LEVEL] - np.log(integral)
-            ends.append(field_move._log_density(model, moving, patch, nodes, log_bound, integral))
+            log_bound = moving.parameters[hmc_state.LEVEL] - np.log(integral)
+            ends.append(hmc._log_density(model, moving, patch, nodes, log_bound, integral))
         values[index] += step
         return (ends[0] - ends[1]) / (2 * step)
 
@@ -181,14 +181,14 @@ def test_the_force_is_the_gradient_of_the_log_density(link, prior):
 
 def test_a_score_bounces_off_the_end_of_its_prior_and_retraces_its_path():
     engine, unknowns, patch, rng = set_up()
-    moving = particle.new_particle(rng, engine.model, unknowns, 0, patch, 4.0)
+    moving = hmc_state.new_particle(rng, engine.model, unknowns, 0, patch, 4.0)
     moving.forces[:], moving.mode_forces[:] = 0, 0
     moving.parameters[0], moving.momenta[0] = 0.1 - SCORE_REACH, -0.4 / moving.inverse_masses[0]
     start = moving.parameters.copy()
-    particle.kick_and_drift(moving, 0.0, 1.0)
+    hmc_state.kick_and_drift(moving, 0.0, 1.0)
     assert moving.parameters[0] == pytest.approx(0.3 - SCORE_REACH)
     moving.momenta[:] *= -1
-    particle.kick_and_drift(moving, 0.0, 1.0)
+    hmc_state.kick_and_drift(moving, 0.0, 1.0)
     assert moving.parameters == pytest.approx(start)
 
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from benchmarks.geweke.common import WINDOW
 from nspp_geo.model.grid import Grid, Raster
-from nspp_geo.model.sampling import uniform_points
+from nspp_geo.model.random_points import uniform_points
 from nspp_geo.model.voronoi import region_labels, voronoi_cells
 from nspp_geo.samplers.lattice.cells import gauss_point
 from nspp_geo.samplers.lattice.events import sort_events

@@ -11,12 +11,12 @@ from nspp_geo.model.draws import Draws
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.priors import Prior
 from nspp_geo.model.problem import Problem
-from nspp_geo.model.sampling import uniform_points
+from nspp_geo.model.random_points import uniform_points
 from nspp_geo.model.voronoi import region_labels
-from nspp_geo.posterior.diagnostics import has_stalled
+from nspp_geo.posterior.convergence import has_stalled
 from nspp_geo.samplers.lattice.engine import LatticeEngine
 from nspp_geo.samplers.lattice.resolution import FINEST, choose_lattice
-from nspp_geo.samplers.regions import choose_regions
+from nspp_geo.samplers.region_count import choose_regions
 from nspp_geo.samplers.start import starting_generators
 
 SQUARE = shapely.box(0, 0, 10, 10)

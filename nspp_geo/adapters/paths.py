@@ -1,0 +1,95 @@
+"""Finding geodata on disk: PATH:PART names, and the files inside archives."""
+
+import gzip
+import os
+import re
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from nspp_geo.adapters.limits import check_unpacked_size
+from nspp_geo.errors import InputError
+from nspp_geo.text.formatting import listed
+
+_DRIVE = re.compile(r"[A-Za-z]:[\\/]")
+
+
+def is_path(source: Any) -> bool:
+    """Whether a source is a name, rather than an object in memory."""
+    return isinstance(source, str | os.PathLike)
+
+
+def label_of(source: Any) -> str:
+    """What messages call a source. It leaves out a file's folders, since reports are passed on."""
+    if not is_path(source):
+        return f"The {type(source).__name__}"
+    try:
+        path, part = split_source(source)
+    except InputError:
+        return os.fspath(source)
+    return f"{path.name}:{part}" if part else path.name
+
+
+def split_source(source: str | os.PathLike[str]) -> tuple[Path, str | None]:
+    """Split PATH:PART. The path is the longest that exists, so either side may hold colons."""
+    text = os.fspath(source)
+    first = 2 if _DRIVE.match(text) else 1
+    colons = [index for index in range(first, len(text)) if text[index] == ":"]
+    for end in [len(text), *reversed(colons)]:
+        path = os.path.expanduser(text[:end])  # noqa: PTH111 (these two never raise, unlike pathlib's)
+        if os.path.exists(path):  # noqa: PTH110
+            return Path(path), text[end + 1 :] or None
+    remedy = "Download it, and pass the file" if "://" in text else "Check the name and the folder"
+    raise InputError(f"{text or 'A file with no name'} does not exist. {remedy}.")
+
+
+def files_among(sources: Iterable[Any]) -> tuple[Path, ...]:
+    """The files that some sources name. Objects and downloads name none."""
+    files = []
+    for source in filter(is_path, sources):
+        with suppress(InputError):
+            files.append(split_source(source)[0].absolute())
+    return tuple(files)
+
+
+@contextmanager
+def unpacked(path: Path, suffixes: Collection[str]) -> Iterator[list[Path]]:
+    """The file itself, or the files with these suffixes in a folder, a .zip or a .gz."""
+    if path.suffix.lower() not in (".zip", ".gz"):
+        is_folder = path.is_dir() and path.suffix.lower() not in suffixes
+        yield _members(path, path.iterdir(), suffixes) if is_folder else [path]
+        return
+    with tempfile.TemporaryDirectory(prefix="nspp-geo-", ignore_cleanup_errors=True) as name:
+        folder = Path(name)
+        try:
+            (_unzip if path.suffix.lower() == ".zip" else _gunzip)(path, folder)
+        except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
+            raise InputError(
+                f"{path} cannot be unpacked ({error}). Download it again, or unpack it yourself."
+            ) from error
+        yield _members(path, folder.rglob("*"), suffixes)
+
+
+def _members(container: Path, files: Iterable[Path], suffixes: Collection[str]) -> list[Path]:
+    # macOS adds a hidden twin of each file to its archives.
+    found = sorted(file for file in files if file.suffix.lower() in suffixes and file.name[:2] != "._")
+    if not found:
+        raise InputError(f"{container} holds no file ending in {listed(suffixes)}. Pass one that does.")
+    return found
+
+
+def _unzip(path: Path, folder: Path) -> None:
+    with zipfile.ZipFile(path) as archive:
+        check_unpacked_size(sum(member.file_size for member in archive.infolist()), str(path))
+        archive.extractall(folder)
+
+
+def _gunzip(path: Path, folder: Path) -> None:
+    with gzip.open(path) as packed, (folder / path.stem).open("wb") as plain:
+        while chunk := packed.read(2**22):
+            check_unpacked_size(plain.tell() + len(chunk), str(path))
+            plain.write(chunk)

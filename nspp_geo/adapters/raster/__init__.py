@@ -1,0 +1,1 @@
+"""Raster data: covariates, factors and exposure, on one grid."""

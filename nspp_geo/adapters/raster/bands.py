@@ -1,0 +1,212 @@
+"""One band of a raster, from a file or an array, behind one way of reading its parts."""
+
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyproj
+import rasterio
+import rioxarray  # noqa: F401 (it adds .rio to arrays)
+import xarray as xr
+from rasterio.transform import Affine
+
+from nspp_geo.adapters.paths import is_path, label_of, split_source, unpacked
+from nspp_geo.adapters.projection import usable_crs
+from nspp_geo.adapters.spatstat import R_SUFFIXES, read_spatstat_image
+from nspp_geo.adapters.vector.attributes import match_name
+from nspp_geo.errors import InputError
+from nspp_geo.model.arrays import Floats
+from nspp_geo.text.formatting import listed
+
+_NETCDF = (".nc", ".nc4", ".cdf")
+RASTER_SUFFIXES = (".tif", ".tiff", *_NETCDF, ".asc", ".img", ".bil", ".hgt", ".jp2", ".vrt")
+
+_AXIS_NAMES = {"X": ("x", "lon", "long", "longitude", "easting"), "Y": ("y", "lat", "latitude", "northing")}
+_GDAL_CACHE_BYTES = 256 * 2**20  # its default is 5% of the machine's memory
+_FILLERS = (-9999, -32768, -99999)  # what files use for nodata without saying so
+_HUGE = 1e30
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Band:
+    """A grid of values that need not fit in memory.
+
+    Attributes:
+        transform: From (column, row) to coordinates.
+        read: The values in some rows and columns, scaled, with NaN for nodata.
+        class_names: By value, where the source has them.
+        unit: "m" or "km", for a spatstat image that states it.
+    """
+
+    label: str
+    shape: tuple[int, int]
+    transform: Affine
+    crs: pyproj.CRS | None
+    read: Callable[[slice, slice], Floats]
+    class_names: dict[float, str] = field(default_factory=dict)
+    unit: str | None = None
+
+
+@contextmanager
+def open_band(source: Any) -> Iterator[Band]:
+    """Open a path, "PATH:BAND", "PATH:VARIABLE[:BAND]" or an xarray object."""
+    label = label_of(source)
+    with ExitStack() as stack:
+        stack.enter_context(rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES))
+        try:
+            yield _open(source, label, stack)
+        except (OSError, rasterio.errors.RasterioError) as error:
+            raise InputError(
+                f"{label} cannot be read as a raster: it is damaged, cut short or in another format. "
+                "Download it again, or export it as a GeoTIFF."
+            ) from error
+
+
+def _open(source: Any, label: str, stack: ExitStack) -> Band:
+    if isinstance(source, xr.DataArray | xr.Dataset):
+        return _from_xarray(source, None, label)
+    if not is_path(source):
+        raise InputError(f"{label} is not a raster. Pass a path, or an xarray array with coordinates.")
+    path, part = split_source(source)
+    if path.suffix.lower() in R_SUFFIXES:
+        return _from_xarray(read_spatstat_image(path, part), None, label)
+    file, *others = stack.enter_context(unpacked(path, RASTER_SUFFIXES))
+    if others:
+        names = listed(each.name for each in (file, *others))
+        raise InputError(f"{path} holds several rasters: {names}. Unpack it, and pass one.")
+    if file.suffix.lower() in _NETCDF:
+        return _from_xarray(stack.enter_context(_open_netcdf(file)), part, label)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+        return _from_rasterio(stack.enter_context(rasterio.open(file)), part, label)
+
+
+def _open_netcdf(file: Path) -> xr.Dataset:
+    try:
+        return xr.open_dataset(file, decode_coords="all", decode_times=False, cache=False)
+    except (ValueError, TypeError) as error:
+        raise OSError(error) from error
+
+
+def _from_rasterio(dataset: Any, part: str | None, label: str) -> Band:
+    if dataset.transform.is_identity or dataset.transform.is_degenerate:
+        raise InputError(f"{label} does not say where it lies. Georeference it, and save it as a GeoTIFF.")
+    pairs = zip(dataset.descriptions, dataset.colorinterp, strict=True)
+    names = [name for name, colour in pairs if colour != rasterio.enums.ColorInterp.alpha]
+    index = _band_index(part, names, label)
+
+    def read(rows: slice, columns: slice) -> Floats:
+        window = rasterio.windows.Window.from_slices(rows, columns)
+        stored = dataset.read(index + 1, window=window, masked=True)
+        return _decode(stored.data, stored.mask, dataset.scales[index], dataset.offsets[index])
+
+    return Band(
+        label=label,
+        shape=dataset.shape,
+        transform=dataset.transform,
+        crs=usable_crs(dataset.crs),
+        read=read,
+        class_names=_class_names(dataset.tags() | dataset.tags(index + 1)),
+    )
+
+
+def _from_xarray(source: xr.DataArray | xr.Dataset, part: str | None, label: str) -> Band:
+    array, part = _pick_variable(source, part, label) if isinstance(source, xr.Dataset) else (source, part)
+    x, y = (_axis(array, axis, label) for axis in "XY")
+    array = array.squeeze([dim for dim in array.dims if array.sizes[dim] == 1 and dim not in (x, y)])
+    stacked = [dim for dim in array.dims if dim not in (x, y)]
+    if len(stacked) > (1 if isinstance(source, xr.Dataset) else 0):
+        raise InputError(f"{label} varies along {listed(stacked)}. Select one layer of it with xarray.")
+    index = _band_index(part, [None] * (array.sizes[stacked[0]] if stacked else 1), label)
+    layer = array.isel(dict.fromkeys(stacked, index))
+    attrs = layer.attrs  # these still hold the nodata, scale and offset if xarray has not applied them
+    nodata = [attrs[key] for key in ("_FillValue", "missing_value", "nodata") if attrs.get(key) is not None]
+
+    def read(rows: slice, columns: slice) -> Floats:
+        stored = layer.isel({y: rows, x: columns}).compute().transpose(y, x).to_numpy()
+        missing = np.isin(stored, nodata)
+        return _decode(stored, missing, attrs.get("scale_factor", 1), attrs.get("add_offset", 0))
+
+    (left, width), (top, height) = _edge_and_step(layer, x, label), _edge_and_step(layer, y, label)
+    return Band(
+        label=label,
+        shape=(layer.sizes[y], layer.sizes[x]),
+        transform=Affine(width, 0, left, 0, height, top),
+        crs=usable_crs(layer.rio.crs or source.rio.crs),
+        read=read,
+        class_names=_class_names(attrs),
+        unit=attrs.get("plot_unit"),
+    )
+
+
+def _pick_variable(dataset: xr.Dataset, part: str | None, label: str) -> tuple[xr.DataArray, str | None]:
+    """The variable that VARIABLE[:BAND] names, or the only one; and the band."""
+    names = [name for name, each in dataset.data_vars.items() if each.ndim >= 2]
+    names = [name for name in names if not str(name).endswith(("_bnds", "_bounds"))]
+    variable, _, band = (part or "").partition(":")
+    if found := match_name(variable, names):
+        return dataset[found[0]], band or None
+    if len(names) == 1 and (part is None or part.isdecimal()):
+        return dataset[names[0]], part
+    raise InputError(
+        f"{label}: name one of its variables, as PATH:VARIABLE. It has {listed(sorted(names, key=str))}."
+    )
+
+
+def _axis(array: xr.DataArray, axis: str, label: str) -> Any:
+    for dim in array.dims:
+        if dim in array.coords and (
+            str(dim).lower() in _AXIS_NAMES[axis] or array[dim].attrs.get("axis") == axis
+        ):
+            return dim
+    raise InputError(
+        f"{label} has no coordinates along {axis.lower()}: its dimensions are {listed(array.dims)}. "
+        "Give it regular coordinates named x and y, or lon and lat, or pass it as a GeoTIFF."
+    )
+
+
+def _edge_and_step(array: xr.DataArray, dim: Any, label: str) -> tuple[float, float]:
+    centres = array[dim].to_numpy().astype(float)
+    step = (centres[-1] - centres[0]) / (len(centres) - 1) if len(centres) > 1 else 0.0
+    if not np.abs(centres - np.linspace(centres[0], centres[-1], len(centres))).max() < abs(step) / 4:
+        raise InputError(f"{label} is not evenly spaced along {dim}. Resample it to a regular grid.")
+    return centres[0] - step / 2, step
+
+
+def _band_index(part: str | None, names: list[str | None], label: str) -> int:
+    """The index, from 0, of the band with this number or description."""
+    if part is None and len(names) == 1:
+        return 0
+    if part is not None and part.strip().isdecimal() and 1 <= int(part) <= len(names):
+        return int(part) - 1
+    if part is not None and (found := match_name(part, filter(None, names))):
+        return names.index(found[0])
+    described = f", or its name: {listed(filter(None, names))}" if any(names) else ""
+    fault = f"has {len(names)} bands" if part is None else f"has no band {part!r}"
+    raise InputError(
+        f"{label} {fault}. Pick one as PATH:BAND, by its number from 1 to {len(names)}{described}."
+    )
+
+
+def _decode(stored: Any, missing: Any, scale: float, offset: float) -> Floats:
+    values = stored.astype(np.result_type(stored.dtype, np.float32))
+    missing = missing | ~(np.abs(values) < _HUGE)
+    for filler in _FILLERS:
+        missing |= values == filler
+    values[missing] = np.nan
+    return values if (scale, offset) == (1, 0) else values.astype(float) * scale + offset
+
+
+def _class_names(attrs: Mapping[Any, Any]) -> dict[float, str]:
+    """The names of class codes, by the CF convention."""
+    codes, names = attrs.get("flag_values", ()), str(attrs.get("flag_meanings", "")).split()
+    if isinstance(codes, str):
+        codes = codes.strip("{}[]").replace(",", " ").split()
+    try:
+        return dict(zip(map(float, np.atleast_1d(codes)), names, strict=True))
+    except ValueError:
+        return {}

@@ -1,0 +1,148 @@
+"""Factors: a class raster or a polygon layer, as one indicator for each class but the commonest."""
+
+import zipfile
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import rasterio.features
+import shapely
+import xarray as xr
+
+from nspp_geo.adapters.limits import MAX_CLASSES
+from nspp_geo.adapters.paths import is_path, label_of, split_source
+from nspp_geo.adapters.raster.bands import open_band
+from nspp_geo.adapters.raster.grid import Canvas, percent
+from nspp_geo.adapters.raster.resampling import find_footprint, from_image, grid_transform, place_band, sample
+from nspp_geo.adapters.remote.geobr import is_geobr
+from nspp_geo.adapters.vector.attributes import as_text, attribute_columns, column_text, name_columns
+from nspp_geo.adapters.vector.files import VECTOR_SUFFIXES
+from nspp_geo.adapters.vector.zones import project_features
+from nspp_geo.errors import InputError
+from nspp_geo.model.arrays import Floats
+from nspp_geo.model.grid import Grid, Raster
+from nspp_geo.text.formatting import listed
+
+MIN_CLASS_SHARE = 0.005  # of the window: a rarer class holds too few events for a coefficient of its own
+_SAMPLES = 5  # along the side of a cell
+
+
+class _Classes(NamedTuple):
+    """Class codes on a fine grid, with NaN for none. `pixel` is the source's, in the canvas's cells."""
+
+    codes: Floats
+    names: dict[float, str]
+    pixel: float
+    notes: list[str]
+
+
+def read_factor(name: str, source: Any, canvas: Canvas) -> tuple[dict[str, Raster], list[str]]:
+    """Each indicator NAME=CLASS, as the class's share of each cell; and notes."""
+    label, grid = label_of(source), canvas.grid
+    fine = Grid(grid.origin, grid.spacing / _SAMPLES, (grid.shape[0] * _SAMPLES, grid.shape[1] * _SAMPLES))
+    classes = (_from_polygons if _is_vector(source) else _from_raster)(source, canvas, fine)
+    blocks = classes.codes.reshape(grid.shape[0], _SAMPLES, grid.shape[1], _SAMPLES).swapaxes(1, 2)
+    samples = blocks.reshape(*grid.shape, -1)
+    known = np.isfinite(samples).sum(axis=-1)
+    nearest, gap_notes = canvas.fill(known > 0, classes.pixel, label)
+    shares: dict[str, Floats] = {}
+    for code in _codes_present(samples[canvas.inside], label):
+        title = classes.names.get(code, as_text(code))
+        shares[title] = shares.get(title, 0) + (samples == code).sum(axis=-1)[nearest] / known[nearest]
+    indicators, notes = _indicators(name, shares, canvas, label)
+    rasters = {f"{name}={title}": Raster(grid, values) for title, values in indicators.items()}
+    return rasters, classes.notes + gap_notes + notes
+
+
+def _is_vector(source: Any) -> bool:
+    if is_geobr(source):
+        return True
+    if not is_path(source):
+        return not isinstance(source, xr.DataArray | xr.Dataset)
+    path, _ = split_source(source)
+    names = [path.name.lower().removesuffix(".gz")]
+    if path.is_dir():
+        names += [member.name for member in path.iterdir()]
+    elif zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            names += archive.namelist()
+    # Rasters often come with a .json of metadata.
+    return any(Path(name).suffix.lower() in VECTOR_SUFFIXES for name in names) and not any(
+        name.lower().endswith((".tif", ".tiff")) for name in names
+    )
+
+
+def _from_raster(source: Any, canvas: Canvas, fine: Grid) -> _Classes:
+    with open_band(source) as opened:
+        band, notes = place_band(opened, canvas.window, canvas.unit)
+        footprint = find_footprint(band, fine, canvas.window.crs)
+        codes = sample(band, footprint, fine, canvas.window.crs)
+    return _Classes(codes, band.class_names, 1 / (min(footprint.density) * _SAMPLES), notes)
+
+
+def _from_polygons(source: Any, canvas: Canvas, fine: Grid) -> _Classes:
+    label, layer, column, window = label_of(source), None, None, canvas.window
+    if is_path(source) and not is_geobr(source):
+        source, column = split_source(source)
+        if column is not None and ":" in column:
+            layer, column = column.split(":", 1)
+    features = project_features(source, window.crs, layer=layer, unit=canvas.unit, given_crs=window.given_crs)
+    texts = column_text(features, column or _class_column(features, label), label)
+    drawn = (texts != "") & features.intersects(shapely.box(*window.polygon.bounds))
+    polygons = features.geometry[drawn].to_numpy()
+    codes, titles = pd.factorize(texts[drawn], sort=True)
+    image = np.full(fine.shape[::-1], np.nan, np.float32)
+    # Smaller polygons go on top, so that a reserve shows within the district that holds it.
+    if shapes := [(polygons[each], codes[each]) for each in np.lexsort((codes, -shapely.area(polygons)))]:
+        rasterio.features.rasterize(shapes, out=image, transform=grid_transform(fine))
+    return _Classes(from_image(image), dict(enumerate(titles)), 0.0, [])
+
+
+def _class_column(features: gpd.GeoDataFrame, label: str) -> Any:
+    """The column of classes, where the choice cannot matter: all that vary group the features alike."""
+    columns = attribute_columns(features)
+    groupings = {name: tuple(pd.factorize(column_text(features, name, label))[0]) for name in columns}
+    varying = [name for name in [*name_columns(features), *columns] if any(groupings[name])] or columns[:1]
+    if len({groupings[name] for name in varying}) != 1:
+        raise InputError(f"{label}: name the column of classes, as PATH:COLUMN. It has {listed(columns)}.")
+    return varying[0]
+
+
+def _codes_present(samples: Floats, label: str) -> list[float]:
+    codes = np.sort(pd.unique(samples[np.isfinite(samples)]))
+    if len(codes) > MAX_CLASSES:
+        raise InputError(
+            f"{label} has {len(codes):,} classes in the window, and the limit is {MAX_CLASSES}. "
+            "Group them into fewer, or pass a measured quantity as a --covariate."
+        )
+    return codes.tolist()
+
+
+def _indicators(
+    name: str, shares: dict[str, Floats], canvas: Canvas, label: str
+) -> tuple[dict[str, Floats], list[str]]:
+    """Leave out the commonest class, and pool the rare ones."""
+    cover = {title: float(values[canvas.inside].mean()) for title, values in shares.items()}
+    baseline = max(cover, key=cover.__getitem__)
+    rare = [title for title in cover if cover[title] < MIN_CLASS_SHARE]
+    kept = {title: values for title, values in shares.items() if title != baseline and title not in rare}
+    notes = [
+        f"Each class of {name} is compared with {baseline}, on {percent(cover[baseline])} of the window."
+    ]
+    if rare:
+        pool = baseline
+        if sum(cover[title] for title in rare) >= MIN_CLASS_SHARE:
+            pool = "rare classes"
+            kept[pool] = np.sum([shares[title] for title in rare], axis=0)
+        notes.append(
+            f"Classes of {name} on under {MIN_CLASS_SHARE:.1%} of the window count as '{pool}': "
+            f"{listed(rare)}."
+        )
+    if not kept:
+        raise InputError(
+            f"The factor {name} ({label}) has one class, {baseline}, on {percent(cover[baseline])} of the "
+            "window, so it can explain nothing. Leave it out."
+        )
+    return kept, notes

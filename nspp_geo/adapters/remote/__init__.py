@@ -1,0 +1,1 @@
+"""Data that is downloaded, and the cache that keeps it."""

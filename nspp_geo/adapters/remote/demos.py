@@ -1,0 +1,66 @@
+"""The studies that `nspp-geo demo` fits."""
+
+from pathlib import Path
+
+from nspp_geo.adapters.loading import load
+from nspp_geo.adapters.remote.downloads import fetch_zip
+from nspp_geo.adapters.remote.geobr import read_geobr
+from nspp_geo.errors import InputError
+from nspp_geo.study import Study
+
+# The number of regions for each demo: the paper's where it gives one, and None for the default.
+DEMO_REGIONS: dict[str, int | None] = {"bei": None, "clmfires": None, "mato-grosso": 20}
+
+INPE_2023_URL = (
+    "https://dataserver-coids.inpe.br/queimadas/queimadas/focos/csv/anual/EstadosBr_sat_ref/MT/"
+    "focos_br_mt_ref_2023.zip"
+)
+_MATO_GROSSO = "geobr:MT"
+
+
+def load_demo(name: str) -> Study:
+    """A demo's study. All but mato-grosso are bundled."""
+    loaders = {"bei": _bei, "clmfires": _clmfires, "mato-grosso": _mato_grosso}
+    if name not in loaders:
+        raise InputError(f"There is no demo {name!r}. Pick one of: {', '.join(loaders)}.")
+    return loaders[name]()
+
+
+def dataset_folder(name: str) -> Path:
+    """A bundled data set: inside the package once installed, and beside it in a checkout."""
+    package = Path(__file__).resolve().parents[2]
+    installed = package / "datasets" / name
+    return installed if installed.is_dir() else package.parent / "datasets" / name
+
+
+def _bei() -> Study:
+    folder = dataset_folder("bei")
+    covariates = {name: folder / f"{name}.tif" for name in ("elevation", "gradient")}
+    return load(folder / "trees.csv", folder / "window.gpkg", covariates=covariates)
+
+
+def _clmfires() -> Study:
+    folder = dataset_folder("clmfires")
+    return load(
+        folder / "fires.csv",
+        folder / "window.gpkg",
+        covariates={name: folder / f"{name}.tif" for name in ("elevation", "slope")},
+        factors={"landuse": folder / "landuse.tif"},
+        crs="local",
+        unit="km",
+        start="2004-01-01",  # many earlier fires were recorded at the centre of their district
+    )
+
+
+def _mato_grosso() -> Study:
+    """The paper's case: the dry season of 2023, with each detection as an event."""
+    faults = []
+    # Both are tried, so that a user with no connection learns of both files at once.
+    for fetch, source in ((fetch_zip, INPE_2023_URL), (read_geobr, _MATO_GROSSO)):
+        try:
+            fetch(source)
+        except InputError as error:
+            faults.append(str(error))
+    if faults:
+        raise InputError("\n".join(faults))
+    return load(fetch_zip(INPE_2023_URL), _MATO_GROSSO, start="2023-05-01", end="2023-08-31", merge=False)

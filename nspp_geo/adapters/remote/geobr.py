@@ -1,0 +1,101 @@
+"""Brazil's official boundaries by name, such as geobr:MT, through the geobr package and our own cache."""
+
+import re
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import geopandas as gpd
+
+from nspp_geo.adapters.remote.downloads import download_folder
+from nspp_geo.adapters.vector.attributes import select_features
+from nspp_geo.adapters.vector.files import read_vector_file
+from nspp_geo.errors import InputError
+
+_STATES = "AC AL AM AP BA CE DF ES GO MA MG MS MT PA PB PE PI PR RJ RN RO RR RS SC SE SP TO"
+_STATE = rf"{_STATES.replace(' ', '|')}|\d\d"
+# Each form, with geobr's reader for it and the year that applies unless @YEAR follows.
+_FORMS = (
+    (rf"(?P<code>{_STATE})", "state", 2020),
+    (r"(?P<code>\d{7})", "municipality", 2020),
+    (rf"municipalities:(?P<code>{_STATE})", "municipality", 2020),
+    (r"biomes?(:(?P<biome>[^@:]+))?", "biomes", 2019),
+)
+_CODE_ARGUMENTS = {"state": "code_state", "municipality": "code_muni"}
+
+
+class _Request(NamedTuple):
+    geography: str
+    code: str
+    year: int
+    biome: str | None
+
+    @property
+    def path(self) -> Path:
+        return download_folder() / f"geobr_{self.geography}_{self.code}_{self.year}.gpkg"
+
+
+def is_geobr(source: Any) -> bool:
+    """Whether a source is a geobr name."""
+    return isinstance(source, str) and source.lower().startswith("geobr:")
+
+
+def read_geobr(source: str) -> gpd.GeoDataFrame:
+    """The features that a geobr name stands for, downloaded on first use."""
+    request = _parse(source)
+    if request.path.exists():
+        features = read_vector_file(request.path, None, "Polygon")
+    else:
+        features = _download(request, source)
+        with suppress(OSError, RuntimeError):  # a cache that cannot be written only costs time
+            _keep(features, request.path)
+    if request.biome is None:
+        return features
+    column = "code_biome" if request.biome.isdigit() else "name_biome"
+    return select_features(features, {column: request.biome}, source)
+
+
+def _parse(source: str) -> _Request:
+    for form, geography, year in _FORMS:
+        if match := re.fullmatch(rf"geobr:{form}(@(?P<year>\d{{4}}))?", source.strip(), re.IGNORECASE):
+            parts = match.groupdict()
+            code = parts["code"].upper() if "code" in parts else "all"
+            return _Request(geography, code, int(parts["year"] or year), parts.get("biome"))
+    raise InputError(
+        f"{source} is not a geobr name. Give a state (geobr:MT), a municipality's code (geobr:5103403), "
+        "a state's municipalities (geobr:municipalities:MT) or a biome (geobr:biome:Cerrado)."
+    )
+
+
+def _download(request: _Request, source: str) -> gpd.GeoDataFrame:
+    by_hand = (
+        "download the boundary from https://www.ibge.gov.br/geociencias/downloads-geociencias.html "
+        f"and save it as the GeoPackage {request.path}"
+    )
+    try:
+        import geobr
+    except ImportError as error:
+        raise InputError(f"{source} needs geobr: pip install geobr. Or {by_hand}") from error
+    reader = getattr(geobr, f"read_{request.geography}")
+    code = {} if request.code == "all" else {_CODE_ARGUMENTS[request.geography]: request.code}
+    try:
+        # Simplified outlines would lose events near the border, and neighbours would not meet.
+        return reader(year=request.year, simplified=False, show_progress=False, **code)
+    except ValueError as error:
+        raise InputError(
+            f"geobr does not have {source} for {request.year}: {error} "
+            "Check the code, or name another year, as in geobr:MT@2010."
+        ) from error
+    except Exception as error:  # ConnectionError, or duckdb's own errors when it cannot fetch an extension
+        raise InputError(
+            f"{source} could not be downloaded ({error}). Connect and run again, or {by_hand}"
+        ) from error
+
+
+def _keep(features: gpd.GeoDataFrame, path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+        partial = Path(folder) / path.name
+        features.to_file(partial)
+        partial.replace(path)

@@ -1,0 +1,1 @@
+"""Vector data: windows, zones and the features behind them."""

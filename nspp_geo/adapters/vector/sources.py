@@ -1,0 +1,147 @@
+"""Features from any source: a vector file, an object in memory, a spatstat object or geobr."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyproj
+import shapely
+
+from nspp_geo.adapters.limits import check_vertices
+from nspp_geo.adapters.paths import is_path, label_of, split_source
+from nspp_geo.adapters.projection import (
+    WGS84,
+    check_proj,
+    is_local,
+    looks_like_degrees,
+    parse_crs,
+    usable_crs,
+)
+from nspp_geo.adapters.remote.geobr import is_geobr, read_geobr
+from nspp_geo.adapters.spatstat import R_SUFFIXES, read_spatstat_features
+from nspp_geo.adapters.vector.attributes import select_features
+from nspp_geo.adapters.vector.files import read_vector_file
+from nspp_geo.adapters.vector.polygons import clean_polygons
+from nspp_geo.errors import InputError
+
+_GIVE_CRS = (
+    "Give --crs, such as --crs EPSG:31981, or --crs local for a plot with no place on Earth. "
+    "A file of zones must state its own CRS."
+)
+
+
+def read_features(
+    source: Any, *, layer: str | None = None, where: Mapping[str, Any] | None = None, crs: Any = None
+) -> gpd.GeoDataFrame:
+    """Read features as they are. Of several layers, the only one of points is the default.
+
+    Args:
+        source: A path, "PATH:LAYER", "geobr:...", a GeoDataFrame, a GeoSeries, or shapely geometries.
+        where: Keeps the features that have, in each column, the value or one of the values.
+        crs: For a source that states none. With "local", and only then, the result has no CRS.
+
+    Returns:
+        The features. `attrs["notes"]` says what was assumed, and `attrs["unit"]` is a spatstat object's.
+    """
+    return _read(source, layer, where, crs, "Point")
+
+
+def read_polygons(
+    source: Any, *, layer: str | None = None, where: Mapping[str, Any] | None = None, crs: Any = None
+) -> gpd.GeoDataFrame:
+    """As `read_features`, but only the features with an area, repaired. A spatstat ppp gives its window."""
+    label = label_of(source)
+    features = _read(source, layer, where, crs, "Polygon")
+    if features.empty:
+        raise InputError(f"{label} holds no features. Pass a layer of polygons.")
+    drawn = features.geometry.to_numpy()
+    check_vertices(drawn, label)
+    if not np.isfinite(shapely.get_coordinates(drawn)).all():
+        raise InputError(f"{label} has coordinates that are not numbers. Mend or remove those features.")
+    polygons = clean_polygons(drawn, features.crs)
+    has_area = shapely.area(polygons) > 0
+    if not has_area.any():
+        found = ", ".join(sorted(set(features.geom_type.dropna()))) or "empty"
+        raise InputError(
+            f"{label} holds no polygon with an area: its features are {found}. Pass a layer of polygons "
+            "(QGIS makes one from an outline with Vector > Geometry Tools > Lines to Polygons)."
+        )
+    notes = list(features.attrs["notes"])
+    if repaired := int((has_area & ~shapely.is_valid(drawn)).sum()):
+        notes.append(f"{label}: repaired {repaired:,} of its polygons, which were not valid.")
+    if skipped := int((~has_area).sum()):
+        notes.append(f"{label}: left out {skipped:,} of its features, which have no area.")
+    features[features.geometry.name] = gpd.GeoSeries(polygons, features.index, features.crs)
+    kept = features[has_area]
+    kept.attrs = {**features.attrs, "notes": notes}
+    return kept
+
+
+def _read(
+    source: Any, layer: str | None, where: Mapping[str, Any] | None, crs: Any, kind: str
+) -> gpd.GeoDataFrame:
+    check_proj()
+    label = label_of(source)
+    features = _open(source, layer, kind)
+    attrs = dict(features.attrs)
+    features = select_features(features, where or {}, label).reset_index(drop=True)
+    settled, notes = (None, []) if is_local(crs) else _settle_crs(features, parse_crs(crs), label)
+    features = features.set_crs(settled, allow_override=True)
+    features.attrs = {"notes": notes, "unit": attrs.get("unit")}
+    return features
+
+
+def _open(source: Any, layer: str | None, kind: str) -> gpd.GeoDataFrame:
+    if is_geobr(source):
+        return read_geobr(source)
+    if not is_path(source):
+        return _from_memory(source)
+    path, part = split_source(source)
+    if path.suffix.lower() in R_SUFFIXES:
+        return read_spatstat_features(path, layer or part, points=kind == "Point")
+    return read_vector_file(path, layer or part, kind)
+
+
+def _from_memory(source: Any) -> gpd.GeoDataFrame:
+    if isinstance(source, gpd.GeoDataFrame) and source.active_geometry_name is not None:
+        return source
+    if isinstance(source, shapely.Geometry):
+        source = [source]
+    if isinstance(source, list | tuple | np.ndarray | pd.Series) and shapely.is_valid_input(source).all():
+        return gpd.GeoDataFrame(geometry=gpd.GeoSeries(source))
+    try:
+        mapping = getattr(source, "__geo_interface__", source)
+        if mapping["type"] in ("Feature", "FeatureCollection"):
+            return gpd.GeoDataFrame.from_features(mapping.get("features", [mapping]))
+        return gpd.GeoDataFrame(geometry=[shapely.geometry.shape(mapping)])
+    except (AttributeError, LookupError, TypeError, ValueError, shapely.errors.ShapelyError) as error:
+        raise InputError(
+            f"{label_of(source)} holds no geometry. Pass a path, a GeoDataFrame or a shapely geometry."
+        ) from error
+
+
+def _settle_crs(
+    features: gpd.GeoDataFrame, given: pyproj.CRS | None, label: str
+) -> tuple[pyproj.CRS | None, list[str]]:
+    """The source's own CRS, or else the one given, or else WGS 84 for degrees; and what was assumed."""
+    own = usable_crs(features.crs)
+    bounds = shapely.bounds(features.geometry.to_numpy())
+    bounds = bounds[np.isfinite(bounds).all(axis=1)]
+    # By the median, so that a few stray points are dropped later instead of condemning the file.
+    degrees = not len(bounds) or looks_like_degrees(np.median(bounds, axis=0))
+    if own is not None and (own.is_projected or degrees):
+        return own, []
+    if given is not None and (given.is_projected or degrees):
+        return given, [f"{label} states no CRS that fits it, so it was read as {given.name}."]
+    if "unit" in features.attrs:
+        raise InputError(f"{label} holds a spatstat object, which has no CRS. {_GIVE_CRS}")
+    if degrees:
+        return pyproj.CRS(WGS84), [f"{label} states no CRS, so its degrees were read as WGS 84."]
+    if looks_like_degrees(np.median(bounds, axis=0)[[1, 0, 3, 2]]):
+        raise InputError(
+            f"{label} has latitudes beyond 90°. If its coordinates are swapped, put longitude first. "
+            f"If they are not degrees: {_GIVE_CRS}"
+        )
+    raise InputError(f"{label} has coordinates that are not degrees, and states no CRS for them. {_GIVE_CRS}")

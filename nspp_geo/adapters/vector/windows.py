@@ -1,0 +1,94 @@
+"""The window: any polygons, dissolved into one, in a CRS where metres and areas are true."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+
+from nspp_geo.adapters.paths import label_of
+from nspp_geo.adapters.projection import WGS84, distortion, equal_area_crs, metres_per_unit, parse_crs
+from nspp_geo.adapters.spatstat import check_unit
+from nspp_geo.adapters.vector.polygons import Geometries, gather_longitudes, project_polygons, scale_polygons
+from nspp_geo.adapters.vector.sources import read_polygons
+from nspp_geo.errors import InputError
+from nspp_geo.model.problem import Window
+
+_HEMISPHERE_RADIUS = 9.02e6  # metres from the centre of Lambert's projection
+
+
+@dataclass(frozen=True, eq=False)
+class ProjectedWindow:
+    """A valid polygon in metres.
+
+    Attributes:
+        crs: None for a plot with no place on Earth.
+        notes: What was assumed or done, in plain sentences.
+        given_crs: The caller's CRS for inputs that state none.
+    """
+
+    polygon: Window
+    crs: pyproj.CRS | None
+    notes: tuple[str, ...] = ()
+    given_crs: pyproj.CRS | None = None
+
+
+def read_window(
+    source: Any,
+    *,
+    layer: str | None = None,
+    where: Mapping[str, Any] | None = None,
+    crs: Any = None,
+    unit: str | None = None,
+) -> ProjectedWindow:
+    """Read, dissolve and project a window. `unit` is that of a plot, whose `crs` is "local"."""
+    label = label_of(source)
+    features = read_polygons(source, layer=layer, where=where, crs=crs)
+    polygons, notes = features.geometry.to_numpy(), list(features.attrs["notes"])
+    if len(polygons) > 1:
+        notes.append(f"The window is the union of {len(polygons):,} features.")
+    if features.crs is None:
+        check_unit(features.attrs["unit"], unit, label)
+        polygon, chosen = _dissolve(scale_polygons(polygons, metres_per_unit(unit))), None
+    else:
+        polygon, chosen, note = _project(polygons, features.crs, label)
+        notes.append(note)
+    return ProjectedWindow(polygon, chosen, tuple(notes), parse_crs(crs))
+
+
+def _dissolve(polygons: Geometries) -> Window:
+    """One polygon, whose vertices do not depend on the order or direction in which it was drawn."""
+    return shapely.normalize(shapely.union_all(polygons))
+
+
+def _project(polygons: Geometries, own: pyproj.CRS, label: str) -> tuple[Window, pyproj.CRS, str]:
+    whole = np.array([_dissolve(gather_longitudes(polygons) if own.is_geographic else polygons)], object)
+    in_degrees = project_polygons(whole, own, WGS84)
+    if in_degrees[0].is_empty:
+        raise InputError(f"{label} lies outside the range of its CRS, {own.name}. Assign it the right CRS.")
+    centred = equal_area_crs(*_centre(in_degrees))
+    reason = ""
+    if own.is_projected:
+        outline = shapely.segmentize(whole[0].convex_hull, whole[0].convex_hull.length / 100)
+        fault = distortion(own, shapely.get_coordinates([outline, whole[0].centroid]), centred)
+        named = "" if own.name.lower() in ("unknown", "unnamed") else f" ({own.name})"
+        if fault is None:
+            return whole[0], own, f"Lengths and areas are measured in the window's own CRS{named}."
+        reason = f" The window's own CRS{named} was not kept: {fault}."
+    polygon = _dissolve(project_polygons(whole, own, centred))
+    if polygon.is_empty or np.hypot(*shapely.get_coordinates(polygon).T).max() > _HEMISPHERE_RADIUS:
+        raise InputError(
+            f"{label} spans more than a hemisphere, which no flat map holds. "
+            "Pick a part of it with --window-where COLUMN=VALUE."
+        )
+    return polygon, centred, f"Lengths and areas are measured in {centred.name}.{reason}"
+
+
+def _centre(in_degrees: Geometries) -> tuple[float, float]:
+    """The middle of the polygons' box, or the pole that they circle."""
+    west, south, east, north = map(float, shapely.total_bounds(gather_longitudes(in_degrees)))
+    if east - west > 359:
+        return 0.0, 90.0 if south + north > 0 else -90.0
+    return (west + east) / 2, (south + north) / 2

@@ -1,0 +1,1 @@
+"""Writers of general file formats."""

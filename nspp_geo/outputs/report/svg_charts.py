@@ -1,0 +1,66 @@
+"""The report's line charts as SVG. Importing matplotlib would take longer than the rest of the report."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from nspp_geo.model.arrays import Floats
+from nspp_geo.outputs.chart_data import Chart, Series
+from nspp_geo.outputs.palette import format_number, round_step
+
+WIDTH, HEIGHT = 480, 270
+_TOP, _RIGHT, _BOTTOM = 10, WIDTH - 18, HEIGHT - 42
+_CHARACTER_WIDTH = 8
+
+
+@dataclass(frozen=True)
+class _Axis:
+    """Round numbers that span some values, from the position `start` on the page to `end`."""
+
+    ticks: Floats
+    start: float
+    end: float
+
+    def place(self, values: Any) -> Floats:
+        return np.interp(values, self.ticks[[0, -1]], (self.start, self.end)).round(1)
+
+    def marks(self) -> list[tuple[float, str]]:
+        return list(zip(self.place(self.ticks).tolist(), _labels(self.ticks), strict=True))
+
+
+def lay_out(chart: Chart) -> dict[str, Any]:
+    """A chart with the positions of its ticks and the points of its shapes."""
+    heights = [series.values.ravel() for series in chart.series]
+    y = _Axis(_ticks(np.concatenate([*heights, [] if chart.level is None else [chart.level]])), _BOTTOM, _TOP)
+    x = _Axis(_ticks(chart.x), 10 + _CHARACTER_WIDTH * max(map(len, _labels(y.ticks))), _RIGHT)
+    return {
+        "chart": chart,
+        "size": (WIDTH, HEIGHT),
+        "x": x,
+        "y": y,
+        "level": None if chart.level is None else y.place(chart.level),
+        "shapes": [(series, _points(chart.x, series, x, y)) for series in chart.series],
+    }
+
+
+def _ticks(values: Floats) -> Floats:
+    finite = values[np.isfinite(values)]
+    low, high = (finite.min(), finite.max()) if finite.size else (0, 1)
+    step = round_step((high - low) / 6 or 1)
+    first = math.floor(low / step)
+    return step * np.arange(first, max(math.ceil(high / step), first + 1) + 1)
+
+
+def _labels(ticks: Floats) -> list[str]:
+    return [format_number(tick, 10) for tick in ticks]
+
+
+def _points(along: Floats, series: Series, x: _Axis, y: _Axis) -> str:
+    """A line's vertices, or a band's: out along its lower edge and back along its upper one."""
+    values = series.values
+    if values.ndim == 2:
+        along, values = np.append(along, along[::-1]), np.append(values[0], values[1, ::-1])
+    known = np.isfinite(values)
+    return " ".join(map("{},{}".format, x.place(along[known]), y.place(values[known])))

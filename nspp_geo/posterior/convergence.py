@@ -1,0 +1,113 @@
+"""Whether the chains agree, judged by the intensity: unlike the parameters, it has no labels to swap.
+
+R̂ and ESS are those of Vehtari and others (2021), for many quantities at once. The tests hold them to ArviZ's
+values. Its import and its loop over quantities would add a tenth to a fit.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from nspp_geo.model.arrays import Floats
+from nspp_geo.model.draws import Draws
+from nspp_geo.model.problem import Window
+from nspp_geo.model.random_points import spread_points
+
+POINTS = 500
+RHAT_MEDIAN_LIMIT = 1.01
+RHAT_P95_LIMIT = 1.05
+LEAST_DRAWS = 50  # in each chain; with fewer, R̂ can pass by luck
+_LEAST_MOVES = 0.25  # the share of draws in which a region must change
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """Rank-normalised split R̂ and bulk ESS of the log intensity, at 500 fixed points in the window.
+
+    The figures are NaN with fewer than eight draws in a chain.
+
+    Attributes:
+        converged: R̂ has a median of at most 1.01 and a 95th percentile of at most 1.05, over two or more
+            chains of 50 or more draws, none of which has stalled.
+    """
+
+    rhat_median: float
+    rhat_p95: float
+    ess_median: float
+    converged: bool
+
+
+def diagnose(draws: Draws, window: Window) -> Diagnostics:
+    """The diagnostics of some draws."""
+    rhat, ess = rhat_and_ess(log_intensity(draws, spread_points(window, POINTS)))
+    median, p95 = float(np.median(rhat)), float(np.quantile(rhat, 0.95))
+    enough = draws.shape[0] > 1 and draws.shape[1] >= LEAST_DRAWS
+    agree = median <= RHAT_MEDIAN_LIMIT and p95 <= RHAT_P95_LIMIT
+    return Diagnostics(median, p95, float(np.median(ess)), enough and agree and not has_stalled(draws))
+
+
+def has_stalled(draws: Draws) -> bool:
+    """Whether some chain seldom moves in some region. R̂ misses that where the region is small."""
+    moves = np.count_nonzero(np.diff(draws.bounds, axis=1), axis=1)
+    return bool(moves.min() < _LEAST_MOVES * (draws.shape[1] - 1))
+
+
+def log_intensity(draws: Draws, points: Floats) -> Floats:
+    """log λ per m², without exposure, with shape (chain, draw, point)."""
+    return np.log(np.maximum(draws.intensity(points), np.finfo(np.float32).tiny), dtype=float)
+
+
+def rhat_and_ess(values: Floats) -> tuple[Floats, Floats]:
+    """Both, for values with shape (chain, draw, quantity). A single chain's R̂ compares its two halves."""
+    half = values.shape[1] // 2
+    if half < 4:
+        return np.full(values.shape[2], np.nan), np.full(values.shape[2], np.nan)
+    halves = np.moveaxis(np.concatenate([values[:, :half], values[:, -half:]]), -1, 0)
+    bulk = _normal_scores(halves)
+    tails = _normal_scores(np.abs(halves - np.median(halves, axis=(1, 2), keepdims=True)))
+    with np.errstate(divide="ignore", invalid="ignore"):  # a chain that never moved
+        return np.maximum(_rhat(bulk), _rhat(tails)), _effective_size(bulk)
+
+
+def autocovariance(values: Floats) -> Floats:
+    """At every lag along the last axis."""
+    length = values.shape[-1]
+    spectrum = np.fft.rfft(values - values.mean(-1, keepdims=True), 2 * length)
+    return np.fft.irfft(np.abs(spectrum) ** 2)[..., :length] / length
+
+
+def _normal_scores(values: Floats) -> Floats:
+    """Each quantity's draws, pooled over chains, as the normal quantiles of their ranks. Ties share one."""
+    count = math.prod(values.shape[1:])
+    quantiles = special.ndtri((np.arange(1, count + 0.5, 0.5) - 3 / 8) / (count + 1 / 4))
+    scores = np.empty((len(values), count))
+    for row, draws in zip(scores, values.reshape(-1, count), strict=True):
+        _, groups, ties = np.unique(draws, return_inverse=True, return_counts=True)
+        row[:] = quantiles[2 * np.cumsum(ties) - ties - 1][groups]
+    return scores.reshape(values.shape)
+
+
+def _variances(scores: Floats) -> tuple[Floats, Floats]:
+    """The variance within chains, and the estimate of the posterior's that adds their disagreement."""
+    return scores.var(-1, ddof=1).mean(-1), scores.var(-1).mean(-1) + scores.mean(-1).var(-1, ddof=1)
+
+
+def _rhat(scores: Floats) -> Floats:
+    within, pooled = _variances(scores)
+    return np.sqrt(pooled / within)
+
+
+def _effective_size(scores: Floats) -> Floats:
+    """By Geyer's rule: sum the correlations in pairs, kept falling, up to the first that is not positive."""
+    (quantities, chains, length), (within, pooled) = scores.shape, _variances(scores)
+    correlations = 1 - (within[:, None] - autocovariance(scores).mean(1)) / pooled[:, None]
+    correlations[:, 0] = 1
+    pairs = correlations[:, : (length - 1) // 2 * 2].reshape(quantities, -1, 2).sum(-1)
+    summed = np.logical_and.accumulate(pairs[:, :-1] > 0, axis=1)
+    rows, stops = np.arange(quantities), summed.sum(1)
+    last = correlations[rows, 2 * stops]
+    time = 2 * (np.minimum.accumulate(pairs[:, :-1], axis=1) * summed).sum(1) - 1
+    time += np.where((last > 0) | (pairs[rows, stops] >= 0), last, 0)
+    return chains * length / np.maximum(time, 1 / math.log10(chains * length))

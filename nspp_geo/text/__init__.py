@@ -1,0 +1,1 @@
+"""All that the package says to people: messages as records, their wording, and the formats of values."""

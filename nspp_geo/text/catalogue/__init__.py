@@ -1,0 +1,14 @@
+"""The wording of every message, by its code. `text.messages` describes the templates.
+
+posterior.nc stores the codes of notes and warnings, so a released code keeps its meaning and its values.
+"""
+
+from nspp_geo.text.catalogue import commands, geodata, points, results, sampling
+
+TEMPLATES: dict[str, str | tuple[str, str]] = {
+    **points.TEMPLATES,
+    **geodata.TEMPLATES,
+    **sampling.TEMPLATES,
+    **results.TEMPLATES,
+    **commands.TEMPLATES,
+}

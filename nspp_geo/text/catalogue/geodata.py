@@ -1,0 +1,3 @@
+"""Messages about windows, zones, rasters, CRSs and downloads."""
+
+TEMPLATES: dict[str, str | tuple[str, str]] = {}

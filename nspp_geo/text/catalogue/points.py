@@ -1,0 +1,3 @@
+"""Messages about files of events."""
+
+TEMPLATES: dict[str, str | tuple[str, str]] = {}

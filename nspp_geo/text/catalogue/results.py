@@ -1,0 +1,3 @@
+"""Messages about a fit's summaries and the files that it writes."""
+
+TEMPLATES: dict[str, str | tuple[str, str]] = {}

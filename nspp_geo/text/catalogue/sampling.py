@@ -1,0 +1,3 @@
+"""Messages about the model, the engines and the running of chains."""
+
+TEMPLATES: dict[str, str | tuple[str, str]] = {}

@@ -1,0 +1,142 @@
+"""Messages as records: a code with values, worded from the catalogue for whoever is shown them.
+
+A template is a `str.format` string with two additions.
+
+- `{name:quoted}`, `{name:listed}` and the other keys of `formatting.FORMATS` format a value.
+- `{@start}` names an option by its Python keyword, and reads `--from` on the command line. It may carry a
+  value: `{@regions:{most}}` reads `--regions 5` or `regions=5`, and `{@merge:False}` reads `--no-merge`.
+
+A pair of templates is the singular and the plural, chosen by the value `count`.
+"""
+
+import re
+import string
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Any, Literal, NamedTuple, Self, TypeAlias
+
+from nspp_geo.text.formatting import FORMATS
+
+Interface: TypeAlias = Literal["python", "command"]
+
+# Keywords whose flag is not the same word with hyphens.
+_FLAGS = {"start": "from", "end": "to", "covariates": "covariate", "factors": "factor", "folder": "out"}
+
+
+class Message(str):
+    """A code from the catalogue, with its values. As a string it is the wording for Python's callers.
+
+    Values are what JSON holds, dates, or other messages, so that a message can be stored. Anything else,
+    such as a path or an error, is kept as its text.
+
+    >>> message = Message("option.not_a_choice", option=Option("link"), choices=["probit"], given="log")
+    >>> message
+    "link must be probit, not 'log'."
+    >>> word(message, "command")
+    "--link must be probit, not 'log'."
+    """
+
+    code: str
+    values: dict[str, Any]
+
+    def __new__(cls, code: str, /, **values: Any) -> Self:
+        values = {name: _storable(value) for name, value in values.items()}
+        message = super().__new__(cls, _Wording("python").sentence(code, values))
+        message.code, message.values = code, values
+        return message
+
+    def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, Any]]:
+        return (self.code,), self.values
+
+
+class Option(NamedTuple):
+    """An option as a message's value, by its Python keyword: for a template that serves several."""
+
+    keyword: str
+
+
+def word(message: str, interface: Interface) -> str:
+    """A message for one interface. A plain string, such as a released posterior.nc holds, stays as it is."""
+    if not isinstance(message, Message):
+        return message
+    return _Wording(interface).sentence(message.code, message.values)
+
+
+def to_record(value: Any) -> Any:
+    """A message as JSON values, with its wording for a later version that no longer knows its code."""
+    if isinstance(value, Message):
+        values = {name: to_record(each) for name, each in value.values.items()}
+        return {"code": value.code, "values": values, "text": word(value, "command")}
+    if isinstance(value, Option):
+        return {"option": value.keyword}
+    if isinstance(value, date):
+        return {"date": value.isoformat()[:10]}
+    return [to_record(each) for each in value] if isinstance(value, list) else value
+
+
+def from_record(record: Any) -> Any:
+    """The inverse of `to_record`."""
+    if isinstance(record, list):
+        return [from_record(each) for each in record]
+    if not isinstance(record, dict):
+        return record
+    if "option" in record:
+        return Option(record["option"])
+    if "date" in record:
+        return date.fromisoformat(record["date"])
+    try:
+        return Message(record["code"], **{name: from_record(each) for name, each in record["values"].items()})
+    except KeyError:
+        return record["text"]
+
+
+def _storable(value: Any) -> Any:
+    if value is None or isinstance(value, Message | Option | date) or type(value) in (bool, int, float, str):
+        return value
+    if hasattr(value, "tolist"):  # of NumPy or pandas
+        return _storable(value.tolist())
+    if isinstance(value, list | tuple):
+        return [_storable(each) for each in value]
+    if isinstance(value, Exception) and value.args and isinstance(value.args[0], Message):
+        return value.args[0]
+    return str(value)
+
+
+class _Wording(string.Formatter):
+    """Fills templates. Only templates are parsed, so braces in users' text stay text."""
+
+    def __init__(self, interface: Interface) -> None:
+        self._interface = interface
+
+    def sentence(self, code: str, values: Mapping[str, Any]) -> str:
+        from nspp_geo.text.catalogue import TEMPLATES  # `--help` needs none of it
+
+        template = TEMPLATES[code]
+        return self.vformat(
+            template if isinstance(template, str) else template[values["count"] != 1], (), values
+        )
+
+    def get_value(self, key: int | str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Any:
+        name = str(key)
+        return Option(name[1:]) if name.startswith("@") else kwargs[name]
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if isinstance(value, Option):
+            return self._option(value.keyword, format_spec)
+        value = [self._worded(each) for each in value] if isinstance(value, list) else self._worded(value)
+        return FORMATS[format_spec](value) if format_spec in FORMATS else format(value, format_spec)
+
+    def _worded(self, value: Any) -> Any:
+        if isinstance(value, Option):
+            return self._option(value.keyword, "")
+        return word(value, self._interface) if isinstance(value, Message) else value
+
+    def _option(self, keyword: str, value: str) -> str:
+        if self._interface == "python":
+            is_literal = re.fullmatch(r"True|False|-?[\d.]+", value)
+            return f"{keyword}={value}" if is_literal else f'{keyword}="{value}"' if value else keyword
+        flag = _FLAGS.get(keyword, keyword).replace("_", "-")
+        if value in ("", "True", "False"):
+            return f"--no-{flag}" if value == "False" else f"--{flag}"
+        # Double quotes, since cmd.exe takes no others.
+        return f"--{flag} {value}" if re.fullmatch(r"[\w.:=/+-]+", value) else f'--{flag} "{value}"'

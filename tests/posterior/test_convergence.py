@@ -1,0 +1,73 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from arviz_stats.base import array_stats
+from scipy.signal import lfilter
+
+from nspp_geo.outputs.summary import convergence_warning
+from nspp_geo.posterior.convergence import diagnose, rhat_and_ess
+
+
+@pytest.fixture(scope="module")
+def agreeing(make_result):
+    return make_result(chains=4, draws=120, cells=12)
+
+
+@pytest.mark.parametrize("draws", [8, 11, 31, 100])
+@pytest.mark.parametrize("memory", [-0.7, 0.0, 0.6, 1.0])
+def test_rhat_and_ess_are_arvizs(draws, memory):
+    values = lfilter([1], [1, -memory], np.random.default_rng(0).normal(size=(3, draws, 40)), axis=1)
+    values[..., 0] = values[..., 0].round()  # ties, as from rejected moves
+    values[0, :, 1] *= 9  # only the folded R̂ sees a difference of scale
+    rhat, ess = rhat_and_ess(values)
+    np.testing.assert_allclose(rhat, array_stats.rhat(values, 0, 1, method="rank"))
+    np.testing.assert_allclose(ess, array_stats.ess(values, 0, 1, method="bulk"))
+
+
+def test_independent_draws_converge_although_their_labels_differ(agreeing):
+    found = diagnose(agreeing.draws, agreeing.study.window)
+    assert found.converged is True
+    assert 400 < found.ess_median < 560
+
+
+def test_one_chain_that_differs_in_a_small_region_is_caught(make_result):
+    result = make_result(chains=4, draws=120, cells=12, generators=[(0.02, 0.5), (0.25, 0.5)])
+    bounds = result.draws.bounds.copy()
+    bounds[0, :, 0] *= 2
+    found = diagnose(replace(result.draws, bounds=bounds), result.study.window)
+    assert found.rhat_median < 1.01
+    assert found.rhat_p95 > 1.05
+    assert not found.converged
+
+
+@pytest.mark.parametrize(("chains", "draws"), [(1, 480), (16, 30)])
+def test_one_chain_or_short_chains_never_converge(agreeing, chains, draws):
+    names = "generators", "bounds", "field_parameters", "coefficients", "spans"
+    arrays = {name: getattr(agreeing.draws, name) for name in names}
+    regrouped = {name: each.reshape(chains, draws, *each.shape[2:]) for name, each in arrays.items()}
+    found = diagnose(replace(agreeing.draws, **regrouped), agreeing.study.window)
+    assert found.rhat_median < 1.02
+    assert not found.converged
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("options", [{"draws": 7}, {"draws": 60, "noise": 0, "jitter": 0}])
+def test_chains_too_short_to_judge_or_that_never_move_have_no_rhat(make_result, options):
+    result = make_result(cells=12, **options)
+    found = diagnose(result.draws, result.study.window)
+    assert math.isnan(found.rhat_median)
+    assert not found.converged
+
+
+def test_a_chain_that_stalls_in_a_tiny_region_is_caught_and_explained(make_result):
+    result = make_result(chains=4, draws=120, cells=12, generators=[(0.0, 0.5), (0.02, 0.5)])
+    assert diagnose(result.draws, result.study.window).converged
+    bounds = result.draws.bounds.copy()
+    bounds[0, :, 0] = bounds[0, 0, 0]
+    stalled = replace(result, draws=replace(result.draws, bounds=bounds))
+    found = diagnose(stalled.draws, result.study.window)
+    assert found.rhat_p95 < 1.05
+    assert not found.converged
+    assert "stalled" in convergence_warning(found, stalled)

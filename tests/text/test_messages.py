@@ -1,0 +1,102 @@
+import ast
+import copy
+import json
+import pickle
+import string
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import nspp_geo
+from nspp_geo.errors import InputError, word_error
+from nspp_geo.text import catalogue
+from nspp_geo.text.messages import Message, Option, from_record, to_record, word
+
+
+@pytest.fixture
+def template(monkeypatch):
+    return lambda text, code="trial": monkeypatch.setitem(catalogue.TEMPLATES, code, text)
+
+
+@pytest.mark.parametrize(
+    ("text", "in_python", "on_the_command_line"),
+    [
+        ("{@start}", "start", "--from"),
+        ("{@merge_km}", "merge_km", "--merge-km"),
+        ("{@regions:{most}}", "regions=5", "--regions 5"),
+        ("{@merge:False}", "merge=False", "--no-merge"),
+        ("{@resume:True}", "resume=True", "--resume"),
+        ("{@engine:pcgp}", 'engine="pcgp"', "--engine pcgp"),
+        ("{@time:first seen}", 'time="first seen"', '--time "first seen"'),
+    ],
+)
+def test_an_option_is_named_as_its_interface_names_it(template, text, in_python, on_the_command_line):
+    template(text)
+    error = InputError(Message("trial", most=5))
+    assert (str(error), word_error(error, "command")) == (in_python, on_the_command_line)
+
+
+def test_the_count_chooses_the_plural(template):
+    template(("{count} row", "{count:,} rows"))
+    assert [Message("trial", count=count) for count in (0, 1, np.int64(1200))] == [
+        "0 rows",
+        "1 row",
+        "1,200 rows",
+    ]
+
+
+def test_users_text_is_never_a_template(template):
+    template("{name} and {name:quoted}")
+    assert Message("trial", name="{@start}") == "{@start} and '{@start}'"
+
+
+@pytest.mark.parametrize(
+    "carry",
+    [
+        lambda message: pickle.loads(pickle.dumps(message)),
+        copy.deepcopy,
+        lambda message: from_record(json.loads(json.dumps(to_record(message)))),
+    ],
+)
+def test_a_message_stays_a_record_when_it_is_sent_or_stored(template, carry):
+    template("{file}: {cause} {options:joined} since {day}")
+    template("Give {@end}.", "cause")
+    cause, options = InputError(Message("cause")), (Option("x"), Option("y"))
+    message = Message("trial", file=Path("a.csv"), cause=cause, options=options, day=date(2024, 5, 1))
+    assert carry(message).values == message.values
+    assert word(carry(message), "command") == "a.csv: Give --to. --x, --y since 2024-05-01"
+
+
+def test_a_stored_message_with_an_unknown_code_still_shows():
+    assert from_record({"code": "gone", "values": {}, "text": "As it was said."}) == "As it was said."
+    assert word(from_record("A released note."), "command") == "A released note."
+
+
+def _calls():
+    for file in Path(nspp_geo.__file__).parent.rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Message":
+                yield node
+
+
+def _fields(text):
+    for _, name, spec, _ in string.Formatter().parse(text):
+        if name:
+            yield from () if name.startswith("@") else (name,)
+            yield from _fields(spec)
+
+
+def test_every_message_gives_the_values_that_its_template_uses():
+    for call in _calls():
+        given = {keyword.arg for keyword in call.keywords}
+        if isinstance(call.args[0], ast.Constant) and None not in given:
+            forms = catalogue.TEMPLATES[call.args[0].value]
+            used = set(_fields(forms)) if isinstance(forms, str) else {"count", *_fields("".join(forms))}
+            assert given == used, call.args[0].value
+
+
+def test_no_code_is_in_two_parts_of_the_catalogue():
+    parts = [part.TEMPLATES for part in vars(catalogue).values() if hasattr(part, "TEMPLATES")]
+    assert sum(map(len, parts)) == len(catalogue.TEMPLATES)
