@@ -20,8 +20,10 @@ class Account:
     Attributes:
         sources: The inputs' names by role (points, window, ...), for the record.
         first, last: The dates of the rows kept.
-        notes: What was assumed or done, in plain sentences.
+        notes: What was assumed or done.
         warnings: What may mislead, each with its remedy.
+
+    Notes, warnings and the keys of `dropped` are `Message` records, or plain text from an older posterior.nc.
     """
 
     read: int

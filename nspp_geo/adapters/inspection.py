@@ -11,6 +11,7 @@ from nspp_geo.adapters.projection import WGS84, project_points
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats
 from nspp_geo.study import Account, Study
+from nspp_geo.text.messages import Message, Option
 
 _NEED_A_WINDOW = ("covariates", "factors", "exposure", "window_layer", "window_where")
 
@@ -27,7 +28,7 @@ def inspect(points: Any, window: Any = None, **options: Any) -> dict[str, Any]:
     for name in _NEED_A_WINDOW:
         value = options.pop(name, None)
         if value is not None and not (isinstance(value, dict) and not value):
-            raise InputError(f"The option {name} applies to a window, and none was given. Add --window.")
+            raise InputError(Message("window.needed_by_option", option=Option(name)))
     events = read_events(points, None, None, PointOptions(**options))
     lonlat = events.rows[["lon", "lat"]].to_numpy() if events.on_earth else None
     return _figures(events.account, len(events.rows), lonlat) | _remarks(events.account)

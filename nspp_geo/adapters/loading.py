@@ -18,6 +18,7 @@ from nspp_geo.adapters.spatstat import R_SUFFIXES
 from nspp_geo.adapters.vector.windows import ProjectedWindow, read_window
 from nspp_geo.errors import InputError, NsppWarning
 from nspp_geo.study import DatedEvents, Study
+from nspp_geo.text.messages import Message
 
 
 def load(
@@ -114,7 +115,7 @@ def read_study(
     options = PointOptions(**point_options)
     window = own_window(points) if window is None else window
     if window is None:
-        raise InputError("No window was given. Give the boundary of the area observed, with --window.")
+        raise InputError(Message("window.missing"))
     area = read_window(window, layer=window_layer, where=window_where, crs=options.crs, unit=options.unit)
     rasters, at_risk, notes = {}, None, tuple(area.notes)
     if covariates or factors or exposure is not None:
@@ -142,9 +143,7 @@ def load_events(points: Any, study: Study, **point_options: Any) -> Study:
     options, area = PointOptions(**point_options), ProjectedWindow(study.window, study.crs, ())
     other = _study(read_events(points, area, study.exposure, options), area, options)
     if study.crs is None and options.unit is None and inside(area, 1000 * other.events).mean() > 0.5:
-        raise InputError(
-            "These points would lie in the plot in metres or in kilometres. Give --unit m or km."
-        )
+        raise InputError(Message("window.unclear_unit"))
     account = replace(other.account, sources=study.account.sources | other.account.sources)
     return replace(other, account=account, covariates=study.covariates, exposure=study.exposure)
 

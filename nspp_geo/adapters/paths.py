@@ -13,7 +13,7 @@ from typing import Any
 
 from nspp_geo.adapters.limits import check_unpacked_size
 from nspp_geo.errors import InputError
-from nspp_geo.text.formatting import listed
+from nspp_geo.text.messages import Message
 
 _DRIVE = re.compile(r"[A-Za-z]:[\\/]")
 
@@ -26,7 +26,7 @@ def is_path(source: Any) -> bool:
 def label_of(source: Any) -> str:
     """What messages call a source. It leaves out a file's folders, since reports are passed on."""
     if not is_path(source):
-        return f"The {type(source).__name__}"
+        return Message("file.object", kind=type(source).__name__)
     try:
         path, part = split_source(source)
     except InputError:
@@ -43,8 +43,9 @@ def split_source(source: str | os.PathLike[str]) -> tuple[Path, str | None]:
         path = os.path.expanduser(text[:end])  # noqa: PTH111 (these two never raise, unlike pathlib's)
         if os.path.exists(path):  # noqa: PTH110
             return Path(path), text[end + 1 :] or None
-    remedy = "Download it, and pass the file" if "://" in text else "Check the name and the folder"
-    raise InputError(f"{text or 'A file with no name'} does not exist. {remedy}.")
+    if not text:
+        raise InputError(Message("file.no_name"))
+    raise InputError(Message("file.is_url", url=text) if "://" in text else Message("file.absent", file=text))
 
 
 def files_among(sources: Iterable[Any]) -> tuple[Path, ...]:
@@ -68,9 +69,7 @@ def unpacked(path: Path, suffixes: Collection[str]) -> Iterator[list[Path]]:
         try:
             (_unzip if path.suffix.lower() == ".zip" else _gunzip)(path, folder)
         except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
-            raise InputError(
-                f"{path} cannot be unpacked ({error}). Download it again, or unpack it yourself."
-            ) from error
+            raise InputError(Message("file.not_unpacked", file=path, cause=error)) from error
         yield _members(path, folder.rglob("*"), suffixes)
 
 
@@ -78,7 +77,7 @@ def _members(container: Path, files: Iterable[Path], suffixes: Collection[str]) 
     # macOS adds a hidden twin of each file to its archives.
     found = sorted(file for file in files if file.suffix.lower() in suffixes and file.name[:2] != "._")
     if not found:
-        raise InputError(f"{container} holds no file ending in {listed(suffixes)}. Pass one that does.")
+        raise InputError(Message("file.no_member", file=container, suffixes=list(suffixes)))
     return found
 
 

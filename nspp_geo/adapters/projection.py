@@ -11,6 +11,7 @@ from pyproj.crs.coordinate_operation import LambertAzimuthalEqualAreaConversion
 
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats
+from nspp_geo.text.messages import Message
 
 LOCAL = "local"
 WGS84 = "EPSG:4326"
@@ -34,9 +35,7 @@ def parse_crs(text: Any) -> pyproj.CRS | None:
     except pyproj.exceptions.CRSError:
         crs = None
     if crs is None:
-        raise InputError(
-            f"--crs {text} is not a known map CRS. Give a code such as EPSG:4326, or 'local' for a plot."
-        )
+        raise InputError(Message("crs.unknown", given=text))
     return crs
 
 
@@ -53,7 +52,7 @@ def usable_crs(declared: Any) -> pyproj.CRS | None:
 def metres_per_unit(unit: str | None) -> float:
     """The length of a plot's unit, which is the metre by default."""
     if unit is not None and unit not in _METRES:
-        raise InputError(f"--unit {unit} is not known. Give m or km.")
+        raise InputError(Message("crs.unknown_unit", given=unit))
     return _METRES[unit or "m"]
 
 
@@ -72,8 +71,8 @@ def project_points(xy: Floats, from_crs: Any, to_crs: Any) -> Floats:
         transformer = pyproj.Transformer.from_crs(from_crs, to_crs, always_xy=True)
     except pyproj.exceptions.ProjError as error:
         check_proj()
-        names = " to ".join(pyproj.CRS(crs).name for crs in (from_crs, to_crs))
-        raise InputError(f"There is no way from {names}. Check the CRS of each input.") from error
+        source, target = (pyproj.CRS(crs).name for crs in (from_crs, to_crs))
+        raise InputError(Message("crs.no_transformation", source=source, target=target)) from error
     # pyproj takes an array of one element for a scalar, which NumPy deprecates.
     return np.column_stack(transformer.transform(*(xy[0] if len(xy) == 1 else xy.T)))
 
@@ -90,23 +89,23 @@ def equal_area_crs(longitude: float, latitude: float) -> pyproj.CRS:
     return pyproj.CRS(crs.to_wkt())
 
 
-def distortion(crs: pyproj.CRS, places: Floats, equal_area: pyproj.CRS) -> str | None:
+def distortion(crs: pyproj.CRS, places: Floats, equal_area: pyproj.CRS) -> Message | None:
     """Why a projected CRS is unfit to measure in at some of its points, or None if it is fit."""
     if any(axis.unit_conversion_factor != 1 for axis in crs.axis_info):
-        return f"its unit is the {crs.axis_info[0].unit_name}"
+        return Message("crs.other_unit", unit=crs.axis_info[0].unit_name)
     if {axis.direction for axis in crs.axis_info} != {"east", "north"}:
-        return "its axes do not point east and north"
+        return Message("crs.turned_axes")
     # Measured, since PROJ's own scale factors take Web Mercator's sphere for the Earth.
     steps = places[:, None] + [[0, 0], [10, 0], [0, 10]]
     moved = project_points(steps, crs, equal_area).reshape(-1, 3, 2)
     if not np.isfinite(moved).all():
-        return "the window leaves its range"
+        return Message("crs.out_of_range")
     longest, shortest = np.linalg.svd((moved[:, 1:] - moved[:, :1]) / 10, compute_uv=False).T
     area_error = np.abs(1 / (longest * shortest) - 1).max()
     if area_error > AREA_TOLERANCE:
-        return f"its areas are off by up to {area_error:.1%} there"
+        return Message("crs.untrue_areas", error=area_error)
     stretch = (longest / shortest).max()
-    return f"it stretches shapes by up to {stretch - 1:.0%} there" if stretch > MAX_STRETCH else None
+    return Message("crs.stretches", stretch=stretch - 1) if stretch > MAX_STRETCH else None
 
 
 def check_proj() -> None:
@@ -119,7 +118,4 @@ def check_proj() -> None:
             rasterio.CRS.from_epsg(4326)
         pyproj.CRS.from_epsg(4326)
     except (rasterio.errors.CRSError, pyproj.exceptions.ProjError, pyproj.exceptions.DataDirError) as error:
-        raise InputError(
-            f"PROJ cannot read its database, since the environment sets {' and '.join(variables)}, "
-            "perhaps for QGIS or conda. Unset it, and run again."
-        ) from error
+        raise InputError(Message("crs.stale_database", variables=variables)) from error

@@ -17,8 +17,9 @@ import xarray as xr
 
 from nspp_geo.adapters.limits import check_unpacked_size
 from nspp_geo.adapters.vector.polygons import repair
+from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
-from nspp_geo.text.formatting import listed
+from nspp_geo.text.messages import Message
 
 R_SUFFIXES = (".rda", ".rdata", ".rds")
 
@@ -67,7 +68,7 @@ def read_spatstat_image(path: Path, name: str | None) -> xr.DataArray:
 def check_unit(own: str | None, given: str | None, label: str) -> None:
     """Refuse a --unit that contradicts the one in a spatstat object."""
     if own is not None and own != (given or "m"):
-        raise InputError(f"{label} is measured in {own}. Give --unit {own}.")
+        raise InputError(Message("r.other_unit", file=label, unit=own))
 
 
 def _pick(path: Path, name: str | None, preferences: list[tuple[str, ...]]) -> _Object:
@@ -83,12 +84,15 @@ def _pick(path: Path, name: str | None, preferences: list[tuple[str, ...]]) -> _
             return matches[keys[0]]
         if keys:
             raise InputError(
-                f"{path} holds several {kinds[0]} objects: {listed(keys)}. "
-                f"Name one, as in {path.name}:{keys[0]}"
+                Message(
+                    "r.several_objects", file=path, kind=kinds[0], names=keys, name=path.name, example=keys[0]
+                )
             )
-    missing = " or ".join(kinds[0] for kinds in preferences) + (f" named {name!r}" if name else "")
-    held = listed(f"{key} ({each.kind})".strip() for key, each in objects.items())
-    raise InputError(f"{path} holds no spatstat {missing}. Save one from R. Its spatstat objects: {held}.")
+    missing = [kinds[0] for kinds in preferences]
+    held = listing(f"{key} ({each.kind})" for key, each in objects.items())
+    if name:
+        raise InputError(Message("r.no_such_object", file=path, kinds=missing, name=name, held=held))
+    raise InputError(Message("r.no_object", file=path, kinds=missing, held=held))
 
 
 def _walk(value: Any, key: str) -> Iterator[tuple[str, _Object]]:
@@ -104,7 +108,7 @@ def _load(path: Path) -> Any:
     try:
         import rdata
     except ImportError as error:
-        raise InputError(f"{path} needs rdata. Install it: pip install rdata") from error
+        raise InputError(Message("r.not_installed", file=path)) from error
     constructors: dict[Any, Any] = {kind: partial(_tag, kind) for kind in ("ppp", "owin", "im")}
     constructors |= {"factor": _factor, "Date": partial(_times, "D"), "POSIXct": partial(_times, "s")}
     try:
@@ -115,9 +119,7 @@ def _load(path: Path) -> Any:
     except InputError:
         raise
     except Exception as error:  # the parser raises whatever a damaged file leads it to
-        raise InputError(
-            f"{path} cannot be read as R data ({error}). Save the object alone, with saveRDS()."
-        ) from error
+        raise InputError(Message("r.unreadable", file=path, cause=error)) from error
 
 
 def _unpack(path: Path) -> bytes:

@@ -113,7 +113,7 @@ def test_dates_may_be_objects_or_an_index():
 def test_features_that_are_not_points_are_counted():
     account = inspect(geopandas.GeoSeries([*shapely.points(LONLAT), None, WINDOW], crs=4326))
     assert account["dropped"] == {"no coordinates": 1, "not a point": 1}
-    with pytest.raises(InputError, match=r"other than a point.*--window"):
+    with pytest.raises(InputError, match=r"other than a point.*as window"):
         inspect(WINDOW)
 
 
@@ -161,7 +161,7 @@ def test_other_events_in_a_plot_are_in_its_unit():
     assert load_events([(2, 3), (7, 7), (8, 8)], study).events.tolist() == [[2000, 3000]]
     assert load_events([(2000, 3000)], study, unit="m").events.tolist() == [[2000, 3000]]
     no_unit = load([(1000, 1000)], shapely.box(0, 0, 5000, 5000), crs="local")
-    with pytest.raises(InputError, match="--unit"):
+    with pytest.raises(InputError, match='unit="km"'):
         load_events([(2, 3)], no_unit)
 
 
@@ -187,10 +187,10 @@ def test_the_account_is_plain_json():
         (geopandas.GeoSeries([], crs=4326), {}, "no rows"),
         (LONLAT.T, {}, r"shape \(2, 4\)"),
         (LONLAT, {"window": None}, "No window"),
-        (LONLAT, {"unit": "km"}, "--crs local"),
+        (LONLAT, {"unit": "km"}, 'crs="local"'),
         (LONLAT, {"date_order": "ymd"}, "dmy or mdy"),
-        (LONLAT, {"merge_km": 0}, "--merge-km"),
-        (LONLAT, {"merge_days": float("nan")}, "--merge-days"),
+        (LONLAT, {"merge_km": 0}, "merge_km"),
+        (LONLAT, {"merge_days": float("nan")}, "merge_days"),
         (LONLAT, {"where": "a=b"}, "must map columns"),
     ],
 )

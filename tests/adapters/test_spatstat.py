@@ -57,8 +57,8 @@ def test_images_as_a_covariate_and_as_a_factor():
 @pytest.mark.parametrize(
     ("source", "options", "message"),
     [
-        (FIRES, {}, "spatstat object, which has no CRS.*--crs local"),
-        (FIRES, {"crs": "local"}, "--unit km"),
+        (FIRES, {}, 'spatstat object, which has no CRS.*crs="local"'),
+        (FIRES, {"crs": "local"}, 'unit="km"'),
         (OBJECTS, {"crs": "local"}, "several owin objects: 'plot', 'mask'"),
         (f"{OBJECTS}:soil", {"crs": "local"}, r"no spatstat owin or ppp named 'soil'.*extra/soil \(im\)"),
     ],

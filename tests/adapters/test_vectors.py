@@ -88,7 +88,7 @@ def test_a_damaged_feature_or_hole_does_not_change_a_window_silently(towns, tmp_
 def test_geojson_in_metres_is_not_taken_for_degrees(towns, tmp_path):
     (tmp_path / "a.geojson").write_text(shapely.to_geojson(towns.to_crs(31981).geometry[0]))
     assert read_polygons(tmp_path / "a.geojson", crs=31981).crs.to_epsg() == 31981
-    with pytest.raises(InputError, match=r"a\.geojson.*--crs"):
+    with pytest.raises(InputError, match=r"a\.geojson.*Give crs"):
         read_polygons(tmp_path / "a.geojson")
 
 
@@ -105,7 +105,7 @@ def test_the_only_layer_of_the_right_kind_is_the_default(towns, tmp_path):
     towns[:1].to_file(path, layer="parks")
     assert_same(read_polygons(path, layer="Towns"), towns)
     assert len(read_polygons(f"{path}:parks")) == 1
-    with pytest.raises(InputError, match=r"several layers: 'towns', 'parks'.*--window-layer"):
+    with pytest.raises(InputError, match=r"several layers: 'towns', 'parks'.*window_layer"):
         read_polygons(path)
     with pytest.raises(InputError, match=r"no layer 'lakes'.*'fires', 'towns', 'parks'"):
         read_polygons(path, layer="lakes")

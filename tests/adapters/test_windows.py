@@ -119,7 +119,7 @@ def test_dissolving_keeps_holes_and_islands_and_counts_overlaps_once():
 def test_numbers_that_are_not_degrees_need_a_crs():
     plot = box(500_000, 8_600_000, 501_000, 8_601_000)
     assert read_window(plot, crs="epsg:31981").crs.to_epsg() == 31981
-    with pytest.raises(InputError, match=r"not degrees.*--crs"):
+    with pytest.raises(InputError, match=r"not degrees.*Give crs"):
         read_window(plot)
 
 

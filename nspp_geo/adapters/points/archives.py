@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 from nspp_geo.adapters.limits import check_unpacked_size
 from nspp_geo.adapters.vector.files import VECTOR_SUFFIXES
 from nspp_geo.errors import InputError
+from nspp_geo.text.messages import Message
 
 Opener: TypeAlias = Callable[[], AbstractContextManager[Any]]
 
@@ -26,9 +27,9 @@ def reading(name: str) -> Iterator[None]:
     try:
         yield
     except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile):
-        raise InputError(f"{name} is damaged or cut short. Download or save it again.") from None
+        raise InputError(Message("table.damaged", file=name)) from None
     except OSError as error:
-        raise InputError(f"{name} cannot be read: {error.strerror or error}. Check the path.") from None
+        raise InputError(Message("table.unreadable", file=name, cause=error.strerror or error)) from None
 
 
 def count_lines(name: str, open_bytes: Opener) -> int:
@@ -63,10 +64,13 @@ def zipped_tables(path: Path) -> dict[str, Opener] | None:
     wanted = _TABLES if suffixes & _TABLES else {".txt"}  # beside a CSV file, a text file is a read-me
     tables = [member for member in members if PurePosixPath(member.filename).suffix.lower() in wanted]
     if not tables:
-        raise InputError(
-            f"{path.name} holds no CSV, xlsx or vector file. Unpack it, and give the file itself."
+        raise InputError(Message("table.not_in_archive", file=path.name))
+    return {
+        Message("table.member", member=member.filename, archive=path.name): partial(
+            _open_member, path, member
         )
-    return {f"{member.filename} in {path.name}": partial(_open_member, path, member) for member in tables}
+        for member in tables
+    }
 
 
 def _is_clutter(member: str) -> bool:
@@ -79,8 +83,6 @@ def _open_member(path: Path, member: zipfile.ZipInfo) -> Iterator[Any]:
         try:
             stream = archive.open(member)
         except RuntimeError:
-            raise InputError(
-                f"{path.name} needs a password, or is packed in an unusual way. Unpack it first."
-            ) from None
+            raise InputError(Message("table.locked_archive", file=path.name)) from None
         with stream:
             yield stream

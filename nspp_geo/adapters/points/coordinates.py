@@ -12,9 +12,10 @@ from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.points.table import Cells, Column, Table
 from nspp_geo.adapters.projection import WGS84, parse_crs
 from nspp_geo.adapters.spelling import fold
+from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans, Floats
-from nspp_geo.text.formatting import listed, shown
+from nspp_geo.text.messages import Message, Option
 
 _BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "point empty"}
 _SAME = 1e-4  # two columns this close are one, rounded differently
@@ -33,7 +34,7 @@ class Places:
     crs: pyproj.CRS | None
     blank: Booleans
     columns: tuple[Column, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,10 +66,10 @@ class PlaceColumns:
         x, y = ([at for pair in pairs for at in pair[axis]] for axis in (0, 1))
         geometry = headers.GEOMETRY.find(table.header)
         if options.x is not None:
-            x = [table.named(options.x, "--x")]
+            x = [table.named(options.x, Option("x"))]
             y = x if x[0] in geometry or not y else [at for at in y if at not in x]
         if options.y is not None:
-            y = [table.named(options.y, "--y")]
+            y = [table.named(options.y, Option("y"))]
             x = x if options.x else [at for at in x if at not in y]
         if options.x is None and options.y is None:
             x, y = x + geometry, y + geometry
@@ -92,15 +93,15 @@ class PlaceColumns:
         crs = parse_crs(options.crs)
         degrees = options.crs is None or (crs is not None and crs.is_geographic)
         x, y = (
-            _choose(source, axes(self.x, 0), degrees, "--x"),
-            _choose(source, axes(self.y, 1), degrees, "--y"),
+            _choose(source, axes(self.x, 0), degrees, Option("x")),
+            _choose(source, axes(self.y, 1), degrees, Option("y")),
         )
         xy, notes = np.column_stack([x.values, y.values]), []
         # Beside columns of degrees, a projected --crs can only be meant for a window that lacks one.
         named_degrees = headers.LONGITUDE.find([x.column.name]) and x.in_degrees and y.in_degrees
         if options.crs is None or (crs is not None and not degrees and named_degrees):
             crs = parse_crs(WGS84)
-            notes.append(f"{source}: took {listed([x.column.name, y.column.name])} as degrees in WGS 84.")
+            notes.append(Message("coordinates.degrees", file=source, columns=[x.column.name, y.column.name]))
         return Places(xy, crs, _blank(x) | _blank(y), (x.column, y.column), tuple(notes))
 
 
@@ -122,23 +123,18 @@ def check_degrees(source: str, places: Places) -> None:
     ):
         return
     worst = np.argmax(np.abs(y) > 90) if _mostly_within(x, 360) else np.argmax(np.abs(x) > 360)
-    example = f"{source} has coordinates such as {x[worst]:.10g}, {y[worst]:.10g}"
     if _mostly_within(x, 90) and _mostly_within(y, 180) and not _looks_like_a_plot(places):
         raise InputError(
-            f"{example}, and no latitude is beyond 90. The columns look swapped. {swap_remedy(places)}"
+            Message("coordinates.swapped", file=source, x=x[worst], y=y[worst], remedy=swap_remedy(places))
         )
-    raise InputError(
-        f"{example}, which are not degrees. Give their CRS with --crs, such as --crs EPSG:31981, or for a "
-        "plot use --crs local with --unit m or km. If a spreadsheet has lost their decimal points, use the "
-        "file as it was downloaded."
-    )
+    raise InputError(Message("coordinates.not_degrees", file=source, x=x[worst], y=y[worst]))
 
 
-def swap_remedy(places: Places) -> str:
+def swap_remedy(places: Places) -> Message:
     """How to read x and y the other way round."""
     if len(set(places.columns)) < 2:
-        return "Save the points with the longitude, or the easting, first."
-    return f"Use --x {shown(places.columns[1].name)} --y {shown(places.columns[0].name)}."
+        return Message("coordinates.save_swapped")
+    return Message("coordinates.name_swapped", x=places.columns[1].name, y=places.columns[0].name)
 
 
 def _looks_like_a_plot(places: Places) -> bool:
@@ -150,15 +146,19 @@ def _mostly_within(values: Floats, limit: float) -> bool:
     return bool(np.count_nonzero(np.abs(values) <= limit) >= np.count_nonzero(np.abs(values) > limit))
 
 
-def _choose(source: str, axes: list[_Axis], degrees: bool, option: str) -> _Axis:
+def _choose(source: str, axes: list[_Axis], degrees: bool, option: Option) -> _Axis:
     """The one candidate that holds numbers of the kind expected, or the fullest of several that agree."""
     filled = [axis for axis in axes if np.isfinite(axis.values).any()] or axes[:1]
     fitting = [axis for axis in filled if axis.in_degrees == degrees] or filled
     fullest = max(fitting, key=lambda axis: np.count_nonzero(np.isfinite(axis.values)))
     if any((np.abs(axis.values - fullest.values) > _SAME).any() for axis in fitting):
         raise InputError(
-            f"{source} has different coordinates in the columns "
-            f"{listed(axis.column.name for axis in fitting)}. Choose one with {option}."
+            Message(
+                "coordinates.disagree",
+                file=source,
+                columns=listing(axis.column.name for axis in fitting),
+                option=option,
+            )
         )
     return fullest
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from nspp_geo.adapters.points.table import Column
 from nspp_geo.adapters.spelling import fold, key
 from nspp_geo.errors import InputError
-from nspp_geo.text.formatting import shown
+from nspp_geo.text.messages import Message
 
 Times: TypeAlias = NDArray[np.datetime64]
 
@@ -48,7 +48,7 @@ def parse_times(source: str, column: Column, date_order: str | None) -> Times:
     times[iso] = parsed.tz_convert(None).to_numpy().astype("datetime64[s]")
     rest = np.isnat(times)
     parts = [_split(text) for text in texts[rest]]
-    place, days = f"The column {shown(column.name)} of {source}", {day for day, _ in parts}
+    place, days = Message("dates.column", column=column.name, file=source), {day for day, _ in parts}
     _check_half_converted(place, times[~rest], days)
     order = _day_order(place, days, date_order)
     start_of = cache(lambda day: _parse_day(day, order))
@@ -95,19 +95,16 @@ def _time_of_day(text: str) -> int:
     return int(3600 * hours + 60 * minutes) if 0 <= hours < 24 and minutes < 60 else 0
 
 
-def _check_half_converted(place: str, converted: Times, days: set[str]) -> None:
+def _check_half_converted(place: Message, converted: Times, days: set[str]) -> None:
     """A spreadsheet in another locale converts the dates it can, wrongly, and leaves the rest as text."""
     left = [match for match in map(_YEAR_LAST.fullmatch, sorted(days)) if match]
     if left and len(converted) and all(max(int(match[1]), int(match[3])) > 12 for match in left):
         day_of_month = converted.astype("datetime64[D]") - converted.astype("datetime64[M]") + 1
         if day_of_month.astype(int).max() <= 12:
-            raise AmbiguousDatesError(
-                f"{place} mixes dates such as {left[0][0]} with ones whose day and month a spreadsheet seems "
-                "to have swapped. Use the file as it was downloaded, or write them all as 2025-08-31."
-            )
+            raise AmbiguousDatesError(Message("dates.half_converted", column=place, example=left[0][0]))
 
 
-def _day_order(place: str, days: set[str], given: str | None) -> str:
+def _day_order(place: Message, days: set[str], given: str | None) -> str:
     """Whether dates such as 01/02/2024 have the day or the month first."""
     matches = filter(None, map(_YEAR_LAST.fullmatch, sorted(days)))
     pairs = {match[0]: (int(match[1]), int(match[3])) for match in matches}
@@ -118,20 +115,17 @@ def _day_order(place: str, days: set[str], given: str | None) -> str:
     possible = [order for order, other in (("dmy", "mdy"), ("mdy", "dmy")) if proofs[other] is None]
     if not possible:
         raise AmbiguousDatesError(
-            f"{place} mixes day-first dates ({proofs['dmy']}) with month-first ones ({proofs['mdy']}). "
-            "Write them all one way, best as 2025-08-31."
+            Message("dates.mixed_orders", column=place, day_first=proofs["dmy"], month_first=proofs["mdy"])
         )
     if given and given not in possible:
         raise InputError(
-            f"{place} holds {proofs[possible[0]]}, which is no date in the order {given}. "
-            f"Use --date-order {possible[0]}."
+            Message(
+                "dates.wrong_order", column=place, example=proofs[possible[0]], given=given, order=possible[0]
+            )
         )
     unclear = next((text for text, (first, second) in pairs.items() if first != second), None)
     if not given and len(possible) > 1 and unclear:
-        raise AmbiguousDatesError(
-            f"{place} holds dates such as {unclear}, where either the day or the month could be first. "
-            "Say which with --date-order dmy or --date-order mdy."
-        )
+        raise AmbiguousDatesError(Message("dates.ambiguous", column=place, example=unclear))
     return given or possible[0]
 
 

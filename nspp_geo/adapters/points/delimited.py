@@ -12,6 +12,7 @@ from nspp_geo.adapters.points.headers import HEADER_ROWS, count_names, find_head
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.points.table import Cells, Table, collect
 from nspp_geo.errors import InputError
+from nspp_geo.text.messages import Message
 
 _SEPARATORS = ",;\t| "
 _SAMPLE_BYTES = 2**18
@@ -29,7 +30,7 @@ def delimited_table(name: str, open_bytes: Opener, options: PointOptions) -> Tab
             rows = _numbered_rows(name, text, separator, len(header))
             return collect(name, header, islice(rows, skipped, None), positions)
 
-    notes = () if encoding.startswith("utf") else (f"{name} is not Unicode, and was read as {encoding}.",)
+    notes = () if encoding.startswith("utf") else (Message("table.encoding", file=name, encoding=encoding),)
     return Table(name, header, read, notes)
 
 
@@ -47,9 +48,9 @@ def _layout(name: str, start: str, options: PointOptions) -> tuple[str, int, lis
     if found:
         return max(found, key=lambda layout: (layout[0] != " ", count_names(layout[2])))
     if start.count("\0") > len(start) / 1000 or start.startswith("%PDF"):
-        raise InputError(f"{name} is not a table or a vector file. Save it as CSV, xlsx or GeoPackage.")
+        raise InputError(Message("table.other_format", file=name))
     if start.lstrip().lower().startswith(("<!doctype html", "<html")):
-        raise InputError(f"{name} is a web page, as a failed download leaves. Download the file again.")
+        raise InputError(Message("table.web_page", file=name))
     rows = [row for separator in _SEPARATORS.strip(" ") for row in samples[separator]]
     raise no_coordinates(name, max(rows, key=len, default=[]), options)
 
@@ -83,8 +84,7 @@ def _numbered_rows(
             line = reader.line_num + 1
     except csv.Error:
         raise InputError(
-            f"{name} has a quotation mark on line {line:,} that is never closed, or a cell of over "
-            f"{csv.field_size_limit():,} characters. Mend or remove that line."
+            Message("table.open_quote", file=name, line=line, most=csv.field_size_limit())
         ) from None
 
 

@@ -26,9 +26,10 @@ from nspp_geo.adapters.points.table import Cells, Column
 from nspp_geo.adapters.points.timing import TimeColumns
 from nspp_geo.adapters.projection import WGS84, project_points
 from nspp_geo.adapters.vector.windows import ProjectedWindow
+from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans
-from nspp_geo.text.formatting import counted, listed, shown
+from nspp_geo.text.messages import Message
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,10 +80,10 @@ class _Reading:
         self.ledger.notes += self.source.table.notes
         self.ledger.warnings += cut_by_spreadsheet(self.name, self.cells.lines[-1])
         if self.provider:
-            self.ledger.notes.append(f"{self.name} holds fire detections from {self.provider}.")
+            self.ledger.notes.append(Message("fires.provider", file=self.name, provider=self.provider))
         places = self._places()
         if self.provider and places.crs is None:
-            raise InputError(f"{self.name} is a fire file in degrees, not a plot. Leave out --crs local.")
+            raise InputError(Message("fires.not_a_plot", file=self.name))
         rows = self._located(places, window)
         for at in self.type:
             rows = self._vegetation_fires(rows, self.cells.columns[at])
@@ -122,29 +123,36 @@ class _Reading:
                 self.ledger.warnings.append(doubt)
         return rows.assign(x=xy[:, 0], y=xy[:, 1], lon=lonlat[:, 0], lat=lonlat[:, 1])
 
-    def _drop_faulty(self, rows: pd.DataFrame, faulty: Booleans, reason: str, places: Places) -> pd.DataFrame:
+    def _drop_faulty(
+        self, rows: pd.DataFrame, faulty: Booleans, reason: Message, places: Places
+    ) -> pd.DataFrame:
         """A few faulty rows are dropped with a warning. Many mean that the whole file is misread."""
         faulty = faulty[rows.index]
         if faulty.any():
             found = self._describe(rows.index[faulty], reason, places.columns)
             if faulty.all() or (faulty.mean() > 0.5 and reason != reasons.NO_COORDINATES):
-                raise InputError(f"{found}. {_REMEDIES[reason]}")
-            self.ledger.warnings.append(f"{found}. Such rows were dropped: mend them to use them.")
+                raise InputError(Message("rows.mostly_faulty", found=found, remedy=_REMEDIES[reason]))
+            self.ledger.warnings.append(Message("rows.dropped", found=found))
         return self.ledger.drop(rows, faulty, reason)
 
-    def _describe(self, faulty: pd.Index, reason: str, columns: tuple[Column, ...]) -> str:
-        values = ", ".join(f"{column.name} {column.cell(faulty[0])}" for column in dict.fromkeys(columns))
-        first = f"row {self.cells.lines[faulty[0]]:,}" + (f" ({values})" if values else "")
-        fault = "a shape other than a point" if reason == reasons.NOT_A_POINT else reason
-        return f"{self.name} has {counted(len(faulty), 'row')} with {fault}, starting at {first}"
+    def _describe(self, faulty: pd.Index, reason: Message, columns: tuple[Column, ...]) -> Message:
+        line = self.cells.lines[faulty[0]]
+        cells = [
+            Message("rows.cell", column=each.name, value=each.cell(faulty[0]))
+            for each in dict.fromkeys(columns)
+        ]
+        first = (
+            Message("rows.row_with_cells", line=line, cells=cells)
+            if cells
+            else Message("rows.row", line=line)
+        )
+        fault = Message("rows.other_shape") if reason == reasons.NOT_A_POINT else reason
+        return Message("rows.faulty", file=self.name, count=len(faulty), fault=fault, first=first)
 
     def _vegetation_fires(self, rows: pd.DataFrame, types: Column) -> pd.DataFrame:
         other = numbers(types)[rows.index] > 0
         if other.any():
-            self.ledger.notes.append(
-                f"{self.name}: dropped {counted(other.sum(), 'row')} that FIRMS marks as a volcano, a "
-                "factory or a gas flare. --where 'type>=0' keeps them."
-            )
+            self.ledger.notes.append(Message("fires.static_dropped", file=self.name, count=other.sum()))
         return self.ledger.drop(rows, other, reasons.NOT_VEGETATION)
 
     def _passing(self, rows: pd.DataFrame, condition: Condition, column: Column) -> pd.DataFrame:
@@ -160,9 +168,12 @@ class _Reading:
         undated = rows["time"].isna().to_numpy()
         if undated.any():
             columns = tuple(self.cells.columns[at] for at in self.time_columns.dates)
-            found = self._describe(rows.index[undated], "no readable date", columns)
-            fate = "were dropped" if needed else "are kept, without a date"
-            self.ledger.warnings.append(f"{found}. Such rows {fate}. Write dates as 2025-08-31.")
+            found = self._describe(rows.index[undated], Message("rows.no_readable_date"), columns)
+            self.ledger.warnings.append(
+                Message("rows.undated_dropped", found=found)
+                if needed
+                else Message("rows.undated_kept", found=found)
+            )
         return self.ledger.drop(rows, undated & needed, reasons.NO_DATE)
 
     def _times(self, must_be_clear: bool) -> Times | None:
@@ -171,19 +182,18 @@ class _Reading:
         except AmbiguousDatesError as doubt:
             if must_be_clear:
                 raise
-            self.ledger.warnings.append(f"{doubt} The map does not depend on them, so they were left out.")
+            self.ledger.warnings.append(Message("dates.left_out", doubt=doubt))
             return None
         if times is None and (any(self.options.period) or (self.provider and self.merges)):
-            need = "--from and --to need" if any(self.options.period) else "merging needs (see --no-merge)"
-            raise InputError(
-                f"{self.name} has no readable dates, which {need}. Name their column with --time: "
-                f"it has {listed(self.source.table.header, 30)}."
-            )
+            columns = listing(self.source.table.header, 30)
+            if any(self.options.period):
+                raise InputError(Message("dates.needed_by_period", file=self.name, columns=columns))
+            raise InputError(Message("dates.needed_by_merging", file=self.name, columns=columns))
         if times is None and self.merges:
-            self.ledger.notes.append(f"{self.name} has no dates, so its rows merge by distance alone.")
+            self.ledger.notes.append(Message("merging.by_distance", file=self.name))
         elif times is None and self.time_columns.dates:
             name = self.cells.columns[self.time_columns.dates[0]].name
-            self.ledger.notes.append(f"{self.name}: found no dates in the column {shown(name)}.")
+            self.ledger.notes.append(Message("dates.none_found", file=self.name, column=name))
         return times
 
     def _satellites(self, rows: pd.DataFrame) -> np.ndarray:
@@ -196,12 +206,9 @@ class _Reading:
 
 
 _REMEDIES = {
-    reasons.OVERLONG: "Name every column, and use semicolons as separators if the decimal mark is a comma.",
-    reasons.NO_COORDINATES: "Name the columns that hold them with --x and --y.",
-    reasons.UNREADABLE: (
-        "Name the right columns with --x and --y. If a spreadsheet has changed the numbers, use the file as "
-        "it was downloaded."
-    ),
-    reasons.NOT_A_POINT: "Give events as points, such as the shapes' centroids, and a boundary as --window.",
-    reasons.IMPOSSIBLE: "Check --crs.",
+    reasons.OVERLONG: Message("rows.mend_overlong"),
+    reasons.NO_COORDINATES: Message("rows.mend_blank"),
+    reasons.UNREADABLE: (Message("rows.mend_unreadable")),
+    reasons.NOT_A_POINT: Message("rows.mend_shapes"),
+    reasons.IMPOSSIBLE: Message("rows.mend_impossible"),
 }

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -20,11 +21,12 @@ from nspp_geo.adapters.points.placing import inside
 from nspp_geo.adapters.points.sources import as_inputs, input_name, open_sources
 from nspp_geo.adapters.projection import WGS84, project_points
 from nspp_geo.adapters.vector.windows import ProjectedWindow
+from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans, Floats
 from nspp_geo.model.grid import Raster
 from nspp_geo.study import Account
-from nspp_geo.text.formatting import counted, listed
+from nspp_geo.text.messages import Message
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,7 @@ def read_events(
     """Read points into a window. Without one, all are kept."""
     inputs, ledger = as_inputs(points), Ledger()
     names = [input_name(each) for each in inputs]
-    name = names[0] if len(names) == 1 else f"the {len(names)} inputs"
+    name = names[0] if len(names) == 1 else Message("events.several_inputs", inputs=len(names))
     rows, on_earth, from_fire_file = _read_all(name, inputs, window, options, ledger)
     if from_fire_file or any(options.period):
         ledger.warnings += cautions.long_gaps(rows["time"], *options.period)
@@ -82,16 +84,14 @@ def _read_all(
             empty.append(source.table.name)
         check_rows(ledger.read, name)
     if not parts:
-        raise InputError(f"There are no rows of data in {name}. Download or export the points again.")
+        raise InputError(Message("events.no_rows", file=name))
     if len({part.on_earth for part in parts}) > 1:
-        raise InputError(
-            f"Some of {name} have a CRS and some are plots with none. Give --crs, or read them apart."
-        )
-    ledger.warnings += [f"{each} has no rows of data. Check that it was saved whole." for each in empty]
+        raise InputError(Message("events.plots_and_places", file=name))
+    ledger.warnings += [Message("events.empty_input", file=each) for each in empty]
     rows = pd.concat([part.rows for part in parts], ignore_index=True)
     _check_filters(name, parts, len(rows), options, ledger)
     if rows.empty:
-        raise InputError(f"No row of {name} can be used ({ledger.tally()}). Check the file and the options.")
+        raise InputError(Message("events.none_usable", file=name, reasons=ledger.tally()))
     return rows, parts[0].on_earth, any(part.from_fire_file for part in parts)
 
 
@@ -102,19 +102,18 @@ def _check_filters(
     for index, condition in enumerate(conditions):
         columns = [part.filtered[index] for part in parts]
         if unmatched := set.intersection(*(condition.unmatched(column) for column in columns)):
-            held = listed(sorted({text for column in columns for text in column.texts()}), 20)
-            doubt = (
-                f"No row of {name} has {listed(sorted(unmatched))} in its column "
-                f"{listed([columns[0].name])}, which holds {held}. Check the spelling in --where."
+            held = listing(sorted({text for column in columns for text in column.texts()}), 20)
+            doubt = Message(
+                "filter.unmatched", file=name, values=sorted(unmatched), column=columns[0].name, held=held
             )
             if not kept:
                 raise InputError(doubt)
             ledger.warnings.append(doubt)
     if conditions:
-        wanted = " and ".join(map(str, conditions))
+        wanted = reduce(lambda one, other: Message("filter.both", one=one, other=other), map(str, conditions))
         if not kept and ledger.dropped[reasons.FILTERED]:
-            raise InputError(f"No row of {name} has {wanted}. Loosen --where.")
-        ledger.notes.append(f"Kept the rows with {wanted}.")
+            raise InputError(Message("filter.nothing_passes", file=name, conditions=wanted))
+        ledger.notes.append(Message("filter.kept", conditions=wanted))
 
 
 def _in_window(name: str, rows: pd.DataFrame, window: ProjectedWindow, ledger: Ledger) -> pd.DataFrame:
@@ -123,9 +122,14 @@ def _in_window(name: str, rows: pd.DataFrame, window: ProjectedWindow, ledger: L
         centre = np.array(window.polygon.centroid.coords)
         x, y = (centre if window.crs is None else project_points(centre, window.crs, WGS84))[0]
         raise InputError(
-            f"No point of {name} lies in the window. The points are around {rows['lon'].median():.6g}, "
-            f"{rows['lat'].median():.6g} and the window is around {x:.6g}, {y:.6g}. Check that the files "
-            "cover the same place, and check --crs and --unit."
+            Message(
+                "events.none_in_window",
+                file=name,
+                x=rows["lon"].median(),
+                y=rows["lat"].median(),
+                window_x=x,
+                window_y=y,
+            )
         )
     return ledger.drop(rows, ~within, reasons.OUTSIDE)
 
@@ -133,14 +137,9 @@ def _in_window(name: str, rows: pd.DataFrame, window: ProjectedWindow, ledger: L
 def _exposed(name: str, rows: pd.DataFrame, exposure: Raster, ledger: Ledger) -> pd.DataFrame:
     masked = exposure.at(rows[["x", "y"]].to_numpy()) <= 0
     if masked.all():
-        raise InputError(
-            f"The exposure is zero at every point of {name}. Check the raster given as --exposure."
-        )
+        raise InputError(Message("events.none_exposed", file=name))
     if masked.any():
-        ledger.warnings.append(
-            f"Dropped {counted(masked.sum(), 'point')} where the exposure is zero, since no event can happen "
-            "there. To keep them, give --exposure a raster that is above zero there."
-        )
+        ledger.warnings.append(Message("events.unexposed", count=masked.sum()))
     return ledger.drop(rows, masked, reasons.ZERO_EXPOSURE)
 
 
@@ -151,10 +150,7 @@ def _in_period(
     days = rows["time"].to_numpy().astype("datetime64[D]")
     before, after = days < np.datetime64(start or date.min), days > np.datetime64(end or date.max)
     if (before | after).all():
-        raise InputError(
-            f"No point of {name} lies in the period: the dates run from {days.min()} to {days.max()}. "
-            "Change --from and --to."
-        )
+        raise InputError(Message("events.none_in_period", file=name, first=days.min(), last=days.max()))
     kept = ledger.drop(ledger.drop(rows, before, reasons.BEFORE), after[~before], reasons.AFTER)
     return kept, rows[before]
 
@@ -199,13 +195,10 @@ def _from_earth_centre(lonlat: Floats) -> Floats:
 
 def _merging_notes(
     rows: pd.DataFrame, events: pd.DataFrame, fire_file: bool, options: PointOptions
-) -> list[str]:
+) -> list[Message]:
     if not rows["merges"].any():
-        return ["Detections were not merged, so a large fire counts many times."] * fire_file
+        return [Message("merging.off")] * fire_file
     km, days = options.merge_reach
-    return [
-        f"Merged {counted(rows['merges'].sum(), 'detection')} into "
-        f"{counted(events['merges'].sum(), 'event')}: those within {km:g} km and "
-        f"{days:g} days of each other are one event, at its first detection. --no-merge keeps "
-        "them all."
-    ]
+    detections = Message("merging.detections", count=rows["merges"].sum())
+    merged = Message("merging.events", count=events["merges"].sum())
+    return [Message("merging.done", detections=detections, events=merged, km=km, days=days)]

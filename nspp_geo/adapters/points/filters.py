@@ -13,9 +13,10 @@ from nspp_geo.adapters.points import fires
 from nspp_geo.adapters.points.numerals import distinct_numbers, number
 from nspp_geo.adapters.points.table import Column, Table
 from nspp_geo.adapters.spelling import fold, key
+from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans, Floats
-from nspp_geo.text.formatting import listed, shown
+from nspp_geo.text.messages import Message, Option
 
 _COMPARISONS = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": operator.lt}
 _TERM = re.compile(r"\s*(>=|<=|!=|>|<|=?)\s*(.*?)\s*", re.DOTALL)
@@ -41,7 +42,7 @@ class Condition:
             for names in (fires.SATELLITE, fires.CONFIDENCE):
                 if names.find([self.column]) and names.find(table.header):
                     return names.find(table.header)[0]
-        return table.named(self.column, "--where")
+        return table.named(self.column, Option("where"))
 
     def passes(self, source: str, column: Column) -> Booleans:
         """Which rows pass."""
@@ -70,7 +71,7 @@ def parse_conditions(where: Mapping[str, Any] | None) -> list[Condition]:
     for name, given in (where or {}).items():
         values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
         if not values:
-            raise InputError(f"--where gives no value for {shown(name)}. Give one, or leave the column out.")
+            raise InputError(Message("filter.no_value", column=name))
         # Split at its equals sign, confidence>=80 leaves the > with the column.
         column = str(name).strip().rstrip("<>!")
         sign = str(name).strip().removeprefix(column)
@@ -97,24 +98,23 @@ def _compares(source: str, column: Column, sign: str, value: str) -> Booleans:
     if _is_confidence_class(column, value):
         return compare(_confidence_classes(column), fires.CONFIDENCE_CLASSES[fold(value)])
     if math.isnan(target := number(value)):
-        raise InputError(
-            f"--where compares {shown(column.name)} with {shown(value)}, which is not a number. "
-            "Give a number, or use --from and --to for dates."
-        )
+        raise InputError(Message("filter.not_a_number", column=column.name, value=value))
     values = distinct_numbers(column)
     if fires.CONFIDENCE.find([column.name]):
         # VIIRS gives only a class, which settles a comparison that falls at the start of one.
         classes = np.nan_to_num(_confidence_classes(column), nan=-1).astype(int)
         if (np.isnan(values) & (classes >= 0)).any() and not _falls_between_classes(sign, target):
-            raise InputError(
-                f"{source} gives confidence as low, nominal or high, so {sign}{value} cannot be judged. "
-                "Use confidence=high or confidence>=nominal."
-            )
+            raise InputError(Message("filter.within_a_class", file=source, comparison=sign + value))
         values = np.where(np.isnan(values), np.array([*fires.CONFIDENCE_STARTS, np.nan])[classes], values)
     if np.isnan(values).all() and any(column.texts()):
         raise InputError(
-            f"The column {shown(column.name)} of {source} holds {listed(column.texts(), 3)}, not numbers, so "
-            f"{sign}{value} cannot be judged. Give --where the values to keep."
+            Message(
+                "filter.column_of_text",
+                column=column.name,
+                file=source,
+                held=listing(column.texts(), 3),
+                comparison=sign + value,
+            )
         )
     return compare(values, target) & (values != fires.MISSING)
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.spelling import key, words
+from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
-from nspp_geo.text.formatting import listed, shown
+from nspp_geo.text.messages import Message
 
 HEADER_ROWS = 100  # a header is looked for this far down
 
@@ -66,15 +67,15 @@ def count_names(row: Sequence[str]) -> int:
 def no_coordinates(name: str, header: Sequence[str], options: PointOptions) -> InputError:
     """The error for a table in which no coordinates were found."""
     if not any(cell.strip() for cell in header):
-        return InputError(f"{name} is empty. Download or export it again.")
+        return InputError(Message("table.empty", file=name))
     if not count_names(header):
-        return InputError(f"{name} has no header. Add a first row that names the columns, such as lon,lat.")
+        return InputError(Message("table.no_header", file=name))
     keys = {key(cell) for cell in header}
-    absent = [shown(given) for given in (options.x, options.y) if given and key(given) not in keys]
-    lacks = f"no column {' or '.join(absent)}" if absent else "no columns that are named like coordinates"
-    return InputError(
-        f"{name} has {lacks}: it has {listed(header, 30)}. Name the right ones with --x and --y."
-    )
+    absent = [given for given in (options.x, options.y) if given and key(given) not in keys]
+    columns = listing(header, 30)
+    if absent:
+        return InputError(Message("table.lacks_named_coordinates", file=name, absent=absent, columns=columns))
+    return InputError(Message("table.lacks_coordinates", file=name, columns=columns))
 
 
 def _names_coordinates(row: Sequence[str], options: PointOptions) -> bool:

@@ -7,21 +7,22 @@ import numpy as np
 import pandas as pd
 
 from nspp_geo.model.arrays import Booleans
+from nspp_geo.text.messages import Message
 
-# The reasons are the keys of `dropped` in summary.json, so their wording is fixed.
-OVERLONG = "more cells than the header"
-NO_COORDINATES = "no coordinates"
-UNREADABLE = "unreadable coordinates"
-IMPOSSIBLE = "impossible coordinates"
-NOT_A_POINT = "not a point"
-NOT_VEGETATION = "not a vegetation fire"
-FILTERED = "filtered out"
-NO_DATE = "no date"
-OUTSIDE = "outside the window"
-ZERO_EXPOSURE = "zero exposure"
-BEFORE = "before the period"
-AFTER = "after the period"
-MERGED = "merged into another event"
+# The reasons are the keys of `dropped` in summary.json, so their English wording is fixed.
+OVERLONG = Message("dropped.overlong")
+NO_COORDINATES = Message("dropped.no_coordinates")
+UNREADABLE = Message("dropped.unreadable")
+IMPOSSIBLE = Message("dropped.impossible")
+NOT_A_POINT = Message("dropped.not_a_point")
+NOT_VEGETATION = Message("dropped.not_vegetation")
+FILTERED = Message("dropped.filtered")
+NO_DATE = Message("dropped.no_date")
+OUTSIDE = Message("dropped.outside")
+ZERO_EXPOSURE = Message("dropped.zero_exposure")
+BEFORE = Message("dropped.before")
+AFTER = Message("dropped.after")
+MERGED = Message("dropped.merged")
 
 
 @dataclass
@@ -30,16 +31,16 @@ class Ledger:
 
     read: int = 0
     dropped: Counter[str] = field(default_factory=Counter)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
 
-    def drop(self, rows: pd.DataFrame, unwanted: Booleans | pd.Series, reason: str) -> pd.DataFrame:
+    def drop(self, rows: pd.DataFrame, unwanted: Booleans | pd.Series, reason: Message) -> pd.DataFrame:
         """The rows that remain."""
         count = int(np.count_nonzero(unwanted))
         if count:
             self.dropped[reason] += count
         return rows[~unwanted] if count else rows
 
-    def tally(self) -> str:
+    def tally(self) -> list[Message]:
         """The reasons and their counts, for a message."""
-        return "; ".join(f"{reason}: {count:,}" for reason, count in self.dropped.items())
+        return [Message("rows.tally", reason=reason, rows=rows) for reason, rows in self.dropped.items()]

@@ -9,9 +9,11 @@ from typing import Any
 
 from nspp_geo.adapters.projection import is_local, metres_per_unit
 from nspp_geo.errors import InputError
+from nspp_geo.text.messages import Message, Option
 
 MERGE_KM = 2.0
 MERGE_DAYS = 3.0
+DATE_ORDERS = ("dmy", "mdy")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,29 +34,34 @@ class PointOptions:
     merge_days: float | None = None
 
     def __post_init__(self) -> None:
-        if self.date_order not in (None, "dmy", "mdy"):
-            raise InputError(f"--date-order must be dmy or mdy, not {self.date_order!r}.")
-        if self.x is not None and self.x == self.y:
+        if self.date_order not in (None, *DATE_ORDERS):
             raise InputError(
-                f"--x and --y both name {self.x!r}. Name two columns, or give --x alone for WKT."
+                Message(
+                    "option.not_a_choice",
+                    option=Option("date_order"),
+                    choices=DATE_ORDERS,
+                    given=self.date_order,
+                )
             )
+        if self.x is not None and self.x == self.y:
+            raise InputError(Message("reading.same_column", column=self.x))
         if metres_per_unit(self.unit) != 1 and not is_local(self.crs):
-            raise InputError(f"--unit {self.unit} is for a plot, since a CRS has its own. Add --crs local.")
+            raise InputError(Message("reading.unit_without_plot", unit=self.unit))
         if not (self.where is None or isinstance(self.where, Mapping)):
-            raise InputError("where must map columns to values, such as {'satellite': 'NOAA-20'}.")
+            raise InputError(Message("reading.where_not_a_mapping"))
         km, days = self.merge_reach
         if not (isinstance(km, Real) and 0 < km < math.inf):
-            raise InputError(f"--merge-km must be above 0, not {km!r}. --no-merge keeps every row.")
+            raise InputError(Message("reading.merge_km", given=km))
         if not (isinstance(days, Real) and days >= 0):
-            raise InputError(f"--merge-days must be 0 or more, not {days!r}.")
+            raise InputError(Message("reading.merge_days", given=days))
         first, last = self.period
         if first and last and first > last:
-            raise InputError(f"--from {first} is after --to {last}. Give the earlier day first.")
+            raise InputError(Message("reading.period_reversed", first=first, last=last))
 
     @property
     def period(self) -> tuple[date | None, date | None]:
         """The first and last day asked for."""
-        return _day(self.start, "--from"), _day(self.end, "--to")
+        return _day(self.start, Option("start")), _day(self.end, Option("end"))
 
     @property
     def merge_reach(self) -> tuple[float, float]:
@@ -69,10 +76,10 @@ class PointOptions:
         return fire_file or (self.merge_km, self.merge_days) != (None, None)
 
 
-def _day(value: date | str | None, option: str) -> date | None:
+def _day(value: date | str | None, option: Option) -> date | None:
     if value is None:
         return None
     try:
         return datetime.fromisoformat(str(value).strip().replace("/", "-")).date()
     except ValueError:
-        raise InputError(f"{option} {value} is not a day. Write it year first, such as 2025-08-31.") from None
+        raise InputError(Message("reading.not_a_day", option=option, given=value)) from None

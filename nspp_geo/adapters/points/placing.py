@@ -10,6 +10,7 @@ from nspp_geo.adapters.projection import metres_per_unit, project_points
 from nspp_geo.adapters.vector.windows import ProjectedWindow
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans, Floats
+from nspp_geo.text.messages import Message
 
 _TELLING_SHARE = 0.05  # fewer can fall in a window by chance
 _SAMPLE = 2000  # rows enough to compare the two orders of the axes
@@ -25,11 +26,9 @@ def to_window(source: str, places: Places, unit: str | None, window: ProjectedWi
     if places.crs is None and window.crs is None:
         return in_metres(places, unit)
     if places.crs is None or window.crs is None:
-        placed, plot = ("the window", source) if places.crs is None else (source, "the window")
-        raise InputError(
-            f"There is a CRS for {placed} but {plot} is a plot with none, so they cannot be laid together. "
-            "Give the true CRS with --crs, or use --crs local for both."
-        )
+        if places.crs is None:
+            raise InputError(Message("coordinates.plot_in_placed_window", file=source))
+        raise InputError(Message("coordinates.placed_in_plot", file=source))
     return project_points(places.xy, places.crs, window.crs)
 
 
@@ -41,7 +40,7 @@ def inside(window: ProjectedWindow, xy: Floats) -> Booleans:
 
 def check_axis_order(
     source: str, places: Places, xy: Floats, unit: str | None, window: ProjectedWindow
-) -> str | None:
+) -> Message | None:
     """Refuse points that are in the window only if swapped, and return a warning if far more are so."""
     swapped = replace(places, xy=places.xy[:: len(places.xy) // _SAMPLE + 1, ::-1])
     share_swapped = inside(window, to_window(source, swapped, unit, window)).mean()
@@ -50,9 +49,12 @@ def check_axis_order(
     share = np.count_nonzero(inside(window, xy)) / len(places.xy)
     if share_swapped <= 5 * share:
         return None
-    doubt = (
-        f"{source} has {share:.0%} of its points in the window, and would have {share_swapped:.0%} with x "
-        f"and y the other way round: the columns look swapped. {swap_remedy(places)}"
+    doubt = Message(
+        "coordinates.swapped_for_window",
+        file=source,
+        share=share,
+        swapped=share_swapped,
+        remedy=swap_remedy(places),
     )
     if not share:
         raise InputError(doubt)

@@ -21,6 +21,7 @@ from nspp_geo.adapters.spatstat import R_SUFFIXES, check_unit
 from nspp_geo.adapters.vector.files import VECTOR_SUFFIXES
 from nspp_geo.adapters.vector.sources import read_features
 from nspp_geo.errors import InputError
+from nspp_geo.text.messages import Message
 
 _VECTOR_SUFFIXES = {*VECTOR_SUFFIXES, *R_SUFFIXES, ".sqlite"}
 _OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
@@ -41,13 +42,13 @@ def as_inputs(points: Any) -> list[Any]:
     )
     inputs = list(points) if several else [points]
     if not inputs or points is None:
-        raise InputError("No points were given. Give a table, a vector file or a GeoDataFrame.")
+        raise InputError(Message("events.no_input"))
     return inputs
 
 
 def input_name(given: Any) -> str:
     """An input's name for the record: a file's own name, without the folders of this computer."""
-    return Path(given).name if is_path(given) else f"the {type(given).__name__}"
+    return Path(given).name if is_path(given) else Message("table.object", kind=type(given).__name__)
 
 
 def open_sources(given: Any, options: PointOptions) -> Iterator[Source]:
@@ -69,18 +70,18 @@ def _open_file(path: Path, part: str | None, options: PointOptions) -> Iterator[
         yield _from_features(name, path, part, options)
         return
     if not path.is_file():
-        raise InputError(f"{path} is not a file. Name each file of points, such as {path / '*.csv'}.")
+        raise InputError(Message("table.folder", file=path, example=path / "*.csv"))
     with archives.reading(name), path.open("rb") as stream:
         mark = stream.read(4)
     if mark == _OLD_EXCEL_MARK or suffix in (".ods", ".xlsb"):
-        raise InputError(f"{name} is a locked spreadsheet or another kind than xlsx. Save it as xlsx or CSV.")
+        raise InputError(Message("table.other_spreadsheet", file=name))
     if mark in archives.ZIP_MARKS and suffix not in (".xlsx", ".xlsm"):
         members = archives.zipped_tables(path)
         if members is None:
             yield _from_features(name, path, part, options)
         for member, open_bytes in (members or {}).items():
             table = _table(member, open_bytes, part, options)
-            yield Source(replace(table, notes=(f"Read {member}.", *table.notes)))
+            yield Source(replace(table, notes=(Message("table.read_member", member=member), *table.notes)))
     else:
         yield Source(_table(name, archives.file_opener(path, mark[:2] == archives.GZIP_MARK), part, options))
 
@@ -102,7 +103,7 @@ def _from_array(name: str, values: Any, options: PointOptions) -> Source:
     if array.ndim == 1 and len(array) and isinstance(array[0], shapely.Geometry):
         return _from_features(name, geopandas.GeoSeries(array), None, options)
     if array.ndim != 2 or array.shape[1] != 2:
-        raise InputError(f"The points have shape {array.shape}. Give one row of x and y for each point.")
+        raise InputError(Message("table.array_shape", shape=str(array.shape)))
     return Source(frame_table(name, pd.DataFrame(array, columns=["x", "y"])))
 
 

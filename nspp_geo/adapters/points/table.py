@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from nspp_geo.adapters.limits import check_rows
 from nspp_geo.adapters.spelling import key
+from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans, Integers
-from nspp_geo.text.formatting import listed, shown
+from nspp_geo.text.messages import Message, Option
 
 SHEET_ROWS = 2**20  # the most that a spreadsheet holds
 _BATCH = 20_000
@@ -34,8 +35,8 @@ class Column:
         return ["" if gap else str(value).strip() for value, gap in zip(self.values, missing, strict=True)]
 
     def cell(self, row: int) -> str:
-        """One row's value, quoted for a message."""
-        return shown(self.values[self.codes[row]])
+        """One row's value, cut short for a message."""
+        return str(self.values[self.codes[row]])[:100]
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,18 +60,24 @@ class Table:
     name: str
     header: Sequence[str]
     read: Callable[[Sequence[int]], Cells]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
-    def named(self, name: str, option: str) -> int:
+    def named(self, name: str, option: Option) -> int:
         """The position of a column that the user named, in any case and with any accents or padding."""
         positions = [at for at, column in enumerate(self.header) if column.strip() == str(name).strip()]
         positions = positions or [at for at, column in enumerate(self.header) if key(column) == key(name)]
         if not positions:
             raise InputError(
-                f"{self.name} has no column {shown(name)}. Give {option} one of {listed(self.header, 30)}."
+                Message(
+                    "table.no_column",
+                    file=self.name,
+                    column=name,
+                    option=option,
+                    columns=listing(self.header, 30),
+                )
             )
         if len(positions) > 1:
-            raise InputError(f"{self.name} has several columns named {shown(name)}. Rename all but one.")
+            raise InputError(Message("table.repeated_column", file=self.name, column=name))
         return positions[0]
 
 

@@ -11,7 +11,7 @@ from nspp_geo.adapters.points.numerals import numbers
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.points.table import Cells, Column, Table
 from nspp_geo.errors import InputError
-from nspp_geo.text.formatting import listed, shown
+from nspp_geo.text.messages import Message, Option
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class TimeColumns:
         """Go by `options.time`, or else by the columns' names."""
         clocks = CLOCK.find(table.header)
         if options.time is not None:
-            chosen = table.named(options.time, "--time")
+            chosen = table.named(options.time, Option("time"))
             return cls([chosen], [at for at in clocks if at != chosen], [])
         parts = [at for names in DATE_PARTS for at in names.find(table.header)[:1]]
         dates = DATE.find(table.header)
@@ -47,8 +47,7 @@ class TimeColumns:
         if not readings and options.time is not None:
             column = cells.columns[self.dates[0]]
             raise InputError(
-                f"The column {shown(column.name)} of {source} holds {column.cell(0)}, and no dates. "
-                "Give --time a column of dates such as 2025-08-31."
+                Message("dates.not_dates", column=column.name, file=source, example=column.cell(0))
             )
         times = _agreed(source, cells, readings) if readings else self._from_parts(cells)
         if times is not None and self.clocks:
@@ -75,8 +74,6 @@ def _agreed(source: str, cells: Cells, readings: dict[int, Times]) -> Times:
     """Of columns that give the same days, the one that gives most times of day."""
     days = [times.astype("datetime64[D]") for times in readings.values()]
     if not all(np.array_equal(days[0], other, equal_nan=True) for other in days[1:]):
-        names = listed(cells.columns[at].name for at in readings)
-        raise AmbiguousDatesError(
-            f"{source} has different dates in the columns {names}. Choose one with --time."
-        )
+        names = [cells.columns[at].name for at in readings]
+        raise AmbiguousDatesError(Message("dates.disagree", file=source, columns=names))
     return max(readings.values(), key=lambda times: np.count_nonzero(times > days[0]))

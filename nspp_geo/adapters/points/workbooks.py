@@ -15,7 +15,7 @@ from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.points.table import SHEET_ROWS, Cells, Table, collect
 from nspp_geo.adapters.spelling import fold
 from nspp_geo.errors import InputError
-from nspp_geo.text.formatting import listed, shown
+from nspp_geo.text.messages import Message
 
 
 def workbook_table(name: str, open_bytes: Opener, sheet: str | None, options: PointOptions) -> Table:
@@ -35,7 +35,9 @@ def workbook_table(name: str, open_bytes: Opener, sheet: str | None, options: Po
             # A note beside the table shifts nothing, unlike a spare separator in a text file.
             return collect(name, header, ((line, row[: len(header)]) for line, row in rows), positions)
 
-    return Table(name, header, read, (f"Read the sheet {shown(title)} of {name}.",) * (len(samples) > 1))
+    return Table(
+        name, header, read, (Message("workbook.read_sheet", sheet=title, file=name),) * (len(samples) > 1)
+    )
 
 
 def _choose_sheet(
@@ -44,14 +46,13 @@ def _choose_sheet(
     """A sheet's title, and the index of its header row."""
     titles = [title for title in samples if sheet is None or fold(title) == fold(sheet)]
     if not titles:
-        raise InputError(f"{name} has no sheet {shown(sheet)}. Choose one of {listed(samples)}.")
+        raise InputError(Message("workbook.no_sheet", file=name, sheet=sheet, sheets=list(samples)))
     found = {title: at for title in titles if (at := find_header(samples[title], options)) is not None}
     if not found:
         raise no_coordinates(name, max(samples[titles[0]], key=len, default=[]), options)
     if len(found) > 1:
         raise InputError(
-            f"{name} has coordinates on the sheets {listed(found)}. Name each that you want after a colon, "
-            f"such as {shown(f'{name}:{next(iter(found))}')}."
+            Message("workbook.several_sheets", file=name, sheets=list(found), example=next(iter(found)))
         )
     return found.popitem()
 
@@ -68,7 +69,7 @@ def _workbook(name: str, content: bytes) -> Iterator[Any]:
         except InputError:
             raise
         except (KeyError, SyntaxError, TypeError, ValueError):  # SyntaxError is broken XML
-            raise InputError(f"{name} is not a sound xlsx workbook. Save it again, as xlsx or CSV.") from None
+            raise InputError(Message("workbook.damaged", file=name)) from None
 
 
 def _rows(sheet: Any) -> Iterator[list[str]]:

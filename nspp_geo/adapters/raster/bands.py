@@ -18,9 +18,10 @@ from nspp_geo.adapters.paths import is_path, label_of, split_source, unpacked
 from nspp_geo.adapters.projection import usable_crs
 from nspp_geo.adapters.spatstat import R_SUFFIXES, read_spatstat_image
 from nspp_geo.adapters.vector.attributes import match_name
+from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats
-from nspp_geo.text.formatting import listed
+from nspp_geo.text.messages import Message
 
 _NETCDF = (".nc", ".nc4", ".cdf")
 RASTER_SUFFIXES = (".tif", ".tiff", *_NETCDF, ".asc", ".img", ".bil", ".hgt", ".jp2", ".vrt")
@@ -60,24 +61,21 @@ def open_band(source: Any) -> Iterator[Band]:
         try:
             yield _open(source, label, stack)
         except (OSError, rasterio.errors.RasterioError) as error:
-            raise InputError(
-                f"{label} cannot be read as a raster: it is damaged, cut short or in another format. "
-                "Download it again, or export it as a GeoTIFF."
-            ) from error
+            raise InputError(Message("raster.unreadable", file=label)) from error
 
 
 def _open(source: Any, label: str, stack: ExitStack) -> Band:
     if isinstance(source, xr.DataArray | xr.Dataset):
         return _from_xarray(source, None, label)
     if not is_path(source):
-        raise InputError(f"{label} is not a raster. Pass a path, or an xarray array with coordinates.")
+        raise InputError(Message("raster.other_object", file=label))
     path, part = split_source(source)
     if path.suffix.lower() in R_SUFFIXES:
         return _from_xarray(read_spatstat_image(path, part), None, label)
     file, *others = stack.enter_context(unpacked(path, RASTER_SUFFIXES))
     if others:
-        names = listed(each.name for each in (file, *others))
-        raise InputError(f"{path} holds several rasters: {names}. Unpack it, and pass one.")
+        names = listing(each.name for each in (file, *others))
+        raise InputError(Message("raster.several_files", file=path, names=names))
     if file.suffix.lower() in _NETCDF:
         return _from_xarray(stack.enter_context(_open_netcdf(file)), part, label)
     with warnings.catch_warnings():
@@ -94,7 +92,7 @@ def _open_netcdf(file: Path) -> xr.Dataset:
 
 def _from_rasterio(dataset: Any, part: str | None, label: str) -> Band:
     if dataset.transform.is_identity or dataset.transform.is_degenerate:
-        raise InputError(f"{label} does not say where it lies. Georeference it, and save it as a GeoTIFF.")
+        raise InputError(Message("raster.not_placed", file=label))
     pairs = zip(dataset.descriptions, dataset.colorinterp, strict=True)
     names = [name for name, colour in pairs if colour != rasterio.enums.ColorInterp.alpha]
     index = _band_index(part, names, label)
@@ -120,7 +118,7 @@ def _from_xarray(source: xr.DataArray | xr.Dataset, part: str | None, label: str
     array = array.squeeze([dim for dim in array.dims if array.sizes[dim] == 1 and dim not in (x, y)])
     stacked = [dim for dim in array.dims if dim not in (x, y)]
     if len(stacked) > (1 if isinstance(source, xr.Dataset) else 0):
-        raise InputError(f"{label} varies along {listed(stacked)}. Select one layer of it with xarray.")
+        raise InputError(Message("raster.stacked", file=label, dimensions=stacked))
     index = _band_index(part, [None] * (array.sizes[stacked[0]] if stacked else 1), label)
     layer = array.isel(dict.fromkeys(stacked, index))
     attrs = layer.attrs  # these still hold the nodata, scale and offset if xarray has not applied them
@@ -152,9 +150,7 @@ def _pick_variable(dataset: xr.Dataset, part: str | None, label: str) -> tuple[x
         return dataset[found[0]], band or None
     if len(names) == 1 and (part is None or part.isdecimal()):
         return dataset[names[0]], part
-    raise InputError(
-        f"{label}: name one of its variables, as PATH:VARIABLE. It has {listed(sorted(names, key=str))}."
-    )
+    raise InputError(Message("raster.pick_variable", file=label, variables=sorted(names, key=str)))
 
 
 def _axis(array: xr.DataArray, axis: str, label: str) -> Any:
@@ -163,17 +159,14 @@ def _axis(array: xr.DataArray, axis: str, label: str) -> Any:
             str(dim).lower() in _AXIS_NAMES[axis] or array[dim].attrs.get("axis") == axis
         ):
             return dim
-    raise InputError(
-        f"{label} has no coordinates along {axis.lower()}: its dimensions are {listed(array.dims)}. "
-        "Give it regular coordinates named x and y, or lon and lat, or pass it as a GeoTIFF."
-    )
+    raise InputError(Message("raster.no_axis", file=label, axis=axis.lower(), dimensions=array.dims))
 
 
 def _edge_and_step(array: xr.DataArray, dim: Any, label: str) -> tuple[float, float]:
     centres = array[dim].to_numpy().astype(float)
     step = (centres[-1] - centres[0]) / (len(centres) - 1) if len(centres) > 1 else 0.0
     if not np.abs(centres - np.linspace(centres[0], centres[-1], len(centres))).max() < abs(step) / 4:
-        raise InputError(f"{label} is not evenly spaced along {dim}. Resample it to a regular grid.")
+        raise InputError(Message("raster.uneven", file=label, dimension=dim))
     return centres[0] - step / 2, step
 
 
@@ -185,11 +178,17 @@ def _band_index(part: str | None, names: list[str | None], label: str) -> int:
         return int(part) - 1
     if part is not None and (found := match_name(part, filter(None, names))):
         return names.index(found[0])
-    described = f", or its name: {listed(filter(None, names))}" if any(names) else ""
-    fault = f"has {len(names)} bands" if part is None else f"has no band {part!r}"
-    raise InputError(
-        f"{label} {fault}. Pick one as PATH:BAND, by its number from 1 to {len(names)}{described}."
-    )
+    if part is None:
+        fault = Message("raster.several_bands", file=label, bands=len(names))
+    else:
+        fault = Message("raster.no_such_band", file=label, band=part)
+    if any(names):
+        raise InputError(
+            Message(
+                "raster.pick_named_band", fault=fault, bands=len(names), names=listing(filter(None, names))
+            )
+        )
+    raise InputError(Message("raster.pick_band", fault=fault, bands=len(names)))
 
 
 def _decode(stored: Any, missing: Any, scale: float, offset: float) -> Floats:

@@ -14,6 +14,7 @@ from nspp_geo.adapters.raster.resampling import find_footprint, place_band, resa
 from nspp_geo.adapters.vector.windows import ProjectedWindow
 from nspp_geo.errors import InputError
 from nspp_geo.model.grid import Raster
+from nspp_geo.text.messages import Message
 
 _ROUNDING = 1e-9  # relative: what resampling can add to a constant
 
@@ -24,7 +25,7 @@ class Layers:
 
     covariates: dict[str, Raster] = field(default_factory=dict)
     exposure: Raster | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
 
 def read_covariates(
@@ -39,10 +40,10 @@ def read_covariates(
     if not covariates and not factors and exposure is None:
         return Layers()
     if repeated := set(covariates) & set(factors):
-        raise InputError(f"{min(repeated)} names both a covariate and a factor. Rename one of them.")
+        raise InputError(Message("covariate.also_a_factor", name=min(repeated)))
     canvas = Canvas.over(window, unit)
     rasters: dict[str, Raster] = {}
-    notes: list[str] = []
+    notes: list[Message] = []
     for name, source in covariates.items():
         rasters[name], added = _read_covariate(name, source, canvas)
         notes += added
@@ -54,30 +55,27 @@ def read_covariates(
     return Layers(rasters, weights, (*notes, *added))
 
 
-def _read_covariate(name: str, source: Any, canvas: Canvas) -> tuple[Raster, list[str]]:
+def _read_covariate(name: str, source: Any, canvas: Canvas) -> tuple[Raster, list[Message]]:
     raster, notes = _read_values(source, canvas, smooth=True)
     if np.ptp(raster.values) <= _ROUNDING * np.abs(raster.values).max():
         raise InputError(
-            f"The covariate {name} ({label_of(source)}) is constant in the window, at "
-            f"{raster.values[0, 0]:g}, so it can explain nothing. Leave it out, or pick another band."
+            Message("covariate.constant", name=name, file=label_of(source), value=raster.values[0, 0])
         )
     return raster, notes
 
 
-def _read_exposure(source: Any, canvas: Canvas) -> tuple[Raster, list[str]]:
+def _read_exposure(source: Any, canvas: Canvas) -> tuple[Raster, list[Message]]:
     # Interpolation would leak land into the water beside it.
     raster, notes = _read_values(source, canvas, smooth=False)
     lowest, highest = raster.values.min(), raster.values.max()
-    if lowest < 0 or highest == 0:
-        fault = f"has negative values, down to {lowest:g}" if lowest < 0 else "is 0 all over the window"
-        raise InputError(
-            f"The exposure ({label_of(source)}) {fault}. "
-            "Pass a raster that is 0 where no event can happen, and above 0 elsewhere."
-        )
+    if lowest < 0:
+        raise InputError(Message("exposure.negative", file=label_of(source), lowest=lowest))
+    if highest == 0:
+        raise InputError(Message("exposure.all_zero", file=label_of(source)))
     return raster, notes
 
 
-def _read_values(source: Any, canvas: Canvas, *, smooth: bool) -> tuple[Raster, list[str]]:
+def _read_values(source: Any, canvas: Canvas, *, smooth: bool) -> tuple[Raster, list[Message]]:
     with open_band(source) as opened:
         band, notes = place_band(opened, canvas.window, canvas.unit)
         footprint = find_footprint(band, canvas.grid, canvas.window.crs)

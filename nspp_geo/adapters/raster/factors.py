@@ -14,18 +14,20 @@ import xarray as xr
 from nspp_geo.adapters.limits import MAX_CLASSES
 from nspp_geo.adapters.paths import is_path, label_of, split_source
 from nspp_geo.adapters.raster.bands import open_band
-from nspp_geo.adapters.raster.grid import Canvas, percent
+from nspp_geo.adapters.raster.grid import Canvas
 from nspp_geo.adapters.raster.resampling import find_footprint, from_image, grid_transform, place_band, sample
 from nspp_geo.adapters.remote.geobr import is_geobr
 from nspp_geo.adapters.vector.attributes import as_text, attribute_columns, column_text, name_columns
 from nspp_geo.adapters.vector.files import VECTOR_SUFFIXES
 from nspp_geo.adapters.vector.zones import project_features
+from nspp_geo.adapters.wording import percent
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Grid, Raster
-from nspp_geo.text.formatting import listed
+from nspp_geo.text.messages import Message
 
 MIN_CLASS_SHARE = 0.005  # of the window: a rarer class holds too few events for a coefficient of its own
+_POOL = "rare classes"  # part of a covariate's name, and so of keys and columns
 _SAMPLES = 5  # along the side of a cell
 
 
@@ -35,10 +37,10 @@ class _Classes(NamedTuple):
     codes: Floats
     names: dict[float, str]
     pixel: float
-    notes: list[str]
+    notes: list[Message]
 
 
-def read_factor(name: str, source: Any, canvas: Canvas) -> tuple[dict[str, Raster], list[str]]:
+def read_factor(name: str, source: Any, canvas: Canvas) -> tuple[dict[str, Raster], list[Message]]:
     """Each indicator NAME=CLASS, as the class's share of each cell; and notes."""
     label, grid = label_of(source), canvas.grid
     fine = Grid(grid.origin, grid.spacing / _SAMPLES, (grid.shape[0] * _SAMPLES, grid.shape[1] * _SAMPLES))
@@ -106,43 +108,34 @@ def _class_column(features: gpd.GeoDataFrame, label: str) -> Any:
     groupings = {name: tuple(pd.factorize(column_text(features, name, label))[0]) for name in columns}
     varying = [name for name in [*name_columns(features), *columns] if any(groupings[name])] or columns[:1]
     if len({groupings[name] for name in varying}) != 1:
-        raise InputError(f"{label}: name the column of classes, as PATH:COLUMN. It has {listed(columns)}.")
+        raise InputError(Message("factor.pick_column", file=label, columns=columns))
     return varying[0]
 
 
 def _codes_present(samples: Floats, label: str) -> list[float]:
     codes = np.sort(pd.unique(samples[np.isfinite(samples)]))
     if len(codes) > MAX_CLASSES:
-        raise InputError(
-            f"{label} has {len(codes):,} classes in the window, and the limit is {MAX_CLASSES}. "
-            "Group them into fewer, or pass a measured quantity as a --covariate."
-        )
+        raise InputError(Message("limit.classes", file=label, classes=len(codes), most=MAX_CLASSES))
     return codes.tolist()
 
 
 def _indicators(
     name: str, shares: dict[str, Floats], canvas: Canvas, label: str
-) -> tuple[dict[str, Floats], list[str]]:
+) -> tuple[dict[str, Floats], list[Message]]:
     """Leave out the commonest class, and pool the rare ones."""
     cover = {title: float(values[canvas.inside].mean()) for title, values in shares.items()}
     baseline = max(cover, key=cover.__getitem__)
     rare = [title for title in cover if cover[title] < MIN_CLASS_SHARE]
     kept = {title: values for title, values in shares.items() if title != baseline and title not in rare}
-    notes = [
-        f"Each class of {name} is compared with {baseline}, on {percent(cover[baseline])} of the window."
-    ]
+    notes = [Message("factor.baseline", name=name, baseline=baseline, share=percent(cover[baseline]))]
     if rare:
         pool = baseline
         if sum(cover[title] for title in rare) >= MIN_CLASS_SHARE:
-            pool = "rare classes"
+            pool = _POOL
             kept[pool] = np.sum([shares[title] for title in rare], axis=0)
-        notes.append(
-            f"Classes of {name} on under {MIN_CLASS_SHARE:.1%} of the window count as '{pool}': "
-            f"{listed(rare)}."
-        )
+        notes.append(Message("factor.pooled", name=name, share=MIN_CLASS_SHARE, pool=pool, classes=rare))
     if not kept:
         raise InputError(
-            f"The factor {name} ({label}) has one class, {baseline}, on {percent(cover[baseline])} of the "
-            "window, so it can explain nothing. Leave it out."
+            Message("factor.one_class", name=name, file=label, only=baseline, share=percent(cover[baseline]))
         )
     return kept, notes

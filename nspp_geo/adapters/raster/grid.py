@@ -2,15 +2,16 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import rasterio.features
 from scipy import ndimage
 
 from nspp_geo.adapters.raster.resampling import from_image, grid_transform
 from nspp_geo.adapters.vector.windows import ProjectedWindow
+from nspp_geo.adapters.wording import percent
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans, Integers
 from nspp_geo.model.grid import Grid
+from nspp_geo.text.messages import Message
 
 CELLS = 600  # along the longer side of the window's box
 
@@ -45,7 +46,7 @@ class Canvas:
         )
         return cls(window, grid, from_image(image) > 0, unit)
 
-    def fill(self, known: Booleans, pixel: float, label: str) -> tuple[tuple[Integers, ...], list[str]]:
+    def fill(self, known: Booleans, pixel: float, label: str) -> tuple[tuple[Integers, ...], list[Message]]:
         """For each cell, the nearest one in the window that has a value; and a note of any gap.
 
         Args:
@@ -57,18 +58,6 @@ class Canvas:
         distances, nearest = ndimage.distance_transform_edt(~known, return_indices=True)
         far = missing & (distances > max(_RIM_PIXELS * pixel, _RIM_CELLS))
         if share > _MAX_RIM_SHARE or far.sum() > _MAX_FAR_SHARE * self.inside.sum():
-            raise InputError(
-                f"{label} has no value on {percent(share)} of the window, which is too much to fill from the "
-                "nearest values. Give those places a value, or cut the window to the part that is covered."
-            )
-        note = f"{label} has no value on {percent(share)} of the window, which took the nearest values."
+            raise InputError(Message("raster.gap", file=label, share=percent(share)))
+        note = Message("raster.gap_filled", file=label, share=percent(share))
         return tuple(nearest), [note] if share else []
-
-
-def percent(share: float | np.floating) -> str:
-    """A share for a message.
-
-    >>> percent(0.25), percent(0.0002)
-    ('25.0%', 'under 0.1%')
-    """
-    return f"{share:.1%}" if share >= 0.001 else "under 0.1%"

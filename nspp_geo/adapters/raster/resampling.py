@@ -21,6 +21,7 @@ from nspp_geo.adapters.vector.windows import ProjectedWindow
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Grid
+from nspp_geo.text.messages import Message
 
 _PROBES = 41  # along each side of the grid, to find the pixels under it
 _BLOCKS_PER_CELL = 4  # along a side: fine pixels are averaged into blocks, and GDAL averages those into cells
@@ -55,7 +56,7 @@ def from_image(image: Floats) -> Floats:
     return np.ascontiguousarray(image[::-1].T)
 
 
-def place_band(band: Band, window: ProjectedWindow, unit: str | None) -> tuple[Band, list[str]]:
+def place_band(band: Band, window: ProjectedWindow, unit: str | None) -> tuple[Band, list[Message]]:
     """The band with a CRS, or in metres on a plot; and what was assumed."""
     if window.crs is None:
         scale = metres_per_unit(band.unit or unit)
@@ -69,11 +70,8 @@ def place_band(band: Band, window: ProjectedWindow, unit: str | None) -> tuple[B
     elif window.given_crs is not None and window.given_crs.is_projected:
         crs = window.given_crs
     else:
-        raise InputError(
-            f"{band.label} states no CRS, and its coordinates are not degrees. "
-            "Assign it one (in QGIS: Raster > Projections > Assign Projection), or give --crs."
-        )
-    return replace(band, crs=crs), [f"{band.label} states no CRS, so it was read as {crs.name}."]
+        raise InputError(Message("raster.no_crs", file=band.label))
+    return replace(band, crs=crs), [Message("raster.crs_assumed", file=band.label, crs=crs.name)]
 
 
 def find_footprint(band: Band, grid: Grid, crs: pyproj.CRS | None) -> Footprint:
@@ -97,7 +95,7 @@ def find_footprint(band: Band, grid: Grid, crs: pyproj.CRS | None) -> Footprint:
         if rows and columns:
             _check_size(len(rows) * len(columns), band.label)
             return Footprint(rows, columns, turn, (down, across))
-    raise InputError(f"{band.label} does not overlap the window. Check its CRS, or pass one that covers it.")
+    raise InputError(Message("raster.elsewhere", file=band.label))
 
 
 def resample(band: Band, footprint: Footprint, grid: Grid, crs: pyproj.CRS | None, *, smooth: bool) -> Floats:
@@ -130,10 +128,7 @@ def _span(positions: Floats, density: float, size: int | None) -> range:
 
 def _check_size(pixels: int, label: str) -> None:
     if pixels > MAX_RASTER_PIXELS:
-        raise InputError(
-            f"{label} has {pixels:,} pixels under the window, and the limit is {MAX_RASTER_PIXELS:,}. "
-            "Resample it to larger pixels."
-        )
+        raise InputError(Message("limit.pixels", file=label, pixels=pixels, most=MAX_RASTER_PIXELS))
 
 
 def _read_reduced(

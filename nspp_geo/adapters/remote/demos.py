@@ -7,6 +7,7 @@ from nspp_geo.adapters.remote.downloads import fetch_zip
 from nspp_geo.adapters.remote.geobr import read_geobr
 from nspp_geo.errors import InputError
 from nspp_geo.study import Study
+from nspp_geo.text.messages import Message
 
 # The number of regions for each demo: the paper's where it gives one, and None for the default.
 DEMO_REGIONS: dict[str, int | None] = {"bei": None, "clmfires": None, "mato-grosso": 20}
@@ -22,7 +23,7 @@ def load_demo(name: str) -> Study:
     """A demo's study. All but mato-grosso are bundled."""
     loaders = {"bei": _bei, "clmfires": _clmfires, "mato-grosso": _mato_grosso}
     if name not in loaders:
-        raise InputError(f"There is no demo {name!r}. Pick one of: {', '.join(loaders)}.")
+        raise InputError(Message("download.no_demo", name=name, demos=list(loaders)))
     return loaders[name]()
 
 
@@ -60,7 +61,9 @@ def _mato_grosso() -> Study:
         try:
             fetch(source)
         except InputError as error:
-            faults.append(str(error))
+            faults.append(error)
+    if len(faults) > 1:
+        raise InputError(Message("download.both_failed", one=faults[0], other=faults[1]))
     if faults:
-        raise InputError("\n".join(faults))
+        raise faults[0]
     return load(fetch_zip(INPE_2023_URL), _MATO_GROSSO, start="2023-05-01", end="2023-08-31", merge=False)

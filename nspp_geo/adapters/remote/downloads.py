@@ -7,6 +7,7 @@ from pathlib import Path
 import platformdirs
 
 from nspp_geo.errors import InputError
+from nspp_geo.text.messages import Message
 
 _TIMEOUT_SECONDS = 60
 
@@ -23,7 +24,7 @@ def fetch_zip(url: str) -> Path:
         return path
     import pooch
 
-    remedy = f"Download {url} another way, save it as {path}, and run again."
+    remedy = Message("download.by_hand", url=url, path=path)
     logger = pooch.get_logger()
     level = logger.level
     logger.setLevel(logging.WARNING)  # its advice to pin a hash is not for users, and INPE revises its files
@@ -32,17 +33,19 @@ def fetch_zip(url: str) -> Path:
         downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
         pooch.retrieve(url, None, path.name, path.parent, downloader=downloader)
     except OSError as error:
-        raise InputError(f"{path.name} could not be downloaded ({_cause(error)}). {remedy}") from error
+        raise InputError(
+            Message("download.failed", file=path.name, cause=_cause(error), remedy=remedy)
+        ) from error
     finally:
         logger.setLevel(level)
     if not zipfile.is_zipfile(path):
         path.unlink()
-        raise InputError(f"The server sent something other than the archive {path.name}. {remedy}")
+        raise InputError(Message("download.not_an_archive", file=path.name, remedy=remedy))
     return path
 
 
 def _cause(error: OSError) -> str:
     response = getattr(error, "response", None)
     if response is not None:
-        return f"the server answered {response.status_code}"
-    return error.strerror or "the connection failed"
+        return Message("download.status", status=response.status_code)
+    return error.strerror or Message("download.no_connection")

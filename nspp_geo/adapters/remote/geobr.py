@@ -12,6 +12,7 @@ from nspp_geo.adapters.remote.downloads import download_folder
 from nspp_geo.adapters.vector.attributes import select_features
 from nspp_geo.adapters.vector.files import read_vector_file
 from nspp_geo.errors import InputError
+from nspp_geo.text.messages import Message
 
 _STATES = "AC AL AM AP BA CE DF ES GO MA MG MS MT PA PB PE PI PR RJ RN RO RR RS SC SE SP TO"
 _STATE = rf"{_STATES.replace(' ', '|')}|\d\d"
@@ -62,35 +63,24 @@ def _parse(source: str) -> _Request:
             parts = match.groupdict()
             code = parts["code"].upper() if "code" in parts else "all"
             return _Request(geography, code, int(parts["year"] or year), parts.get("biome"))
-    raise InputError(
-        f"{source} is not a geobr name. Give a state (geobr:MT), a municipality's code (geobr:5103403), "
-        "a state's municipalities (geobr:municipalities:MT) or a biome (geobr:biome:Cerrado)."
-    )
+    raise InputError(Message("geobr.unknown_name", name=source))
 
 
 def _download(request: _Request, source: str) -> gpd.GeoDataFrame:
-    by_hand = (
-        "download the boundary from https://www.ibge.gov.br/geociencias/downloads-geociencias.html "
-        f"and save it as the GeoPackage {request.path}"
-    )
+    by_hand = Message("geobr.by_hand", path=request.path)
     try:
         import geobr
     except ImportError as error:
-        raise InputError(f"{source} needs geobr: pip install geobr. Or {by_hand}") from error
+        raise InputError(Message("geobr.not_installed", name=source, remedy=by_hand)) from error
     reader = getattr(geobr, f"read_{request.geography}")
     code = {} if request.code == "all" else {_CODE_ARGUMENTS[request.geography]: request.code}
     try:
         # Simplified outlines would lose events near the border, and neighbours would not meet.
         return reader(year=request.year, simplified=False, show_progress=False, **code)
     except ValueError as error:
-        raise InputError(
-            f"geobr does not have {source} for {request.year}: {error} "
-            "Check the code, or name another year, as in geobr:MT@2010."
-        ) from error
+        raise InputError(Message("geobr.not_offered", name=source, year=request.year, cause=error)) from error
     except Exception as error:  # ConnectionError, or duckdb's own errors when it cannot fetch an extension
-        raise InputError(
-            f"{source} could not be downloaded ({error}). Connect and run again, or {by_hand}"
-        ) from error
+        raise InputError(Message("geobr.offline", name=source, cause=error, remedy=by_hand)) from error
 
 
 def _keep(features: gpd.GeoDataFrame, path: Path) -> None:

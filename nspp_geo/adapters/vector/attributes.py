@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from nspp_geo.adapters.spelling import fold
+from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
-from nspp_geo.text.formatting import listed
+from nspp_geo.text.messages import Message
 
 _NAME_WORD = re.compile(r"(^|[_ ])(name|nome|nombre|nom|nm)($|[_ \d])")
 
@@ -46,7 +47,7 @@ def column_text(features: gpd.GeoDataFrame, column: Any, label: str) -> pd.Serie
     columns = attribute_columns(features)
     found = match_name(column, columns)
     if not found:
-        raise InputError(f"{label} has no column {column!r}. Name one of its columns: {listed(columns)}.")
+        raise InputError(Message("vector.no_column", file=label, column=column, columns=listing(columns, 30)))
     return pd.Series([as_text(value) for value in features[found[0]]], features.index, object)
 
 
@@ -73,7 +74,9 @@ def select_features(features: gpd.GeoDataFrame, where: Mapping[str, Any], label:
         for value in wanted if pd.api.types.is_list_like(wanted) else [wanted]:
             if not (found := match_name(value, present)):
                 raise InputError(
-                    f"{label} has no feature with {column}={value}. Pick from: {listed(present)}."
+                    Message(
+                        "vector.no_feature", file=label, column=column, value=value, held=listing(present, 12)
+                    )
                 )
             kept += found
         features = features[texts.isin(kept)]

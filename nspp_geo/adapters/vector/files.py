@@ -16,8 +16,9 @@ import shapely
 from nspp_geo.adapters.paths import unpacked
 from nspp_geo.adapters.points.decoding import STRAY_BYTES, detect_encoding
 from nspp_geo.adapters.vector.attributes import attribute_columns, match_name
+from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
-from nspp_geo.text.formatting import listed
+from nspp_geo.text.messages import Message
 
 _JSON = (".geojson", ".json", ".geojsonl", ".topojson")
 _KML = (".kml", ".kmz")
@@ -55,14 +56,12 @@ def _explaining_failure(path: Path) -> Iterator[None]:
     except InputError:
         raise
     except ImportError as error:
-        raise InputError(f"{path} needs pyarrow. Install it: pip install pyarrow") from error
+        raise InputError(Message("vector.needs_pyarrow", file=path)) from error
     except (RuntimeError, ValueError, OSError) as error:
         cause = str(error).split(";")[0].strip(" .")
         if "not recognized as" in cause or "/vsimem/" in cause:
-            cause = "it is empty, damaged or in another format"
-        raise InputError(
-            f"{path} cannot be read as a vector layer: {cause}. Export it again as a GeoPackage."
-        ) from error
+            cause = Message("vector.unrecognised")
+        raise InputError(Message("vector.unreadable", file=path, cause=cause)) from error
 
 
 def _list_layers(file: Path) -> list[_Layer]:
@@ -79,9 +78,7 @@ def _list_layers(file: Path) -> list[_Layer]:
 
 def _check_companions(shapefile: Path) -> None:
     if not any(shapefile.with_suffix(suffix).exists() for suffix in (".shx", ".SHX")):
-        raise InputError(
-            f"{shapefile.name} lacks its .shx file. Keep a shapefile's .shp, .shx, .dbf and .prj together."
-        )
+        raise InputError(Message("vector.no_shx", file=shapefile.name))
 
 
 def _as_utf8(file: Path) -> bytes:
@@ -105,8 +102,7 @@ def _check_nothing_skipped(layer: _Layer, features: gpd.GeoDataFrame) -> None:
         return  # GDAL also reads one feature to a line, and stray commas
     if lost := max(0, sum(counts) - shapely.get_num_coordinates(features.geometry.to_numpy()).sum()):
         raise InputError(
-            f"{layer.file.name} is not valid GeoJSON: {lost:,} of its {sum(counts):,} vertices are damaged. "
-            'Check that each coordinate is a number and each "type" is spelled right, or export it again.'
+            Message("vector.damaged_vertices", file=layer.file.name, lost=lost, vertices=sum(counts))
         )
 
 
@@ -118,21 +114,26 @@ def _count_positions(coordinates: Any) -> int:
 
 def _choose(layers: list[_Layer], wanted: str | None, kind: str, path: Path) -> list[_Layer]:
     if not layers:
-        raise InputError(f"{path} holds no layer with geometry. Pass a vector file, such as a GeoPackage.")
+        raise InputError(Message("vector.no_layers", file=path))
     if wanted is not None:
         found = match_name(wanted, [layer.name for layer in layers])
         chosen = [each for each in layers if each.name in found or each.file.name == wanted]
         if not chosen:
-            names = listed(layer.name for layer in layers)
-            raise InputError(f"{path} has no layer {wanted!r}. Name one of its layers: {names}.")
+            names = listing(layer.name for layer in layers)
+            raise InputError(Message("vector.no_such_layer", file=path, layer=wanted, layers=names))
     else:
         chosen = [each for each in layers if kind in each.geometry_type or each.geometry_type == "Unknown"]
         chosen = chosen or layers[:1]
     # KML's layers are only folders of one drawing.
     if len(chosen) > 1 and not all(each.file == chosen[0].file and _is_kml(each) for each in chosen):
         raise InputError(
-            f"{path} holds several layers: {listed(each.name for each in chosen)}. "
-            f"Name one, as in {path.name}:{chosen[0].name} (for a window, also with --window-layer)."
+            Message(
+                "vector.several_layers",
+                file=path,
+                layers=listing(each.name for each in chosen),
+                name=path.name,
+                example=chosen[0].name,
+            )
         )
     return chosen
 

@@ -25,11 +25,9 @@ from nspp_geo.adapters.vector.attributes import select_features
 from nspp_geo.adapters.vector.files import read_vector_file
 from nspp_geo.adapters.vector.polygons import clean_polygons
 from nspp_geo.errors import InputError
+from nspp_geo.text.messages import Message
 
-_GIVE_CRS = (
-    "Give --crs, such as --crs EPSG:31981, or --crs local for a plot with no place on Earth. "
-    "A file of zones must state its own CRS."
-)
+_GIVE_CRS = Message("vector.give_crs")
 
 
 def read_features(
@@ -55,24 +53,21 @@ def read_polygons(
     label = label_of(source)
     features = _read(source, layer, where, crs, "Polygon")
     if features.empty:
-        raise InputError(f"{label} holds no features. Pass a layer of polygons.")
+        raise InputError(Message("vector.no_features", file=label))
     drawn = features.geometry.to_numpy()
     check_vertices(drawn, label)
     if not np.isfinite(shapely.get_coordinates(drawn)).all():
-        raise InputError(f"{label} has coordinates that are not numbers. Mend or remove those features.")
+        raise InputError(Message("vector.not_numbers", file=label))
     polygons = clean_polygons(drawn, features.crs)
     has_area = shapely.area(polygons) > 0
     if not has_area.any():
-        found = ", ".join(sorted(set(features.geom_type.dropna()))) or "empty"
-        raise InputError(
-            f"{label} holds no polygon with an area: its features are {found}. Pass a layer of polygons "
-            "(QGIS makes one from an outline with Vector > Geometry Tools > Lines to Polygons)."
-        )
+        found = sorted(set(features.geom_type.dropna())) or [Message("vector.empty_shapes")]
+        raise InputError(Message("vector.no_area", file=label, shapes=found))
     notes = list(features.attrs["notes"])
     if repaired := int((has_area & ~shapely.is_valid(drawn)).sum()):
-        notes.append(f"{label}: repaired {repaired:,} of its polygons, which were not valid.")
+        notes.append(Message("vector.repaired", file=label, polygons=repaired))
     if skipped := int((~has_area).sum()):
-        notes.append(f"{label}: left out {skipped:,} of its features, which have no area.")
+        notes.append(Message("vector.left_out", file=label, features=skipped))
     features[features.geometry.name] = gpd.GeoSeries(polygons, features.index, features.crs)
     kept = features[has_area]
     kept.attrs = {**features.attrs, "notes": notes}
@@ -117,14 +112,12 @@ def _from_memory(source: Any) -> gpd.GeoDataFrame:
             return gpd.GeoDataFrame.from_features(mapping.get("features", [mapping]))
         return gpd.GeoDataFrame(geometry=[shapely.geometry.shape(mapping)])
     except (AttributeError, LookupError, TypeError, ValueError, shapely.errors.ShapelyError) as error:
-        raise InputError(
-            f"{label_of(source)} holds no geometry. Pass a path, a GeoDataFrame or a shapely geometry."
-        ) from error
+        raise InputError(Message("vector.no_geometry", file=label_of(source))) from error
 
 
 def _settle_crs(
     features: gpd.GeoDataFrame, given: pyproj.CRS | None, label: str
-) -> tuple[pyproj.CRS | None, list[str]]:
+) -> tuple[pyproj.CRS | None, list[Message]]:
     """The source's own CRS, or else the one given, or else WGS 84 for degrees; and what was assumed."""
     own = usable_crs(features.crs)
     bounds = shapely.bounds(features.geometry.to_numpy())
@@ -134,14 +127,11 @@ def _settle_crs(
     if own is not None and (own.is_projected or degrees):
         return own, []
     if given is not None and (given.is_projected or degrees):
-        return given, [f"{label} states no CRS that fits it, so it was read as {given.name}."]
+        return given, [Message("vector.crs_given", file=label, crs=given.name)]
     if "unit" in features.attrs:
-        raise InputError(f"{label} holds a spatstat object, which has no CRS. {_GIVE_CRS}")
+        raise InputError(Message("r.no_crs", file=label, remedy=_GIVE_CRS))
     if degrees:
-        return pyproj.CRS(WGS84), [f"{label} states no CRS, so its degrees were read as WGS 84."]
+        return pyproj.CRS(WGS84), [Message("vector.crs_assumed", file=label)]
     if looks_like_degrees(np.median(bounds, axis=0)[[1, 0, 3, 2]]):
-        raise InputError(
-            f"{label} has latitudes beyond 90°. If its coordinates are swapped, put longitude first. "
-            f"If they are not degrees: {_GIVE_CRS}"
-        )
-    raise InputError(f"{label} has coordinates that are not degrees, and states no CRS for them. {_GIVE_CRS}")
+        raise InputError(Message("vector.swapped", file=label, remedy=_GIVE_CRS))
+    raise InputError(Message("vector.no_crs", file=label, remedy=_GIVE_CRS))

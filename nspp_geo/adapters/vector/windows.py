@@ -15,6 +15,7 @@ from nspp_geo.adapters.vector.polygons import Geometries, gather_longitudes, pro
 from nspp_geo.adapters.vector.sources import read_polygons
 from nspp_geo.errors import InputError
 from nspp_geo.model.problem import Window
+from nspp_geo.text.messages import Message
 
 _HEMISPHERE_RADIUS = 9.02e6  # metres from the centre of Lambert's projection
 
@@ -25,13 +26,13 @@ class ProjectedWindow:
 
     Attributes:
         crs: None for a plot with no place on Earth.
-        notes: What was assumed or done, in plain sentences.
+        notes: What was assumed or done.
         given_crs: The caller's CRS for inputs that state none.
     """
 
     polygon: Window
     crs: pyproj.CRS | None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
     given_crs: pyproj.CRS | None = None
 
 
@@ -48,7 +49,7 @@ def read_window(
     features = read_polygons(source, layer=layer, where=where, crs=crs)
     polygons, notes = features.geometry.to_numpy(), list(features.attrs["notes"])
     if len(polygons) > 1:
-        notes.append(f"The window is the union of {len(polygons):,} features.")
+        notes.append(Message("window.union", features=len(polygons)))
     if features.crs is None:
         check_unit(features.attrs["unit"], unit, label)
         polygon, chosen = _dissolve(scale_polygons(polygons, metres_per_unit(unit))), None
@@ -63,27 +64,27 @@ def _dissolve(polygons: Geometries) -> Window:
     return shapely.normalize(shapely.union_all(polygons))
 
 
-def _project(polygons: Geometries, own: pyproj.CRS, label: str) -> tuple[Window, pyproj.CRS, str]:
+def _project(polygons: Geometries, own: pyproj.CRS, label: str) -> tuple[Window, pyproj.CRS, Message]:
     whole = np.array([_dissolve(gather_longitudes(polygons) if own.is_geographic else polygons)], object)
     in_degrees = project_polygons(whole, own, WGS84)
     if in_degrees[0].is_empty:
-        raise InputError(f"{label} lies outside the range of its CRS, {own.name}. Assign it the right CRS.")
+        raise InputError(Message("window.outside_crs", file=label, crs=own.name))
     centred = equal_area_crs(*_centre(in_degrees))
-    reason = ""
+    note = Message("window.measured_in", crs=centred.name)
     if own.is_projected:
         outline = shapely.segmentize(whole[0].convex_hull, whole[0].convex_hull.length / 100)
         fault = distortion(own, shapely.get_coordinates([outline, whole[0].centroid]), centred)
-        named = "" if own.name.lower() in ("unknown", "unnamed") else f" ({own.name})"
+        if own.name.lower() in ("unknown", "unnamed"):
+            named = Message("window.own_crs")
+        else:
+            named = Message("window.own_named_crs", name=own.name)
         if fault is None:
-            return whole[0], own, f"Lengths and areas are measured in the window's own CRS{named}."
-        reason = f" The window's own CRS{named} was not kept: {fault}."
+            return whole[0], own, Message("window.measured_in", crs=named)
+        note = Message("window.crs_replaced", crs=centred.name, own=named, fault=fault)
     polygon = _dissolve(project_polygons(whole, own, centred))
     if polygon.is_empty or np.hypot(*shapely.get_coordinates(polygon).T).max() > _HEMISPHERE_RADIUS:
-        raise InputError(
-            f"{label} spans more than a hemisphere, which no flat map holds. "
-            "Pick a part of it with --window-where COLUMN=VALUE."
-        )
-    return polygon, centred, f"Lengths and areas are measured in {centred.name}.{reason}"
+        raise InputError(Message("window.too_large", file=label))
+    return polygon, centred, note
 
 
 def _centre(in_degrees: Geometries) -> tuple[float, float]:

@@ -1,3 +1,237 @@
 """Messages about files of events."""
 
-TEMPLATES: dict[str, str | tuple[str, str]] = {}
+TEMPLATES: dict[str, str | tuple[str, str]] = {
+    "table.member": "{member} in {archive}",
+    "table.lacks_named_coordinates": (
+        "{file} has no column {absent:listed}: it has {columns}. Name the right ones with {@x} and {@y}."
+    ),
+    "table.lacks_coordinates": (
+        "{file} has no columns that are named like coordinates: it has {columns}. Name the right ones with "
+        "{@x} and {@y}."
+    ),
+    "table.damaged": "{file} is damaged or cut short. Download or save it again.",
+    "table.unreadable": "{file} cannot be read: {cause}. Check the path.",
+    "table.not_in_archive": "{file} holds no CSV, xlsx or vector file. Unpack it, and give the file itself.",
+    "table.locked_archive": "{file} needs a password, or is packed in an unusual way. Unpack it first.",
+    "table.encoding": "{file} is not Unicode, and was read as {encoding}.",
+    "table.other_format": "{file} is not a table or a vector file. Save it as CSV, xlsx or GeoPackage.",
+    "table.web_page": "{file} is a web page, as a failed download leaves. Download the file again.",
+    "table.open_quote": (
+        "{file} has a quotation mark on line {line:,} that is never closed, or a cell of over {most:,} "
+        "characters. Mend or remove that line."
+    ),
+    "table.empty": "{file} is empty. Download or export it again.",
+    "table.no_header": "{file} has no header. Add a first row that names the columns, such as lon,lat.",
+    "table.object": "the {kind}",
+    "table.folder": "{file} is not a file. Name each file of points, such as {example}.",
+    "table.other_spreadsheet": (
+        "{file} is a locked spreadsheet or another kind than xlsx. Save it as xlsx or CSV."
+    ),
+    "table.read_member": "Read {member}.",
+    "table.array_shape": "The points have shape {shape}. Give one row of x and y for each point.",
+    "table.no_column": "{file} has no column {column:quoted}. Give {option} one of {columns}.",
+    "table.repeated_column": "{file} has several columns named {column:quoted}. Rename all but one.",
+    "caution.gaps": (
+        "The dates have {count} long gap, {days:,} days in all. The longest has no row from {first} to "
+        "{last}. If data are missing, the map is too low: download those days, or choose a period with "
+        "{@start} and {@end}.",
+        "The dates have {count:,} long gaps, {days:,} days in all. The longest has no row from {first} to "
+        "{last}. If data are missing, the map is too low: download those days, or choose a period with "
+        "{@start} and {@end}.",
+    ),
+    "caution.cut_by_spreadsheet": (
+        "{file} ends on row {last:,}, the last that a spreadsheet holds, so rows were probably lost. Use "
+        "the file as it was downloaded."
+    ),
+    "caution.mixed_satellites": (
+        "The detections come from {number} satellites ({satellites}), which see different fires, so counts "
+        "are not comparable between places or years that they cover differently. To keep one, use {@where} "
+        '"satellite={commonest}".'
+    ),
+    "caution.duplicates": (
+        "{repeats:,} of {events:,} events are duplicates of another's place, which makes the map spiky and "
+        "its intervals too narrow. If they are repeated records of one event, merge them with {@merge_km} "
+        "and {@merge_days}."
+    ),
+    "rows.mostly_faulty": "{found}. {remedy}",
+    "rows.cell": "{column} {value:quoted}",
+    "rows.row_with_cells": "row {line:,} ({cells:joined})",
+    "rows.row": "row {line:,}",
+    "rows.other_shape": "a shape other than a point",
+    "rows.no_readable_date": "no readable date",
+    "rows.faulty": (
+        "{file} has {count} row with {fault}, starting at {first}",
+        "{file} has {count:,} rows with {fault}, starting at {first}",
+    ),
+    "rows.undated_dropped": "{found}. Such rows were dropped. Write dates as 2025-08-31.",
+    "rows.undated_kept": "{found}. Such rows are kept, without a date. Write dates as 2025-08-31.",
+    "rows.tally": "{reason}: {rows:,}",
+    "rows.dropped": "{found}. Such rows were dropped: mend them to use them.",
+    "rows.mend_overlong": (
+        "Name every column, and use semicolons as separators if the decimal mark is a comma."
+    ),
+    "rows.mend_blank": "Name the columns that hold them with {@x} and {@y}.",
+    "rows.mend_unreadable": (
+        "Name the right columns with {@x} and {@y}. If a spreadsheet has changed the numbers, use the file "
+        "as it was downloaded."
+    ),
+    "rows.mend_shapes": "Give events as points, such as the shapes' centroids, and a boundary as {@window}.",
+    "rows.mend_impossible": "Check {@crs}.",
+    "fires.static_dropped": (
+        "{file}: dropped {count} row that FIRMS marks as a volcano, a factory or a gas flare. {@where} "
+        '"type>=0" keeps them.',
+        "{file}: dropped {count:,} rows that FIRMS marks as a volcano, a factory or a gas flare. {@where} "
+        '"type>=0" keeps them.',
+    ),
+    "fires.provider": "{file} holds fire detections from {provider}.",
+    "fires.not_a_plot": "{file} is a fire file in degrees, not a plot. Leave out {@crs:local}.",
+    "dates.needed_by_period": (
+        "{file} has no readable dates, which {@start} and {@end} need. Name their column with {@time}: it "
+        "has {columns}."
+    ),
+    "dates.needed_by_merging": (
+        "{file} has no readable dates, which merging needs (see {@merge:False}). Name their column with "
+        "{@time}: it has {columns}."
+    ),
+    "dates.column": "The column {column:quoted} of {file}",
+    "dates.half_converted": (
+        "{column} mixes dates such as {example} with ones whose day and month a spreadsheet seems to have "
+        "swapped. Use the file as it was downloaded, or write them all as 2025-08-31."
+    ),
+    "dates.mixed_orders": (
+        "{column} mixes day-first dates ({day_first}) with month-first ones ({month_first}). Write them all "
+        "one way, best as 2025-08-31."
+    ),
+    "dates.wrong_order": (
+        "{column} holds {example}, which is no date in the order {given}. Use {@date_order:{order}}."
+    ),
+    "dates.ambiguous": (
+        "{column} holds dates such as {example}, where either the day or the month could be first. Say "
+        "which with {@date_order:dmy} or {@date_order:mdy}."
+    ),
+    "dates.left_out": "{doubt} The map does not depend on them, so they were left out.",
+    "dates.none_found": "{file}: found no dates in the column {column:quoted}.",
+    "dates.not_dates": (
+        "The column {column:quoted} of {file} holds {example:quoted}, and no dates. Give {@time} a column "
+        "of dates such as 2025-08-31."
+    ),
+    "dates.disagree": "{file} has different dates in the columns {columns:listed}. Choose one with {@time}.",
+    "filter.both": "{one} and {other}",
+    "filter.unmatched": (
+        "No row of {file} has {values:listed} in its column {column:quoted}, which holds {held}. Check the "
+        "spelling in {@where}."
+    ),
+    "filter.nothing_passes": "No row of {file} has {conditions}. Loosen {@where}.",
+    "filter.kept": "Kept the rows with {conditions}.",
+    "filter.no_value": "{@where} gives no value for {column:quoted}. Give one, or leave the column out.",
+    "filter.not_a_number": (
+        "{@where} compares {column:quoted} with {value:quoted}, which is not a number. Give a number, or "
+        "use {@start} and {@end} for dates."
+    ),
+    "filter.within_a_class": (
+        "{file} gives confidence as low, nominal or high, so {comparison} cannot be judged. Use "
+        '"confidence=high" or "confidence>=nominal".'
+    ),
+    "filter.column_of_text": (
+        "The column {column:quoted} of {file} holds {held}, not numbers, so {comparison} cannot be judged. "
+        "Give {@where} the values to keep."
+    ),
+    "events.unexposed": (
+        "Dropped {count} point where the exposure is zero, since no event can happen there. To keep them, "
+        "give {@exposure} a raster that is above zero there.",
+        "Dropped {count:,} points where the exposure is zero, since no event can happen there. To keep "
+        "them, give {@exposure} a raster that is above zero there.",
+    ),
+    "events.several_inputs": "the {inputs} inputs",
+    "events.no_rows": "There are no rows of data in {file}. Download or export the points again.",
+    "events.plots_and_places": (
+        "Some of {file} have a CRS and some are plots with none. Give {@crs}, or read them apart."
+    ),
+    "events.empty_input": "{file} has no rows of data. Check that it was saved whole.",
+    "events.none_usable": "No row of {file} can be used ({reasons:joined}). Check the file and the options.",
+    "events.none_in_window": (
+        "No point of {file} lies in the window. The points are around {x:.6g}, {y:.6g} and the window is "
+        "around {window_x:.6g}, {window_y:.6g}. Check that the files cover the same place, and check {@crs} "
+        "and {@unit}."
+    ),
+    "events.none_exposed": (
+        "The exposure is zero at every point of {file}. Check the raster given as {@exposure}."
+    ),
+    "events.none_in_period": (
+        "No point of {file} lies in the period: the dates run from {first} to {last}. Change {@start} and "
+        "{@end}."
+    ),
+    "events.no_input": "No points were given. Give a table, a vector file or a GeoDataFrame.",
+    "merging.detections": (
+        "{count} detection",
+        "{count:,} detections",
+    ),
+    "merging.events": (
+        "{count} event",
+        "{count:,} events",
+    ),
+    "merging.by_distance": "{file} has no dates, so its rows merge by distance alone.",
+    "merging.off": "Detections were not merged, so a large fire counts many times.",
+    "merging.done": (
+        "Merged {detections} into {events}: those within {km:g} km and {days:g} days of each other are one "
+        "event, at its first detection. {@merge:False} keeps them all."
+    ),
+    "dropped.overlong": "more cells than the header",
+    "dropped.no_coordinates": "no coordinates",
+    "dropped.unreadable": "unreadable coordinates",
+    "dropped.impossible": "impossible coordinates",
+    "dropped.not_a_point": "not a point",
+    "dropped.not_vegetation": "not a vegetation fire",
+    "dropped.filtered": "filtered out",
+    "dropped.no_date": "no date",
+    "dropped.outside": "outside the window",
+    "dropped.zero_exposure": "zero exposure",
+    "dropped.before": "before the period",
+    "dropped.after": "after the period",
+    "dropped.merged": "merged into another event",
+    "coordinates.plot_in_placed_window": (
+        "There is a CRS for the window but {file} is a plot with none, so they cannot be laid together. "
+        "Give the true CRS with {@crs}, or use {@crs:local} for both."
+    ),
+    "coordinates.placed_in_plot": (
+        "There is a CRS for {file} but the window is a plot with none, so they cannot be laid together. "
+        "Give the true CRS with {@crs}, or use {@crs:local} for both."
+    ),
+    "coordinates.degrees": "{file}: took {columns:listed} as degrees in WGS 84.",
+    "coordinates.swapped": (
+        "{file} has coordinates such as {x:.10g}, {y:.10g}, and no latitude is beyond 90. The columns look "
+        "swapped. {remedy}"
+    ),
+    "coordinates.not_degrees": (
+        "{file} has coordinates such as {x:.10g}, {y:.10g}, which are not degrees. Give their CRS with "
+        "{@crs}, such as {@crs:EPSG:31981}, or for a plot use {@crs:local} with {@unit:m} or {@unit:km}. If "
+        "a spreadsheet has lost their decimal points, use the file as it was downloaded."
+    ),
+    "coordinates.save_swapped": "Save the points with the longitude, or the easting, first.",
+    "coordinates.name_swapped": "Use {@x:{x}} and {@y:{y}}.",
+    "coordinates.disagree": (
+        "{file} has different coordinates in the columns {columns}. Choose one with {option}."
+    ),
+    "coordinates.swapped_for_window": (
+        "{file} has {share:.0%} of its points in the window, and would have {swapped:.0%} with x and y the "
+        "other way round: the columns look swapped. {remedy}"
+    ),
+    "reading.same_column": (
+        "{@x} and {@y} both name {column:quoted}. Name two columns, or give {@x} alone for WKT."
+    ),
+    "reading.unit_without_plot": "{@unit:{unit}} is for a plot, since a CRS has its own. Add {@crs:local}.",
+    "reading.where_not_a_mapping": '{@where} must map columns to values, such as {{"satellite": "NOAA-20"}}.',
+    "reading.merge_km": "{@merge_km} must be above 0, not {given:quoted}. {@merge:False} keeps every row.",
+    "reading.merge_days": "{@merge_days} must be 0 or more, not {given:quoted}.",
+    "reading.period_reversed": "{@start:{first}} is after {@end:{last}}. Give the earlier day first.",
+    "reading.not_a_day": (
+        "{option} takes a day, and {given:quoted} is not one. Write it year first, such as 2025-08-31."
+    ),
+    "workbook.read_sheet": "Read the sheet {sheet:quoted} of {file}.",
+    "workbook.no_sheet": "{file} has no sheet {sheet:quoted}. Choose one of {sheets:listed}.",
+    "workbook.several_sheets": (
+        "{file} has coordinates on the sheets {sheets:listed}. Name each that you want after a colon, such "
+        'as "{file}:{example}".'
+    ),
+    "workbook.damaged": "{file} is not a sound xlsx workbook. Save it again, as xlsx or CSV.",
+}

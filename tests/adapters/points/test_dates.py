@@ -54,17 +54,17 @@ def test_one_clear_date_settles_the_order(read):
 def test_the_option_settles_the_order(read):
     assert read(table("01/02/2025"), date_order="dmy")["first"] == "2025-02-01"
     assert read(table("01/02/2025"), date_order="mdy")["first"] == "2025-01-02"
-    with pytest.raises(InputError, match=r"13/02/2025.*--date-order dmy"):
+    with pytest.raises(InputError, match=r'13/02/2025.*date_order="dmy"'):
         read(table("01/02/2025", "13/02/2025"), date_order="mdy")
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (table("01/02/2025"), "--date-order"),
+        (table("01/02/2025"), "date_order"),
         (table("13/02/2025", "02/14/2025"), "mixes day-first"),
         (table("2025-12-08", "13/08/2025"), "seems to have swapped"),
-        (table("2025-01-01;2025-01-09", header="start_date;end_date"), "'start_date', 'end_date'.*--time"),
+        (table("2025-01-01;2025-01-09", header="start_date;end_date"), "'start_date', 'end_date'.*with time"),
     ],
 )
 def test_unclear_dates_stop_the_reading_only_where_they_matter(read, text, message):
@@ -99,9 +99,9 @@ def test_a_period_includes_all_of_its_last_day(read):
     ("text", "options", "message"),
     [
         (table("2025-05-01"), {"start": "2026-01-01"}, "dates run from 2025-05-01"),
-        (table("a", header="name"), {"end": "2026-01-01"}, "no readable dates.*--time"),
-        (table("2025-05-01"), {"start": "01/05/2025"}, "--from 01/05/2025 is not a day"),
-        (table("2025-05-01"), {"start": "2025-06-01", "end": "2025-05-01"}, "is after --to"),
+        (table("a", header="name"), {"end": "2026-01-01"}, "no readable dates.*with time"),
+        (table("2025-05-01"), {"start": "01/05/2025"}, "start takes a day, and .01/05/2025. is not"),
+        (table("2025-05-01"), {"start": "2025-06-01", "end": "2025-05-01"}, "is after end"),
     ],
 )
 def test_a_period_that_cannot_be_used_is_refused(read, text, options, message):

@@ -122,7 +122,7 @@ def test_of_several_sheets_one_must_be_named(write):
         ("a.csv", "\ufeff\r\n", "is empty"),
         ("a.csv", HEADER, "no rows of data"),
         ("a.csv", "-56.5,-16.2\n-51.5,-11.7\n", "no header"),
-        ("a.csv", "a;b\n1;2\n", "it has 'a', 'b'.*--x and --y"),
+        ("a.csv", "a;b\n1;2\n", "it has 'a', 'b'.*x and y"),
         ("a.csv", "Latitude and longitude\na,b\n1,2\n", "it has 'a', 'b'"),
         ("a.csv", "lon,lat\n-56,5,-16,25\n-51,5,-11,75\n", "more cells than the header.*semicolons"),
         ("a.csv", CLEAN.replace("Poconé", '"Poconé'), "quotation mark on line 2"),

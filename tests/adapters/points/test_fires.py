@@ -66,7 +66,7 @@ def firms(column, *values):
 
 def test_a_fire_file_with_unclear_dates_asks_for_their_order(read):
     text = firms("frp", 1).replace("2023-01-13", "8/1/2019")
-    with pytest.raises(InputError, match=r"8/1/2019.*--date-order"):
+    with pytest.raises(InputError, match=r"8/1/2019.*date_order"):
         read(text, merge=False)
     assert read(text, date_order="mdy")["first"] == "2019-08-01"
 
@@ -117,7 +117,7 @@ def test_where_keeps_the_rows_meant(read, column, where, kept):
         ({"bioma": "Serrado"}, "'Serrado'.*holds 'Cerrado'"),
         ({"bioma": ">3"}, "not numbers"),
         ({"bioma": []}, "no value"),
-        ({"acq_date": ">2023-01-01"}, "--from"),
+        ({"acq_date": ">2023-01-01"}, "start and end"),
         ({"latitude": ">50"}, "No row.*latitude>50"),
         ({"confidence": ">=50"}, "low, nominal or high"),
     ],
