@@ -2,21 +2,19 @@
 
 import os
 import warnings
-from functools import partial
 from pathlib import Path
 
+from nspp_geo.api.driver import InMemory, run_fit
 from nspp_geo.api.posterior import Posterior
 from nspp_geo.api.progress import Display
-from nspp_geo.api.sampling import sample
 from nspp_geo.api.settings import CoefficientsName, LinkName, PriorName, Settings
-from nspp_geo.errors import InputError, NsppWarning, OutputError
+from nspp_geo.errors import InputError, NsppWarning
 from nspp_geo.model.priors import Prior
 from nspp_geo.outputs.summary import convergence_warning
 from nspp_geo.posterior.convergence import diagnose
-from nspp_geo.samplers.registry import EngineName, FieldUpdate, engine_class
-from nspp_geo.samplers.running.checkpoint import has_checkpoint
-from nspp_geo.samplers.running.workers import start_workers
+from nspp_geo.samplers.registry import EngineName, FieldUpdate
 from nspp_geo.study import Study
+from nspp_geo.text.messages import Message
 
 
 def fit(
@@ -71,7 +69,7 @@ def fit(
         NsppWarning: The chains do not agree.
     """
     if not isinstance(study, Study):
-        raise InputError(f"fit takes a Study, not a {type(study).__name__}. Make one with nspp_geo.load.")
+        raise InputError(Message("fit.not_a_study", kind=type(study).__name__))
     settings = Settings(
         regions=regions,
         prior=prior,
@@ -87,23 +85,9 @@ def fit(
         max_minutes=max_minutes,
         scheduler=scheduler,
     )
-    folder = _checkpoint_folder(checkpoint, resume)
-    with (
-        start_workers(settings.chains, jobs, scheduler, partial(engine_class, engine)) as workers,
-        Display(progress) as display,
-    ):
-        result = sample(study, settings, workers, display, folder, resume)
+    target = InMemory(study, None if checkpoint is None else Path(checkpoint).expanduser(), resume)
+    with Display(progress, "python") as display:
+        result = run_fit(target, settings, display)
     if result.run.stopped != "converged" and not (found := diagnose(result.draws, study.window)).converged:
         warnings.warn(convergence_warning(found, result), NsppWarning, stacklevel=2)
     return Posterior(result)
-
-
-def _checkpoint_folder(checkpoint: str | os.PathLike[str] | None, resume: bool) -> Path | None:
-    if checkpoint is None:
-        if resume:
-            raise InputError("resume needs a checkpoint. Pass the folder that the first fit was given.")
-        return None
-    folder = Path(checkpoint).expanduser()
-    if has_checkpoint(folder) and not resume:
-        raise OutputError(f"{folder} holds a checkpoint. Pass resume=True to continue it, or delete it.")
-    return folder

@@ -17,6 +17,7 @@ import xarray as xr
 from nspp_geo.adapters.vector.zones import read_zones
 from nspp_geo.api.places import read_places
 from nspp_geo.errors import OutputError
+from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.posterior import storage
 from nspp_geo.posterior.boundaries import boundary_concentration, boundary_probability
 from nspp_geo.posterior.coefficients import coefficients
@@ -196,7 +197,6 @@ class Posterior:
             tiles: The URL template of the web map's basemap.
         """
         from nspp_geo.outputs.export import export
-        from nspp_geo.outputs.products import ExportOptions
 
         options = ExportOptions(pixel, zones, zone_name, exceed, forecast, tiles)
         return export(self.result, folder, options, overwrite=overwrite)
@@ -209,10 +209,10 @@ class Posterior:
 
     def _products(self, **options: Any) -> Products:
         """The last are kept, so that a run of plots computes them once. Zones may change, so never those."""
-        from nspp_geo.outputs.export import check_options
-        from nspp_geo.outputs.products import ExportOptions, gather
+        from nspp_geo.outputs.export import checked_options
+        from nspp_geo.outputs.products import gather
 
         if self._shown is None or "zones" in {*options, *self._shown[0]} or options != self._shown[0]:
-            check_options(self.study, ExportOptions(**options))
-            self._shown = options, gather(self.result, ExportOptions(**options))
+            checked = checked_options(self.study, ExportOptions(**options))
+            self._shown = options, gather(self.result, checked)
         return self._shown[1]

@@ -5,7 +5,7 @@ import time
 from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
-from nspp_geo.text.messages import word
+from nspp_geo.text.messages import Interface, Message, word
 
 if TYPE_CHECKING:
     from nspp_geo.samplers.running.runner import Status
@@ -21,13 +21,13 @@ def printable(text: str) -> str:
 class Display:
     """What is being done, and how much of it. Text is never read as markup: it may hold users' names."""
 
-    def __init__(self, visible: bool = True) -> None:
+    def __init__(self, visible: bool = True, interface: Interface = "command") -> None:
         # Here, so that `--help` need not wait for them.
         from rich.console import Console
         from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
         self._console = Console(stderr=True, markup=False, emoji=False, highlight=False)
-        self._visible = visible
+        self._visible, self._interface = visible, interface
         self._live = visible and self._console.is_terminal and not self._console.is_dumb_terminal
         self._bar = Progress(
             TextColumn("{task.description}", markup=False),
@@ -54,29 +54,34 @@ class Display:
     def say(self, text: str) -> None:
         """A line that stays."""
         if self._visible:
-            self._console.print(printable(text), soft_wrap=True)
+            self._console.print(self._worded(text), soft_wrap=True)
 
     def warn(self, text: str) -> None:
         """A warning, which shows once, even when progress is hidden."""
-        if text not in self._warned:
-            self._warned.add(text)
-            self._console.print(f"Warning: {printable(word(text, 'command'))}", soft_wrap=True)
+        line = self._worded(Message("line.warning", text=text))
+        if line not in self._warned:
+            self._warned.add(line)
+            self._console.print(line, soft_wrap=True)
 
     def show(self, activity: str, share: float | None = None) -> None:
         """The present activity, with the share done where that is known."""
         task = self._bar.tasks[0]
-        task.description = printable(activity)
+        task.description = self._worded(activity)
         task.total, task.completed = None if share is None else 1, share or 0
         logged, when = self._logged
         if not self._live and (activity != logged or time.monotonic() - when > _LOG_SECONDS):
-            self.say(activity if share is None else f"{activity}: {share:.0%}")
+            self.say(activity if share is None else Message("progress.share", activity=activity, share=share))
             self._logged = activity, time.monotonic()
 
     def follow(self, status: "Status") -> None:
         """Show the chains' way to their next test."""
         if status.done == 0:
-            self.show("Starting the chains (the first fit on a machine also compiles the sampler)")
+            self.show(Message("progress.starting"))
         elif status.done < status.warmup:
-            self.show("Warming up", status.done / status.target)
+            self.show(Message("progress.warmup"), status.done / status.target)
         else:
-            self.show(f"Sampling to {status.target - status.warmup:,} sweeps", status.done / status.target)
+            sweeps = status.target - status.warmup
+            self.show(Message("progress.sampling", sweeps=sweeps), status.done / status.target)
+
+    def _worded(self, text: str) -> str:
+        return printable(word(text, self._interface))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 from nspp_geo.errors import InputError
 from nspp_geo.samplers.registry import EngineName, FieldUpdate
+from nspp_geo.text.messages import Message, Option
 
 if TYPE_CHECKING:
     from nspp_geo.model.priors import Prior
@@ -53,11 +54,13 @@ class Settings:
         self._check_whole("seed", 0, 2**63 - 1)
         self._check_whole("jobs", 1, 4096)
         if not (self.max_minutes is None or _is_positive(self.max_minutes)):
-            raise InputError(f"--max-minutes must be a number above 0, not {self.max_minutes!r}.")
+            raise InputError(
+                Message("option.not_positive", option=Option("max_minutes"), given=self.max_minutes)
+            )
         if self.range is not None:
             object.__setattr__(self, "range", _checked_range(self.range))
         if self.field_update is not None and self.engine == "lattice":
-            raise InputError("--field-update is for --engine dense or pcgp. Leave it out, or choose one.")
+            raise InputError(Message("fit.field_update_unused"))
 
     def record(self) -> dict[str, Any]:
         """The settings as JSON values. A scheduler's address is left out, since results get shared."""
@@ -72,15 +75,18 @@ class Settings:
     def _check_choice(self, name: str, choices: Any) -> None:
         value = getattr(self, name)
         if not (self._is_unset(name) or value in get_args(choices)):
-            flag = name.replace("_", "-")
-            raise InputError(f"--{flag} must be {' or '.join(get_args(choices))}, not {value!r}.")
+            raise InputError(
+                Message("option.not_a_choice", option=Option(name), choices=get_args(choices), given=value)
+            )
 
     def _check_whole(self, name: str, least: int, most: int) -> None:
         if self._is_unset(name):
             return
         value = getattr(self, name)
         if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
-            raise InputError(f"--{name} must be a whole number from {least} to {most:,}, not {value!r}.")
+            raise InputError(
+                Message("option.not_whole", option=Option(name), least=least, most=most, given=value)
+            )
         object.__setattr__(self, name, int(value))
 
 
@@ -90,7 +96,7 @@ def _checked_range(given: Any) -> float | tuple[float, float]:
     is_pair = isinstance(given, Sequence) and len(given) == 2
     if is_pair and all(map(_is_positive, given)) and given[0] <= given[1]:
         return float(given[0]) if given[0] == given[1] else (float(given[0]), float(given[1]))
-    raise InputError(f"--range must be metres above 0, or a shorter and then a longer range, not {given!r}.")
+    raise InputError(Message("fit.bad_range", given=given))
 
 
 def _is_positive(value: Any) -> bool:

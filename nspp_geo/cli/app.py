@@ -7,15 +7,17 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 import nspp_geo
-from nspp_geo.api.progress import printable
 from nspp_geo.cli.batch.command import batch
 from nspp_geo.cli.export import export
 from nspp_geo.cli.fit import demo, fit
+from nspp_geo.cli.flags import flattened
 from nspp_geo.cli.inspect import inspect
-from nspp_geo.cli.messages import EXPECTED_ERRORS, explain
+from nspp_geo.cli.messages import EXPECTED_ERRORS, explain, print_lines
 from nspp_geo.cli.qgis_script import qgis_script
 from nspp_geo.cli.simulate import simulate
 from nspp_geo.cli.validate import validate
+from nspp_geo.errors import word_error
+from nspp_geo.text.messages import Message
 
 
 class _Commands(TyperGroup):
@@ -27,7 +29,7 @@ class _Commands(TyperGroup):
             except BrokenPipeError:
                 raise  # the reader has left, as `head` does, and typer ends quietly
             except EXPECTED_ERRORS as error:
-                typer.echo(f"Error: {printable(explain(error))}", err=True)
+                print_lines([Message("line.error", text=explain(error))], err=True)
                 raise typer.Exit(2) from error
 
 
@@ -45,7 +47,8 @@ class _Command(TyperCommand):
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    typer.echo(f"Warning: {printable(str(message))}", err=True)
+    text = message if isinstance(message, str) else word_error(message, "command")
+    print_lines([Message("line.warning", text=text)], err=True)
 
 
 def _show_version(asked: bool) -> None:
@@ -74,4 +77,4 @@ def _root(
 
 
 for command in (demo, fit, inspect, export, validate, simulate, batch, qgis_script):
-    app.command(cls=_Command)(command)
+    app.command(cls=_Command)(flattened(command))

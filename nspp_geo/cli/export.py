@@ -7,29 +7,24 @@ import typer
 
 from nspp_geo.api.progress import Display
 from nspp_geo.cli import options
-from nspp_geo.cli.flags import export_arguments
+from nspp_geo.cli.flags import OutputFlags
 from nspp_geo.cli.messages import report_result
+from nspp_geo.text.messages import Message
 
 
 def export(
     posterior: Annotated[Path, typer.Argument(help="A fit's posterior.nc.")],
     out: options.Out,
-    pixel: options.Pixel = None,
-    zones: options.Zones = None,
-    zone_name: options.ZoneName = None,
-    exceed: options.Exceed = None,
-    forecast: options.Forecast = False,
-    tiles: options.Tiles = None,
+    outputs: OutputFlags,
     overwrite: options.Overwrite = False,
     quiet: options.Quiet = False,
 ) -> None:
     """Write a fit's outputs again, with other pixels, zones or thresholds."""
-    arguments, folder = export_arguments(locals()), out.expanduser()
     from nspp_geo.outputs import export as files
-    from nspp_geo.outputs.products import ExportOptions
     from nspp_geo.posterior.storage import read
 
+    folder = out.expanduser()
     with Display(not quiet) as display:
-        display.show("Writing the maps")
-        summary = files.export(read(posterior), folder, ExportOptions(**arguments), overwrite=overwrite)
+        display.show(Message("progress.writing"))
+        summary = files.export(read(posterior), folder, outputs.export_options(), overwrite=overwrite)
     report_result(summary, folder, display, quiet)

@@ -1,5 +1,6 @@
 """What the commands say when they end, in plain words."""
 
+import json
 from collections.abc import Iterable, Iterator
 from concurrent.futures import BrokenExecutor
 from pathlib import Path
@@ -9,6 +10,7 @@ import typer
 
 from nspp_geo.api.progress import Display, printable
 from nspp_geo.errors import NsppError, word_error
+from nspp_geo.text.messages import Message, word, word_all
 
 EXPECTED_ERRORS = (NsppError, OSError, MemoryError)
 
@@ -18,18 +20,24 @@ def explain(error: BaseException) -> str:
     if isinstance(error, NsppError):
         return word_error(error, "command")
     if isinstance(error, MemoryError):
-        return "The memory ran out. Try fewer --jobs or --regions, or a larger --pixel."
+        return Message("failure.memory")
     if isinstance(error, BrokenExecutor):
-        return "Its worker process died, most often for want of memory. Run again with fewer --jobs."
+        return Message("failure.worker")
+    if isinstance(error, OSError) and error.strerror and error.filename:
+        return Message("failure.file", file=error.filename, cause=error.strerror)
     if isinstance(error, OSError) and error.strerror:
-        place = f"{error.filename}: " if error.filename else ""
-        return f"{place}{error.strerror}. Check the path, its permissions and the room on the disk."
-    return f"{type(error).__name__}: {error}"
+        return Message("failure.system", cause=error.strerror)
+    return Message("failure.other", kind=type(error).__name__, cause=error)
 
 
-def print_lines(lines: Iterable[str]) -> None:
-    """Write to standard output."""
-    typer.echo(printable("\n".join(lines)))
+def print_lines(lines: Iterable[str], err: bool = False) -> None:
+    """Write to standard output, or to standard error."""
+    typer.echo(printable("\n".join(word(line, "command") for line in lines)), err=err)
+
+
+def json_text(found: dict[str, Any]) -> str:
+    """What `--json` prints."""
+    return json.dumps(word_all(found, "command"), indent=2)
 
 
 def report_result(summary: dict[str, Any], folder: Path, display: Display, quiet: bool) -> None:
@@ -41,21 +49,21 @@ def report_result(summary: dict[str, Any], folder: Path, display: Display, quiet
 
 
 def _closing_lines(summary: dict[str, Any], folder: Path) -> Iterator[str]:
-    yield f"The fit of {summary['events']:,} events took {summary['seconds']:,.0f} s."
-    yield from (f"  {note}" for note in summary["notes"])
+    yield Message("closing.took", count=summary["events"], seconds=summary["seconds"])
+    yield from (Message("closing.note", note=note) for note in summary["notes"])
     for name, effect in summary["coefficients"].items():
-        yield "  Effect of {}: {mean:.3g} (95% interval: {lower:.3g} to {upper:.3g}).".format(name, **effect)
-    yield _agreement(summary["diagnostics"])
+        yield Message(
+            "closing.effect", name=name, mean=effect["mean"], lower=effect["lower"], upper=effect["upper"]
+        )
+    figures = summary["diagnostics"]
+    if figures["converged"]:
+        yield Message("closing.converged", median=figures["rhat_median"], p95=figures["rhat_p95"])
+    else:
+        yield Message("closing.not_converged")
     yield ""
-    yield f"Map:     {folder / 'map.html'}"
-    yield f"Report:  {folder / 'report.html'}"
-    yield f"QGIS:    {folder / 'project.qgz'}"
-
-
-def _agreement(diagnostics: dict[str, Any]) -> str:
-    if not diagnostics["converged"]:
-        return "The chains do not agree yet, so treat the map as a draft. The warning above says what to do."
-    return (
-        f"The chains agree: R-hat is {diagnostics['rhat_median']:.3f} at a typical place, and at most "
-        f"{diagnostics['rhat_p95']:.3f} over 95% of the window."
+    yield Message(
+        "closing.files",
+        map=folder / "map.html",
+        report=folder / "report.html",
+        project=folder / "project.qgz",
     )

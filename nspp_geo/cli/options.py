@@ -21,13 +21,14 @@ Points = Annotated[
     typer.Argument(help="Tables (CSV, xlsx, zipped) or vector files of the events."),
 ]
 Out = Annotated[Path, _option(None, "--out", "FOLDER", "Where to write the results.")]
+Json = Annotated[bool, _option(None, "--json", None, "Print one JSON object.")]
 
 X = Annotated[Text, _option("Points", "--x", "COLUMN", "The longitude or easting, if not found by name.")]
 Y = Annotated[Text, _option("Points", "--y", "COLUMN", "The latitude or northing.")]
 Time = Annotated[Text, _option("Points", "--time", "COLUMN", "The date, if not found by name.")]
 DateOrder = Annotated[Text, _option("Points", "--date-order", "dmy|mdy", "How to read 01/02/2025.")]
 Crs = Annotated[
-    Text, _option("Points", "--crs", "CRS", "Of files that state none: EPSG:31981, say, or local for a plot.")
+    Text, _option("Points", "--crs", "CRS", "Of files that state none: EPSG:31981, say, or local.")
 ]
 Unit = Annotated[Text, _option("Points", "--unit", "m|km", "Of the coordinates, with --crs local.")]
 From = Annotated[Text, _option("Points", "--from", "DATE", "The first day to keep, as 2025-05-01.")]
@@ -104,7 +105,7 @@ Exceed = Annotated[
     Text,
     _option("Output", "--exceed", "VALUE", "Map the chance of passing VALUE per km², or 2x the average."),
 ]
-Forecast = Annotated[bool, _option("Output", "--forecast", None, "Map the next like period.")]
+Forecast = Annotated[bool, _option("Output", "--forecast", None, "Map the same season next year.")]
 Tiles = Annotated[Text, _option("Output", "--tiles", "URL", "The web map's basemap, with {z}, {x} and {y}.")]
 Overwrite = Annotated[bool, _option("Output", "--overwrite", None, "Replace an earlier result.")]
 Quiet = Annotated[bool, _option("Output", "--quiet", None, "Print only warnings and errors.")]

@@ -2,6 +2,7 @@
 
 from nspp_geo.cli import options
 from nspp_geo.cli.messages import print_lines
+from nspp_geo.text.messages import Message
 
 
 def qgis_script(out: options.Out, overwrite: options.Overwrite = False) -> None:
@@ -9,10 +10,4 @@ def qgis_script(out: options.Out, overwrite: options.Overwrite = False) -> None:
     from nspp_geo.outputs.qgis.script import write_script
 
     path = write_script(out.expanduser().absolute(), overwrite=overwrite)
-    print_lines(
-        [
-            f"Wrote {path}",
-            "In QGIS, open the Processing Toolbox, click its Python icon, choose Add Script to Toolbox, "
-            "and pick that file.",
-        ]
-    )
+    print_lines([Message("qgis.script_written", file=path)])

@@ -7,6 +7,7 @@ import typer
 
 from nspp_geo.cli import options
 from nspp_geo.cli.messages import print_lines
+from nspp_geo.text.messages import Message
 
 
 def simulate(
@@ -26,11 +27,5 @@ def simulate(
     events = write_example(example, folder, seed, overwrite)
     train, window, fit = (str(folder / name) for name in ("train.csv", "window.gpkg", "fit"))
     if not quiet:
-        print_lines(
-            [
-                f"Wrote {events:,} events to {train}. test.csv is a second draw from the same intensity,",
-                "which truth.tif and truth.csv hold in events per km². To fit them:",
-                "",
-                shlex.join(["nspp-geo", "fit", train, "--window", window, "--out", fit]),
-            ]
-        )
+        command = shlex.join(["nspp-geo", "fit", train, "--window", window, "--out", fit])
+        print_lines([Message("simulate.written", events=events, file=train), "", command])

@@ -6,8 +6,9 @@ import numpy as np
 import xarray as xr
 
 from nspp_geo.model.arrays import Floats
-from nspp_geo.outputs.palette import ACCENT, CHAIN_COLOURS, format_number
+from nspp_geo.outputs.palette import ACCENT, CHAIN_COLOURS
 from nspp_geo.posterior.k_function import KFunction
+from nspp_geo.text.formatting import format_number
 
 _MOST_LAGS = 50
 

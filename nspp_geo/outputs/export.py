@@ -6,19 +6,21 @@ import sqlite3
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from nspp_geo.adapters.paths import files_among, label_of
+from nspp_geo.adapters.paths import files_among
 from nspp_geo.errors import InputError, OutputError
 from nspp_geo.outputs import destination
 from nspp_geo.outputs.formats.geojson import write_geojson
 from nspp_geo.outputs.formats.geotiff import write_geotiff
 from nspp_geo.outputs.formats.tables import write_csv, write_geopackage
 from nspp_geo.outputs.gis_layers import Layer, map_layers, zone_table
-from nspp_geo.outputs.products import ExportOptions, Products, gather, zone_polygons
+from nspp_geo.outputs.options import ExportOptions, Zones
+from nspp_geo.outputs.products import Products, gather, zones_of
 from nspp_geo.outputs.qgis.project import write_project
 from nspp_geo.outputs.qgis.styles import style_file
 from nspp_geo.outputs.report import render_report
@@ -30,10 +32,11 @@ from nspp_geo.posterior.output_grid import output_grid
 from nspp_geo.posterior.result import Result
 from nspp_geo.posterior.surfaces import exceedance_threshold
 from nspp_geo.study import Study
+from nspp_geo.text.messages import Message
 
 
-def check_options(study: Study, options: ExportOptions) -> None:
-    """Refuse options that could not give outputs, without the wait for a fit."""
+def checked_options(study: Study, options: ExportOptions) -> ExportOptions:
+    """The options with their zones read. It refuses those that could not give outputs, and needs no fit."""
     output_grid(study.window, options.pixel)
     check_tiles(options.tiles)
     if options.exceed is not None:
@@ -41,10 +44,8 @@ def check_options(study: Study, options: ExportOptions) -> None:
     if options.forecast:
         check_forecastable(study)
     if options.zones is None and options.zone_name is not None:
-        raise InputError("--zone-name names a column of the zones. Add --zones, or leave it out.")
-    zones = zone_polygons(study, options)
-    if zones is not None and not zones.intersects(study.window).any():
-        raise InputError(f"{label_of(options.zones)} has no zone that overlaps the window. Check its CRS.")
+        raise InputError(Message("export.name_without_zones"))
+    return replace(options, zones=zones_of(study, options))
 
 
 def check_destination(
@@ -77,8 +78,7 @@ def export(
     if not overwrite and _is_saved_in(result, folder):
         written = [name for name in names if name != destination.POSTERIOR]
     destination.check_replaceable(folder, written, inputs, overwrite)
-    check_options(result.study, options)
-    products = gather(result, options)
+    products = gather(result, checked_options(result.study, options))
     with _failures_explained(folder), staged(folder) as stage:
         write_for_gis(products, stage.new)
         _write_pages(products, stage.new)
@@ -131,10 +131,7 @@ def _failures_explained(folder: Path) -> Iterator[None]:
         if isinstance(first, OutputError):
             raise
         cause = getattr(first, "strerror", None) or str(first)
-        raise OutputError(
-            f"The outputs could not be written to {folder}: {cause.rstrip('.')}. The folder is as it was. "
-            "Check that the disk has room and that no other program has its files open."
-        ) from error
+        raise OutputError(Message("export.failed", folder=folder, cause=cause.rstrip("."))) from error
 
 
 def _names(study: Study | None, options: ExportOptions) -> list[str]:
@@ -147,7 +144,8 @@ def _names(study: Study | None, options: ExportOptions) -> list[str]:
 
 
 def _inputs(study: Study | None, options: ExportOptions) -> list[Path]:
-    return [*(study.files if study else ()), *files_among([options.zones])]
+    zones = options.zones.files if isinstance(options.zones, Zones) else files_among([options.zones])
+    return [*(study.files if study else ()), *zones]
 
 
 def _is_saved_in(result: Result, folder: Path) -> bool:

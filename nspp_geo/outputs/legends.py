@@ -1,17 +1,16 @@
 """Each map with its classes, its unit and how to read it: what the web map, report and plots all show."""
 
 from dataclasses import dataclass
-from datetime import date
 
 import geopandas as gpd
 import xarray as xr
 
 from nspp_geo.outputs import palette
-from nspp_geo.outputs.palette import Scale, format_number
+from nspp_geo.outputs.palette import Scale
 from nspp_geo.outputs.products import Products
 from nspp_geo.posterior.output_grid import M2_PER_KM2
 from nspp_geo.study import Study
-from nspp_geo.text.formatting import format_length
+from nspp_geo.text.formatting import date_range, format_length, format_number
 
 TOP_ZONES = 20  # in the report's table and in the plot
 
@@ -103,19 +102,6 @@ def headline(study: Study) -> str:
 def period_text(study: Study) -> str:
     """The observed period, to follow a unit and a comma."""
     return "over the observed period" if study.period is None else date_range(*study.period)
-
-
-def date_range(first: date, last: date) -> str:
-    """Two dates in a form that is the same in every locale, and that no reader takes the wrong way round.
-
-    >>> date_range(date(2025, 5, 1), date(2025, 8, 31)), date_range(date(2024, 9, 1), date(2025, 2, 3))
-    ('1 May to 31 Aug 2025', '1 Sep 2024 to 3 Feb 2025')
-    """
-    months = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-    start, end = (f"{day.day} {months[day.month - 1]}" for day in (first, last))
-    if first == last:
-        return f"{end} {last.year}"
-    return f"{start}{'' if first.year == last.year else f' {first.year}'} to {end} {last.year}"
 
 
 def _mean(raster: xr.DataArray, study: Study) -> Theme:

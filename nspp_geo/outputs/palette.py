@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nspp_geo.model.arrays import Floats, Integers
+from nspp_geo.text.formatting import format_number
 
 INK = "#1f2933"  # outlines and text
 QUIET = "#52606d"
@@ -107,34 +108,6 @@ def round_step(least: float) -> float:
     """The smallest step between round numbers that is at least `least`."""
     decade = 10.0 ** math.floor(math.log10(least))
     return next(number * decade for number in (1, 2, 2.5, 5, 10) if number * decade >= least)
-
-
-def format_number(value: float, digits: int = 3) -> str:
-    """A number as people read it: a few significant digits, and no exponent unless it is extreme.
-
-    >>> [format_number(each) for each in (0.00123456, 12.0, 45678.9, -2.5, 3e-9)]
-    ['0.00123', '12', '45,679', '−2.5', '3e−09']
-    """
-    if not math.isfinite(value):
-        return "–"
-    if value and not 1e-6 <= abs(value) < 1e12:
-        text = f"{value:.{digits}g}"
-    else:
-        decimals = max(0, digits - 1 - math.floor(math.log10(abs(value) or 1)))
-        text = f"{value + 0.0:,.{decimals}f}"
-        text = text.rstrip("0").rstrip(".") if decimals else text
-    return text.replace("-", "−")
-
-
-def format_chance(probability: float) -> str:
-    """A probability in per cent. A finite number of draws shows nothing to be impossible or certain.
-
-    >>> [format_chance(each) for each in (0, 0.371, 1)]
-    ['< 1%', '37%', '> 99%']
-    """
-    if not math.isfinite(probability):
-        return "–"
-    return "< 1%" if probability < 0.005 else "> 99%" if probability >= 0.995 else f"{probability:.0%}"
 
 
 def _scale(breaks: tuple[float, ...], anchors: tuple[str, ...]) -> Scale:

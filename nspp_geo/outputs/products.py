@@ -1,14 +1,16 @@
 """Everything that the files, the map and the report show, computed once."""
 
-import os
 from dataclasses import dataclass
 from typing import Any
 
 import geopandas as gpd
 import xarray as xr
 
+from nspp_geo.adapters.paths import files_among, label_of
 from nspp_geo.adapters.points.sources import input_name
 from nspp_geo.adapters.vector.zones import read_zones
+from nspp_geo.errors import InputError
+from nspp_geo.outputs.options import ExportOptions, Zones
 from nspp_geo.outputs.summary import summarise
 from nspp_geo.posterior.boundaries import boundary_probability
 from nspp_geo.posterior.forecast import forecast
@@ -19,27 +21,7 @@ from nspp_geo.posterior.result import Result
 from nspp_geo.posterior.surfaces import surfaces
 from nspp_geo.posterior.totals import zone_totals
 from nspp_geo.study import Study
-
-
-@dataclass(frozen=True, eq=False)
-class ExportOptions:
-    """The choices that change the outputs and need no refit.
-
-    Attributes:
-        pixel: The side of a pixel, in metres. By default it follows from the window.
-        zones: Polygons to rank, as a file, a GeoDataFrame or "geobr:...".
-        zone_name: The column that names the zones.
-        exceed: An intensity in events per km², or a multiple of the average such as "2x".
-        forecast: Whether to map the next like period.
-        tiles: The URL template of the web map's basemap.
-    """
-
-    pixel: float | None = None
-    zones: str | os.PathLike[str] | gpd.GeoDataFrame | None = None
-    zone_name: str | None = None
-    exceed: float | str | None = None
-    forecast: bool = False
-    tiles: str | None = None
+from nspp_geo.text.messages import Message
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -66,7 +48,7 @@ class Products:
 def gather(result: Result, options: ExportOptions | None = None) -> Products:
     """Compute all that the outputs show."""
     options = options or ExportOptions()
-    polygons = zone_polygons(result.study, options)
+    zones = zones_of(result.study, options)
     maps = surfaces(result, options.pixel, options.exceed)
     next_period = forecast(result, maps["mean"]) if options.forecast else None
     checks = run_checks(result, maps["mean"])
@@ -76,18 +58,20 @@ def gather(result: Result, options: ExportOptions | None = None) -> Products:
         surfaces=maps,
         boundary_probability=boundary_probability(result, options.pixel),
         partition=partition(result),
-        zones=None if polygons is None else zone_totals(result, polygons, next_period),
+        zones=None if zones is None else zone_totals(result, zones.polygons, next_period),
         forecast=next_period,
         checks=checks,
-        summary=summarise(result, checks.warnings, _choices(options, maps, next_period)),
+        summary=summarise(result, checks.warnings, _choices(options, zones, maps, next_period)),
     )
 
 
-def _choices(options: ExportOptions, maps: xr.Dataset, next_period: xr.DataArray | None) -> dict[str, Any]:
+def _choices(
+    options: ExportOptions, zones: Zones | None, maps: xr.Dataset, next_period: xr.DataArray | None
+) -> dict[str, Any]:
     """What the options came to, for the record. The tiles' URL is left out, since it may hold a key."""
     return {
         "pixel_m": from_raster(maps["mean"])[1].spacing,
-        "zones": None if options.zones is None else input_name(options.zones),
+        "zones": None if zones is None else zones.source,
         "zone_name": options.zone_name,
         "exceed": options.exceed,
         "threshold_per_km2": maps["exceedance"].attrs["threshold"] if "exceedance" in maps else None,
@@ -95,8 +79,12 @@ def _choices(options: ExportOptions, maps: xr.Dataset, next_period: xr.DataArray
     }
 
 
-def zone_polygons(study: Study, options: ExportOptions) -> gpd.GeoDataFrame | None:
-    """The zones that the options name, in the study's CRS."""
-    if options.zones is None:
-        return None
-    return read_zones(options.zones, study.crs, name=options.zone_name, unit=study.unit)
+def zones_of(study: Study, options: ExportOptions) -> Zones | None:
+    """The zones that the options name, which are read unless they have been."""
+    source = options.zones
+    if source is None or isinstance(source, Zones):
+        return source
+    polygons = read_zones(source, study.crs, name=options.zone_name, unit=study.unit)
+    if not polygons.intersects(study.window).any():
+        raise InputError(Message("export.zones_elsewhere", source=label_of(source)))
+    return Zones(polygons, input_name(source), files_among([source]))

@@ -1,6 +1,8 @@
 """Numbers, dates and lists as a reader sees them."""
 
+import math
 from collections.abc import Callable, Iterable
+from datetime import date
 from typing import Any
 
 
@@ -24,6 +26,47 @@ def counted(count: int, noun: str) -> str:
     ('1 row', '1,200 rows')
     """
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def format_number(value: float, digits: int = 3) -> str:
+    """A number as people read it: a few significant digits, and no exponent unless it is extreme.
+
+    >>> [format_number(each) for each in (0.00123456, 12.0, 45678.9, -2.5, 3e-9)]
+    ['0.00123', '12', '45,679', '−2.5', '3e−09']
+    """
+    if not math.isfinite(value):
+        return "–"
+    if value and not 1e-6 <= abs(value) < 1e12:
+        text = f"{value:.{digits}g}"
+    else:
+        decimals = max(0, digits - 1 - math.floor(math.log10(abs(value) or 1)))
+        text = f"{value + 0.0:,.{decimals}f}"
+        text = text.rstrip("0").rstrip(".") if decimals else text
+    return text.replace("-", "−")
+
+
+def format_chance(probability: float) -> str:
+    """A probability in per cent. A finite number of draws shows nothing to be impossible or certain.
+
+    >>> [format_chance(each) for each in (0, 0.371, 1)]
+    ['< 1%', '37%', '> 99%']
+    """
+    if not math.isfinite(probability):
+        return "–"
+    return "< 1%" if probability < 0.005 else "> 99%" if probability >= 0.995 else f"{probability:.0%}"
+
+
+def date_range(first: date, last: date) -> str:
+    """Two dates in a form that is the same in every locale, and that no reader takes the wrong way round.
+
+    >>> date_range(date(2025, 5, 1), date(2025, 8, 31)), date_range(date(2024, 9, 1), date(2025, 2, 3))
+    ('1 May to 31 Aug 2025', '1 Sep 2024 to 3 Feb 2025')
+    """
+    months = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+    start, end = (f"{day.day} {months[day.month - 1]}" for day in (first, last))
+    if first == last:
+        return f"{end} {last.year}"
+    return f"{start}{'' if first.year == last.year else f' {first.year}'} to {end} {last.year}"
 
 
 def format_length(metres: float) -> str:
@@ -57,4 +100,7 @@ FORMATS: dict[str, Callable[[Any], str]] = {
     "alternatives": alternatives,
     "joined": joined,
     "length": format_length,
+    "number": format_number,
+    "chance": format_chance,
+    "period": lambda days: date_range(*days),
 }

@@ -62,6 +62,15 @@ def word(message: str, interface: Interface) -> str:
     return _Wording(interface).sentence(message.code, message.values)
 
 
+def word_all(value: Any, interface: Interface) -> Any:
+    """Nested dicts and lists, with every message in them worded as a plain string."""
+    if isinstance(value, Mapping):
+        return {word_all(key, interface): word_all(each, interface) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [word_all(each, interface) for each in value]
+    return word(value, interface) if isinstance(value, Message) else value
+
+
 def to_record(value: Any) -> Any:
     """A message as JSON values, with its wording for a later version that no longer knows its code."""
     if isinstance(value, Message):

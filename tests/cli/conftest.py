@@ -7,7 +7,7 @@ import pytest
 import shapely
 from typer.testing import CliRunner
 
-from nspp_geo.api import jobs, sampling
+from nspp_geo.api import sampling
 from nspp_geo.cli.app import app
 from tests.samplers.fake_engine import FakeFit
 
@@ -57,5 +57,5 @@ def fits(monkeypatch):
         return summary
 
     monkeypatch.setattr(sampling, "engine_class", lambda name: FakeFit)
-    monkeypatch.setattr(jobs, "export", export)
+    monkeypatch.setattr("nspp_geo.outputs.export.export", export)
     return results

@@ -1,4 +1,5 @@
 import csv
+import re
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -8,12 +9,12 @@ import pytest
 
 from nspp_geo import InputError, OutputError
 from nspp_geo.adapters.loading import read_study
-from nspp_geo.api import jobs
 from nspp_geo.api.settings import Settings
 from nspp_geo.cli.batch.file import read_batch
 from nspp_geo.cli.batch.job import file_digest
 from nspp_geo.cli.batch.tasks import fit_remotely
-from nspp_geo.outputs.products import ExportOptions
+from nspp_geo.errors import word_error
+from nspp_geo.outputs.options import ExportOptions
 from tests.samplers.fake_engine import FakeFit
 
 VERSION_1 = (Path(__file__).with_name("batches") / "v1.toml").read_text(encoding="utf-8")
@@ -82,14 +83,14 @@ def test_paths_are_relative_to_the_file_and_points_may_be_a_pattern(project, mon
     [
         ("", "states no version"),
         ("version = 2", "has version 2"),
-        ("version = 1", "has no `points`"),
+        ("version = 1", 'has no "points"'),
         (LEAST + "zones = “a.gpkg”", "not TOML.*line 4.*straight quotes"),
-        (LEAST + 'zones = "data\\new.gpkg"', "a backslash in `zones`"),
-        (LEAST + "region = 3", "Did you mean `regions`"),
-        (LEAST + "regions = 2.5", "`regions` must be a whole number"),
+        (LEAST + 'zones = "data\\new.gpkg"', 'A backslash in "zones"'),
+        (LEAST + "region = 3", 'Did you mean "regions"'),
+        (LEAST + "regions = 2.5", '"regions" must be a whole number'),
         (LEAST + "forecast = 1", "true or false"),
-        (LEAST + 'link = "logit"', "in the job fit, --link must be"),
-        (LEAST + "jobs = 4", "`jobs` is not for the file"),
+        (LEAST + 'link = "logit"', "In the job fit: --link must be"),
+        (LEAST + "jobs = 4", '"jobs" is not for the file'),
         (LEAST + 'to = "{period}-08-31"', "stands for nothing"),
         (LEAST + "periods = [2023, 2024]", "2023 and 2024 are the same fit"),
         (LEAST + "windows = []", "must be a list of names"),
@@ -102,8 +103,9 @@ def test_paths_are_relative_to_the_file_and_points_may_be_a_pattern(project, mon
     ids=lambda value: value[-30:],
 )
 def test_a_mistake_in_the_file_is_named(project, text, message):
-    with pytest.raises(InputError, match=rf"^jobs\.toml: .*{message}"):
+    with pytest.raises(InputError) as refusal:
         read_batch(write(text))
+    assert re.search(rf"^jobs\.toml: .*{message}", word_error(refusal.value, "command"))
 
 
 def test_the_fingerprint_follows_bands_and_a_shapefiles_parts(project):
@@ -157,7 +159,7 @@ def test_an_unfinished_job_resumes_unless_it_changed(project, command, fits, mon
 
     write()
     with monkeypatch.context() as patched:
-        patched.setattr(jobs, "export", no_room)
+        patched.setattr("nspp_geo.outputs.export.export", no_room)
         command(BATCH)
     write(VERSION_1.replace("regions = 3", "regions = 2"))
     started, start = [], FakeFit.start

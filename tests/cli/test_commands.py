@@ -3,14 +3,26 @@ import io
 import json
 import subprocess
 import sys
+from unittest.mock import Mock
 
 import pytest
 
 import nspp_geo
-from nspp_geo.api import jobs
+from nspp_geo.api import sampling
 from nspp_geo.api.progress import Display
+from nspp_geo.api.settings import Settings
 from nspp_geo.cli.fit import fit
-from nspp_geo.cli.flags import export_arguments, fit_settings, load_arguments
+from nspp_geo.cli.flags import (
+    AreaFlags,
+    FitFlags,
+    ModelFlags,
+    OutputFlags,
+    PointFlags,
+    call_with_flags,
+    flags_of,
+)
+from nspp_geo.outputs import products
+from nspp_geo.outputs.options import ExportOptions
 from tests.samplers.fake_engine import FakeFit, same_draws
 
 FIT = "fit fires.csv --window park.geojson --out out --draws 8 --jobs 1"
@@ -29,36 +41,46 @@ def test_version(command):
     assert command("--version").stdout == f"nspp-geo {nspp_geo.__version__}\n"
 
 
-def test_no_flag_of_fit_is_ignored():
+def test_no_flag_of_fit_is_ignored(monkeypatch):
     def translated(flags):
-        return load_arguments(flags), fit_settings(flags), export_arguments(flags)
+        read, settings, options = call_with_flags(FitFlags, flags).translate()
+        return read(), settings, vars(options)
 
-    base = {"points": ["a.csv"], "engine": "dense"}
+    signature = inspect.signature(nspp_geo.load)
+    monkeypatch.setattr(nspp_geo, "load", lambda **given: signature.bind(**given).arguments)
+    base = {"points": ["a.csv"], "window": "a.gpkg", "engine": "dense"}
     special = {"points": ["b.csv"], "engine": "pcgp", "prior": "paper", "link": "logistic", "range": "1:2"}
     special |= {"coefficients": "regional", "field_update": "pcn"}
     special |= {name: ["a=b"] for name in ("where", "window_where", "covariate", "factor")}
-    for name in inspect.signature(fit).parameters.keys() - {"out", "overwrite", "resume", "quiet"}:
-        flags = base | {name: special.get(name, 7)}
-        assert translated(flags) != translated(base), name
-        inspect.signature(nspp_geo.load).bind_partial(**load_arguments(flags))
+    for name in {flag.name for flag in flags_of(fit)} - {"out", "overwrite", "resume", "quiet"}:
+        assert translated(base | {name: special.get(name, 7)}) != translated(base), name
 
 
 def test_flags_become_the_arguments_of_load():
-    flags = {
-        "points": ["a.csv", "b.csv"],
-        "where": ["sat=A", "sat = B", "note=x=y", "frp>5"],
-        "from_": "2024-01-01",
-    }
-    flags |= {"covariate": ["rain=C:/rain.tif:7"], "merge_km": 1.0}
-    assert load_arguments(flags) == {
+    where = ["sat=A", "sat = B", "note=x=y", "frp>5"]
+    given = PointFlags(points=["a.csv", "b.csv"], where=where, from_="2024-01-01", merge=False).arguments()
+    given |= AreaFlags(covariate=["rain=C:/rain.tif:7"]).arguments()
+    assert {name: value for name, value in given.items() if value is not None} == {
         "points": ["a.csv", "b.csv"],
         "where": {"sat": ["A", "B"], "note": ["x=y"], "frp": [">5"]},
         "start": "2024-01-01",
         "covariates": {"rain": "C:/rain.tif:7"},
-        "merge_km": 1.0,
+        "merge": False,
     }
-    assert load_arguments(flags | {"merge": False})["merge"] is False
-    assert [export_arguments({"exceed": text})["exceed"] for text in ("0.5", "2x")] == [0.5, "2x"]
+    assert [OutputFlags(exceed=text).export_options().exceed for text in ("0.5", "2x")] == [0.5, "2x"]
+
+
+def test_the_command_has_the_defaults_of_python():
+    assert ModelFlags().settings() == Settings()
+    assert vars(OutputFlags().export_options()) == vars(ExportOptions())
+
+
+def test_a_fit_reads_its_zones_once(project, command, monkeypatch):
+    monkeypatch.setattr(sampling, "engine_class", lambda name: FakeFit)
+    monkeypatch.setattr(products, "read_zones", reader := Mock(wraps=products.read_zones))
+    assert command(FIT, "--zones", "state.geojson", "--pixel", "5000").exit_code == 0
+    assert reader.call_count == 1
+    assert json.loads((project / "out/summary.json").read_text())["outputs"]["zones"] == "state.geojson"
 
 
 def test_inspect_accounts_for_every_row(project, command):
@@ -134,7 +156,7 @@ def test_the_checkpoint_outlives_a_failure_to_write_the_outputs(project, command
 
     command(FIT)
     with monkeypatch.context() as patched:
-        patched.setattr(jobs, "export", no_room)
+        patched.setattr("nspp_geo.outputs.export.export", no_room)
         assert "No space left on device. The chains are saved" in command(FIT, "--overwrite").stderr
     assert "holds an unfinished fit. Add --resume" in command(FIT).stderr
     assert "What differs: events" in command(FIT, "--resume", "--to", "2023-12-31").stderr

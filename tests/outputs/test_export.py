@@ -15,8 +15,8 @@ from nspp_geo.adapters.loading import load
 from nspp_geo.errors import InputError, OutputError
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.outputs import export as exporting
-from nspp_geo.outputs.export import check_destination, check_options, export
-from nspp_geo.outputs.products import ExportOptions
+from nspp_geo.outputs.export import check_destination, checked_options, export
+from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.posterior.storage import read, save
 
 PLAIN = ExportOptions(pixel=4000)
@@ -229,14 +229,14 @@ def test_a_folder_with_an_outputs_name_is_refused(tmp_path):
         ({"forecast": True}, "no dates"),
         ({"tiles": "satellite"}, "--tiles"),
         ({"zones": "missing.gpkg"}, "missing.gpkg"),
-        ({"zone_name": "NM_MUN"}, "--zones"),
+        ({"zone_name": "NM_MUN"}, "Add zones"),
     ],
 )
 def test_a_bad_option_is_refused_without_a_fit(result, option, message):
     with pytest.raises(InputError, match=message):
-        check_options(replace(result.study, times=None, period=None), ExportOptions(**option))
+        checked_options(replace(result.study, times=None, period=None), ExportOptions(**option))
 
 
 def test_zones_of_another_place_are_refused_without_a_fit(result, zones):
     with pytest.raises(InputError, match="overlaps the window"):
-        check_options(result.study, ExportOptions(zones=zones.tail(1)))
+        checked_options(result.study, ExportOptions(zones=zones.tail(1)))

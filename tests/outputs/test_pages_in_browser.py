@@ -18,7 +18,8 @@ from playwright.sync_api import expect
 from benchmarks.browser import chromium, find_chromium
 from nspp_geo.outputs import palette
 from nspp_geo.outputs.formats.geotiff import write_geotiff
-from nspp_geo.outputs.products import ExportOptions, gather
+from nspp_geo.outputs.options import ExportOptions
+from nspp_geo.outputs.products import gather
 from nspp_geo.outputs.report import render_report
 from nspp_geo.outputs.webmap import build_map, content
 

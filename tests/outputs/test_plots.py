@@ -11,8 +11,9 @@ from matplotlib.figure import Figure
 from nspp_geo.errors import InputError
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.outputs import palette
+from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.outputs.plots import KINDS, plot
-from nspp_geo.outputs.products import ExportOptions, gather
+from nspp_geo.outputs.products import gather
 from nspp_geo.posterior.pseudo_likelihood import pseudo_log_likelihood
 
 NAMES = ["R$ \\frac{ and US$", "A" * 200]

@@ -12,12 +12,13 @@ import xarray as xr
 
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.outputs.chart_data import Chart, Series
-from nspp_geo.outputs.palette import format_number
-from nspp_geo.outputs.products import ExportOptions, gather
+from nspp_geo.outputs.options import ExportOptions
+from nspp_geo.outputs.products import gather
 from nspp_geo.outputs.report import render_report
 from nspp_geo.outputs.report.svg_charts import lay_out
 from nspp_geo.outputs.webmap import build_map
 from nspp_geo.study import Account
+from nspp_geo.text.formatting import format_number
 
 MARKUP = "<script>{{ 7*7 }}</script>"
 

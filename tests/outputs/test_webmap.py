@@ -13,8 +13,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from nspp_geo.errors import InputError
+from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.outputs.pictures import block_means
-from nspp_geo.outputs.products import ExportOptions, gather
+from nspp_geo.outputs.products import gather
 from nspp_geo.outputs.webmap import build_map, content, frame
 from nspp_geo.outputs.webmap.overlay import Warp, pack_numbers
 from nspp_geo.posterior.output_grid import as_raster, output_grid

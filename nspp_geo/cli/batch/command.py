@@ -6,9 +6,10 @@ from typing import Annotated
 import typer
 
 from nspp_geo.api.progress import Display
+from nspp_geo.api.settings import Settings
 from nspp_geo.cli import options
-from nspp_geo.cli.flags import fit_settings
 from nspp_geo.cli.messages import print_lines
+from nspp_geo.text.messages import Message
 
 
 def batch(
@@ -24,7 +25,7 @@ def batch(
     """Fit many windows or periods. A rerun skips what is done."""
     from nspp_geo.cli.batch.file import read_batch
 
-    planned, settings = read_batch(file), fit_settings({"jobs": jobs, "scheduler": scheduler})
+    planned, settings = read_batch(file), Settings(jobs=jobs, scheduler=scheduler)
     from nspp_geo.cli.batch.running import INDEX, Batch
 
     folder = out.expanduser()
@@ -33,9 +34,9 @@ def batch(
             run = Batch(planned, folder, display, overwrite)
             run.complete(settings.jobs, settings.scheduler)
     except KeyboardInterrupt:
-        typer.echo("Interrupted. To continue, run the same command, without --overwrite.", err=True)
+        print_lines([Message("batch.interrupted")], err=True)
         raise typer.Exit(130) from None
     if not quiet:
-        print_lines([run.tally(), f"Index: {folder.absolute() / INDEX}"])
+        print_lines([*run.tally(), Message("batch.index", file=folder.absolute() / INDEX)])
     if run.failures:
         raise typer.Exit(1)

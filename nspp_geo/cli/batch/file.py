@@ -7,20 +7,22 @@ import tomllib
 import unicodedata
 from datetime import date
 from pathlib import Path
-from typing import Any, get_args, get_type_hints
+from typing import Any, get_args
 
 from nspp_geo.adapters.points.decoding import STRAY_BYTES, detect_encoding
 from nspp_geo.cli.batch.job import Job
-from nspp_geo.cli.fit import fit
-from nspp_geo.cli.flags import export_arguments, fit_settings, load_arguments
+from nspp_geo.cli.flags import FitFlags, call_with_flags, flags_of
 from nspp_geo.errors import InputError
+from nspp_geo.text.messages import Message
 
 FORMAT_VERSION = 1
 MOST_BYTES = 2**20
 MOST_JOBS = 10_000
 
 _OF_THE_RUN = ("out", "jobs", "scheduler", "resume", "overwrite", "quiet")
-_KINDS = {name: kind for name, kind in get_type_hints(fit).items() if name not in (*_OF_THE_RUN, "return")}
+_KINDS = {
+    flag.name: get_args(flag.annotation)[0] for flag in flags_of(FitFlags) if flag.name not in _OF_THE_RUN
+}
 
 
 def read_batch(file: Path) -> list[Job]:
@@ -30,7 +32,7 @@ def read_batch(file: Path) -> list[Job]:
         _check_version(document.pop("version", None))
         windows, periods = (_axis(document.pop(name, None), name) for name in ("windows", "periods"))
         if len(windows) * len(periods) > MOST_JOBS:
-            raise InputError(f"it makes over {MOST_JOBS:,} jobs, which is the limit. Split it.")
+            raise InputError(Message("batch.too_many_jobs", most=MOST_JOBS))
         shared = _flags(document)
         jobs = [
             _job(window, period, shared | windows[window] | periods[period], file.absolute().parent)
@@ -38,36 +40,32 @@ def read_batch(file: Path) -> list[Job]:
         ]
         _check_distinct(jobs)
     except InputError as error:
-        raise InputError(f"{file}: {error}") from error
+        raise InputError(Message("batch.in_file", file=file, cause=error)) from error
     return jobs
 
 
 def _parse(file: Path) -> dict[str, Any]:
     if not file.is_file():
-        raise InputError("there is no such file. Check the path.")
+        raise InputError(Message("batch.no_file"))
     if file.stat().st_size > MOST_BYTES:
-        raise InputError("it is over 1 MB, which is the limit for a batch file. Is it the right file?")
+        raise InputError(Message("batch.too_large"))
     content = file.read_bytes()
     encoding = detect_encoding(content)
     if not encoding.startswith(("utf", "cp1252")):  # so short a text gives no more than a guess
-        raise InputError("its encoding is unclear. Save it as UTF-8.")
+        raise InputError(Message("batch.encoding"))
     text = content.decode(encoding, STRAY_BYTES)
     text = re.sub(r"(?<==)\xa0|\xa0(?==)", " ", text)  # pasted from a web page
     try:
         return tomllib.loads(re.sub(r"\r+\n?", "\n", text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(
-            f"it is not TOML: {error}. Use straight quotes, and single ones round a path with backslashes."
-        ) from error
+        raise InputError(Message("batch.not_toml", cause=error)) from error
 
 
 def _check_version(version: Any) -> None:
     if version is None:
-        raise InputError(f"it states no version. Put `version = {FORMAT_VERSION}` on its first line.")
+        raise InputError(Message("batch.no_version", version=FORMAT_VERSION))
     if str(version) != str(FORMAT_VERSION):
-        raise InputError(
-            f"it has version {version!r}, and this nspp-geo reads {FORMAT_VERSION}. Correct it, or upgrade."
-        )
+        raise InputError(Message("batch.other_version", given=version, version=FORMAT_VERSION))
 
 
 def _axis(entries: Any, title: str) -> dict[str, dict[str, Any]]:
@@ -77,16 +75,13 @@ def _axis(entries: Any, title: str) -> dict[str, dict[str, Any]]:
     if isinstance(entries, list) and all(isinstance(entry, str | int) for entry in entries):
         entries = {str(entry).strip(): {} for entry in entries}
     if not (entries and isinstance(entries, dict) and all(entries)):
-        raise InputError(f"`{title}` must be a list of names, or a table with an entry for each name.")
+        raise InputError(Message("batch.bad_axis", title=title))
     axis = {}
     for name, entry in entries.items():
         if title == "windows" and isinstance(entry, str) and _flag_name(name) not in _KINDS:
             entry = {"window": entry}
         if not isinstance(entry, dict):
-            raise InputError(
-                f"`{name}` in [{title}] is not a table of options. If it is meant for all jobs, move it "
-                "above the first [heading]."
-            )
+            raise InputError(Message("batch.bad_entry", name=name, title=title))
         axis[name] = _flags(entry)
     return axis
 
@@ -104,12 +99,13 @@ def _flags(table: dict[str, Any]) -> dict[str, Any]:
         if name == "no_merge":
             name, value = "merge", not _typed(key, value, bool)
         if name in _OF_THE_RUN:
-            raise InputError(f"`{key}` is not for the file. See `nspp-geo batch --help` for what it takes.")
+            raise InputError(Message("batch.key_of_the_run", key=key))
         if name not in _KINDS:
             known = [each.strip("_").replace("_", "-") for each in (*_KINDS, "windows", "periods", "version")]
             close = difflib.get_close_matches(key.lower(), known, n=1)
-            remedy = f"Did you mean `{close[0]}`?" if close else "The keys are the flags of `nspp-geo fit`."
-            raise InputError(f"`{key}` is not an option here. {remedy}")
+            if close:
+                raise InputError(Message("batch.misspelt_key", key=key, close=close[0]))
+            raise InputError(Message("batch.unknown_key", key=key))
         flags[name] = _typed(key, value, _KINDS[name])
     return flags
 
@@ -122,14 +118,14 @@ def _typed(key: str, value: Any, kind: Any) -> Any:
         return [_text(key, each) for each in _listed(value)]
     if isinstance(value, str) and {int, float} & set(kinds) and re.fullmatch(r"\d{1,18}", value.strip()):
         value = int(value)
-    for plain, allowed, described in (
-        (bool, (bool,), "true or false"),
-        (int, (int,), "a whole number"),
-        (float, (int, float), "a number"),
+    for plain, allowed, code in (
+        (bool, (bool,), "batch.not_boolean"),
+        (int, (int,), "batch.not_whole"),
+        (float, (int, float), "batch.not_number"),
     ):
         if plain in kinds:
             if type(value) not in allowed:
-                raise InputError(f"`{key}` must be {described}, with no quotes, and {value!r} is not.")
+                raise InputError(Message(code, key=key, given=value))
             return plain(value)
     return _text(key, value)
 
@@ -140,9 +136,9 @@ def _listed(value: Any) -> list[Any]:
 
 def _text(key: str, value: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | float | date):
-        raise InputError(f"`{key}` takes text in quotes, and {value!r} is not that.")
+        raise InputError(Message("batch.not_text", key=key, given=value))
     if re.search(r"[\x00-\x1f]", str(value).strip(" ")):
-        raise InputError(f"a backslash in `{key}` reads as a code: {value!r}. Use single quotes, or slashes.")
+        raise InputError(Message("batch.backslash", key=key, given=value))
     return str(value).strip()
 
 
@@ -151,15 +147,14 @@ def _job(window: str, period: str, flags: dict[str, Any], base: Path) -> Job:
     name = re.sub(r"[^\w.-]+", "-", unicodedata.normalize("NFC", label)).strip(".-")[:100]
     try:
         if not name:
-            raise InputError("its name must have a letter or a digit, to name its folder.")
+            raise InputError(Message("batch.bad_name"))
         filled = {key: _fill(value, {"window": window, "period": period}) for key, value in flags.items()}
         for needed in ("points", "window"):
             if not filled.get(needed):
-                raise InputError(f'it has no `{needed}`. Add {needed} = "FILE", for it or for all jobs.')
-        for check in (load_arguments, fit_settings, export_arguments):
-            check(filled)
+                raise InputError(Message("batch.key_needed", key=needed))
+        call_with_flags(FitFlags, filled).translate()
     except InputError as error:
-        raise InputError(f"in the job {label}, {error}") from error
+        raise InputError(Message("batch.in_job", job=label, cause=error)) from error
     return Job(name, window, period, filled, base)
 
 
@@ -168,7 +163,7 @@ def _fill(value: Any, names: dict[str, str]) -> Any:
 
     def name_for(match: re.Match[str]) -> str:
         if not names[match[1]]:
-            raise InputError(f"{match[0]} stands for nothing. List the `{match[1]}s`.")
+            raise InputError(Message("batch.empty_placeholder", name=match[1]))
         return names[match[1]]
 
     if isinstance(value, list):
@@ -182,11 +177,8 @@ def _check_distinct(jobs: list[Job]) -> None:
     fits: dict[str, Job] = {}
     for job in jobs:
         if job.name.casefold() in folders:
-            raise InputError(f"two jobs would share the folder {job.name}. Rename one.")
+            raise InputError(Message("batch.shared_folder", name=job.name))
         folders.add(job.name.casefold())
         twin = fits.setdefault(repr(sorted(job.flags.items())), job)
         if twin is not job:
-            raise InputError(
-                f"the jobs {twin.name} and {job.name} are the same fit. Give each its own options, or use "
-                '{window} and {period} in the shared ones, as in from = "{period}-05-01".'
-            )
+            raise InputError(Message("batch.same_fit", first=twin.name, second=job.name))

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from nspp_geo.errors import InputError
+from nspp_geo.text.messages import Message
 
 RECORD = ".job.json"
 RECORD_VERSION = 1
@@ -82,7 +83,7 @@ def read_record(folder: Path) -> Record | None:
     except (OSError, ValueError, KeyError, TypeError):
         return None
     if version != RECORD_VERSION:
-        raise InputError(f"{folder} was written by a newer nspp-geo. Upgrade, or choose another --out.")
+        raise InputError(Message("batch.newer_record", folder=folder))
     return record
 
 

@@ -12,10 +12,11 @@ from typing import Any
 import loky
 import pandas as pd
 
-from nspp_geo.api.jobs import CHECKPOINT
+from nspp_geo.api.driver import CHECKPOINT
 from nspp_geo.api.progress import Display
 from nspp_geo.cli.batch import tasks
 from nspp_geo.cli.batch.job import Job, Record, file_digest, read_record, write_record
+from nspp_geo.cli.flags import FitFlags, call_with_flags
 from nspp_geo.cli.messages import explain
 from nspp_geo.errors import OutputError
 from nspp_geo.outputs.destination import SUMMARY, check_writable
@@ -23,6 +24,7 @@ from nspp_geo.outputs.export import check_destination
 from nspp_geo.outputs.formats.tables import write_csv
 from nspp_geo.samplers.running.checkpoint import discard_checkpoint
 from nspp_geo.samplers.running.workers import Workers, start_workers
+from nspp_geo.text.messages import Message, word
 
 INDEX = "index.csv"
 _FOUND = ("events", "regions", "converged", "rhat_p95", "seconds")
@@ -44,18 +46,19 @@ class Batch:
         """How many jobs have failed."""
         return self._counts["failed"]
 
-    def tally(self) -> str:
+    def tally(self) -> Iterator[Message]:
         """The outcome in words."""
         counts = self._counts
-        text = f"Jobs: {counts['fitted']} fitted, {counts['skipped']} done before, {counts['failed']} failed."
+        yield Message(
+            "batch.tally", fitted=counts["fitted"], skipped=counts["skipped"], failed=counts["failed"]
+        )
         if apart := sum(row.get("converged") is False for row in self._rows.values()):
-            text += f" The chains do not agree yet in {apart}: give those more draws or fewer regions."
-        return text
+            yield Message("batch.not_converged", count=apart)
 
     def complete(self, cores: int | None, scheduler: str | None) -> None:
         """Run every job that is not done, in local processes or on a cluster."""
         self._check_folder()
-        self._display.show("Checking what is done")
+        self._display.show(Message("batch.checking"))
         waiting = deque(job for job in self._jobs if self._needs_fitting(job))
         self._write_index()
         if waiting:
@@ -71,7 +74,7 @@ class Batch:
         heading = ",".join(_COLUMNS[:4]).encode()
         is_ours = not index.exists() or heading in index.read_bytes()[:100].replace(b";", b",")
         if not (is_ours or self._overwrite):
-            raise OutputError(f"{index} is not a batch's index. Rename it, or change --out.")
+            raise OutputError(Message("batch.foreign_index", file=index))
         self._folder.mkdir(parents=True, exist_ok=True)
 
     def _needs_fitting(self, job: Job) -> bool:
@@ -94,11 +97,12 @@ class Batch:
         """Hand out jobs only as workers come free, so that few studies and results are in memory."""
         running: dict[Future[dict[str, bytes] | None], Job] = {}
         while waiting or running:
-            self._display.show(f"Fitting {len(self._jobs):,} jobs", self._counts.total() / len(self._jobs))
+            count = len(self._jobs)
+            self._display.show(Message("batch.fitting", count=count), self._counts.total() / count)
             if waiting and len(running) < workers.size:
                 job = waiting.popleft()
                 with self._failure_noted(job):
-                    flags, folder = job.located(), self._folder / job.name
+                    flags, folder = call_with_flags(FitFlags, job.located()), self._folder / job.name
                     work = (
                         (flags, folder, local_cores) if local_cores else tasks.read_for_cluster(flags, folder)
                     )
@@ -116,7 +120,7 @@ class Batch:
             write_record(folder, Record(self._fingerprints[job.name], done=True))
             self._rows[job.name] = _found(folder)
             self._counts["fitted"] += 1
-            self._display.say(f"{job.name} is done.")
+            self._display.say(Message("batch.job_done", job=job.name))
         self._write_index()
 
     @contextmanager
@@ -125,9 +129,9 @@ class Batch:
         try:
             yield
         except Exception as error:
-            self._rows[job.name] = {"status": "failed", "message": explain(error)}
+            self._rows[job.name] = {"status": "failed", "message": word(explain(error), "command")}
             self._counts["failed"] += 1
-            self._display.warn(f"{job.name} failed: {explain(error)}")
+            self._display.warn(Message("batch.job_failed", job=job.name, cause=explain(error)))
 
     def _write_index(self) -> None:
         rows = [
@@ -139,7 +143,7 @@ class Batch:
         try:
             draft.replace(self._folder / INDEX)
         except PermissionError:  # on Windows, while a spreadsheet has it open
-            self._display.warn(f"{self._folder / INDEX} is in use. Close it and run again to renew it.")
+            self._display.warn(Message("batch.index_in_use", file=self._folder / INDEX))
 
 
 def _found(folder: Path) -> dict[str, Any]:

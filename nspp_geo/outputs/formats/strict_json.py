@@ -7,9 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from nspp_geo.text.messages import word
+
 
 def json_value(value: Any) -> Any:
     """A value as plain dicts, lists, text and numbers. A number that is not finite becomes None.
+
+    Messages are worded as on the command line, as in every file that is written.
 
     >>> json_value({"rhat": np.float32("inf"), "shape": (np.int64(4), 250)})
     {'rhat': None, 'shape': [4, 250]}
@@ -19,7 +23,10 @@ def json_value(value: Any) -> Any:
     if is_dataclass(value):
         value = {field.name: getattr(value, field.name) for field in fields(value)}
     if isinstance(value, Mapping):
-        return {json_value(str(key)): json_value(item) for key, item in value.items()}
+        return {
+            json_value(key if isinstance(key, str) else str(key)): json_value(item)
+            for key, item in value.items()
+        }
     if isinstance(value, list | tuple):
         return [json_value(item) for item in value]
     if isinstance(value, float):
@@ -27,4 +34,4 @@ def json_value(value: Any) -> Any:
     if value is None or isinstance(value, int):
         return value
     # A file name in another encoding holds lone surrogates, which UTF-8 cannot.
-    return str(value).encode("utf-8", "replace").decode("utf-8")
+    return str(word(value, "command")).encode("utf-8", "replace").decode("utf-8")

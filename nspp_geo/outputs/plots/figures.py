@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
-from nspp_geo.outputs.palette import INK, QUIET, format_number
+from nspp_geo.outputs.palette import INK, QUIET
+from nspp_geo.text.formatting import format_number
 
 
 class NotebookFigure(Figure):

@@ -11,7 +11,6 @@ from markupsafe import Markup, escape
 from nspp_geo.outputs.chart_data import k_function_chart
 from nspp_geo.outputs.legends import (
     TOP_ZONES,
-    date_range,
     headline,
     page_title,
     period_text,
@@ -20,12 +19,11 @@ from nspp_geo.outputs.legends import (
     residual_theme,
     zone_legend,
 )
-from nspp_geo.outputs.palette import format_chance, format_number
 from nspp_geo.outputs.products import Products
 from nspp_geo.outputs.report.maps import Sheet
 from nspp_geo.outputs.report.svg_charts import lay_out
 from nspp_geo.posterior import convergence
-from nspp_geo.text.formatting import format_length
+from nspp_geo.text.formatting import date_range, format_chance, format_length, format_number
 
 
 def render_report(products: Products) -> str:

@@ -8,7 +8,8 @@ import numpy as np
 
 from nspp_geo.model.arrays import Floats
 from nspp_geo.outputs.chart_data import Chart, Series
-from nspp_geo.outputs.palette import format_number, round_step
+from nspp_geo.outputs.palette import round_step
+from nspp_geo.text.formatting import format_number
 
 WIDTH, HEIGHT = 480, 270
 _TOP, _RIGHT, _BOTTOM = 10, WIDTH - 18, HEIGHT - 42

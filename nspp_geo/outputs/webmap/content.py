@@ -19,7 +19,6 @@ from nspp_geo.outputs.legends import (
     raster_themes,
     zone_legend,
 )
-from nspp_geo.outputs.palette import format_chance, format_number
 from nspp_geo.outputs.pictures import block_means, block_size
 from nspp_geo.outputs.products import Products
 from nspp_geo.outputs.webmap.frame import Frame
@@ -27,6 +26,7 @@ from nspp_geo.outputs.webmap.overlay import Warp, pack_numbers
 from nspp_geo.outputs.webmap.page import SelfContainedMap
 from nspp_geo.posterior.totals import clip_to_window
 from nspp_geo.study import Study
+from nspp_geo.text.formatting import format_chance, format_number
 
 MOST_EVENTS = 10_000  # drawn as dots; of more, a random sample is drawn
 MOST_PIXELS = 400_000  # with a value; finer rasters are averaged over blocks, to keep the page small

@@ -1,5 +1,126 @@
 """Messages about options, commands and batches."""
 
 TEMPLATES: dict[str, str | tuple[str, str]] = {
+    # Options
     "option.not_a_choice": "{option} must be {choices:alternatives}, not {given:quoted}.",
+    "option.not_positive": "{option} must be a number above 0, not {given!r}.",
+    "option.not_whole": "{option} must be a whole number from {least} to {most:,}, not {given!r}.",
+    "flag.not_a_filter": "{option} takes COLUMN=VALUE, and {given!r} is not of that form.",
+    "flag.not_a_layer": "{option} takes NAME=FILE, and {given!r} is not of that form.",
+    "flag.name_repeated": "{option} gives the name {name!r} twice. Give each its own.",
+    "flag.no_file": "{option} {name}= names no file. Write it straight after the equals sign.",
+    "flag.not_a_range": "{@range} takes metres, as 5000 or 2000:50000, not {given!r}.",
+    # Fits
+    "fit.not_a_study": "fit takes a Study, not a {kind}. Make one with nspp_geo.load.",
+    "fit.bad_range": "{@range} must be metres above 0, or a shorter and then a longer range, not {given!r}.",
+    "fit.field_update_unused": "{@field_update} is for {@engine:dense} or {@engine:pcgp}. Leave it out, or "
+    "choose one.",
+    "fit.resume_without_checkpoint": "{@resume} needs a checkpoint. Pass the folder that the first fit was "
+    "given.",
+    "fit.checkpoint_exists": "{folder} holds a checkpoint. Pass {@resume:True} to continue it, or delete it.",
+    "fit.unfinished": "{folder} holds an unfinished fit. Add {@resume:True} to continue, or "
+    "{@overwrite:True} to start again.",
+    "fit.nothing_to_resume": "{folder} holds no checkpoint, so the fit starts from the beginning.",
+    "fit.chains_saved": "{cause} The chains are saved: add {@resume:True} to skip the sampling.",
+    "fit.interrupted": "Interrupted. To continue, run the same command with {@resume:True}.",
+    # Progress
+    "progress.reading": "Reading the input",
+    "progress.starting": "Starting the chains (the first fit on a machine also compiles the sampler)",
+    "progress.warmup": "Warming up",
+    "progress.sampling": "Sampling to {sweeps:,} sweeps",
+    "progress.writing": "Writing the maps",
+    "progress.share": "{activity}: {share:.0%}",
+    # How a command ends
+    "line.warning": "Warning: {text}",
+    "line.error": "Error: {text}",
+    "failure.memory": "The memory ran out. Try fewer {@jobs} or {@regions}, or a larger {@pixel}.",
+    "failure.worker": "Its worker process died, most often for want of memory. Run again with fewer {@jobs}.",
+    "failure.file": "{file}: {cause}. Check the path, its permissions and the room on the disk.",
+    "failure.system": "{cause}. Check the path, its permissions and the room on the disk.",
+    "failure.other": "{kind}: {cause}",
+    "closing.took": (
+        "The fit of {count} event took {seconds:,.0f} s.",
+        "The fit of {count:,} events took {seconds:,.0f} s.",
+    ),
+    "closing.note": "  {note}",
+    "closing.effect": "  Effect of {name}: {mean:.3g} (95% interval: {lower:.3g} to {upper:.3g}).",
+    "closing.converged": "The chains agree: R-hat is {median:.3f} at a typical place, and at most {p95:.3f} "
+    "over 95% of the window.",
+    "closing.not_converged": "The chains do not agree yet, so treat the map as a draft. The warning above "
+    "says what to do.",
+    "closing.files": "Map:     {map}\nReport:  {report}\nQGIS:    {project}",
+    "qgis.script_written": "Wrote {file}\nIn QGIS, open the Processing Toolbox, click its Python icon, "
+    "choose Add Script to Toolbox, and pick that file.",
+    "simulate.written": "Wrote {events:,} events to {file}. test.csv is a second draw from the same "
+    "intensity,\nwhich truth.tif and truth.csv hold in events per km². To fit them:",
+    # inspect
+    "inspect.read": ("{count:>11}  row read", "{count:>11,}  rows read"),
+    "inspect.dropped": "{count:>11,}  dropped: {reason}",
+    "inspect.events": ("{count:>11}  event", "{count:>11,}  events"),
+    "inspect.dates": "Dates:      {first} to {last}",
+    "inspect.centre": "Centre:     longitude {longitude:.4f}, latitude {latitude:.4f}",
+    "inspect.window": "Window:     {area:number} km²",
+    "inspect.satellites": "Satellites: {satellites:joined}",
+    "inspect.satellite": "{name} ({count:,})",
+    # validate
+    "validate.scored": "Events scored: {events:,}. Rows read: {read:,}.",
+    "validate.scored_dated": "Events scored: {events:,} from {first} to {last}. Rows read: {read:,}.",
+    "validate.dropped": "  {count:,} dropped: {reason}",
+    "validate.map": "Map",
+    "validate.log_score": "Log score",
+    "validate.top": "Top {percent}%",
+    "validate.flat": "Flat map",
+    "validate.exposure": "Exposure alone",
+    "validate.kernel": "Kernel estimate ({bandwidth:length})",
+    "validate.fit": "Fit",
+    "validate.forecast": "Forecast",
+    "validate.how_to_read": "Higher is better. The log score is in nats per event, ± one standard error: at "
+    "0.69, events fell where the map was typically twice its average. Top 10% is the share of events in the "
+    "tenth of the area that the map ranks highest. Judge the fit on events of its own period, and the "
+    "forecast on a later one.",
+    "validate.no_forecast": "There is no forecast, because the fit's events have no dates.",
+    # Batch files
+    "batch.in_file": "{file}: {cause}",
+    "batch.in_job": "In the job {job}: {cause}",
+    "batch.no_file": "There is no such file. Check the path.",
+    "batch.too_large": "It is over 1 MB, which is the limit for a batch file. Is it the right file?",
+    "batch.too_many_jobs": "It makes over {most:,} jobs, which is the limit. Split it.",
+    "batch.encoding": "Its encoding is unclear. Save it as UTF-8.",
+    "batch.not_toml": "It is not TOML: {cause}. Use straight quotes, and single ones round a path with "
+    "backslashes.",
+    "batch.no_version": 'It states no version. Put "version = {version}" on its first line.',
+    "batch.other_version": "It has version {given!r}, and this nspp-geo reads {version}. Correct it, or "
+    "upgrade.",
+    "batch.bad_axis": '"{title}" must be a list of names, or a table with an entry for each name.',
+    "batch.bad_entry": '"{name}" in [{title}] is not a table of options. If it is meant for all jobs, move '
+    "it above the first [heading].",
+    "batch.key_of_the_run": '"{key}" is not for the file. See "nspp-geo batch --help" for what it takes.',
+    "batch.misspelt_key": '"{key}" is not an option here. Did you mean "{close}"?',
+    "batch.unknown_key": '"{key}" is not an option here. The keys are the flags of "nspp-geo fit".',
+    "batch.not_boolean": '"{key}" must be true or false, with no quotes, and {given!r} is not.',
+    "batch.not_whole": '"{key}" must be a whole number, with no quotes, and {given!r} is not.',
+    "batch.not_number": '"{key}" must be a number, with no quotes, and {given!r} is not.',
+    "batch.not_text": '"{key}" takes text in quotes, and {given!r} is not that.',
+    "batch.backslash": 'A backslash in "{key}" reads as a code: {given!r}. Use single quotes, or slashes.',
+    "batch.bad_name": "Its name must have a letter or a digit, to name its folder.",
+    "batch.key_needed": 'It has no "{key}". Add {key} = "FILE", for it or for all jobs.',
+    "batch.empty_placeholder": '{{{name}}} stands for nothing. List the "{name}s".',
+    "batch.shared_folder": "Two jobs would share the folder {name}. Rename one.",
+    "batch.same_fit": "The jobs {first} and {second} are the same fit. Give each its own options, or use "
+    '{{window}} and {{period}} in the shared ones, as in from = "{{period}}-05-01".',
+    # Running a batch
+    "batch.newer_record": "{folder} was written by a newer nspp-geo. Upgrade, or choose another {@folder}.",
+    "batch.foreign_index": "{file} is not a batch's index. Rename it, or change {@folder}.",
+    "batch.index_in_use": "{file} is in use. Close it and run again to renew it.",
+    "batch.checking": "Checking what is done",
+    "batch.fitting": ("Fitting {count} job", "Fitting {count:,} jobs"),
+    "batch.job_done": "{job} is done.",
+    "batch.job_failed": "{job} failed: {cause}",
+    "batch.interrupted": "Interrupted. To continue, run the same command, without {@overwrite}.",
+    "batch.tally": "Jobs: {fitted} fitted, {skipped} done before, {failed} failed.",
+    "batch.not_converged": (
+        "The chains do not agree yet in {count} job: give it more draws or fewer regions.",
+        "The chains do not agree yet in {count:,} jobs: give those more draws or fewer regions.",
+    ),
+    "batch.index": "Index: {file}",
 }

@@ -13,7 +13,8 @@ from shapely.affinity import translate
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.outputs import palette
 from nspp_geo.outputs.export import write_for_gis
-from nspp_geo.outputs.products import ExportOptions, gather
+from nspp_geo.outputs.options import ExportOptions
+from nspp_geo.outputs.products import gather
 
 NAMES = ["[% 7*7 %]", "<script>…</script>", "{{ 7*7 }}", "=1+1"]
 PLACES = ["full", "national", "antimeridian", "plot"]

@@ -1,0 +1,128 @@
+"""The one way through a fit: from Python, from the command line and in a batch.
+
+What differs between them is the target, where the result goes. Nothing heavy is imported until the workers
+have started, so that they make their imports while this process makes its own.
+"""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+
+from nspp_geo.api.progress import Display
+from nspp_geo.api.settings import Settings
+from nspp_geo.errors import InputError, NsppWarning, OutputError
+from nspp_geo.outputs.options import ExportOptions
+from nspp_geo.samplers.registry import engine_class
+from nspp_geo.samplers.running.workers import start_workers
+from nspp_geo.text.messages import Message
+
+if TYPE_CHECKING:
+    from nspp_geo.posterior.result import Result
+    from nspp_geo.study import Study
+
+CHECKPOINT = ".checkpoint"
+
+Delivered = TypeVar("Delivered", covariant=True)
+
+
+class Target(Protocol[Delivered]):
+    """Where a fit's study comes from, and where its result goes."""
+
+    @property
+    def checkpoint(self) -> Path | None:
+        """The folder in which the chains are saved as they run."""
+
+    @property
+    def resume(self) -> bool:
+        """Whether to continue from a checkpoint that is there. Otherwise it is replaced."""
+
+    def prepare(self, display: Display) -> "Study":
+        """The study, once all that could be refused without sampling has been."""
+
+    def deliver(self, result: "Result", display: Display) -> Delivered:
+        """Hand the result over."""
+
+
+def run_fit(
+    target: Target[Delivered], settings: Settings, display: Display, cores: int | None = None
+) -> Delivered:
+    """Prepare, sample and deliver. `cores` is a batch's share for this fit, in place of `settings.jobs`."""
+    warm_up = partial(engine_class, settings.engine)
+    with start_workers(settings.chains, cores or settings.jobs, settings.scheduler, warm_up) as workers:
+        from nspp_geo.api.sampling import sample
+
+        result = sample(target.prepare(display), settings, workers, display, target.checkpoint, target.resume)
+    # The workers have ended by now: they may have run ahead, and the outputs need the cores and the memory.
+    return target.deliver(result, display)
+
+
+@dataclass(frozen=True)
+class InMemory:
+    """A study that is at hand, whose result is returned. A checkpoint is the caller's to delete."""
+
+    study: "Study"
+    checkpoint: Path | None = None
+    resume: bool = False
+
+    def prepare(self, display: Display) -> "Study":
+        from nspp_geo.samplers.running.checkpoint import has_checkpoint
+
+        if self.checkpoint is None and self.resume:
+            raise InputError(Message("fit.resume_without_checkpoint"))
+        if self.checkpoint is not None and has_checkpoint(self.checkpoint) and not self.resume:
+            raise OutputError(Message("fit.checkpoint_exists", folder=self.checkpoint))
+        return self.study
+
+    def deliver(self, result: "Result", display: Display) -> "Result":
+        return result
+
+
+@dataclass
+class Folder:
+    """A study to be read, whose outputs go to a folder, with a checkpoint there until they are whole."""
+
+    read: Callable[[], "Study"]
+    path: Path
+    options: ExportOptions
+    overwrite: bool = False
+    resume: bool = False
+
+    @property
+    def checkpoint(self) -> Path:
+        return self.path / CHECKPOINT
+
+    def prepare(self, display: Display) -> "Study":
+        from nspp_geo.outputs.export import check_destination, checked_options
+        from nspp_geo.samplers.running.checkpoint import has_checkpoint
+
+        if unfinished := has_checkpoint(self.checkpoint):
+            if not (self.resume or self.overwrite):
+                raise OutputError(Message("fit.unfinished", folder=self.path))
+            self.overwrite = True  # the run that left the checkpoint had the right to write here
+        check_destination(self.path, self.overwrite)
+        display.show(Message("progress.reading"))
+        with warnings.catch_warnings(action="ignore", category=NsppWarning):  # the account has them too
+            study = self.read()
+        self.options = checked_options(study, self.options)
+        check_destination(self.path, self.overwrite, study, self.options)
+        for warning in study.account.warnings:
+            display.warn(warning)
+        if self.resume and not unfinished:
+            display.say(Message("fit.nothing_to_resume", folder=self.path))
+        return study
+
+    def deliver(self, result: "Result", display: Display) -> dict[str, Any]:
+        """Write the outputs, and return the content of summary.json."""
+        from nspp_geo.outputs.export import export
+        from nspp_geo.samplers.running.checkpoint import discard_checkpoint
+
+        display.show(Message("progress.writing"))
+        try:
+            summary = export(result, self.path, self.options, overwrite=self.overwrite)
+        except OutputError as error:
+            raise OutputError(Message("fit.chains_saved", cause=error)) from error
+        discard_checkpoint(self.checkpoint)
+        return summary
