@@ -17,6 +17,7 @@ from nspp_geo.model.arrays import Floats
 from nspp_geo.outputs.destination import check_writable
 from nspp_geo.outputs.formats.geotiff import write_geotiff
 from nspp_geo.outputs.staging import recover, staged
+from nspp_geo.text.messages import Message
 
 FORMAT_VERSION = 1
 FILES = ("train.csv", "test.csv", "window.gpkg", "truth.csv", "truth.tif", "truth.json")
@@ -50,11 +51,9 @@ def write_example(name: str, folder: Path, seed: int, overwrite: bool) -> int:
 def _check_free(folder: Path, overwrite: bool) -> None:
     taken = [name for name in FILES if os.path.lexists(folder / name)]
     if taken and (not (folder / "truth.json").is_file() or any((folder / name).is_dir() for name in taken)):
-        raise OutputError(f"{folder} holds {', '.join(taken)}, but no earlier simulation. Change --out.")
+        raise OutputError(Message("simulate.foreign_files", folder=folder, names=taken))
     if taken and not overwrite:
-        raise OutputError(
-            f"{folder} already holds a simulation. Add --overwrite to replace it, or change --out."
-        )
+        raise OutputError(Message("simulate.exists", folder=folder))
 
 
 def _in_degrees(places: Floats, crs: pyproj.CRS | None) -> pd.DataFrame:

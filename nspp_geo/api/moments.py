@@ -17,6 +17,8 @@ from nspp_geo.model.moments import field_moments, intensity_moments, same_region
 from nspp_geo.model.priors import FIELD_PARAMETERS, Prior
 from nspp_geo.model.problem import window_diagonal
 from nspp_geo.model.simulation import draw_generators, repulsion
+from nspp_geo.posterior.output_grid import attributes
+from nspp_geo.text.messages import Message
 
 PARTITIONS = 4_000  # the chance of sharing a region then has a standard error under 0.008
 MOST_POINTS = 2_500
@@ -57,10 +59,10 @@ def describe_prior(
     )
     if points is None:
         return found
-    places = places_in_window(points, empty_study(area, unit), "point")
+    places = places_in_window(points, empty_study(area, unit), "points")
     parameters = _fixed_parameters(prior, len(levels), diagonal)
     if len(places) > MOST_POINTS:
-        raise InputError(f"{len(places):,} points pass the limit of {MOST_POINTS:,}. Give fewer.")
+        raise InputError(Message("prior.too_many_points", count=len(places), most=MOST_POINTS))
     together = same_region(draw_generators(area.polygon, len(levels), prior, PARTITIONS, rng), places)
     distances, pairs = cdist(places, places), ("point", "other")
     field = field_moments(parameters, distances, together)
@@ -69,16 +71,17 @@ def describe_prior(
         same_region=(pairs, together),
         field_mean=field.mean,
         field_covariance=(pairs, field.covariance),
-        intensity_mean=((), intensity.mean, {"units": "events per km²"}),
-        intensity_covariance=(pairs, intensity.covariance, {"units": "(events per km²)²"}),
+        intensity_mean=((), intensity.mean, attributes(units=Message("unit.intensity"))),
+        intensity_covariance=(
+            pairs,
+            intensity.covariance,
+            attributes(units=Message("unit.intensity_squared")),
+        ),
     )
 
 
 def _fixed_parameters(prior: Prior, regions: int, diagonal: float) -> Floats:
     settings = zip(FIELD_PARAMETERS, prior.settings(diagonal), strict=True)
     if free := [name for name, setting in settings if isinstance(setting, Distribution)]:
-        raise InputError(
-            f"The moments hold for given parameters, and this prior leaves open: {', '.join(free)}. "
-            "Give each a number, as in prior=Prior.paper(range=1000)."
-        )
+        raise InputError(Message("prior.not_fixed", parameters=free))
     return np.array([prior.field_parameters(np.zeros(4), region, diagonal) for region in range(regions)])

@@ -10,21 +10,20 @@ from nspp_geo.adapters.projection import WGS84, metres_per_unit, project_points
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats
 from nspp_geo.study import Study
-
-_REMEDY = "Give (longitude, latitude) pairs, or a GeoSeries of points with a CRS."
+from nspp_geo.text.messages import Message
 
 
 def read_places(points: Any, study: Study) -> Floats:
     """Shape (n, 2), from pairs, shapely points, a GeoSeries or a GeoDataFrame.
 
-    Without a CRS of their own they are longitude and latitude, or in the unit of a local plot.
+    Without a CRS of their own they are longitude and latitude, or in the unit of local coordinates.
     """
     own_crs = points.crs if isinstance(points, gpd.GeoSeries | gpd.GeoDataFrame) else None
     places = _coordinates(points.geometry if isinstance(points, gpd.GeoDataFrame) else points)
     if study.crs is None:
         return places * metres_per_unit(study.unit)
     if own_crs is None and np.any(np.abs(places) > (360, 90)):
-        raise InputError(f"The points are not degrees, and have no CRS. {_REMEDY}")
+        raise InputError(Message("places.not_degrees"))
     return project_points(places, own_crs or WGS84, study.crs)
 
 
@@ -37,5 +36,5 @@ def _coordinates(points: Any) -> Floats:
     except (TypeError, ValueError, shapely.errors.GEOSException):
         places = np.empty(0)
     if not (places.ndim == 2 and places.shape[1] == 2 and len(places) and np.isfinite(places).all()):
-        raise InputError(f"The points must be one or more places, each with two numbers. {_REMEDY}")
+        raise InputError(Message("places.not_pairs"))
     return places

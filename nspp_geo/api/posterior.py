@@ -7,7 +7,6 @@ and web libraries.
 from __future__ import annotations
 
 import os
-from copy import deepcopy
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,12 +16,14 @@ import xarray as xr
 from nspp_geo.adapters.vector.zones import read_zones
 from nspp_geo.api.places import read_places
 from nspp_geo.errors import OutputError
+from nspp_geo.outputs.formats.strict_json import json_value
 from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.posterior import storage
 from nspp_geo.posterior.boundaries import boundary_concentration, boundary_probability
 from nspp_geo.posterior.coefficients import coefficients
 from nspp_geo.posterior.convergence import Diagnostics, diagnose
 from nspp_geo.posterior.forecast import check_forecastable, forecast
+from nspp_geo.posterior.output_grid import attributes
 from nspp_geo.posterior.partition import partition, partition_draws, region_bounds
 from nspp_geo.posterior.pointwise import correlation_maps, intensity_at
 from nspp_geo.posterior.pseudo_likelihood import pseudo_log_likelihood
@@ -30,6 +31,7 @@ from nspp_geo.posterior.result import Result
 from nspp_geo.posterior.surfaces import surfaces
 from nspp_geo.posterior.totals import stratified_integral, zone_totals
 from nspp_geo.study import Study
+from nspp_geo.text.messages import Message
 
 if TYPE_CHECKING:
     import folium
@@ -50,7 +52,7 @@ class Posterior:
     the study's CRS. `pixel` is in metres; by default the window's longer side has 400 to 500 pixels.
 
     Points are (longitude, latitude) pairs, or a GeoSeries in any CRS. Polygons are a GeoDataFrame, a file or
-    "geobr:...". For a local plot, both are in the plot's unit.
+    "geobr:...". With local coordinates, both are in the study's `unit`.
     """
 
     def __init__(self, result: Result) -> None:
@@ -83,7 +85,7 @@ class Posterior:
         """Observed and expected events in the part of each zone that lies in the window, the densest first.
 
         The index is each zone's position in `zones`. `zone_name` is the column of names, and `forecast` adds
-        the events expected in the next like period.
+        the events expected in the same season next year.
         """
         polygons = read_zones(zones, self.study.crs, name=zone_name, unit=self.study.unit)
         return zone_totals(self.result, polygons, self.forecast() if forecast else None)
@@ -144,12 +146,13 @@ class Posterior:
 
     def summary(self) -> dict[str, Any]:
         """What summary.json holds: the inputs, options, coefficients, diagnostics and warnings."""
-        return deepcopy(self._products().summary)
+        return json_value(self._products().summary)
 
     def forecast(self, *, pixel: float | None = None) -> xr.DataArray:
-        """A raster of the events per km² expected in the next like period. It needs dated events."""
+        """A raster of the events per km² expected in the same season next year. It needs dates."""
         check_forecastable(self.study)
-        return forecast(self.result, self.intensity(pixel=pixel)["mean"])
+        raster = forecast(self.result, self.intensity(pixel=pixel)["mean"])
+        return raster.assign_attrs(attributes(smoothing=raster.attrs["smoothing"]))
 
     def validate(self, points: Any, **options: Any) -> dict[str, Any]:
         """Score the fit and its forecast against other events. `options` read them as in `load`."""
@@ -193,7 +196,7 @@ class Posterior:
             overwrite: Replace an earlier result.
             zones, zone_name: Polygons to rank, and their column of names.
             exceed: Map the probability of passing this intensity, or a multiple of the average such as "2x".
-            forecast: Map the next like period.
+            forecast: Map the same season next year.
             tiles: The URL template of the web map's basemap.
         """
         from nspp_geo.outputs.export import export
@@ -204,7 +207,7 @@ class Posterior:
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write the posterior alone, as a NetCDF file for `open` and for ArviZ."""
         if not overwrite and Path(path).expanduser().exists():
-            raise OutputError(f"{path} already exists. Pass overwrite=True to replace it.")
+            raise OutputError(Message("export.file_exists", file=path))
         storage.save(self.result, path)
 
     def _products(self, **options: Any) -> Products:

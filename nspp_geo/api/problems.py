@@ -18,6 +18,7 @@ from nspp_geo.model.priors import Prior
 from nspp_geo.model.problem import Problem, Window, window_diagonal
 from nspp_geo.samplers.region_count import choose_regions
 from nspp_geo.study import Study
+from nspp_geo.text.messages import Message
 
 LEAST_EVENTS_PER_REGION = 10
 _SAMPLES_PER_DIAGONAL = 400  # at least, where a raster is averaged over the window
@@ -26,23 +27,21 @@ _SAMPLES_PER_DIAGONAL = 400  # at least, where a raster is averaged over the win
 def build_problem(study: Study, settings: Settings) -> tuple[Problem, Floats]:
     """The problem in metres, and what each covariate was divided by to standardise it."""
     if not len(study.events):
-        raise InputError("The study has no events. Check that the points lie in the window and the period.")
+        raise InputError(Message("fit.no_events"))
     prior = _prior(settings)
     places = cache(lambda grid: _places_within(study.window, grid))  # rasters mostly share one grid
     covariates, scales = [], []
     for name, raster in study.covariates.items():
         values = raster.at(places(raster.grid)).astype(float)
         if values.min() == values.max():
-            raise InputError(
-                f"The covariate {name} is constant in the window, so it explains nothing. Drop it."
-            )
+            raise InputError(Message("fit.constant_covariate", name=name))
         covariates.append(Raster(raster.grid, (raster.values - values.mean()) / values.std()))
         scales.append(values.std())
     extent = study.window.area
     if study.exposure is not None:
         extent *= float(study.exposure.at(places(study.exposure.grid)).mean(dtype=float))
         if extent == 0:
-            raise InputError("The exposure is 0 nearly everywhere in the window. Check its raster.")
+            raise InputError(Message("fit.no_exposure"))
     problem = Problem(
         events=study.events,
         window=study.window,
@@ -78,11 +77,11 @@ def _prior(settings: Settings) -> Prior:
     if isinstance(prior, str):
         prior = Prior.adaptive() if prior == "adaptive" else Prior.paper()
     if not isinstance(prior, Prior):
-        raise InputError(f'prior must be "adaptive", "paper" or a Prior, not {prior!r}.')
+        raise InputError(Message("fit.bad_prior", given=prior))
     if settings.range is None:
         return prior
     if prior.range is not None or prior.phi is not None:
-        raise InputError("Both range and the prior set the fields' range. Give it in one of them.")
+        raise InputError(Message("fit.range_twice"))
     scale = LogUniform(*settings.range) if isinstance(settings.range, tuple) else settings.range
     return replace(prior, range=scale)
 
@@ -93,15 +92,17 @@ def _regions(study: Study, asked: int | None, prior: Prior) -> int:
     if not stated:
         return min(choose_regions(study.events, study.window, study.exposure), supported)
     if len(stated) > 1:
-        counts = " and ".join(map(str, sorted(stated)))
-        raise InputError(
-            f"The prior's lists and `regions` imply {counts} regions. Give each list one value to a region."
-        )
+        raise InputError(Message("fit.regions_conflict", counts=sorted(stated)))
     (regions,) = stated
     if regions > supported:
         raise InputError(
-            f"{len(study.events):,} events cannot support {regions} regions: a region needs "
-            f"{LEAST_EVENTS_PER_REGION} on average. Use --regions {supported} or fewer, or leave it out."
+            Message(
+                "fit.too_many_regions",
+                count=len(study.events),
+                regions=regions,
+                least=LEAST_EVENTS_PER_REGION,
+                most=supported,
+            )
         )
     return regions
 

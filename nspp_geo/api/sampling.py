@@ -20,14 +20,9 @@ from nspp_geo.samplers.running.checkpoint import Checkpoint, discard_checkpoint
 from nspp_geo.samplers.running.runner import Outcome, Runner
 from nspp_geo.samplers.running.workers import Workers
 from nspp_geo.study import Study
-from nspp_geo.text.formatting import counted
+from nspp_geo.text.messages import Message
 
-_ENDINGS = {
-    "converged": "They stopped when they agreed.",
-    "cap": "They stopped at the cap on sweeps.",
-    "draws": "That length was set by --draws.",
-    "time": "They stopped when --max-minutes had passed, so the seed alone does not fix this result.",
-}
+_ENDINGS = {"converged": "run.converged", "cap": "run.capped", "draws": "run.fixed", "time": "run.timed_out"}
 
 
 def sample(
@@ -40,7 +35,7 @@ def sample(
 ) -> Result:
     """Fit a study. Without `resume`, a checkpoint already in that folder is replaced."""
     began = time.monotonic()
-    display.show("Preparing the model")
+    display.show(Message("progress.preparing"))
     with one_blas_thread():
         problem, covariate_scales = build_problem(study, settings)
         extras = {"field_update": settings.field_update} if settings.field_update else {}
@@ -78,18 +73,29 @@ def sample(
     return Result(study=study, draws=outcome.draws, run=run, covariate_scales=covariate_scales)
 
 
-def _notes(problem: Problem, settings: Settings, engine: Engine, outcome: Outcome) -> tuple[str, ...]:
-    asked = settings.regions or problem.prior.regions_named()
-    why = "as asked" if asked else f"chosen for {counted(len(problem.events), 'event')}"
-    (across, up), spacing = engine.grid.shape, engine.grid.spacing
-    side = f"{spacing / 1000:.3g} km" if spacing >= 999.5 else f"{spacing:.3g} m"
-    role = "The lattice has" if settings.engine == "lattice" else "The draws are stored on"
-    chains, kept = outcome.draws.shape
+def _notes(problem: Problem, settings: Settings, engine: Engine, outcome: Outcome) -> tuple[Message, ...]:
+    if settings.regions or problem.prior.regions_named():
+        regions = Message("run.regions_asked", count=problem.regions)
+    else:
+        regions = Message(
+            "run.regions_chosen",
+            count=problem.regions,
+            events=Message("count.events", count=len(problem.events)),
+        )
+    (across, up), (chains, kept) = engine.grid.shape, outcome.draws.shape
+    grid = "run.lattice" if settings.engine == "lattice" else "run.storage_grid"
+    ending = Message(_ENDINGS[outcome.stopped])
     return (
-        f"The model has {counted(problem.regions, 'region')}, {why}.",
-        f"{role} {across} by {up} cells of {side}.",
-        f"{counted(chains, 'chain')} made {outcome.sweeps:,} sweeps after {engine.schedule.warmup:,} of "
-        f"warm-up, and kept {kept} draws each. {_ENDINGS[outcome.stopped]}",
+        regions,
+        Message(grid, across=across, up=up, side=engine.grid.spacing),
+        Message(
+            "run.chains",
+            count=chains,
+            sweeps=outcome.sweeps,
+            warmup=engine.schedule.warmup,
+            kept=kept,
+            ending=ending,
+        ),
     )
 
 

@@ -23,8 +23,9 @@ from nspp_geo.model.problem import Window, window_diagonal
 from nspp_geo.model.random_points import spread_points
 from nspp_geo.model.simulation import Truth, draw_events, draw_field, draw_generators
 from nspp_geo.model.voronoi import voronoi_cells
-from nspp_geo.posterior.output_grid import M2_PER_KM2, as_raster, output_grid
+from nspp_geo.posterior.output_grid import M2_PER_KM2, as_raster, attributes, output_grid
 from nspp_geo.study import Account, Study
+from nspp_geo.text.messages import Message, Option
 
 MOST_CANDIDATES = 50_000_000  # the points that thinning starts from
 _CENTRING_POINTS = 20_000
@@ -49,7 +50,9 @@ class Simulation:
         """The true intensity at the centres of the pixels that a fit's rasters have. NaN off the window."""
         grid = output_grid(self.study.window, pixel)
         raster = as_raster(self._at(grid.centres().reshape(-1, 2)).reshape(grid.shape), grid, self.study.crs)
-        return raster.rename("truth").assign_attrs(long_name="True intensity", units="events per km²")
+        return raster.rename("truth").assign_attrs(
+            attributes(long_name=Message("raster.truth"), units=Message("unit.intensity"))
+        )
 
     def intensity_at(self, points: Any) -> Floats:
         """The true intensity at points, given as for a posterior. NaN off the window."""
@@ -67,7 +70,7 @@ class Simulation:
         return gpd.GeoDataFrame(columns, geometry=cells, crs=self.study.crs)
 
     def replicate(self, seed: int) -> gpd.GeoSeries:
-        """Other events from the same intensity, for `Posterior.validate`. A plot's are in its unit."""
+        """Other events from the same intensity, for `Posterior.validate`. Local ones are in `unit`."""
         events = draw_events(self._truth, random_stream(seed, 1))
         scale = metres_per_unit(self.study.unit) if self.study.crs is None else 1.0
         return gpd.GeoSeries(shapely.points(events / scale), crs=self.study.crs)
@@ -100,7 +103,7 @@ def simulate(
     Args:
         window, covariates, crs, unit: As in `load`.
         bounds: Each region's λ*, in events per km². Their number is the number of regions.
-        generators: A point in each region: (longitude, latitude) pairs, a GeoSeries, or in a plot's unit.
+        generators: A point in each region: (longitude, latitude) pairs, a GeoSeries, or local coordinates.
             By default they are drawn from the repulsive prior.
         prior: The fields' parameters and the repulsion. Those that it leaves open are drawn from it.
             By default `Prior.paper()`.
@@ -118,8 +121,12 @@ def simulate(
     polygon, study = area.polygon, empty_study(area, unit)
     if levels.max() * polygon.area / M2_PER_KM2 > MOST_CANDIDATES:
         raise InputError(
-            f"A bound of {levels.max():g} events per km² on {polygon.area / M2_PER_KM2:,.0f} km² passes the "
-            f"limit of {MOST_CANDIDATES:,} points. Lower the bounds, or take a smaller window."
+            Message(
+                "simulate.too_many_candidates",
+                bound=levels.max(),
+                area=polygon.area / M2_PER_KM2,
+                most=MOST_CANDIDATES,
+            )
         )
     effects = _coefficients(coefficients or {}, list(covariates or {}), regions)
     rasters = read_covariates(covariates, None, None, area, unit).covariates
@@ -139,7 +146,7 @@ def simulate(
         coefficients=effects,
     )
     events = draw_events(truth, rng)
-    account = Account(read=len(events), notes=(f"The events were simulated with seed {seed}.", *area.notes))
+    account = Account(read=len(events), notes=(Message("simulate.note", seed=seed), *area.notes))
     return Simulation(replace(study, events=events, account=account, covariates=rasters), truth, parameters)
 
 
@@ -150,12 +157,12 @@ def empty_study(area: ProjectedWindow, unit: str | None) -> Study:
     )
 
 
-def places_in_window(points: Any, study: Study, noun: str) -> Floats:
+def places_in_window(points: Any, study: Study, keyword: str) -> Floats:
     """The caller's points in metres, none of which may lie off the window."""
     places = read_places(points, study)
     if not shapely.intersects_xy(study.window, *places.T).all():
-        units = "in the plot's unit" if study.crs is None else "longitude first, or as a GeoSeries with a CRS"
-        raise InputError(f"Every {noun} must lie in the window. Give them {units}.")
+        code = "places.outside_local" if study.crs is None else "places.outside"
+        raise InputError(Message(code, option=Option(keyword)))
     return places
 
 
@@ -164,18 +171,18 @@ def checked_model(bounds: Any, prior: Prior | None, link: LinkName) -> tuple[Flo
     Settings(link=link)
     levels, prior = _numbers(bounds), Prior.paper() if prior is None else prior
     if not (1 <= len(levels) <= MOST_REGIONS and np.all(levels >= 0)):
-        raise InputError(f"bounds must be 1 to {MOST_REGIONS} numbers, none below 0, not {bounds!r}.")
+        raise InputError(Message("simulate.bad_bounds", most=MOST_REGIONS, given=bounds))
     if not isinstance(prior, Prior):
-        raise InputError(f"prior must be a Prior, such as Prior.paper(range=1000), not {prior!r}.")
+        raise InputError(Message("simulate.bad_prior", given=prior))
     if prior.regions_named() - {len(levels)}:
-        raise InputError(f"Each of the prior's lists must have {len(levels)} values: one for each bound.")
+        raise InputError(Message("simulate.prior_lengths", count=len(levels)))
     return levels, prior
 
 
 def random_stream(seed: int, purpose: int = 0) -> np.random.Generator:
     """A generator for one purpose, independent of the same seed's for another."""
     if not (isinstance(seed, Integral) and seed >= 0):
-        raise InputError(f"--seed must be a whole number, 0 or more, not {seed!r}.")
+        raise InputError(Message("simulate.bad_seed", given=seed))
     return np.random.default_rng([int(seed), purpose])
 
 
@@ -190,19 +197,19 @@ def _numbers(given: Any) -> Floats:
 
 def _coefficients(given: Mapping[str, Any], names: list[str], regions: int) -> Floats:
     if unmatched := set(given) ^ set(names):
-        raise InputError(f"{min(unmatched)} must be named in both covariates and coefficients.")
+        raise InputError(Message("simulate.unmatched", name=min(unmatched)))
     effects = np.empty((regions, len(names)))
     for column, name in enumerate(names):
         if len(values := _numbers(given[name])) not in (1, regions):
-            raise InputError(f"The coefficient of {name} must be a number, or one for each bound.")
+            raise InputError(Message("simulate.bad_coefficient", name=name))
         effects[:, column] = values
     return effects
 
 
 def _checked_generators(given: Any, study: Study, regions: int) -> Floats:
-    sites = places_in_window(given, study, "generator")
+    sites = places_in_window(given, study, "generators")
     if not len(sites) == len(np.unique(sites, axis=0)) == regions:
-        raise InputError(f"generators must be {regions} different points: one for each bound.")
+        raise InputError(Message("simulate.bad_generators", count=regions))
     return sites
 
 

@@ -14,6 +14,7 @@ from nspp_geo.posterior import scoring
 from nspp_geo.posterior.output_grid import output_grid
 from nspp_geo.posterior.result import Result
 from nspp_geo.study import Study
+from nspp_geo.text.messages import Message
 
 _NOTABLE_SHARE = 0.05
 _MERGED_SHARE = 0.2  # of the rows: so many would not be merged by chance
@@ -42,7 +43,7 @@ def validate(result: Result, points: Any, *, pixel: float | None = None, **optio
     }
 
 
-def _seen_before(fitted: Study, other: Study) -> list[str]:
+def _seen_before(fitted: Study, other: Study) -> list[Message]:
     """A warning if many of the other events made the maps. A place that burns again is a new event."""
     dated = fitted.times is not None and other.times is not None
     keys, seen = _keys(other.events, other.times if dated else None), np.zeros(len(other.events), bool)
@@ -51,10 +52,7 @@ def _seen_before(fitted: Study, other: Study) -> list[str]:
             seen |= np.isin(keys, _keys(known.events, known.times if dated else None))
     if seen.mean() <= _NOTABLE_SHARE:
         return []
-    return [
-        f"{seen.sum():,} of these {len(seen):,} events were also in the fit's input, so the scores flatter "
-        "the maps. Score events that the fit has not seen: give another file, or a later period with --from."
-    ]
+    return [Message("validate.seen_before", seen=seen.sum(), events=len(seen))]
 
 
 def _keys(events: Floats, times: np.ndarray | None) -> np.ndarray:
@@ -65,16 +63,10 @@ def _keys(events: Floats, times: np.ndarray | None) -> np.ndarray:
     return pd.util.hash_pandas_object(table, index=False).to_numpy()
 
 
-def _merged_unlike(fitted: Study, other: Study) -> list[str]:
+def _merged_unlike(fitted: Study, other: Study) -> list[Message]:
     """A warning if one set counts fires and the other their detections."""
     merged = [each.account.dropped.get(MERGED, 0) for each in (fitted, other)]
     shares = [count / (count + len(each.events)) for count, each in zip(merged, (fitted, other), strict=True)]
     if min(shares) > 0 or max(shares) < _MERGED_SHARE:
         return []
-    these, those, flag = (
-        ("not merged", "were", "--merge") if merged[0] else ("merged", "were not", "--no-merge")
-    )
-    return [
-        f"These rows were {these} into events, and the fit's {those}. "
-        f"Unless one file was merged beforehand, add {flag} to score like with like."
-    ]
+    return [Message("validate.not_merged") if merged[0] else Message("validate.merged")]

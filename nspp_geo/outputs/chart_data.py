@@ -8,7 +8,7 @@ import xarray as xr
 from nspp_geo.model.arrays import Floats
 from nspp_geo.outputs.palette import ACCENT, CHAIN_COLOURS
 from nspp_geo.posterior.k_function import KFunction
-from nspp_geo.text.formatting import format_number
+from nspp_geo.text.messages import Message
 
 _MOST_LAGS = 50
 
@@ -43,13 +43,13 @@ def k_function_chart(curve: KFunction) -> Chart:
     unit, metres = ("km", 1000) if curve.radii[-1] > 2000 else ("m", 1)
     envelope = np.array([curve.lower, curve.upper]) / curve.expected
     return Chart(
-        title="Clustering beyond the map",
-        x_label=f"Distance r ({unit})",
-        y_label="Pairs within r over those expected, K(r) / πr²",
+        title=Message("chart.k_function"),
+        x_label=Message("chart.distance", unit=unit),
+        y_label=Message("chart.pairs"),
         x=curve.radii / metres,
         series=(
-            Series(f"{curve.simulations} simulations from the fit", "#d5dce2", envelope),
-            Series("Observed", ACCENT, curve.observed / curve.expected),
+            Series(Message("chart.simulations", count=curve.simulations), "#d5dce2", envelope),
+            Series(Message("chart.observed"), ACCENT, curve.observed / curve.expected),
         ),
         level=1,
     )
@@ -59,19 +59,19 @@ def likelihood_charts(likelihood: xr.Dataset) -> tuple[Chart, Chart]:
     """The trace of the pseudo log-likelihood, and its autocorrelation."""
     trace = likelihood["trace"].to_numpy()
     correlation = likelihood["autocorrelation"].to_numpy()[:, : min(_MOST_LAGS, trace.shape[1] // 2) + 1]
-    rhat, ess = format_number(float(likelihood["rhat"])), format_number(float(likelihood["ess"]))
+    rhat, ess = float(likelihood["rhat"]), float(likelihood["ess"])
     return (
         Chart(
-            title="Trace",
-            x_label="Stored draw",
-            y_label=f"Pseudo log-likelihood (R-hat {rhat}, ESS {ess})",
+            title=Message("chart.trace"),
+            x_label=Message("chart.draw"),
+            y_label=Message("chart.likelihood", rhat=rhat, ess=ess),
             x=np.arange(1.0, trace.shape[1] + 1),
             series=_by_chain(trace),
         ),
         Chart(
-            title="Autocorrelation",
-            x_label="Lag, in stored draws",
-            y_label="Correlation of the pseudo log-likelihood",
+            title=Message("chart.autocorrelation"),
+            x_label=Message("chart.lag"),
+            y_label=Message("chart.correlation"),
             x=np.arange(float(correlation.shape[1])),
             series=_by_chain(correlation),
             level=0,
@@ -82,6 +82,10 @@ def likelihood_charts(likelihood: xr.Dataset) -> tuple[Chart, Chart]:
 def _by_chain(values: Floats) -> tuple[Series, ...]:
     named = len(values) <= len(CHAIN_COLOURS)
     return tuple(
-        Series(f"Chain {chain + 1}" if named else "", CHAIN_COLOURS[chain % len(CHAIN_COLOURS)], row)
+        Series(
+            Message("chart.chain", number=chain + 1) if named else "",
+            CHAIN_COLOURS[chain % len(CHAIN_COLOURS)],
+            row,
+        )
         for chain, row in enumerate(values)
     )

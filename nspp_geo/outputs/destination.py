@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from nspp_geo.errors import OutputError
+from nspp_geo.text.messages import Message
 
 SUMMARY, POSTERIOR = "summary.json", "posterior.nc"
 PROJECT, MAP, REPORT, ZONES_TABLE = "project.qgz", "map.html", "report.html", "zones.csv"
@@ -44,12 +45,12 @@ def check_writable(folder: Path) -> None:
     try:
         nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
         if not nearest.is_dir():
-            raise OutputError(f"{nearest} is a file, so the outputs cannot go in it. Give --out a folder.")
+            raise OutputError(Message("folder.is_a_file", file=nearest))
         tempfile.TemporaryFile(dir=nearest).close()
     except OutputError:
         raise
     except OSError as error:
-        raise OutputError(f"{folder} cannot be written to: {error.strerror}. Give another --out.") from error
+        raise OutputError(Message("folder.unwritable", folder=folder, cause=error.strerror)) from error
 
 
 def check_replaceable(folder: Path, names: Iterable[str], inputs: Collection[Path], overwrite: bool) -> None:
@@ -58,15 +59,13 @@ def check_replaceable(folder: Path, names: Iterable[str], inputs: Collection[Pat
     for name in taken:
         path = folder / name
         if _is_input(path, inputs):
-            raise OutputError(f"{path} is an input, and an output has its name. Rename it, or change --out.")
+            raise OutputError(Message("folder.input_in_the_way", file=path))
         if path.is_dir() or (earlier and name not in earlier):
-            raise OutputError(
-                f"{path} is no part of an earlier result, and an output has its name. "
-                "Rename it, or change --out."
-            )
+            raise OutputError(Message("folder.file_in_the_way", file=path))
     if taken and not overwrite:
-        found = "an earlier result" if earlier else ", ".join(taken)
-        raise OutputError(f"{folder} already holds {found}. Add --overwrite to replace it, or change --out.")
+        if earlier:
+            raise OutputError(Message("folder.holds_result", folder=folder))
+        raise OutputError(Message("folder.holds_files", folder=folder, names=taken))
 
 
 def displaced_files(folder: Path, names: list[str], inputs: Collection[Path]) -> list[str]:

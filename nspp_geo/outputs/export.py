@@ -17,6 +17,7 @@ from nspp_geo.errors import InputError, OutputError
 from nspp_geo.outputs import destination
 from nspp_geo.outputs.formats.geojson import write_geojson
 from nspp_geo.outputs.formats.geotiff import write_geotiff
+from nspp_geo.outputs.formats.strict_json import json_value
 from nspp_geo.outputs.formats.tables import write_csv, write_geopackage
 from nspp_geo.outputs.gis_layers import Layer, map_layers, zone_table
 from nspp_geo.outputs.options import ExportOptions, Zones
@@ -85,7 +86,7 @@ def export(
         if destination.POSTERIOR in written:
             storage.save(result, stage.new / destination.POSTERIOR)
         seconds = result.run.seconds + time.perf_counter() - started
-        summary = products.summary | {"seconds": round(seconds, 3), "files": sorted(names)}
+        summary = json_value(products.summary) | {"seconds": round(seconds, 3), "files": sorted(names)}
         text = json.dumps(summary, indent=2, allow_nan=False)
         (stage.new / destination.SUMMARY).write_text(text + "\n", encoding="ascii")
         destination.check_replaceable(folder, written, inputs, overwrite)  # another run may have been quicker
@@ -119,7 +120,7 @@ def _write_layer(layer: Layer, folder: Path) -> None:
 
 def _write_pages(products: Products, folder: Path) -> None:
     build_map(products, products.options.tiles).save(folder / destination.MAP)
-    (folder / destination.REPORT).write_text(render_report(products), encoding="utf-8")
+    (folder / destination.REPORT).write_text(render_report(products), encoding="utf-8", errors="replace")
 
 
 @contextmanager

@@ -5,13 +5,13 @@ Every ramp runs from light to dark, so it keeps its order for colour-blind reade
 
 import math
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from nspp_geo.model.arrays import Floats, Integers
-from nspp_geo.text.formatting import format_number
+from nspp_geo.text.formatting import format_number, range_labels
+from nspp_geo.text.messages import Message
 
 INK = "#1f2933"  # outlines and text
 QUIET = "#52606d"
@@ -27,9 +27,15 @@ DOUBT = ("#f4f9f4", "#cfe9dc", "#97d0c8", "#58aebd", "#2f83ad", "#25548f", "#1b2
 CHANCE = ("#f8f5fa", "#ddd3ea", "#b8a5d4", "#9171b8", "#6a3f9a", "#3c1361")
 BALANCE = ("#24569b", "#6fa3cf", "#c6dcec", "#f5f5f2", "#fad0b0", "#e68a55", "#a8321f")
 
-# Each risk class, and the share of the area that lies in it or below. The upper three make up the top
-# 20, 10 and 5% of the area, on which `nspp-geo validate` reports.
-RISK_CLASSES = {"Very low": 0.5, "Low": 0.8, "Moderate": 0.9, "High": 0.95, "Very high": 1.0}
+# Each risk class's code, and the share of the area that lies in it or below. The upper three make up the
+# top 20, 10 and 5% of the area, on which `nspp-geo validate` reports.
+RISK_CLASSES = {
+    "risk.very_low": 0.5,
+    "risk.low": 0.8,
+    "risk.moderate": 0.9,
+    "risk.high": 0.95,
+    "risk.very_high": 1.0,
+}
 
 _MOST_BREAKS = 8
 _ROUND_NUMBERS = ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))  # within a decade, from fine to coarse
@@ -40,11 +46,17 @@ class Scale:
     """Classes of values. Class k holds those above `breaks[k - 1]`, up to and including `breaks[k]`.
 
     The first and last class have no outer limit, so there is one colour and one label more than breaks.
+
+    Attributes:
+        names: The classes' own names, where they have any.
+        of_chances: Whether the values are probabilities, which are shown in per cent.
     """
 
     breaks: tuple[float, ...]
     colours: tuple[str, ...]
     labels: tuple[str, ...]
+    names: tuple[Message, ...] = ()
+    of_chances: bool = False
 
     def classify(self, values: ArrayLike) -> Integers:
         """The class of each value, and −1 for NaN."""
@@ -75,8 +87,8 @@ def uncertainty_scale(values: ArrayLike) -> Scale:
 def probability_scale() -> Scale:
     """Classes for a probability from 0 to 1: of exceedance, of a boundary, or of a zone's rank."""
     breaks = (0.05, 0.2, 0.5, 0.8, 0.95)
-    labels = _range_labels([f"{100 * each:.0f}" for each in breaks])
-    return Scale(breaks, CHANCE, tuple(f"{label}%" for label in labels))
+    labels = range_labels([f"{100 * each:.0f}" for each in breaks])
+    return Scale(breaks, CHANCE, tuple(f"{label}%" for label in labels), of_chances=True)
 
 
 def residual_scale() -> Scale:
@@ -89,11 +101,14 @@ def risk_scale(values: ArrayLike) -> Scale:
     finite = _finite(values)
     limits = np.quantile(finite if finite.size else [0.0], list(RISK_CLASSES.values()))
     kept = np.flatnonzero(np.diff(limits, prepend=-np.inf) > 0)
-    names, colours = list(RISK_CLASSES), ramp(HEAT[:-1], len(RISK_CLASSES))
+    codes, colours = list(RISK_CLASSES), ramp(HEAT[:-1], len(RISK_CLASSES))
     breaks = tuple(float(limits[index]) for index in kept[:-1])
-    ranges = _range_labels([format_number(each) for each in breaks])
-    labels = tuple(f"{names[index]} ({text})" for index, text in zip(kept, ranges, strict=True))
-    return Scale(breaks, tuple(colours[index] for index in kept), labels)
+    ranges = range_labels([format_number(each) for each in breaks])
+    names = tuple(Message(codes[index]) for index in kept)
+    labels = tuple(
+        Message("risk.label", name=name, range=text) for name, text in zip(names, ranges, strict=True)
+    )
+    return Scale(breaks, tuple(colours[index] for index in kept), labels, names)
 
 
 def ramp(anchors: tuple[str, ...], count: int) -> tuple[str, ...]:
@@ -111,15 +126,8 @@ def round_step(least: float) -> float:
 
 
 def _scale(breaks: tuple[float, ...], anchors: tuple[str, ...]) -> Scale:
-    labels = _range_labels([format_number(each, 4) for each in breaks])
+    labels = range_labels([format_number(each, 4) for each in breaks])
     return Scale(breaks, ramp(anchors, len(labels)), labels)
-
-
-def _range_labels(breaks: list[str]) -> tuple[str, ...]:
-    if not breaks:
-        return ("all values",)
-    joint = " to " if breaks[0].startswith("−") else " – "
-    return (f"≤ {breaks[0]}", *(f"{low}{joint}{high}" for low, high in pairwise(breaks)), f"> {breaks[-1]}")
 
 
 def _finite(values: ArrayLike) -> Floats:

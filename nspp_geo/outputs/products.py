@@ -13,10 +13,10 @@ from nspp_geo.errors import InputError
 from nspp_geo.outputs.options import ExportOptions, Zones
 from nspp_geo.outputs.summary import summarise
 from nspp_geo.posterior.boundaries import boundary_probability
+from nspp_geo.posterior.checks import Checks, run_checks
 from nspp_geo.posterior.forecast import forecast
 from nspp_geo.posterior.output_grid import from_raster
 from nspp_geo.posterior.partition import partition
-from nspp_geo.posterior.residuals import Checks, run_checks
 from nspp_geo.posterior.result import Result
 from nspp_geo.posterior.surfaces import surfaces
 from nspp_geo.posterior.totals import zone_totals

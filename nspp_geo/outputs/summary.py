@@ -15,16 +15,21 @@ from nspp_geo.posterior.convergence import (
     has_stalled,
 )
 from nspp_geo.posterior.result import Result
+from nspp_geo.text.messages import Message
 
 FORMAT_VERSION = 1
 
 
 def summarise(result: Result, warnings: Sequence[str], outputs: dict[str, Any]) -> dict[str, Any]:
-    """What was read, fitted and found, as strict JSON values."""
+    """What was read, fitted and found, as JSON values. Warnings and notes stay records."""
     study, run = result.study, result.run
     chains, draws = result.draws.shape
     diagnostics = diagnose(result.draws, study.window)
     disagreement = [] if diagnostics.converged else [convergence_warning(diagnostics, result)]
+    remarks = {
+        "warnings": [*study.account.warnings, *disagreement, *warnings],
+        "notes": [*study.account.notes, *run.notes],
+    }
     summary = {
         "format_version": FORMAT_VERSION,
         "events": len(study.events),
@@ -32,8 +37,7 @@ def summarise(result: Result, warnings: Sequence[str], outputs: dict[str, Any]) 
         "seconds": run.seconds,
         "period": study.period,
         "crs": None if study.crs is None else study.crs.to_wkt(),
-        "warnings": [*study.account.warnings, *disagreement, *warnings],
-        "notes": [*study.account.notes, *run.notes],
+        **remarks,
         "coefficients": coefficients(result),
         "diagnostics": diagnostics,
         "inputs": describe(study),
@@ -51,29 +55,27 @@ def summarise(result: Result, warnings: Sequence[str], outputs: dict[str, Any]) 
         },
         "versions": run.versions,
     }
-    return json_value(summary)
+    return json_value(summary) | remarks
 
 
-def convergence_warning(diagnostics: Diagnostics, result: Result) -> str:
+def convergence_warning(diagnostics: Diagnostics, result: Result) -> Message:
     """Why a fit does not count as converged, and what to do."""
     chains, draws = result.draws.shape
     if chains < 2:
-        return "One chain cannot show convergence. Fit again with --chains 4 before you rely on the map."
+        return Message("convergence.one_chain")
     if draws < LEAST_DRAWS:
-        return (
-            f"The chains are too short to show that they agree: each has {draws} of the {LEAST_DRAWS} draws "
-            "needed. Fit again with more --draws before you rely on the map."
-        )
+        return Message("convergence.too_short", draws=draws, least=LEAST_DRAWS)
     if has_stalled(result.draws):
-        return (
-            "A chain has stalled in one region, so the map may be far off there. The usual cause is many "
-            "events at nearly one place. Merge them with --merge-km and --merge-days, or drop them."
-        )
-    longer = "a larger --max-minutes" if result.run.stopped == "time" else "more --draws"
-    fewer = ", or with fewer --regions" if result.draws.bounds.shape[2] > 2 else ""
-    return (
-        f"The chains disagree: R-hat is {diagnostics.rhat_median:.3f} at a typical place and "
-        f"{diagnostics.rhat_p95:.3f} or more over the worst 5% of the window, where at most "
-        f"{RHAT_MEDIAN_LIMIT} and {RHAT_P95_LIMIT} are wanted. Another seed may change the map's details "
-        f"and its intervals. For a steadier map, fit again with {longer}{fewer}."
+        return Message("convergence.stalled")
+    longer = Message("convergence.more_time" if result.run.stopped == "time" else "convergence.more_draws")
+    many_regions = result.draws.bounds.shape[2] > 2
+    return Message(
+        "convergence.disagree",
+        median=diagnostics.rhat_median,
+        p95=diagnostics.rhat_p95,
+        median_limit=RHAT_MEDIAN_LIMIT,
+        p95_limit=RHAT_P95_LIMIT,
+        remedy=Message(
+            "convergence.run_longer_or_simplify" if many_regions else "convergence.run_longer", longer=longer
+        ),
     )

@@ -1,7 +1,7 @@
 """How much of the fitted map and of each smoothing goes into a forecast, judged on held-out weeks.
 
-A refit for each stretch would cost too much. So the fit is stood in for by the blend of kernel estimates
-that predicts best when the dates are shuffled: like the fit, that blend treats every cluster as lasting.
+A refit for each time block would cost too much. So the fit is stood in for by the blend of kernel
+estimates that predicts best when the dates are shuffled: like the fit, it treats every cluster as lasting.
 """
 
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from nspp_geo.posterior.smoothing import Canvas, Smoother, log_scores, stack
 BANDWIDTHS = np.array([1 / 1000, 1 / 400, 1 / 200, 1 / 100, 1 / 50, 1 / 25, 1 / 12, np.inf])
 # What predicts the next year's fires on average. One season cannot show all that changes between years,
 # so the pull toward these shares does not fade as events grow many.
-USUAL_SHARES = np.array([0.075, 0.05, 0.075, 0.15, 0.25, 0.1, 0.05, 0.25])
+DEFAULT_WEIGHTS = np.array([0.075, 0.05, 0.075, 0.15, 0.25, 0.1, 0.05, 0.25])
 PULL = 0.3
 FEWEST_HELD_OUT = 30
 
@@ -32,7 +32,7 @@ class Blend:
 
     Attributes:
         tested: Whether the dates chose the shares. If too few events are far enough apart, they are the
-            usual ones.
+            default weights.
     """
 
     fit: float
@@ -41,19 +41,19 @@ class Blend:
 
 
 def choose_blend(history: History, canvas: Canvas, smoothers: Sequence[Smoother]) -> Blend:
-    """The blend that best predicts each stretch of the period from events well before and after it."""
+    """The blend that best predicts each time block from events well before and after it."""
     densities, weights = _held_out(history, history.days, canvas, smoothers)
     days, dated = history.days.copy(), np.isfinite(history.days)
     days[dated] = np.random.default_rng(0).permutation(days[dated])
     shuffled, shuffled_weights = _held_out(history, days, canvas, smoothers)
     if min(len(weights), len(shuffled_weights)) < FEWEST_HELD_OUT:
-        return Blend(_FIT_SHARES[0], (1 - _FIT_SHARES[0]) * USUAL_SHARES, tested=False)
+        return Blend(_FIT_SHARES[0], (1 - _FIT_SHARES[0]) * DEFAULT_WEIGHTS, tested=False)
 
     stand_in = stack(shuffled, shuffled_weights, _FIT_RESOLVES / _FIT_RESOLVES.sum(), pull=0)
     # What the gap costs the stand-in measures how much of the fit is clusters that pass.
     lost = _gain(stand_in, shuffled, shuffled_weights) - _gain(stand_in, densities, weights)
     usual_fit = np.interp(np.exp(-lost / _NOTABLE_LOSS), (0, 1), _FIT_SHARES)
-    usual = np.append((1 - usual_fit) * USUAL_SHARES, usual_fit)
+    usual = np.append((1 - usual_fit) * DEFAULT_WEIGHTS, usual_fit)
     shares = stack(np.vstack([densities, stand_in @ densities]), weights, usual, PULL)
     # The fit has not seen the earlier years, so its stand-in keeps their part.
     seen = history.weights[history.own].sum() / history.weights.sum()

@@ -17,10 +17,11 @@ from nspp_geo.model.arrays import Booleans, Floats, Integers
 from nspp_geo.model.compiled import compiled
 from nspp_geo.model.problem import Window, window_diagonal
 from nspp_geo.posterior.clipping import Coverage
-from nspp_geo.posterior.output_grid import as_raster, output_grid
+from nspp_geo.posterior.output_grid import as_raster, attributes, output_grid
 from nspp_geo.posterior.parallel import POINTS_PER_BLOCK, map_blocks, slices
 from nspp_geo.posterior.partition import match_regions
 from nspp_geo.posterior.result import Result
+from nspp_geo.text.messages import Message
 
 DEFAULT_DISTANCE = 0.01  # in diagonals
 POINTS_PER_BOUNDARY = 16
@@ -52,14 +53,15 @@ def boundary_probability(
     return as_raster(
         np.concatenate(list(map_blocks(strip_shares, strips))), grid, result.study.crs
     ).assign_attrs(
-        long_name="Probability of a region's edge nearby", units="probability", distance_m=distance
+        attributes(long_name=Message("raster.boundaries"), units=Message("unit.probability")),
+        distance_m=distance,
     )
 
 
 def checked_distance(distance: float) -> float:
     """A distance to a boundary, in metres."""
     if not (isinstance(distance, Real) and 0 < distance < math.inf):
-        raise InputError(f"The distance to a boundary must be a number of metres above 0, not {distance!r}.")
+        raise InputError(Message("boundaries.bad_distance", given=distance))
     return float(distance)
 
 

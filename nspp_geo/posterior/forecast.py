@@ -1,4 +1,4 @@
-"""The expected pattern of the next like period.
+"""The expected pattern of the same season next year.
 
 The fitted intensity resolves clusters that do not come back, and blurs the few places that burn every
 year. The forecast blends it with the events smoothed at many scales, in shares that the dates choose.
@@ -14,13 +14,19 @@ from nspp_geo.model.links import apply_link
 from nspp_geo.model.problem import window_diagonal
 from nspp_geo.posterior.blend import BANDWIDTHS, Blend, choose_blend
 from nspp_geo.posterior.history import History, read_history
-from nspp_geo.posterior.output_grid import from_raster, output_grid
+from nspp_geo.posterior.output_grid import attributes, from_raster, output_grid
 from nspp_geo.posterior.result import Result
 from nspp_geo.posterior.smoothing import Canvas, Smoother
 from nspp_geo.study import Study
-from nspp_geo.text.formatting import format_length
+from nspp_geo.text.messages import Message
 
 _LEAST_EFFECT = 1e-3  # of the average: covariates make a place unlikely, and only exposure rules it out
+# What the smoothing follows, by whether there is an exposure and whether there are covariates.
+_GUIDES = {
+    (True, False): "forecast.follows_exposure",
+    (False, True): "forecast.follows_covariates",
+    (True, True): "forecast.follows_both",
+}
 
 
 def has_dates(study: Study) -> bool:
@@ -31,17 +37,14 @@ def has_dates(study: Study) -> bool:
 def check_forecastable(study: Study) -> None:
     """Refuse a study that cannot give a forecast. It needs no fit, so call it first."""
     if not has_dates(study):
-        source = ", ".join(study.account.sources.get("points", ())) or "The input"
-        raise InputError(
-            f"{source} has no dates, and a forecast learns from them which clusters come back. "
-            "Name the date column with --time, or leave out --forecast."
-        )
+        sources = study.account.sources.get("points") or [Message("forecast.the_input")]
+        raise InputError(Message("forecast.no_dates", sources=sources))
 
 
 def forecast(result: Result, mean: xr.DataArray) -> xr.DataArray:
-    """Events per km² in the next like period, on the grid of the fit's `mean` and with the same total.
+    """Events per km² in the same season next year, on the grid of the fit's `mean` and with its total.
 
-    The attribute `smoothing` says in plain words how it was made.
+    The attribute `smoothing` is a message that says how it was made.
     """
     study = result.study
     check_forecastable(study)
@@ -61,8 +64,7 @@ def forecast(result: Result, mean: xr.DataArray) -> xr.DataArray:
         smoothed.data *= _exposure_detail(study.exposure, canvas, mean)
     blended = smoothed.copy(data=(smoothed.data + blend.fit * mean.data).astype(np.float32))
     return blended.rename("forecast").assign_attrs(
-        long_name="Forecast for the next like period",
-        units="events per km²",
+        attributes(long_name=Message("raster.forecast"), units=Message("unit.intensity")),
         smoothing=_describe(study, history, blend, bandwidths),
     )
 
@@ -89,25 +91,21 @@ def _exposure_detail(exposure: Raster, canvas: Canvas, like: xr.DataArray) -> Fl
     return (exposure.averaged_onto(pixels) / np.where(blurred > 0, blurred, np.inf)).T[::-1]
 
 
-def _describe(study: Study, history: History, blend: Blend, bandwidths: Floats) -> str:
-    parts = [f"{blend.fit:.0%} the fitted map"]
-    for scales in (slice(0, 2), slice(2, 4), slice(4, 7)):
-        shortest, *_, longest = map(format_length, bandwidths[scales])
-        parts.append(f"{blend.kernels[scales].sum():.0%} the events smoothed over {shortest} to {longest}")
-    sentences = [f"It is {', '.join(parts)}, and {blend.kernels[-1]:.0%} an even spread."]
-    guides = ["the exposure"] * (study.exposure is not None) + ["the covariates"] * bool(study.covariates)
-    if guides:
-        sentences.append(f"The smoothing and the spread follow {' and '.join(guides)}.")
-    sentences.append(
-        "These shares were chosen by predicting each stretch of the period from events more than "
-        f"{history.gap:.0f} days away from it."
-        if blend.tested
-        else f"Too few events lie more than {history.gap:.0f} days apart to test which clusters come back, "
-        "so these are the usual shares for fires. A longer period or earlier years would improve them."
-    )
-    if years := history.earlier_years:
-        sentences.append(
-            f"It also uses {np.sum(~history.own):,} events from the same months of {years} earlier "
-            f"year{'s' * (years > 1)}, with less weight on older ones."
+def _describe(study: Study, history: History, blend: Blend, bandwidths: Floats) -> Message:
+    smoothings = [
+        Message(
+            "forecast.smoothing",
+            share=blend.kernels[scales].sum(),
+            shortest=bandwidths[scales][0],
+            longest=bandwidths[scales][-1],
         )
-    return " ".join([*sentences, "Its total is this period's: it says where, not how many."])
+        for scales in (slice(0, 2), slice(2, 4), slice(4, 7))
+    ]
+    sentences = [Message("forecast.shares", fit=blend.fit, smoothings=smoothings, even=blend.kernels[-1])]
+    if guide := _GUIDES.get((study.exposure is not None, bool(study.covariates))):
+        sentences.append(Message(guide))
+    sentences.append(Message("forecast.tested" if blend.tested else "forecast.untested", gap=history.gap))
+    if years := history.earlier_years:
+        events = Message("count.events", count=np.sum(~history.own))
+        sentences.append(Message("forecast.earlier_years", events=events, count=years))
+    return Message("forecast.method", sentences=sentences)

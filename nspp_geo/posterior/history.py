@@ -1,4 +1,4 @@
-"""The dated events that a forecast learns from, how much each counts, and the stretches held out."""
+"""The dated events that a forecast learns from, how much each counts, and the time blocks held out."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from nspp_geo.study import Study
 
 YEAR = 365.25  # days
 HALF_LIFE = 3.0  # years after which an event counts half as much
-STRETCHES = 8
+TIME_BLOCKS = 8
 
 _GAPS = (7.0, 21.0)  # the shortest and the longest, in days
 _LEAST_TRAINING_SHARE = 0.1
@@ -27,7 +27,7 @@ class History:
         days: Since the study's period began. Negative for earlier years, and NaN without a date.
         weights: At most 1: less for the events of a burst, and for old ones.
         own: Whether each event is one of the study's.
-        gap: The days on each side of a held-out stretch from which nothing is learnt about it.
+        gap: The days on each side of a held-out time block from which nothing is learnt about it.
     """
 
     events: Floats
@@ -42,12 +42,12 @@ class History:
         return len(np.unique((self.days[~self.own] + 1) // YEAR))
 
     def folds(self, days: Floats) -> Iterator[tuple[Booleans, Booleans]]:
-        """Stretches of the period with about equal counts, each with the events that may predict it."""
+        """Time blocks with about equal counts, each with the events that may predict it."""
         dated = self.own & np.isfinite(days)
-        cuts = np.quantile(days[dated], np.arange(1, STRETCHES) / STRETCHES, method="lower")
-        stretches = np.searchsorted(cuts, days)
-        for stretch in np.unique(stretches[dated]):
-            held = dated & (stretches == stretch)
+        cuts = np.quantile(days[dated], np.arange(1, TIME_BLOCKS) / TIME_BLOCKS, method="lower")
+        blocks = np.searchsorted(cuts, days)
+        for block in np.unique(blocks[dated]):
+            held = dated & (blocks == block)
             training = (days < days[held].min() - self.gap) | (days > days[held].max() + self.gap)
             if self.weights[training].sum() > _LEAST_TRAINING_SHARE * self.weights.sum():
                 yield held, training

@@ -13,6 +13,7 @@ from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import Window
+from nspp_geo.text.messages import Message
 
 M2_PER_KM2 = 1e6
 DEFAULT_PIXELS = 500  # along the window's longer side, at most
@@ -33,14 +34,11 @@ def output_grid(window: Window, pixel: float | None = None) -> Grid:
     if pixel is None:
         pixel = round_length(longer_side / DEFAULT_PIXELS)
     if not (isinstance(pixel, Real) and 0 < pixel <= LARGEST_PIXEL):
-        raise InputError(f"--pixel must be in metres, above 0 and at most {LARGEST_PIXEL:,}, not {pixel!r}.")
+        raise InputError(Message("pixel.out_of_range", most=LARGEST_PIXEL, given=pixel))
     size = float(pixel)
     if ((east - west) / size + 1) * ((north - south) / size + 1) > MOST_PIXELS:
         finest = round_length(1.01 * math.sqrt((east - west) * (north - south) / MOST_PIXELS))
-        raise InputError(
-            f"--pixel {size:g} would cover the window with more than the limit of {MOST_PIXELS:,} pixels. "
-            f"It is in metres: give {finest:g} or more, or leave it out."
-        )
+        raise InputError(Message("pixel.too_fine", given=size, most=MOST_PIXELS, finest=finest))
     column, row = math.floor(west / size + 1e-9), math.floor(south / size + 1e-9)
     shape = max(math.ceil(east / size - 1e-9) - column, 1), max(math.ceil(north / size - 1e-9) - row, 1)
     return Grid((column * size, row * size), size, shape)
@@ -67,6 +65,11 @@ def as_raster(values: Floats, grid: Grid, crs: pyproj.CRS | None) -> xr.DataArra
     transform = Affine(grid.spacing, 0, grid.origin[0], 0, -grid.spacing, float(grid.edges(1)[-1]))
     raster.rio.write_transform(transform, inplace=True)
     return raster.rio.write_nodata(np.nan, inplace=True)
+
+
+def attributes(**labels: Message) -> dict[str, str]:
+    """Labels for an array's attributes, as plain strings: NetCDF takes no other kind."""
+    return {name: str(label) for name, label in labels.items()}
 
 
 def from_raster(raster: xr.DataArray) -> tuple[Floats, Grid]:

@@ -17,11 +17,12 @@ from nspp_geo.model.problem import Window, window_diagonal
 from nspp_geo.model.random_points import spread_points
 from nspp_geo.model.voronoi import region_labels, voronoi_cells
 from nspp_geo.posterior.intervals import describe_draws
-from nspp_geo.posterior.output_grid import M2_PER_KM2
+from nspp_geo.posterior.output_grid import M2_PER_KM2, attributes
 from nspp_geo.posterior.parallel import once_per_result
 from nspp_geo.posterior.quadrature import thinning
 from nspp_geo.posterior.result import Result
 from nspp_geo.posterior.totals import expected_events, polygonal_part
+from nspp_geo.text.messages import Message
 
 DRAWS_FOR_MEAN = 200  # a region's mean intensity varies little, so this many fix it
 POINTS = 1000
@@ -55,13 +56,13 @@ def region_bounds(result: Result) -> xr.DataArray:
     bounds = match_regions(result).by_region(result.draws.bounds) * M2_PER_KM2
     chains, draws, regions = (np.arange(size) for size in bounds.shape)
     coords = [("chain", chains), ("draw", draws), ("region", regions + 1)]
-    return xr.DataArray(bounds, coords, name="bound", attrs={"units": "events per km²"})
+    return xr.DataArray(bounds, coords, name="bound", attrs=attributes(units=Message("unit.intensity")))
 
 
 def partition_draws(result: Result, count: int = 100) -> gpd.GeoDataFrame:
     """Up to `count` draws spread over all chains, one polygon to a row. `label` holds within a draw only."""
     if not (isinstance(count, int | np.integer) and count > 0):
-        raise InputError(f"The number of partitions must be a whole number above 0, not {count!r}.")
+        raise InputError(Message("partition.bad_count", given=count))
     draws = result.draws
     total = draws.shape[0] * draws.shape[1]
     chosen = np.linspace(0, total, min(count, total), endpoint=False).astype(int)

@@ -10,11 +10,12 @@ import xarray as xr
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans, Floats
 from nspp_geo.posterior.intervals import STATISTICS, describe_draws
-from nspp_geo.posterior.output_grid import M2_PER_KM2, MOST_PIXELS, as_raster, output_grid
+from nspp_geo.posterior.output_grid import M2_PER_KM2, MOST_PIXELS, as_raster, attributes, output_grid
 from nspp_geo.posterior.parallel import VALUES_PER_BLOCK, slices
 from nspp_geo.posterior.quadrature import exposure_at
 from nspp_geo.posterior.result import Result
 from nspp_geo.posterior.surfaces import summarise_pixels
+from nspp_geo.text.messages import Message
 
 MOST_VALUES = 4 * MOST_PIXELS  # in all the correlation maps of one call
 
@@ -36,14 +37,9 @@ def correlation_maps(result: Result, points: Floats, pixel: float | None = None)
     """
     grid, outside = output_grid(result.study.window, pixel), np.flatnonzero(~in_window(result, points))
     if len(outside):
-        raise InputError(
-            f"Point {outside[0] + 1} lies outside the window, where there is no intensity to correlate."
-        )
+        raise InputError(Message("correlation.outside", number=outside[0] + 1))
     if len(points) * math.prod(grid.shape) > MOST_VALUES:
-        raise InputError(
-            f"{len(points):,} correlation maps would pass the limit of {MOST_VALUES:,} pixels in all. "
-            "Give fewer points, or a larger pixel."
-        )
+        raise InputError(Message("correlation.too_many", count=len(points), most=MOST_VALUES))
     anchors = _standardised(_draws_at(result, points))
 
     def correlate(values: Floats, _: Floats) -> Floats:
@@ -54,7 +50,7 @@ def correlation_maps(result: Result, points: Floats, pixel: float | None = None)
         for each in summarise_pixels(result, grid, correlate, len(points))
     ]
     stacked = xr.concat(maps, "point").assign_coords(point=np.arange(1, len(points) + 1))
-    return stacked.rename("correlation").assign_attrs(long_name="Posterior correlation")
+    return stacked.rename("correlation").assign_attrs(attributes(long_name=Message("raster.correlation")))
 
 
 def in_window(result: Result, points: Floats) -> Booleans:

@@ -12,20 +12,21 @@ from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Grid
 from nspp_geo.posterior.clipping import Coverage
 from nspp_geo.posterior.intervals import STATISTICS, describe_draws
-from nspp_geo.posterior.output_grid import M2_PER_KM2, as_raster, output_grid
+from nspp_geo.posterior.output_grid import M2_PER_KM2, as_raster, attributes, output_grid
 from nspp_geo.posterior.parallel import POINTS_PER_BLOCK, VALUES_PER_BLOCK, map_blocks, slices
 from nspp_geo.posterior.quadrature import Quadrature, exposure_at
 from nspp_geo.posterior.result import Result
 from nspp_geo.study import Study
+from nspp_geo.text.messages import Message
 
-_INTENSITY = "events per km²"
+# The codes of each raster's long name and unit.
 _LABELS = {
-    "mean": ("Intensity, posterior mean", _INTENSITY),
-    "sd": ("Intensity, posterior standard deviation", _INTENSITY),
-    "lower": ("Intensity, lower limit of the 95% interval", _INTENSITY),
-    "upper": ("Intensity, upper limit of the 95% interval", _INTENSITY),
-    "exceedance": ("Probability that the intensity exceeds the threshold", "probability"),
-    "rate_mean": ("Rate, posterior mean", f"{_INTENSITY} per unit of exposure"),
+    "mean": ("raster.mean", "unit.intensity"),
+    "sd": ("raster.sd", "unit.intensity"),
+    "lower": ("raster.lower", "unit.intensity"),
+    "upper": ("raster.upper", "unit.intensity"),
+    "exceedance": ("raster.exceedance", "unit.probability"),
+    "rate_mean": ("raster.rate", "unit.rate"),
 }
 Summary: TypeAlias = Callable[[Floats, Floats], Floats]
 
@@ -53,12 +54,18 @@ def surfaces(result: Result, pixel: float | None = None, exceed: float | str | N
 
     maps = {}
     for name, values in zip(names, summarise_pixels(result, grid, summarise, len(names)), strict=True):
-        title, units = _LABELS[name]
-        maps[name] = as_raster(values, grid, study.crs).assign_attrs(long_name=title, units=units)
+        title, units = map(Message, _LABELS[name])
+        maps[name] = as_raster(values, grid, study.crs).assign_attrs(attributes(long_name=title, units=units))
     if threshold is not None:
         maps["exceedance"].attrs["threshold"] = threshold
-    period = {} if study.period is None else {"period": "{} to {}".format(*study.period)}
-    return xr.Dataset(maps, attrs=period)
+    return xr.Dataset(maps, attrs={} if study.period is None else attributes(period=period_label(study)))
+
+
+def period_label(study: Study) -> Message:
+    """The observed period, as a raster's metadata give it."""
+    if study.period is None:
+        return Message("raster.not_dated")
+    return Message("raster.period", first=study.period[0], last=study.period[1])
 
 
 def exceedance_threshold(study: Study, exceed: float | str) -> float:
@@ -70,10 +77,7 @@ def exceedance_threshold(study: Study, exceed: float | str) -> float:
     except ValueError:
         number = math.nan
     if not 0 < number < math.inf:
-        raise InputError(
-            f"--exceed cannot be {exceed!r}. Give events per km² above 0, such as 0.05, "
-            "or a multiple of the window's average, such as 2x."
-        )
+        raise InputError(Message("exceed.bad_threshold", given=exceed))
     return number * len(study.events) / study.window.area * M2_PER_KM2 if multiple else number
 
 

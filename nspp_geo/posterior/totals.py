@@ -14,10 +14,11 @@ from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.problem import Window
 from nspp_geo.posterior.clipping import Coverage
 from nspp_geo.posterior.intervals import describe_draws
-from nspp_geo.posterior.output_grid import M2_PER_KM2, from_raster
+from nspp_geo.posterior.output_grid import M2_PER_KM2, attributes, from_raster
 from nspp_geo.posterior.parallel import POINTS_PER_BLOCK, map_blocks, slices
 from nspp_geo.posterior.quadrature import Quadrature, exposure_at
 from nspp_geo.posterior.result import Result
+from nspp_geo.text.messages import Message
 
 # A neighbour whose outline was drawn a little differently overlaps the window in a sliver. A zone is ranked
 # only if more than this share of it lies inside, or it covers more than this share of the window.
@@ -43,9 +44,7 @@ def zone_totals(
     clipped = clip_to_window(list(zones.geometry), window)
     areas = shapely.area(clipped)
     if not areas.any():
-        raise InputError(
-            "None of the zones overlaps the window. Check that they are of the same place, and their CRS."
-        )
+        raise InputError(Message("totals.zones_elsewhere"))
     shares = np.minimum(areas / np.maximum(np.nan_to_num(zones.geometry.area.to_numpy()), 1e-99), 1)
     ranked = (shares > SLIVER) | (areas > SLIVER * window.area)
     totals = expected_events(result, clipped).reshape(len(zones), -1)
@@ -145,17 +144,17 @@ def expected_events(result: Result, polygons: Sequence[Window], every: int = 1) 
 def stratified_integral(result: Result, polygon: Window, strata: int = 2000, seed: int = 0) -> xr.DataArray:
     """Draws of the expected number of events in the part of a polygon that lies in the window."""
     if not (isinstance(strata, int | np.integer) and 1 <= strata <= MOST_STRATA):
-        raise InputError(f"strata must be a whole number from 1 to {MOST_STRATA:,}, not {strata!r}.")
+        raise InputError(Message("totals.bad_strata", most=MOST_STRATA, given=strata))
     (inside,) = clip_to_window([polygon], result.study.window)
     if inside.is_empty:
-        raise InputError("The polygon does not overlap the window. Check its place and its CRS.")
+        raise InputError(Message("totals.polygon_elsewhere"))
     pieces, rng, shape = Strata(inside, strata), np.random.default_rng(seed), result.draws.shape
     totals = np.zeros(shape)
     for some in slices(len(pieces.areas), POINTS_PER_BLOCK // math.prod(shape)):
         points = pieces.sample(some, shape, rng)
         totals += (result.draws.paired_intensity(points) * exposure_at(result, points)) @ pieces.areas[some]
     coords = [("chain", np.arange(shape[0])), ("draw", np.arange(shape[1]))]
-    return xr.DataArray(totals, coords, name="integral", attrs={"units": "events"})
+    return xr.DataArray(totals, coords, name="integral", attrs=attributes(units=Message("unit.events")))
 
 
 class Strata:

@@ -1,8 +1,9 @@
 """Numbers, dates and lists as a reader sees them."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
+from itertools import pairwise
 from typing import Any
 
 
@@ -28,13 +29,18 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def format_number(value: float, digits: int = 3) -> str:
+def format_whole(count: int) -> str:
+    """A whole number, in groups of thousands."""
+    return f"{count:,}"
+
+
+def format_number(value: float | None, digits: int = 3) -> str:
     """A number as people read it: a few significant digits, and no exponent unless it is extreme.
 
     >>> [format_number(each) for each in (0.00123456, 12.0, 45678.9, -2.5, 3e-9)]
     ['0.00123', '12', '45,679', '−2.5', '3e−09']
     """
-    if not math.isfinite(value):
+    if value is None or not math.isfinite(value):
         return "–"
     if value and not 1e-6 <= abs(value) < 1e12:
         text = f"{value:.{digits}g}"
@@ -69,14 +75,26 @@ def date_range(first: date, last: date) -> str:
     return f"{start}{'' if first.year == last.year else f' {first.year}'} to {end} {last.year}"
 
 
-def format_length(metres: float) -> str:
-    """A length to two significant digits.
+def format_length(metres: float, digits: int = 2) -> str:
+    """A length to a few significant digits.
 
     >>> format_length(12_345), format_length(0.456), format_length(999)
     ('12 km', '0.46 m', '1 km')
     """
-    rounded = float(f"{metres:.2g}")
+    rounded = float(f"{metres:.{digits}g}")
     return f"{rounded / 1000:,g} km" if rounded >= 1000 else f"{rounded:g} m"
+
+
+def range_labels(breaks: Sequence[str]) -> tuple[str, ...]:
+    """The classes below, between and above some formatted numbers.
+
+    >>> range_labels(["1", "2"]), range_labels(["−1", "1"])[1]
+    (('≤ 1', '1 – 2', '> 2'), '−1 to 1')
+    """
+    if not breaks:
+        return ("all values",)
+    joint = " to " if breaks[0].startswith("−") else " – "
+    return (f"≤ {breaks[0]}", *(f"{low}{joint}{high}" for low, high in pairwise(breaks)), f"> {breaks[-1]}")
 
 
 def alternatives(values: Iterable[object]) -> str:
@@ -100,6 +118,9 @@ FORMATS: dict[str, Callable[[Any], str]] = {
     "alternatives": alternatives,
     "joined": joined,
     "length": format_length,
+    "precise_length": lambda metres: format_length(metres, 3),
+    "all": lambda values: " and ".join(map(str, values)),
+    "sentences": lambda values: " ".join(values),
     "number": format_number,
     "chance": format_chance,
     "period": lambda days: date_range(*days),

@@ -62,6 +62,11 @@ def word(message: str, interface: Interface) -> str:
     return _Wording(interface).sentence(message.code, message.values)
 
 
+def written(value: Any) -> Any:
+    """A message, or those among some values, as the files that a fit writes have it: with flags."""
+    return word_all(value, "command")
+
+
 def word_all(value: Any, interface: Interface) -> Any:
     """Nested dicts and lists, with every message in them worded as a plain string."""
     if isinstance(value, Mapping):
@@ -142,7 +147,7 @@ class _Wording(string.Formatter):
 
     def _option(self, keyword: str, value: str) -> str:
         if self._interface == "python":
-            is_literal = re.fullmatch(r"True|False|-?[\d.]+", value)
+            is_literal = re.fullmatch(r"True|False|-?[\d.]+(e[+-]\d+)?", value)
             return f"{keyword}={value}" if is_literal else f'{keyword}="{value}"' if value else keyword
         flag = _FLAGS.get(keyword, keyword).replace("_", "-")
         if value in ("", "True", "False"):

@@ -117,3 +117,12 @@ def test_validation_scores_other_events(posterior, make_result):
         geometry=shapely.points(make_result(seed=1).study.events), crs=posterior.study.crs
     )
     assert posterior.validate(later)["events"] == 600
+
+
+def test_rasters_have_plain_attributes_that_netcdf_takes(result, tmp_path):
+    posterior = nspp.Posterior(result)
+    maps = posterior.intensity(pixel=5000, exceed="2x").assign(forecast=posterior.forecast(pixel=5000))
+    maps.to_netcdf(tmp_path / "maps.nc", engine="h5netcdf")
+    labels = [label for each in (maps, *maps.values()) for label in each.attrs.values()]
+    assert {type(label) for label in labels if isinstance(label, str)} == {str}
+    assert maps["mean"].attrs["units"] == "events per km²"

@@ -44,7 +44,7 @@ def test_a_covariate_that_varies_only_outside_the_window_is_refused():
 def test_the_regions_are_no_more_than_the_events_support():
     assert problem(study(1)).regions == problem(study(19)).regions == 1
     assert problem(regions=6).regions == 6
-    with pytest.raises(InputError, match=r"60 events cannot support 7 regions.*--regions 6 or fewer"):
+    with pytest.raises(InputError, match=r"60 events cannot support 7 regions.*regions=6 or fewer"):
         problem(regions=7)
     with pytest.raises(InputError, match="no events"):
         problem(study(0))

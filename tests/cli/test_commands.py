@@ -23,6 +23,7 @@ from nspp_geo.cli.flags import (
 )
 from nspp_geo.outputs import products
 from nspp_geo.outputs.options import ExportOptions
+from nspp_geo.text.messages import written
 from tests.samplers.fake_engine import FakeFit, same_draws
 
 FIT = "fit fires.csv --window park.geojson --out out --draws 8 --jobs 1"
@@ -139,7 +140,7 @@ def test_a_warning_about_the_input_shows_once_even_when_quiet(project, command, 
     with (project / "fires.csv").open("a") as file:
         file.write("\n-56.2,-13.2,2023-07-01,a" * 100)
     warned = command(FIT, "--quiet").stderr.splitlines()
-    assert warned == [f"Warning: {text}" for text in fits[0].study.account.warnings] != []
+    assert warned == [f"Warning: {text}" for text in written(fits[0].study.account.warnings)] != []
 
 
 def test_an_earlier_result_is_replaced_only_when_asked(project, command, fits):

@@ -61,7 +61,7 @@ def test_the_fits_own_events_are_warned_of_but_not_the_same_places_later(fitted,
 def test_unmerged_rows_against_a_merged_fit_are_warned_of(fitted):
     account = replace(fitted.study.account, dropped={MERGED: 2000})
     posterior = nspp.Posterior(replace(fitted, study=replace(fitted.study, account=account)))
-    with pytest.warns(nspp.NsppWarning, match="add --merge"):
+    with pytest.warns(nspp.NsppWarning, match="add merge=True"):
         assert len(posterior.validate("later.csv")["warnings"]) == 1
 
 

@@ -124,9 +124,9 @@ def test_a_plots_zones_are_in_its_unit_after_saving(make_result, tmp_path, quick
 
 def test_an_earlier_result_is_replaced_only_on_request(result, earlier):
     before = snapshot(earlier)
-    with pytest.raises(OutputError, match="--overwrite"):
+    with pytest.raises(OutputError, match="overwrite=True"):
         check_destination(earlier, False)
-    with pytest.raises(OutputError, match="--overwrite"):
+    with pytest.raises(OutputError, match="overwrite=True"):
         export(result, earlier, PLAIN)
     assert snapshot(earlier) == before
 
@@ -224,10 +224,10 @@ def test_a_folder_with_an_outputs_name_is_refused(tmp_path):
 @pytest.mark.parametrize(
     ("option", "message"),
     [
-        ({"pixel": 0.01}, "--pixel"),
-        ({"exceed": "high"}, "--exceed"),
+        ({"pixel": 0.01}, "^pixel=0.01"),
+        ({"exceed": "high"}, "^exceed"),
         ({"forecast": True}, "no dates"),
-        ({"tiles": "satellite"}, "--tiles"),
+        ({"tiles": "satellite"}, "^tiles"),
         ({"zones": "missing.gpkg"}, "missing.gpkg"),
         ({"zone_name": "NM_MUN"}, "Add zones"),
     ],

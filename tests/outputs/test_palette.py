@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from nspp_geo.outputs import palette
+from nspp_geo.text.formatting import format_number
 
 # Linear RGB as seen without long- or medium-wave cones (Viénot, Brettel and Mollon, 1999).
 VISIONS = {
@@ -63,7 +64,8 @@ def test_risk_classes_hold_their_shares_of_the_area():
     values = np.random.default_rng(0).lognormal(size=1000)
     scale = palette.risk_scale(np.append(values, np.nan))
     assert list(np.bincount(scale.classify(values))) == [500, 300, 100, 50, 50]
-    assert [label.partition(" (")[0] for label in scale.labels] == list(palette.RISK_CLASSES)
+    assert [label.partition(" (")[0] for label in scale.labels] == list(scale.names)
+    assert scale.names == ("Very low", "Low", "Moderate", "High", "Very high")
 
 
 @pytest.mark.parametrize(
@@ -71,4 +73,4 @@ def test_risk_classes_hold_their_shares_of_the_area():
     [(0, "0"), (-0.0, "0"), (999.7, "1,000"), (0.09999, "0.1"), (120, "120"), (np.nan, "–")],
 )
 def test_numbers_read_plainly(value, text):
-    assert palette.format_number(value) == text
+    assert format_number(value) == text

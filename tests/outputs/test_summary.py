@@ -6,6 +6,7 @@ import pytest
 
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.outputs.summary import summarise
+from nspp_geo.text.messages import written
 
 
 def test_chains_that_agree_bring_no_warning(make_result):
@@ -21,12 +22,12 @@ def test_chains_that_disagree_bring_a_remedy(make_result, stopped, remedy):
     summary = summarise(replace(result, draws=apart, run=replace(result.run, stopped=stopped)), (), {})
     [warning] = summary["warnings"]
     assert warning.startswith("The chains disagree")
-    assert remedy in warning
+    assert remedy in written(warning)
 
 
 def test_one_chain_is_not_said_to_disagree(make_result):
     [warning] = summarise(make_result(chains=1, cells=10), (), {})["warnings"]
-    assert "--chains" in warning
+    assert "--chains 4" in written(warning)
 
 
 def test_all_warnings_are_kept_and_undefined_figures_are_null(make_result):

@@ -106,7 +106,7 @@ def test_a_shared_map_says_when_the_chains_disagree(products):
 
 @pytest.mark.parametrize("tiles", ["OpenStreetMap", "https://tiles.invalid/{z}/{x}/{y}?{key}", ""])
 def test_an_address_that_cannot_give_tiles_is_refused(products, tiles):
-    with pytest.raises(InputError, match=r"--tiles.*\{z\}"):
+    with pytest.raises(InputError, match=r"^tiles.*\{z\}"):
         build_map(products, tiles)
 
 

@@ -7,8 +7,9 @@ import pytest
 import shapely
 
 from nspp_geo.model.grid import Grid, Raster
+from nspp_geo.posterior.checks import run_checks
 from nspp_geo.posterior.k_function import _pair_shares, k_function
-from nspp_geo.posterior.residuals import residual_map, run_checks
+from nspp_geo.posterior.residuals import residual_map
 from nspp_geo.posterior.surfaces import surfaces
 
 
@@ -42,7 +43,7 @@ def test_a_true_model_seldom_warns(make_result):
 def test_missed_clusters_give_one_warning_with_a_remedy(result, mean, share, spread):
     (warning,) = run_checks(with_twins(result, share, spread), mean).warnings
     assert "cluster more than the model explains" in warning
-    assert "--merge-km" in warning
+    assert "with merge_km and" in warning
 
 
 def test_sampled_tiles_keep_the_test_calibrated_and_sharp(make_result):

@@ -173,7 +173,7 @@ def test_the_smoothing_follows_the_covariates(make_result):
 
 @pytest.mark.parametrize("times", [None, np.full(600, np.datetime64("NaT", "s"))])
 def test_no_dates_is_refused_with_a_remedy(strip, times):
-    with pytest.raises(InputError, match=r"fires\.csv has no dates.*--time"):
+    with pytest.raises(InputError, match=r"fires\.csv has no dates.*column with time"):
         forecast_of(changed(strip, times=times, period=None))
 
 
@@ -181,7 +181,7 @@ def test_no_dates_is_refused_with_a_remedy(strip, times):
 def test_dates_too_close_to_test_give_the_usual_blend_and_say_so(strip, count):
     times = START + np.arange(count) % 3 * DAY
     found = forecast_of(changed(strip, events=strip.study.events[:count], times=times, period=None))
-    assert "usual shares" in found.attrs["smoothing"]
+    assert "default weights" in found.attrs["smoothing"]
     assert np.all(found > 0)
 
 

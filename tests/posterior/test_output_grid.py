@@ -18,7 +18,7 @@ def test_the_default_grid_covers_any_window_with_about_400_to_500_pixels():
 
 @pytest.mark.parametrize("pixel", [0, -5, np.nan, np.inf, 1e30, "fine", 0.01, 1e-300])
 def test_a_bad_pixel_is_refused(pixel):
-    with pytest.raises(InputError, match="--pixel"):
+    with pytest.raises(InputError, match=r"^pixel"):
         output_grid(shapely.box(0, 0, 1e6, 1e6), pixel)
 
 

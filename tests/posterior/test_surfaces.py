@@ -91,7 +91,7 @@ def test_a_threshold_is_a_value_or_a_multiple_of_the_average(result):
 
 @pytest.mark.parametrize("exceed", ["", "x", "twice", "-1", "nan", "infx", 0, True])
 def test_a_bad_threshold_is_refused(result, exceed):
-    with pytest.raises(InputError, match="--exceed"):
+    with pytest.raises(InputError, match=r"^exceed"):
         surfaces(result, exceed=exceed)
 
 

@@ -74,11 +74,20 @@ def test_a_stored_message_with_an_unknown_code_still_shows():
     assert word(from_record("A released note."), "command") == "A released note."
 
 
+def _nodes(*folders, without=()):
+    """The syntax of some of the package's folders, less the catalogue."""
+    for folder in folders:
+        for file in (Path(nspp_geo.__file__).parent / folder).rglob("*.py"):
+            if file.parent.name != "catalogue" and file.name not in without:
+                yield from ast.walk(ast.parse(file.read_bytes()))
+
+
+def _is_call(node, *names):
+    return isinstance(node, ast.Call) and getattr(node.func, "id", "") in names
+
+
 def _calls():
-    for file in Path(nspp_geo.__file__).parent.rglob("*.py"):
-        for node in ast.walk(ast.parse(file.read_bytes())):
-            if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Message":
-                yield node
+    return (node for node in _nodes(".") if _is_call(node, "Message"))
 
 
 def _fields(text):
@@ -100,3 +109,15 @@ def test_every_message_gives_the_values_that_its_template_uses():
 def test_no_code_is_in_two_parts_of_the_catalogue():
     parts = [part.TEMPLATES for part in vars(catalogue).values() if hasattr(part, "TEMPLATES")]
     assert sum(map(len, parts)) == len(catalogue.TEMPLATES)
+
+
+def test_every_error_is_raised_with_a_message():
+    nodes = _nodes("api", "cli", "outputs", "posterior", without=["storage.py"])
+    errors = [node for node in nodes if _is_call(node, "NsppError", "InputError", "OutputError")]
+    assert len(errors) > 50
+    assert [ast.unparse(each) for each in errors if not _is_call(each.args[0], "Message")] == []
+
+
+def test_every_code_in_the_catalogue_is_used():
+    literals = {node.value for node in _nodes(".") if isinstance(node, ast.Constant)}
+    assert set(catalogue.TEMPLATES) - literals == set()

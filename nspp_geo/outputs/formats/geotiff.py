@@ -11,6 +11,7 @@ import xarray as xr
 from rasterio.io import MemoryFile
 
 from nspp_geo.model.arrays import Floats
+from nspp_geo.text.messages import written
 
 # Averaged overviews keep the hotspots that nearest-neighbour ones drop.
 _CLOUD_OPTIMISED = {
@@ -30,7 +31,9 @@ def write_geotiff(raster: xr.DataArray, path: str | os.PathLike[str]) -> None:
     attributes that are text or numbers, such as `period`, also go into the file's metadata.
     """
     values = raster.transpose("y", "x").to_numpy().astype(np.float32)
-    tags = {name: value for name, value in raster.attrs.items() if isinstance(value, str | int | float)}
+    tags = {
+        name: written(value) for name, value in raster.attrs.items() if isinstance(value, str | int | float)
+    }
     height, width = values.shape
     place = {"crs": raster.rio.crs, "transform": raster.rio.transform(), "height": height, "width": width}
     # GDAL only logs some failed writes, so it works in memory, and Python's own write reports a full disk.

@@ -7,13 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from nspp_geo.text.messages import word
+from nspp_geo.text.messages import written
 
 
 def json_value(value: Any) -> Any:
-    """A value as plain dicts, lists, text and numbers. A number that is not finite becomes None.
-
-    Messages are worded as on the command line, as in every file that is written.
+    """A value as plain dicts, lists, worded text and numbers. A number that is not finite becomes None.
 
     >>> json_value({"rhat": np.float32("inf"), "shape": (np.int64(4), 250)})
     {'rhat': None, 'shape': [4, 250]}
@@ -34,4 +32,4 @@ def json_value(value: Any) -> Any:
     if value is None or isinstance(value, int):
         return value
     # A file name in another encoding holds lone surrogates, which UTF-8 cannot.
-    return str(word(value, "command")).encode("utf-8", "replace").decode("utf-8")
+    return str(written(value)).encode("utf-8", "replace").decode("utf-8")

@@ -10,9 +10,14 @@ from nspp_geo.outputs.plots.intervals import bounds_plot, coefficients_plot, zon
 from nspp_geo.outputs.plots.lines import k_function_plot, trace_plot
 from nspp_geo.outputs.plots.maps import events_map, residuals_map, theme_map
 from nspp_geo.outputs.products import Products
+from nspp_geo.text.messages import Message
 
 _THEMES = ("mean", "sd", "rate", "exceedance", "forecast", "boundaries")
-_THEME_NEEDS = {"rate": "a fit with an exposure", "exceedance": "exceed=", "forecast": "forecast=True"}
+_THEME_NEEDS = {
+    "rate": "plot.needs_exposure",
+    "exceedance": "plot.needs_threshold",
+    "forecast": "plot.needs_forecast",
+}
 _OTHERS: dict[str, Callable[[Products], Figure]] = {
     "partition": events_map,
     "zones": zones_plot,
@@ -28,10 +33,10 @@ KINDS = (*_THEMES, *_OTHERS)
 def plot(products: Products, kind: str = "mean") -> Figure:
     """One of `KINDS`, as a figure that pyplot does not manage: save it, or let a notebook show it."""
     if kind not in KINDS:
-        raise InputError(f"There is no plot named {kind!r}. Choose from {', '.join(KINDS)}.")
+        raise InputError(Message("plot.unknown", kind=kind, kinds=KINDS))
     if kind in _OTHERS:
         return _OTHERS[kind](products)
     themes = raster_themes(products)
     if kind not in themes:
-        raise InputError(f"The {kind} plot needs {_THEME_NEEDS[kind]}.")
+        raise InputError(Message(_THEME_NEEDS[kind], kind=kind))
     return theme_map(themes[kind], products.result.study)

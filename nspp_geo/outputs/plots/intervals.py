@@ -12,19 +12,20 @@ from nspp_geo.outputs.legends import TOP_ZONES, period_text, ranked_zones
 from nspp_geo.outputs.palette import ACCENT, FAINT, INK, QUIET
 from nspp_geo.outputs.plots.figures import new_figure, plain_log_axis, set_title
 from nspp_geo.outputs.products import Products
+from nspp_geo.text.messages import Message
 
 
 def zones_plot(products: Products) -> Figure:
     """The densest zones."""
     zones = ranked_zones(products)
     if zones is None:
-        raise InputError("There are no zones to plot. Give some with zones=.")
+        raise InputError(Message("plot.no_zones"))
     top = zones.head(TOP_ZONES)
     columns = ["expected_mean", "expected_lower", "expected_upper", "observed"]
     mean, lower, upper, observed = top[columns].to_numpy(float).T / top["area_km2"].to_numpy()
-    figure, axes = _rows("The densest zones", list(top["name"]), mean, lower, upper)
-    axes.plot(observed, range(len(top)), "|", color=INK, markersize=10, label="Observed")
-    axes.set(xlim=(0, None), xlabel=f"Events per km², {period_text(products.result.study)}")
+    figure, axes = _rows(Message("plot.zones"), list(top["name"]), mean, lower, upper)
+    axes.plot(observed, range(len(top)), "|", color=INK, markersize=10, label=Message("chart.observed"))
+    axes.set(xlim=(0, None), xlabel=Message("plot.intensity_axis", period=period_text(products.result.study)))
     axes.legend(frameon=False, loc="lower right", fontsize=9)
     return figure
 
@@ -32,11 +33,11 @@ def zones_plot(products: Products) -> Figure:
 def bounds_plot(products: Products) -> Figure:
     """λ* by region of the partition."""
     regions = products.partition
-    names = [f"Region {number}" for number in regions["region"]]
+    names = [Message("plot.region", number=number) for number in regions["region"]]
     limits = regions[["bound_mean", "bound_lower", "bound_upper"]].to_numpy().T
-    figure, axes = _rows("The bound λ* by region", names, *limits)
+    figure, axes = _rows(Message("plot.bounds"), names, *limits)
     plain_log_axis(axes)
-    axes.set_xlabel(f"Events per km², {period_text(products.result.study)}")
+    axes.set_xlabel(Message("plot.intensity_axis", period=period_text(products.result.study)))
     return figure
 
 
@@ -44,15 +45,17 @@ def coefficients_plot(products: Products) -> Figure:
     """The coefficients for one standard deviation of each covariate, so that they share an axis."""
     coefficients, result = products.summary["coefficients"], products.result
     if not coefficients:
-        raise InputError("The fit has no coefficients to plot. Fit with covariates to get some.")
+        raise InputError(Message("plot.no_coefficients"))
     names, limits = [], []
     for name, scale in zip(result.study.covariates, result.covariate_scales, strict=True):
         for row in (coefficients[name], *coefficients[name].get("regions", ())):
-            names.append(f"{name}, region {row['region']}" if "region" in row else name)
+            names.append(
+                Message("plot.in_region", name=name, number=row["region"]) if "region" in row else name
+            )
             limits.append([scale * row[part] for part in ("mean", "lower", "upper")])
-    figure, axes = _rows("Coefficients", names, *np.transpose(limits))
+    figure, axes = _rows(Message("plot.coefficients"), names, *np.transpose(limits))
     axes.axvline(0, color=QUIET, linewidth=0.8)
-    axes.set_xlabel("Change in the link's argument for one standard deviation")
+    axes.set_xlabel(Message("plot.coefficient_axis"))
     return figure
 
 
@@ -61,8 +64,8 @@ def _rows(
 ) -> tuple[Figure, Axes]:
     figure, (axes,) = new_figure(7, 1.3 + 0.26 * len(names))
     rows = np.arange(len(names))
-    axes.hlines(rows, lower, upper, color=ACCENT, linewidth=2, alpha=0.5, label="95% interval")
-    axes.plot(mean, rows, "o", color=ACCENT, markersize=5, label="Mean")
+    axes.hlines(rows, lower, upper, color=ACCENT, linewidth=2, alpha=0.5, label=Message("plot.interval"))
+    axes.plot(mean, rows, "o", color=ACCENT, markersize=5, label=Message("plot.mean"))
     labels = [name if len(name) <= 40 else f"{name[:39]}…" for name in map(str, names)]
     # Names come from users' files: "$" in one must not start a formula.
     axes.set_yticks(rows, labels, parse_math=False, usetex=False)

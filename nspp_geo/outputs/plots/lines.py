@@ -9,13 +9,14 @@ from nspp_geo.outputs.plots.figures import new_figure, set_title
 from nspp_geo.outputs.products import Products
 from nspp_geo.posterior.k_function import FEWEST_EVENTS
 from nspp_geo.posterior.pseudo_likelihood import pseudo_log_likelihood
+from nspp_geo.text.messages import Message
 
 
 def k_function_plot(products: Products) -> Figure:
     """The inhomogeneous K-function, against simulations from the fit."""
     curve = products.checks.k_function
     if curve is None:
-        raise InputError(f"There is no K-function to plot: it needs {FEWEST_EVENTS} events or more.")
+        raise InputError(Message("plot.no_k_function", fewest=FEWEST_EVENTS))
     return _side_by_side(k_function_chart(curve))
 
 

@@ -15,6 +15,7 @@ from nspp_geo.outputs.legends import Theme, headline, residual_theme
 from nspp_geo.outputs.plots.figures import new_figure, set_title
 from nspp_geo.outputs.products import Products
 from nspp_geo.study import Study
+from nspp_geo.text.messages import Message
 
 
 def theme_map(theme: Theme, study: Study) -> Figure:
@@ -43,8 +44,8 @@ def residuals_map(products: Products) -> Figure:
 def events_map(products: Products) -> Figure:
     """The events, with the regions of the most typical draw."""
     study = products.result.study
-    subtitle = f"{headline(study)}; lines are the regions of the most typical draw"
-    figure, axes = _map_axes(study, "Events and regions", subtitle)
+    subtitle = Message("plot.partition_subtitle", headline=headline(study))
+    figure, axes = _map_axes(study, Message("plot.partition"), subtitle)
     size = np.clip(8000 / len(study.events), 0.3, 12)
     x, y = study.events.T
     axes.scatter(x, y, s=size, color=palette.EVENT_COLOUR, linewidths=0, rasterized=True)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from nspp_geo.errors import OutputError
 from nspp_geo.outputs.staging import staged
+from nspp_geo.text.messages import Message
 
 SCRIPT = "nspp_geo_fit.py"
 _COMMAND = "nspp-geo"
@@ -16,7 +17,7 @@ def write_script(folder: Path, *, overwrite: bool = False) -> Path:
     """Write the script with the full path of the command, which is seldom on the PATH of QGIS."""
     path = folder / SCRIPT
     if path.exists() and not overwrite:
-        raise OutputError(f"{path} exists. Add --overwrite to replace it, or change --out.")
+        raise OutputError(Message("qgis.script_exists", file=path))
     found = shutil.which(_COMMAND, path=sysconfig.get_path("scripts")) or shutil.which(_COMMAND)
     command = str(Path(found).absolute()) if found else _COMMAND
     text = (resources.files(__package__) / "toolbox" / SCRIPT).read_text(encoding="utf-8")

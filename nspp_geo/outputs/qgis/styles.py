@@ -9,12 +9,14 @@ from markupsafe import Markup
 
 from nspp_geo.outputs import palette
 from nspp_geo.outputs.gis_layers import LABELLED_ZONES, Layer
+from nspp_geo.text.messages import written
 
 QGIS_VERSION = "3.22.0"  # the format that is written; later releases read it
 
 TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader(__package__),
     autoescape=True,
+    finalize=written,
     undefined=jinja2.StrictUndefined,
     trim_blocks=True,
     lstrip_blocks=True,

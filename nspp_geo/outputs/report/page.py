@@ -23,7 +23,8 @@ from nspp_geo.outputs.products import Products
 from nspp_geo.outputs.report.maps import Sheet
 from nspp_geo.outputs.report.svg_charts import lay_out
 from nspp_geo.posterior import convergence
-from nspp_geo.text.formatting import date_range, format_chance, format_length, format_number
+from nspp_geo.text.formatting import date_range, format_chance, format_length, format_number, format_whole
+from nspp_geo.text.messages import written
 
 
 def render_report(products: Products) -> str:
@@ -57,27 +58,24 @@ def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "templates"),
         autoescape=True,
+        finalize=written,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
     environment.filters |= {
-        "number": _number,
+        "number": format_number,
         "chance": format_chance,
-        "whole": "{:,}".format,
+        "whole": format_whole,
         "flags": _flags,
     }
     environment.globals["date_range"] = date_range
     return environment.get_template("report.html")
 
 
-def _number(value: float | None, digits: int = 3) -> str:
-    return format_number(np.nan if value is None else value, digits)
-
-
 def _flags(text: str) -> Markup:
     """Escaped text with its --flags set as code, so that no line breaks within one."""
-    return Markup(re.sub(r"(?<!\S)--[a-z]+(-[a-z]+)*", r"<code>\g<0></code>", escape(text)))
+    return Markup(re.sub(r"(?<!\S)--[a-z]+(-[a-z]+)*", r"<code>\g<0></code>", escape(written(text))))
 
 
 def _share_in_top_tenth(mean: xr.DataArray) -> float:

@@ -26,7 +26,8 @@ from nspp_geo.outputs.webmap.overlay import Warp, pack_numbers
 from nspp_geo.outputs.webmap.page import SelfContainedMap
 from nspp_geo.posterior.totals import clip_to_window
 from nspp_geo.study import Study
-from nspp_geo.text.formatting import format_chance, format_number
+from nspp_geo.text.formatting import format_chance, format_number, format_whole
+from nspp_geo.text.messages import Message, written
 
 MOST_EVENTS = 10_000  # drawn as dots; of more, a random sample is drawn
 MOST_PIXELS = 400_000  # with a value; finer rasters are averaged over blocks, to keep the page small
@@ -43,7 +44,7 @@ _FACTS = {
 
 
 def build_map(products: Products, tiles: str | None = None) -> folium.Map:
-    """The interactive map. `tiles` is the URL template of a basemap, which a local plot goes without."""
+    """The interactive map. `tiles` is the URL template of a basemap, unless coordinates are local."""
     check_tiles(tiles)
     study = products.result.study
     frame, zones = Frame.of(study), ranked_zones(products)
@@ -76,24 +77,19 @@ def check_tiles(tiles: str | None) -> None:
         return
     # Leaflet fills in a server as {s} and a screen's density as {r}, and fails on any other name.
     if set(re.findall(r"\{([^{}]*)\}", tiles.replace("{-y}", "{y}"))) - {"s", "r"} != {"x", "y", "z"}:
-        raise InputError(
-            f"--tiles {tiles!r} is not the address of map tiles. Give a URL with {{z}}, {{x}} and {{y}} in "
-            "it and any key filled in, such as https://tiles.example.org/{z}/{x}/{y}.png, or leave it out."
-        )
+        raise InputError(Message("map.bad_tiles", given=tiles))
 
 
 def _basemap(url: str) -> dict[str, str]:
     host = re.match(r"https?://(?:[^/]*@)?(?:\{s\}\.)?([^/:]+)", url)
-    return {"url": url, "credit": f"Basemap © {host[1]}" if host else ""}
+    return {"url": url, "credit": written(Message("map.basemap", host=host[1])) if host else ""}
 
 
 def _warnings(summary: dict[str, Any]) -> dict[str, Any] | None:
     """The fit's warnings: a map travels without its report."""
-    items = summary["warnings"]
-    if not summary["diagnostics"]["converged"]:
-        return {"heading": "Provisional: not converged", "items": items}
-    count = f"{len(items)} warning{'s' * (len(items) > 1)}"
-    return {"heading": count, "items": items} if items else None
+    items, converged = summary["warnings"], summary["diagnostics"]["converged"]
+    heading = Message("map.warnings", count=len(items)) if converged else Message("map.provisional")
+    return written({"heading": heading, "items": items}) if items or not converged else None
 
 
 def _legend(legend: Legend) -> dict[str, Any]:
@@ -129,7 +125,7 @@ def _rasters(products: Products, frame: Frame) -> dict[str, Any]:
         "warp": warp.describe(),
         "themes": layers,
         "numbers": {key: pack_numbers(raster.to_numpy()) for key, raster in rasters.items()},
-        "coarsened": f"Averages over {size} × {size} pixels of the GeoTIFFs" if size > 1 else None,
+        "coarsened": written(Message("map.coarsened", size=size)) if size > 1 else None,
     }
 
 
@@ -157,16 +153,16 @@ def _within_window(zones: gpd.GeoDataFrame, study: Study) -> Any:
 
 
 def _zone_facts(zone: dict[str, Any], count: int) -> list[tuple[str, str]]:
-    mean, lower, upper = (format_number(zone[f"expected_{part}"]) for part in ("mean", "lower", "upper"))
+    mean, lower, upper = (zone[f"expected_{part}"] for part in ("mean", "lower", "upper"))
     facts = [
-        ("Rank by density", f"{zone['rank']:,} of {count:,}"),
-        ("Observed events", f"{zone['observed']:,}"),
-        ("Expected", f"{mean} ({lower} to {upper})"),
-        ("Chance of top tenth", format_chance(zone["top_tenth"])),
+        (Message("map.rank"), Message("map.rank_among", rank=zone["rank"], count=count)),
+        (Message("map.observed"), format_whole(zone["observed"])),
+        (Message("map.expected"), Message("map.estimate", mean=mean, lower=lower, upper=upper)),
+        (Message("map.top_tenth"), format_chance(zone["top_tenth"])),
     ]
     if "forecast" in zone:
-        facts.append(("Forecast events", format_number(zone["forecast"])))
-    return facts
+        facts.append((Message("map.forecast"), format_number(zone["forecast"])))
+    return written(facts)
 
 
 def _events(study: Study, frame: Frame) -> dict[str, Any]:

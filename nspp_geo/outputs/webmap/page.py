@@ -6,6 +6,8 @@ from typing import Any
 
 import folium
 
+from nspp_geo.text.messages import Message, written
+
 
 class SelfContainedMap(folium.Map):
     """A folium map that shows `content` with map.js, and makes no request unless it has a basemap.
@@ -30,7 +32,7 @@ class SelfContainedMap(folium.Map):
         licence = _asset("leaflet/LICENSE")
         head = f"<style>{_asset('leaflet/leaflet.css')}</style><script>/*\n{licence}*/\n{leaflet}</script>"
         figure: Any = self.get_root()
-        figure.title = "Intensity map"
+        figure.title = written(Message("map.title"))
         figure.header.add_child(_Verbatim(head))
         self.add_child(_Viewer(self.get_name(), content))
 

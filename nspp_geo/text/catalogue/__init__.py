@@ -3,12 +3,13 @@
 posterior.nc stores the codes of notes and warnings, so a released code keeps its meaning and its values.
 """
 
-from nspp_geo.text.catalogue import commands, geodata, points, results, sampling
+from nspp_geo.text.catalogue import commands, geodata, pages, points, results, sampling
 
 TEMPLATES: dict[str, str | tuple[str, str]] = {
     **points.TEMPLATES,
     **geodata.TEMPLATES,
     **sampling.TEMPLATES,
     **results.TEMPLATES,
+    **pages.TEMPLATES,
     **commands.TEMPLATES,
 }

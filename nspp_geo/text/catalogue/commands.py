@@ -23,8 +23,48 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "fit.nothing_to_resume": "{folder} holds no checkpoint, so the fit starts from the beginning.",
     "fit.chains_saved": "{cause} The chains are saved: add {@resume:True} to skip the sampling.",
     "fit.interrupted": "Interrupted. To continue, run the same command with {@resume:True}.",
+    "fit.no_events": "The study has no events. Check that the points lie in the window and the period.",
+    "fit.constant_covariate": "The covariate {name} is constant in the window, so it explains nothing. Drop "
+    "it.",
+    "fit.no_exposure": "The exposure is 0 nearly everywhere in the window. Check its raster.",
+    "fit.bad_prior": '{@prior} must be "adaptive", "paper" or a Prior, not {given!r}.',
+    "fit.range_twice": "Both {@range} and the prior set the fields' range. Give it in one of them.",
+    "fit.regions_conflict": "The prior's lists and {@regions} imply {counts:all} regions. Give each list one "
+    "value to a region.",
+    "fit.too_many_regions": (
+        "{count} event cannot support {regions} regions: a region needs {least} on average. Use "
+        "{@regions:{most}}, or leave it out.",
+        "{count:,} events cannot support {regions} regions: a region needs {least} on average. Use "
+        "{@regions:{most}} or fewer, or leave it out.",
+    ),
+    # Points that a caller asks about
+    "places.not_degrees": "The points are not degrees, and have no CRS. Give (longitude, latitude) pairs, or "
+    "a GeoSeries of points with a CRS.",
+    "places.not_pairs": "The points must be one or more places, each with two numbers. Give (longitude, "
+    "latitude) pairs, or a GeoSeries of points with a CRS.",
+    "places.outside": "All {option} must lie in the window. Give them longitude first, or as a GeoSeries "
+    "with a CRS.",
+    "places.outside_local": "All {option} must lie in the window. Give them in the window's own unit.",
+    # Simulations and priors
+    "simulate.too_many_candidates": "A bound of {bound:g} events per km² on {area:,.0f} km² passes the limit "
+    "of {most:,} points. Lower the bounds, or take a smaller window.",
+    "simulate.bad_bounds": "{@bounds} must be 1 to {most} numbers, none below 0, not {given!r}.",
+    "simulate.bad_prior": "{@prior} must be a Prior, such as Prior.paper(range=1000), not {given!r}.",
+    "simulate.prior_lengths": "Each of the prior's lists must have {count} values: one for each bound.",
+    "simulate.bad_seed": "{@seed} must be a whole number, 0 or more, not {given!r}.",
+    "simulate.unmatched": "{name} must be named in both {@covariates} and {@coefficients}.",
+    "simulate.bad_coefficient": "The coefficient of {name} must be a number, or one for each bound.",
+    "simulate.bad_generators": "{@generators} must be {count} different points: one for each bound.",
+    "simulate.note": "The events were simulated with seed {seed}.",
+    "simulate.foreign_files": "{folder} holds {names:joined}, but no earlier simulation. Change {@folder}.",
+    "simulate.exists": "{folder} already holds a simulation. Add {@overwrite:True} to replace it, or change "
+    "{@folder}.",
+    "prior.too_many_points": "{count:,} points pass the limit of {most:,}. Give fewer.",
+    "prior.not_fixed": "The moments hold for given parameters, and this prior leaves open: "
+    "{parameters:joined}. Give each a number, as in prior=Prior.paper(range=1000).",
     # Progress
     "progress.reading": "Reading the input",
+    "progress.preparing": "Preparing the model",
     "progress.starting": "Starting the chains (the first fit on a machine also compiles the sampler)",
     "progress.warmup": "Warming up",
     "progress.sampling": "Sampling to {sweeps:,} sweeps",
@@ -51,6 +91,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "closing.files": "Map:     {map}\nReport:  {report}\nQGIS:    {project}",
     "qgis.script_written": "Wrote {file}\nIn QGIS, open the Processing Toolbox, click its Python icon, "
     "choose Add Script to Toolbox, and pick that file.",
+    "qgis.script_exists": "{file} exists. Add {@overwrite:True} to replace it, or change {@folder}.",
     "simulate.written": "Wrote {events:,} events to {file}. test.csv is a second draw from the same "
     "intensity,\nwhich truth.tif and truth.csv hold in events per km². To fit them:",
     # inspect
@@ -79,6 +120,13 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "tenth of the area that the map ranks highest. Judge the fit on events of its own period, and the "
     "forecast on a later one.",
     "validate.no_forecast": "There is no forecast, because the fit's events have no dates.",
+    "validate.seen_before": "{seen:,} of these {events:,} events were also in the fit's input, so the scores "
+    "flatter the maps. Score events that the fit has not seen: give another file, or a later period with "
+    "{@start}.",
+    "validate.not_merged": "These rows were not merged into events, and the fit's were. Unless one file was "
+    "merged beforehand, add {@merge:True} to score like with like.",
+    "validate.merged": "These rows were merged into events, and the fit's were not. Unless one file was "
+    "merged beforehand, add {@merge:False} to score like with like.",
     # Batch files
     "batch.in_file": "{file}: {cause}",
     "batch.in_job": "In the job {job}: {cause}",

@@ -64,7 +64,7 @@ class FitIntensity(core.QgsProcessingAlgorithm):
             core.QgsProcessingParameterMultipleLayers(
                 "COVARIATES", "Covariates", kinds.TypeRaster, optional=True
             ),
-            switch("FORECAST", "Forecast the next like period", False),
+            switch("FORECAST", "Forecast the same season next year", False),
             text("EXCEED", "Map the chance of passing (events per km², or 2x the average)", optional=True),
             number("PIXEL", "Pixel size in metres", number.Type.Double, optional=True, minValue=0),
             switch("OVERWRITE", "Replace an earlier result in the folder", False),
