@@ -14,6 +14,7 @@ import platformdirs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(rb"^from nspp_geo\.([\w.]+) import", re.MULTILINE)
 
@@ -25,7 +26,7 @@ def compiled(function: Function) -> Function:
     and so on what came from the cache: a seed would no longer fix a fit.
     """
     config: Any = numba.config
-    dispatcher = numba.njit(function, nogil=True, error_model="numpy")
+    dispatcher = numba.njit(function, **_OPTIONS)
     configured = config.CACHE_DIR
     root = Path(configured) if configured else platformdirs.user_cache_path("nspp-geo") / "compiled"
     config.CACHE_DIR = str(root / _fingerprint(Path(inspect.getfile(function))))

@@ -8,6 +8,7 @@ from scipy import special
 
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats
+from nspp_geo.text.messages import Message
 
 
 @dataclass(frozen=True)
@@ -17,13 +18,19 @@ class Distribution:
     def __post_init__(self) -> None:
         values = [getattr(self, field.name) for field in fields(self)]
         if not all(math.isfinite(value) for value in values) or self._fault():
-            raise InputError(f"{self} is not a distribution: {self._fault() or 'give finite numbers'}.")
+            raise InputError(
+                Message(
+                    "distribution.invalid",
+                    given=repr(self),
+                    cause=self._fault() or Message("distribution.not_finite"),
+                )
+            )
 
     def from_normal(self, score: Floats) -> Floats:
         """The quantile at which a standard normal equals `score`."""
         raise NotImplementedError
 
-    def _fault(self) -> str | None:
+    def _fault(self) -> Message | None:
         raise NotImplementedError
 
 
@@ -37,8 +44,8 @@ class Normal(Distribution):
     def from_normal(self, score: Floats) -> Floats:
         return self.mean + self.sd * score
 
-    def _fault(self) -> str | None:
-        return None if self.sd > 0 else "sd must be above 0"
+    def _fault(self) -> Message | None:
+        return None if self.sd > 0 else Message("distribution.sd")
 
 
 @dataclass(frozen=True)
@@ -51,8 +58,8 @@ class LogNormal(Distribution):
     def from_normal(self, score: Floats) -> Floats:
         return self.median * np.exp(self.log_sd * score)
 
-    def _fault(self) -> str | None:
-        return None if min(self.median, self.log_sd) > 0 else "median and log_sd must be above 0"
+    def _fault(self) -> Message | None:
+        return None if min(self.median, self.log_sd) > 0 else Message("distribution.median_and_log_sd")
 
 
 @dataclass(frozen=True)
@@ -65,8 +72,8 @@ class Uniform(Distribution):
     def from_normal(self, score: Floats) -> Floats:
         return self.lower + (self.upper - self.lower) * special.ndtr(score)
 
-    def _fault(self) -> str | None:
-        return None if self.lower < self.upper else "lower must be below upper"
+    def _fault(self) -> Message | None:
+        return None if self.lower < self.upper else Message("distribution.ends")
 
 
 @dataclass(frozen=True)
@@ -79,8 +86,8 @@ class LogUniform(Distribution):
     def from_normal(self, score: Floats) -> Floats:
         return self.lower * (self.upper / self.lower) ** special.ndtr(score)
 
-    def _fault(self) -> str | None:
-        return None if 0 < self.lower < self.upper else "lower must lie between 0 and upper"
+    def _fault(self) -> Message | None:
+        return None if 0 < self.lower < self.upper else Message("distribution.positive_ends")
 
 
 @dataclass(frozen=True)
@@ -95,8 +102,8 @@ class Gamma(Distribution):
         lower, upper = special.gammaincinv(self.shape, tail), special.gammainccinv(self.shape, tail)
         return np.maximum(np.where(score < 0, lower, upper) / self.rate, np.finfo(float).tiny)
 
-    def _fault(self) -> str | None:
-        return None if min(self.shape, self.rate) > 0 else "shape and rate must be above 0"
+    def _fault(self) -> Message | None:
+        return None if min(self.shape, self.rate) > 0 else Message("distribution.shape_and_rate")
 
 
 @dataclass(frozen=True)

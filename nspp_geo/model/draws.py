@@ -1,7 +1,8 @@
 """Posterior draws in the one form that every engine gives, and their intensity at points."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +17,8 @@ from nspp_geo.model.links import Link, link_table
 from nspp_geo.model.problem import Window
 from nspp_geo.model.voronoi import column_span
 
+_STACKED = "generators", "bounds", "field_parameters", "coefficients", "spans"
+
 
 @dataclass(frozen=True, eq=False)
 class Draw:
@@ -28,6 +31,7 @@ class Draw:
         coefficients: α of the standardised covariates, with shape (regions, covariates). Shared ones repeat.
         spans: From `node_spans`.
         nodes: From `pack_nodes`: the link's whole argument, with the mean and the covariates in it.
+        statistics: What happened in the sweep that led here.
     """
 
     generators: Floats
@@ -36,6 +40,23 @@ class Draw:
     coefficients: Floats
     spans: Integers
     nodes: Integers
+    statistics: Mapping[str, float] = field(default_factory=dict)
+
+    def to_arrays(self) -> dict[str, Any]:
+        """Copies of all its parts, by name, with a prefix on those of a group."""
+        arrays = {name: getattr(self, name) for name in (*_STACKED, "nodes")}
+        arrays |= {f"statistics.{name}": value for name, value in self.statistics.items()}
+        return {name: np.array(values) for name, values in arrays.items()}
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Any]) -> "Draw":
+        """The inverse of `to_arrays`."""
+        statistics = {name: value.item() for name, value in _group(arrays, "statistics.").items()}
+        return cls(**{name: arrays[name] for name in (*_STACKED, "nodes")}, statistics=statistics)
+
+
+def _group(arrays: Mapping[str, Any], prefix: str) -> dict[str, Any]:
+    return {name.removeprefix(prefix): values for name, values in arrays.items() if name.startswith(prefix)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,17 +71,20 @@ class Draws:
     coefficients: Floats
     spans: Integers
     nodes: Integers
+    statistics: dict[str, Floats] = field(default_factory=dict)
 
     @classmethod
     def stack(cls, grid: Grid, link: Link, chains: Sequence[Sequence[Draw]]) -> "Draws":
         """Join chains of equal length."""
-        names = ("generators", "bounds", "field_parameters", "coefficients", "spans")
         stacked = {
-            name: np.array([[getattr(draw, name) for draw in chain] for chain in chains]) for name in names
+            name: np.array([[getattr(draw, name) for draw in chain] for chain in chains]) for name in _STACKED
         }
-        return cls(
-            grid, link, **stacked, nodes=np.concatenate([draw.nodes for chain in chains for draw in chain])
-        )
+        nodes = np.concatenate([draw.nodes for chain in chains for draw in chain])
+        statistics = {  # the draws of a version 1 checkpoint have none
+            name: np.array([[draw.statistics.get(name, math.nan) for draw in chain] for chain in chains])
+            for name in chains[0][-1].statistics
+        }
+        return cls(grid, link, **stacked, nodes=nodes, statistics=statistics)
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -11,6 +11,7 @@ import numpy as np
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.distributions import Distribution, Gamma, Leaning, LogNormal, LogUniform, Normal
+from nspp_geo.text.messages import Message
 
 Setting: TypeAlias = float | Sequence[float] | Distribution
 
@@ -66,17 +67,23 @@ class Prior:
 
     def __post_init__(self) -> None:
         if self.range is not None and self.phi is not None:
-            raise InputError("The prior has both range and phi, which set the same thing. Give one.")
+            raise InputError(Message("prior.range_and_phi"))
         if not (self.bound is None or isinstance(self.bound, Gamma)):
-            raise InputError(f"The prior's bound must be a Gamma or None, not {self.bound!r}.")
+            raise InputError(Message("prior.bound_not_gamma", given=repr(self.bound)))
         for name in ("repulsion_scale", "repulsion_shape"):
             if not isinstance(getattr(self, name), Real):
-                raise InputError(f"The prior's {name} must be one number, not {getattr(self, name)!r}.")
-        _check("mean", self.mean, -math.inf, math.inf, "finite")
-        _check("exponent", self.exponent, math.nextafter(0.5, 0), 2.0, "from 0.5 to 2")
+                raise InputError(Message("prior.not_one_number", name=name, given=repr(getattr(self, name))))
+        _check("mean", self.mean, -math.inf, math.inf, Message("prior.finite"))
+        _check(
+            "exponent",
+            self.exponent,
+            math.nextafter(0.5, 0),
+            2.0,
+            Message("prior.between", lowest=0.5, highest=2),
+        )
         for name in ("sd", "range", "phi", "repulsion_scale", "repulsion_shape"):
             if getattr(self, name) is not None:
-                _check(name, getattr(self, name), 0.0, math.inf, "above 0")
+                _check(name, getattr(self, name), 0.0, math.inf, Message("prior.positive"))
 
     def settings(self, diagonal: float) -> tuple[Setting, Setting, Setting, Setting]:
         """The settings in the order of FIELD_PARAMETERS. The third is φ where the prior gives φ."""
@@ -112,11 +119,11 @@ def setting_values(setting: Setting, scores: Floats, region: int) -> Floats:
 def _overridden(prior: Prior, overrides: dict[str, Any]) -> Prior:
     known = [field.name for field in fields(prior)]
     for name in overrides.keys() - known:
-        raise InputError(f"A prior has no setting named {name}. It has {', '.join(known)}.")
+        raise InputError(Message("prior.unknown_setting", name=name, known=known))
     return replace(prior, **overrides)
 
 
-def _check(name: str, setting: Setting, above: float, at_most: float, allowed: str) -> None:
+def _check(name: str, setting: Setting, above: float, at_most: float, allowed: Message) -> None:
     if isinstance(setting, Distribution):
         values = setting.from_normal(np.array([-SCORE_REACH, SCORE_REACH]))
     else:
@@ -125,4 +132,4 @@ def _check(name: str, setting: Setting, above: float, at_most: float, allowed: s
         except (TypeError, ValueError):
             values = np.array(np.nan)
     if not (values.size and np.all(np.isfinite(values) & (values > above) & (values <= at_most))):
-        raise InputError(f"The prior's {name} must be {allowed}, and {setting!r} is not.")
+        raise InputError(Message("prior.out_of_range", name=name, allowed=allowed, given=repr(setting)))

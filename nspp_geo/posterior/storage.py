@@ -1,7 +1,7 @@
 """posterior.nc: a DataTree that ArviZ reads, with all that any output is made from.
 
-`posterior` is for ArviZ, and holds only what can be compared across chains. It is never read back. `draws`
-and `study` hold the result itself. Records are JSON in the attribute `record`, which keeps any text intact.
+`posterior` is for ArviZ, and holds only what can be compared across chains. It is never read back. The other
+groups hold the result itself. Records are JSON in the attribute `record`, which keeps any text intact.
 Nothing that is read is ever executed.
 """
 
@@ -30,11 +30,12 @@ from nspp_geo.posterior.output_grid import M2_PER_KM2
 from nspp_geo.posterior.partition import region_bounds
 from nspp_geo.posterior.result import Result, Run
 from nspp_geo.study import Account, DatedEvents, Study
+from nspp_geo.text.messages import Message, from_record, to_record
 
 FORMAT = "nspp-geo posterior"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # version 1 has plain strings for messages, no `sample_stats` and no clusters
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
-_GROUPS = "draws", "study"
+_GROUPS = {1: ("draws", "study"), 2: ("draws", "study", "sample_stats")}  # that are read, by version
 _DRAW_DIMS = {
     "generators": ("chain", "draw", "label", "xy"),
     "bounds": ("chain", "draw", "label"),
@@ -58,6 +59,7 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
     """Write a result. The file appears only when it is whole."""
     path = Path(path).expanduser()
     groups = {"draws": _draws_group(result), "study": _study_group(result.study)}
+    groups["sample_stats"] = _statistics_group(result.draws)
     for group in groups.values():
         group.attrs["checksum"] = _checksum(group)
     root = xr.Dataset(attrs={"format": FORMAT, "format_version": FORMAT_VERSION})
@@ -72,8 +74,7 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
-        message = f"Cannot write {path}: {error.strerror}. Check the folder, and the room on its disk."
-        raise OutputError(message) from error
+        raise OutputError(Message("storage.unwritable", path=path, cause=error.strerror)) from error
 
 
 def read(path: str | os.PathLike[str]) -> Result:
@@ -83,7 +84,8 @@ def read(path: str | os.PathLike[str]) -> Result:
     try:
         with xr.open_dataset(path, engine="h5netcdf", decode_cf=False, phony_dims="access") as root:
             _check_format(path, root.attrs)
-        groups = [xr.load_dataset(path, engine="h5netcdf", group=name, decode_cf=False) for name in _GROUPS]
+            names = _GROUPS[int(root.attrs["format_version"])]
+        groups = [xr.load_dataset(path, engine="h5netcdf", group=name, decode_cf=False) for name in names]
         if any(group.attrs["checksum"] != _checksum(group) for group in groups):
             raise ValueError("its checksum does not match")
         result = _result_from(*groups)
@@ -91,20 +93,18 @@ def read(path: str | os.PathLike[str]) -> Result:
     except (InputError, MemoryError):
         raise
     except Exception as error:  # damage surfaces as nearly any kind of error, from any layer of the readers
-        raise InputError(
-            f"{path} is damaged or incomplete, so it cannot be read. Copy it again, or repeat the fit."
-        ) from error
+        raise InputError(Message("storage.damaged", path=path)) from error
     return result
 
 
 def _check_signature(path: Path) -> None:
     if path.is_dir():
-        raise InputError(f"{path} is a folder. Name the file, such as {path / 'posterior.nc'}.")
+        raise InputError(Message("storage.folder", path=path, example=path / "posterior.nc"))
     try:
         with path.open("rb") as file:
             signature = file.read(len(_HDF5_SIGNATURE))
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Give the posterior.nc of a fit.") from error
+        raise InputError(Message("storage.unreadable", path=path, cause=error.strerror)) from error
     if signature != _HDF5_SIGNATURE:
         raise _foreign(path)
 
@@ -114,13 +114,12 @@ def _check_format(path: Path, attributes: dict[str, Any]) -> None:
         raise _foreign(path)
     if attributes["format_version"] > FORMAT_VERSION:
         raise InputError(
-            f"{path} has format version {attributes['format_version']}, from a newer nspp-geo. "
-            f"This one reads up to version {FORMAT_VERSION}: upgrade it."
+            Message("storage.newer", path=path, version=attributes["format_version"], latest=FORMAT_VERSION)
         )
 
 
 def _foreign(path: Path) -> InputError:
-    return InputError(f"{path} was not written by nspp-geo. Give the posterior.nc from the folder of a fit.")
+    return InputError(Message("storage.foreign", path=path))
 
 
 def _checksum(group: xr.Dataset) -> int:
@@ -171,6 +170,11 @@ def _draws_group(result: Result) -> xr.Dataset:
     return _group(arrays, grid=draws.grid, link=draws.link, parameters=FIELD_PARAMETERS, run=result.run)
 
 
+def _statistics_group(draws: Draws) -> xr.Dataset:
+    """What happened in the sweep before each draw."""
+    return _group({name: (("chain", "draw"), values) for name, values in draws.statistics.items()})
+
+
 def _study_group(study: Study) -> xr.Dataset:
     """The whole study. Times are seconds since 1970, and the window is WKB."""
     arrays: dict[str, Any] = {
@@ -197,14 +201,18 @@ def _study_group(study: Study) -> xr.Dataset:
     )
 
 
-def _result_from(draws: xr.Dataset, study: xr.Dataset) -> Result:
+def _result_from(draws: xr.Dataset, study: xr.Dataset, sample_stats: xr.Dataset | None = None) -> Result:
     """The result that `_draws_group` and `_study_group` laid out."""
     record = json.loads(draws.attrs["record"])
     arrays = {name: draws[name].to_numpy() for name in _DRAW_DIMS}
+    statistics = {
+        str(name): values.to_numpy().astype(values.attrs.get("dtype", values.dtype))  # NetCDF has no booleans
+        for name, values in (sample_stats or {}).items()
+    }
     return Result(
         study=_study_from(study),
-        draws=Draws(grid_from(record["grid"]), record["link"], **arrays),
-        run=run_from(record["run"]),
+        draws=Draws(_grid_from(record["grid"]), record["link"], **arrays, statistics=statistics),
+        run=_run_from(record["run"]),
         covariate_scales=draws["covariate_scales"].to_numpy(),
     )
 
@@ -212,7 +220,7 @@ def _result_from(draws: xr.Dataset, study: xr.Dataset) -> Result:
 def _study_from(group: xr.Dataset) -> Study:
     record = json.loads(group.attrs["record"])
     arrays = {name: variable.to_numpy() for name, variable in group.items()}
-    rasters = {name: Raster(grid_from(grid), arrays[name]) for name, grid in record["grids"].items()}
+    rasters = {name: Raster(_grid_from(grid), arrays[name]) for name, grid in record["grids"].items()}
     times = {
         name: arrays[name].view("datetime64[s]") for name in ("times", "earlier_times") if name in arrays
     }
@@ -221,7 +229,7 @@ def _study_from(group: xr.Dataset) -> Study:
         events=arrays["events"],
         window=shapely.from_wkb(arrays["window"].tobytes()),
         crs=record["crs"] and pyproj.CRS.from_wkt(record["crs"]),
-        account=account_from(record["account"]),
+        account=_account_from(record["account"]),
         times=times.get("times"),
         period=period and (date.fromisoformat(period[0]), date.fromisoformat(period[1])),
         earlier=None if earlier is None else DatedEvents(earlier, times["earlier_times"]),
@@ -232,7 +240,7 @@ def _study_from(group: xr.Dataset) -> Study:
 
 
 def _group(arrays: dict[str, Any], **record: Any) -> xr.Dataset:
-    group = xr.Dataset(arrays, attrs={"record": json.dumps(record, default=plain)})
+    group = xr.Dataset(arrays, attrs={"record": json.dumps(record, default=_plain)})
     for name, variable in group.variables.items():
         # The nodes are most of the file, but shrink by only a third, and slowly.
         if name != "nodes" and variable.size > 10_000:
@@ -240,31 +248,40 @@ def _group(arrays: dict[str, Any], **record: Any) -> xr.Dataset:
     return group
 
 
-def plain(value: Any) -> Any:
+def _plain(value: Any) -> Any:
     """What `json.dumps` should write for a value that it does not know."""
     if isinstance(value, families.Distribution):
         family = next(name for name, kind in _FAMILIES.items() if type(value) is kind)
         return {"family": family, **asdict(value)}
     if isinstance(value, Run | Account | Prior | Grid):
-        return {field.name: getattr(value, field.name) for field in fields(value)}
+        return {field.name: _with_records(getattr(value, field.name)) for field in fields(value)}
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
 
 
-def run_from(record: dict[str, Any]) -> Run:
-    """The run that `plain` wrote."""
+def _with_records(value: Any) -> Any:
+    """Messages are strings too, which `json.dumps` would write without asking `_plain`."""
+    if isinstance(value, dict) and any(isinstance(key, Message) for key in value):
+        return [[to_record(key), each] for key, each in value.items()]
+    return [to_record(each) for each in value] if isinstance(value, tuple) else value
+
+
+def _run_from(record: dict[str, Any]) -> Run:
+    """The run that `_plain` wrote."""
     prior = Prior(**{name: _setting_from(value) for name, value in record["prior"].items()})
-    return replace(Run(**record), prior=prior, notes=tuple(record["notes"]))
+    return replace(Run(**record), prior=prior, notes=tuple(from_record(record["notes"])))
 
 
-def account_from(record: dict[str, Any]) -> Account:
-    """The account that `plain` wrote."""
+def _account_from(record: dict[str, Any]) -> Account:
+    """The account that `_plain` wrote."""
     first, last = (record[name] and date.fromisoformat(record[name]) for name in ("first", "last"))
-    notes, warnings = tuple(record["notes"]), tuple(record["warnings"])
-    return replace(Account(**record), first=first, last=last, notes=notes, warnings=warnings)
+    notes, warnings = (tuple(from_record(record[name])) for name in ("notes", "warnings"))
+    dropped = record["dropped"]
+    dropped = dropped if isinstance(dropped, dict) else dict(from_record(dropped))
+    return replace(Account(**record), first=first, last=last, notes=notes, warnings=warnings, dropped=dropped)
 
 
-def grid_from(record: dict[str, Any]) -> Grid:
-    """The grid that `plain` wrote."""
+def _grid_from(record: dict[str, Any]) -> Grid:
+    """The grid that `_plain` wrote."""
     (west, south), (nx, ny) = record["origin"], record["shape"]
     return Grid((west, south), record["spacing"], (nx, ny))
 

@@ -10,6 +10,7 @@ from nspp_geo.model.grid import Grid
 
 # Plain arrays, so that a chain can be checkpointed or sent to another machine between any two sweeps.
 State: TypeAlias = dict[str, NDArray[Any]]
+Statistics: TypeAlias = dict[str, float]  # what happened in a sweep
 
 
 class Schedule(NamedTuple):
@@ -34,7 +35,7 @@ class Engine(Protocol):
     def start(self, rng: np.random.Generator) -> State:
         """A chain's first state."""
 
-    def sweep(self, state: State, rng: np.random.Generator, index: int) -> None:
+    def sweep(self, state: State, rng: np.random.Generator, index: int) -> Statistics:
         """Update a state in place. Sweeps count from 0, and adapt while within the warm-up."""
 
     def snapshot(self, state: State, rng: np.random.Generator) -> Draw:

@@ -13,17 +13,23 @@ from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.posterior.convergence import diagnose
 from nspp_geo.posterior.storage import read, save
 from nspp_geo.study import Account, DatedEvents
+from nspp_geo.text.messages import Message
 
 VERSION_1 = Path(__file__).with_name("posterior_v1.nc")
 
 
 def assert_same(first, second):
-    if is_dataclass(first):
+    if isinstance(first, Message):
+        assert (first.code, first.values) == (second.code, second.values)
+    elif isinstance(first, tuple) and type(second) is tuple:
+        for pair in zip(first, second, strict=True):
+            assert_same(*pair)
+    elif is_dataclass(first):
         assert type(first) is type(second)
         for field in fields(first):
             assert_same(getattr(first, field.name), getattr(second, field.name))
     elif isinstance(first, dict):
-        assert list(first) == list(second)
+        assert_same(tuple(first), tuple(second))
         for name in first:
             assert_same(first[name], second[name])
     elif isinstance(first, np.ndarray):
@@ -45,11 +51,11 @@ def with_everything(make_result):
         exposure=raster,
         account=Account(
             read=5,
-            dropped={"no date": 2},
+            dropped={"no date": 1, Message("prior.finite"): 1},
             sources={"points": ["f\udce9.csv"]},
             first=date(2024, 6, 2),
             satellites={"AQUA": 3},
-            notes=("a",),
+            notes=("a", Message("checkpoint.in_use", folder="here")),
             warnings=("b",),
         ),
     )
@@ -62,7 +68,8 @@ def with_everything(make_result):
         versions={"numpy": "2"},
         notes=("c",),
     )
-    return replace(result, run=run)
+    statistics = {"diverging": np.eye(2, dtype=bool), "step_size": np.eye(2), "n_steps": np.eye(2, dtype=int)}
+    return replace(result, run=run, draws=replace(result.draws, statistics=statistics))
 
 
 @pytest.fixture(scope="module")
@@ -133,8 +140,8 @@ def test_draws_that_would_be_read_out_of_bounds_are_refused(result, tmp_path, mo
 def test_a_newer_file_asks_for_an_upgrade(saved, tmp_path):
     (tmp_path / "new.nc").write_bytes(saved.read_bytes())
     with h5py.File(tmp_path / "new.nc", "r+") as file:
-        file.attrs["format_version"] = 2
-    with pytest.raises(InputError, match=r"new\.nc has format version 2.*upgrade"):
+        file.attrs["format_version"] = 99
+    with pytest.raises(InputError, match=r"new\.nc has format version 99.*upgrade"):
         read(tmp_path / "new.nc")
 
 

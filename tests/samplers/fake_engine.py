@@ -43,6 +43,7 @@ class FakeEngine:
             state["step"] *= 0.9
         if self.pause:
             time.sleep(self.pause)
+        return {"step_size": state["step"].item()}
 
     def snapshot(self, state, rng):
         side = self.cells + 1

@@ -113,7 +113,7 @@ def room_for(size):
 
 def test_a_full_disk_stops_the_fit_and_spares_the_last_save(tmp_path, every_sweep):
     engine = FakeEngine(cells=100)
-    with pytest.raises(OutputError, match=r"cannot be written.*has room.*--resume"), room_for(600_000):
+    with pytest.raises(OutputError, match=r"cannot be written.*has room.*resume=True"), room_for(600_000):
         run(engine, folder=tmp_path)
     assert 10 < len(saved(tmp_path).draws) < 80
     assert same_draws(run(engine, folder=tmp_path).draws, run(engine).draws)

@@ -112,6 +112,6 @@ def test_an_engines_error_and_a_workers_death_reach_the_caller():
     with closing(Processes(1)) as workers:
         with pytest.raises(InputError, match="too many points"):
             run(Failing(), workers=workers)
-        with pytest.raises(NsppError, match=r"worker process died.*--resume"):
+        with pytest.raises(NsppError, match=r"worker process died.*resume=True"):
             run(Failing(fatal=True), workers=workers)
         assert same_draws(run(workers=workers).draws, run().draws)

@@ -6,6 +6,7 @@ import numpy as np
 
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.priors import FIELD_PARAMETERS
+from nspp_geo.samplers.engine import Statistics
 
 
 class Tuning(NamedTuple):
@@ -47,3 +48,14 @@ def adapt(steps: Tuning, accepted: Tuning, index: int) -> Tuning:
         for name, step, share in zip(Tuning._fields, steps, accepted, strict=True)
     )
     return Tuning(*changed)
+
+
+def acceptance_rates(accepted: Tuning) -> Statistics:
+    """The share accepted of each kind of proposal that a sweep made."""
+    names = "generator", "parameter", "field", "coefficient"
+    made = (shares[np.isfinite(shares)] for shares in accepted)
+    return {
+        f"{name}_acceptance_rate": shares.mean()
+        for name, shares in zip(names, made, strict=True)
+        if len(shares)
+    }

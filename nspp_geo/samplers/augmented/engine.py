@@ -8,7 +8,7 @@ from nspp_geo.model.draws import Draw
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import Problem
 from nspp_geo.samplers.augmented import resolution
-from nspp_geo.samplers.augmented.adaptation import Tuning, adapt, first_steps
+from nspp_geo.samplers.augmented.adaptation import Tuning, acceptance_rates, adapt, first_steps
 from nspp_geo.samplers.augmented.augmentation import update_by_augmentation
 from nspp_geo.samplers.augmented.bound import update_bound
 from nspp_geo.samplers.augmented.chain import Chain, Model
@@ -19,8 +19,9 @@ from nspp_geo.samplers.augmented.partition import update_partition
 from nspp_geo.samplers.augmented.pcgp import PcgpProcess
 from nspp_geo.samplers.augmented.pcn import update_by_pcn
 from nspp_geo.samplers.augmented.thinning import update_thinned
-from nspp_geo.samplers.engine import Schedule, State
+from nspp_geo.samplers.engine import Schedule, State, Statistics
 from nspp_geo.samplers.registry import FieldUpdate
+from nspp_geo.text.messages import Message
 
 FIELD_UPDATES = {"augmented": update_by_augmentation, "pcn": update_by_pcn}
 LONG = Schedule(warmup=300, least=750, most=2000)
@@ -36,7 +37,7 @@ class GibbsEngine:
 
     def __init__(self, model: Model, mesh_spacing: float, schedule: Schedule, field_update: str) -> None:
         if field_update not in FIELD_UPDATES:
-            raise InputError(f"The field update must be 'augmented' or 'pcn', not {field_update!r}.")
+            raise InputError(Message("engine.unknown_field_update", given=field_update))
         self.model, self._update_fields = model, FIELD_UPDATES[field_update]
         self._mesh = Mesh(model, mesh_spacing)
         self.grid = self._mesh.grid
@@ -49,17 +50,18 @@ class GibbsEngine:
             chain = update_by_augmentation(rng, self.model, chain, steps)[0]
         return pack(chain, steps)
 
-    def sweep(self, state: State, rng: np.random.Generator, index: int) -> None:
+    def sweep(self, state: State, rng: np.random.Generator, index: int) -> Statistics:
         """Update Ỹ, then (U, Y, Ỹ, Z), then λ*, then θ, α and β."""
         (chain, steps), warmup = unpack(state), self.schedule.warmup
         # The annealed partition is held until the fields have learnt enough to defend it.
         moves = PARTITION_MOVES if len(chain.regions) > 1 and index >= warmup // 10 else 0
         chain, moved = self._update_points(rng, chain, moves, steps.radius.item() * self.model.diagonal)
         chain, accepted = self._update_fields(rng, self.model, chain, steps)
+        accepted.radius[:] = moved / moves if moves else np.nan
         if index < warmup:
-            accepted.radius[:] = moved / moves if moves else np.nan
             steps = adapt(steps, accepted, index)
         state.update(pack(chain, steps))
+        return acceptance_rates(accepted)
 
     def snapshot(self, state: State, rng: np.random.Generator) -> Draw:
         """The state as a draw on the mesh."""
@@ -94,9 +96,12 @@ class DenseEngine(GibbsEngine):
         most = int(DENSE_MOST_EVENTS * problem.regions ** (2 / 3))
         if len(problem.events) > most:
             raise InputError(
-                f"The dense engine takes at most {most:,} events with --regions {problem.regions}, and there "
-                f"are {len(problem.events):,}: its time grows with the cube of a region's points. "
-                "Use --engine lattice, or --engine pcgp for the same sampler on a sparse prior."
+                Message(
+                    "engine.too_many_for_dense",
+                    most=most,
+                    regions=problem.regions,
+                    events=len(problem.events),
+                )
             )
         spacing = resolution.dense_mesh_spacing(problem)
         schedule = _schedule(sweeps, quick=len(problem.events) < most / 10)
@@ -117,8 +122,7 @@ class PcgpEngine(GibbsEngine):
         _check_model(problem, "pcgp")
         if len(problem.events) > PCGP_MOST_EVENTS:
             raise InputError(
-                f"The pcgp engine takes at most {PCGP_MOST_EVENTS:,} events, and there are "
-                f"{len(problem.events):,}. Use --engine lattice."
+                Message("engine.too_many_for_pcgp", most=PCGP_MOST_EVENTS, events=len(problem.events))
             )
         side = block_side or resolution.block_side(problem)
         model = Model(problem, PcgpProcess(Grid.covering(problem.window.bounds, side)))
@@ -144,12 +148,6 @@ def _schedule(sweeps: int | None, quick: bool) -> Schedule:
 
 def _check_model(problem: Problem, name: str) -> None:
     if problem.prior.bound is None:
-        raise InputError(
-            f"The {name} engine needs a Gamma prior on the bound λ* for its conjugate step, and the adaptive "
-            "prior has none. Use --prior paper, or --engine lattice."
-        )
+        raise InputError(Message("engine.needs_gamma", engine=name))
     if problem.exposure is not None:
-        raise InputError(
-            f"The {name} engine fits the paper's model, which has no exposure. "
-            "Leave out --exposure, or use --engine lattice."
-        )
+        raise InputError(Message("engine.no_exposure", engine=name))

@@ -9,6 +9,7 @@ from nspp_geo.model.links import apply_link
 from nspp_geo.model.problem import Window
 from nspp_geo.samplers.augmented.chain import Model, Region
 from nspp_geo.samplers.augmented.process import Reveal
+from nspp_geo.text.messages import Message
 
 
 def update_thinned(
@@ -28,9 +29,7 @@ def check_size(model: Model, known: int, bound: float, shape: Window) -> None:
     expected = bound * shape.area
     if not model.process.holds(known + expected, 2 * bound):
         raise InputError(
-            f"One region's intensity peaks at {bound / model.problem.average:,.1f} times the window's "
-            f"average, so each sweep would draw about {expected:,.0f} latent points there, more than this "
-            "engine can hold. Use --engine lattice, which needs none, or more --regions."
+            Message("engine.too_many_latent_points", ratio=bound / model.problem.average, points=expected)
         )
 
 

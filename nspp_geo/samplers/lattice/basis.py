@@ -1,4 +1,9 @@
-"""A field's finite-rank prior: sines and cosines on a padded box, weighted by the covariance's spectrum."""
+"""A field's finite-rank prior: a Fourier basis on a padded box, weighted by the covariance's spectrum.
+
+It is the spectral approximation of a stationary process (as in Solin and Särkkä, 2020), with periodic basis
+functions. Here a "wave" is a basis function along one axis, a "mode" the coefficient of a product of two,
+and a "shell" a band of modes of nearly equal frequency.
+"""
 
 import math
 from typing import NamedTuple

@@ -6,8 +6,8 @@ from nspp_geo.model.arrays import Integers
 from nspp_geo.model.draws import Draw, node_spans, pack_nodes, window_spans
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import Problem
-from nspp_geo.samplers.engine import State
-from nspp_geo.samplers.lattice.hmc import move_fields
+from nspp_geo.samplers.engine import State, Statistics
+from nspp_geo.samplers.lattice.hmc import Transition, move_fields
 from nspp_geo.samplers.lattice.model import Unknowns, build_model, region_nodes
 from nspp_geo.samplers.lattice.parameters import MEAN, RANGE, SD, field_parameters, log_mean_link
 from nspp_geo.samplers.lattice.partition_move import move_generators
@@ -59,20 +59,24 @@ class LatticeEngine:
         unknowns = Unknowns(generators, log_bounds, scores, modes, coefficients, np.array(nodes))
         return {**unknowns._asdict(), "step_scales": np.full(regions + 1, FIRST_STEP_SCALE)}
 
-    def sweep(self, state: State, rng: np.random.Generator, index: int) -> None:
+    def sweep(self, state: State, rng: np.random.Generator, index: int) -> Statistics:
         """Move each region's field, then any shared coefficients with all fields, then the generators."""
         unknowns, scales = Unknowns(*(state[name] for name in Unknowns._fields)), state["step_scales"]
         released = index >= len(self.stages) * STAGE_SWEEPS
         events = self.events if released else self.stages[index // STAGE_SWEEPS]
+        transitions = []
         for slot, (regions, with_coefficients) in enumerate(self._trajectories()):
-            acceptance = move_fields(
-                rng, self.model, events, unknowns, regions, scales[slot], with_coefficients, True
-            )
+            move = move_fields(rng, self.model, events, unknowns, regions, scales[slot], with_coefficients)
             if index < self.schedule.warmup:
-                scales[slot] = adapt_step_scale(scales[slot], acceptance, index / self.schedule.warmup)
+                scales[slot] = adapt_step_scale(scales[slot], move.acceptance, index / self.schedule.warmup)
+            transitions.append(move)
+        statistics = _trajectory_statistics(transitions)
         if released and self.problem.regions > 1:
             tries = _TRIES_PER_GENERATOR * self.problem.regions
-            move_generators(rng, self.model, events, unknowns, tries, True)
+            statistics["generator_acceptance_rate"] = move_generators(
+                rng, self.model, events, unknowns, tries
+            )
+        return statistics
 
     def snapshot(self, state: State, rng: np.random.Generator) -> Draw:
         """The state as a draw, in the problem's unit."""
@@ -95,3 +99,14 @@ class LatticeEngine:
         own = self.problem.coefficients == "regional" or len(regions) == 1
         singles = [(regions[region : region + 1], own) for region in range(len(regions))]
         return singles if own or not self.problem.covariates else [*singles, (regions, True)]
+
+
+def _trajectory_statistics(moves: list[Transition]) -> Statistics:
+    """A sweep's trajectories together, under ArviZ's names."""
+    return {
+        "acceptance_rate": sum(move.accepted for move in moves) / len(moves),
+        "step_size": sum(move.step_size for move in moves) / len(moves),
+        "n_steps": sum(move.steps for move in moves),
+        "diverging": any(move.diverged for move in moves),
+        "energy_error": max((move.energy_error for move in moves), key=abs),
+    }

@@ -1,6 +1,21 @@
-"""Hamiltonian Monte Carlo on the fields and parameters of one or more regions, given the partition."""
+"""Hamiltonian Monte Carlo on the fields and parameters of one or more regions, given the partition.
+
+A region R with n events has four parameters θ, in standard normal coordinates z, Fourier coefficients u with
+standard deviations s(θ), and a bound λ*. With g the link's argument and I = ∫ e F(g) over R, its target is
+
+    log π = −|z|²/2 − |u|²/2 + log p(log λ* | θ) + n log λ* + Σ log F(g(xᵢ)) − λ* I.
+
+The trajectory runs in other coordinates, which `hmc_state` explains: the level ℓ = log(λ* Î), where Î is the
+quadrature of I, and the stretched v = u √c, where c = 1 + information · s(θ)². The first is a shear, with
+Jacobian 1. The second makes the prior of each v a normal with variance c, so −u²/2 becomes −(v²/c + log c)/2.
+
+The integrator is split HMC (Shahbaba, Lan, Johnson and Neal, 2014): a unit spring on v is solved exactly, by
+a rotation, and the rest of the force gives the kicks. It is reversible and keeps volume whatever that force
+is, so the force may be approximate. The accept step uses Î, and `poisson_factor` corrects it to I.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,7 +49,34 @@ _USUAL_FACTOR = 2.0  # the size of its log
 _HOPELESS = 50.0  # a log ratio beyond this is refused both ways, which spares a costly Poisson factor
 
 
-@compiled
+class Transition(NamedTuple):
+    """What happened in one move.
+
+    Attributes:
+        acceptance: The chance of acceptance that the step size should answer for. That leaves out a Poisson
+            factor of the usual size, which no shorter step would help.
+        diverged: Whether the trajectory was refused outright, for leaving the prior or for its energy.
+        energy_error: The rise in the Hamiltonian, with the quadrature for the integral.
+    """
+
+    accepted: bool
+    acceptance: float
+    diverged: bool
+    step_size: float
+    steps: int
+    energy_error: float
+
+
+class Path(NamedTuple):
+    """One region at both ends of a trajectory."""
+
+    patch: Patch
+    start: Surface
+    end: Surface
+    scores: Floats  # at the end, as are the modes
+    modes: Floats
+
+
 def move_fields(
     rng: np.random.Generator,
     model: Model,
@@ -43,64 +85,77 @@ def move_fields(
     regions: Integers,
     step_scale: float,
     with_coefficients: bool,
-    exact: bool,
-) -> float:
-    """One trajectory for some regions, and for their common coefficients if asked.
+) -> Transition:
+    """One trajectory for some regions, and for their common coefficients if asked, then the accept step."""
+    paths, coefficients, error, step = _propose(
+        rng, model, events, unknowns, regions, step_scale, with_coefficients
+    )
+    trajectory = step, _steps(step), error
+    if not abs(error) < _HOPELESS:
+        return Transition(False, 0.0, True, *trajectory)
+    log_factor = 0.0
+    for region, (patch, start, end, *_) in zip(regions, paths, strict=True):
+        log_factor += log_poisson_factor(rng, model, unknowns.generators, region, patch, start, end)
+    accepted = math.log(rng.random()) < log_factor - error
+    if accepted:
+        for region, path in zip(regions, paths, strict=True):
+            unknowns.log_bounds[region], unknowns.nodes[region] = math.log(path.end.bound), path.end.nodes
+            unknowns.scores[region], unknowns.modes[region] = path.scores, path.modes
+            unknowns.coefficients[region] = coefficients
+    acceptance = math.exp(min(min(log_factor + _USUAL_FACTOR, 0.0) - error, 0.0))
+    return Transition(accepted, acceptance, False, *trajectory)
 
-    Returns the chance of acceptance that the step size should answer for. That leaves out a Poisson factor
-    of the usual size, which no shorter step would help. Only Geweke's test, to show its power, drops `exact`.
-    """
-    patches, particles, before = [], [], []
-    log_ratio, most_events, mass = 0.0, 0, 0.0
+
+@compiled
+def _propose(
+    rng: np.random.Generator,
+    model: Model,
+    events: CellEvents,
+    unknowns: Unknowns,
+    regions: Integers,
+    step_scale: float,
+    with_coefficients: bool,
+) -> tuple[list[Path], Floats, float, float]:
+    """The regions' paths, the coefficients at their end, the rise in energy, and the step size."""
+    patches, particles, starts = [], [], []
+    error, most_events, mass = 0.0, 0, 0.0
     for region in regions:
         patch = region_patch(model.window, events, unknowns.generators, region)
         log_bound, nodes = unknowns.log_bounds[region], unknowns.nodes[region]
         integral, gauss_values = quadrature(model.link, nodes, patch)
         level = log_bound + math.log(max(integral, LEAST_INTEGRAL))
         particle = new_particle(rng, model, unknowns, region, patch, level)
-        log_ratio -= _log_density(model, particle, patch, nodes, log_bound, integral)
+        error -= _energy(model, particle, patch, nodes, log_bound, integral)
         patches.append(patch)
         particles.append(particle)
-        before.append(Surface(math.exp(log_bound), nodes, gauss_values))
+        starts.append(Surface(math.exp(log_bound), nodes, gauss_values))
         most_events = max(most_events, len(patch.events))
         mass += _coefficient_mass(len(patch.events)) if with_coefficients else math.inf
 
     coefficients = unknowns.coefficients[regions[0]].copy()
     momenta = np.zeros(len(coefficients))
-    for index in range(len(momenta) if with_coefficients else 0):
-        momenta[index] = rng.standard_normal() * math.sqrt(mass)
+    if with_coefficients:
+        for index in range(len(momenta)):
+            momenta[index] = rng.standard_normal() * math.sqrt(mass)
     step = step_scale * _natural_step(most_events) * (0.5 + 0.7 * rng.random())
-    log_ratio += _coefficient_energy(coefficients, momenta, mass)
-    if not _follow_trajectory(model, particles, coefficients, momenta, mass, step):
-        return 0.0
-    log_ratio -= _coefficient_energy(coefficients, momenta, mass)
+    error -= _coefficient_energy(coefficients, momenta, mass)
+    stayed = _integrate(model, particles, coefficients, momenta, mass, step)
+    error += _coefficient_energy(coefficients, momenta, mass) if stayed else math.inf
 
-    after, new_modes = [], []
-    for index, particle in enumerate(particles):
+    paths = []
+    for particle, patch, start in zip(particles, patches, starts):  # noqa: B905  numba has no `strict`
         modes, nodes = _settle(model, particle, coefficients)
-        integral, gauss_values = quadrature(model.link, nodes, patches[index])
+        integral, gauss_values = quadrature(model.link, nodes, patch)
         log_bound = particle.parameters[LEVEL] - math.log(max(integral, LEAST_INTEGRAL))
-        log_ratio += _log_density(model, particle, patches[index], nodes, log_bound, integral)
-        after.append(Surface(math.exp(log_bound), nodes, gauss_values))
-        new_modes.append(modes)
+        error += _energy(model, particle, patch, nodes, log_bound, integral)
+        end = Surface(math.exp(log_bound), nodes, gauss_values)
+        paths.append(Path(patch, start, end, particle.parameters[:LEVEL], modes))
+    return paths, coefficients, error, step
 
-    if not abs(log_ratio) < _HOPELESS:
-        return 0.0
-    log_factor = 0.0
-    for index in range(len(regions) if exact else 0):
-        log_factor += log_poisson_factor(
-            rng, model, unknowns.generators, regions[index], patches[index], before[index], after[index]
-        )
-    acceptance = math.exp(min(log_ratio + min(log_factor + _USUAL_FACTOR, 0.0), 0.0))
-    if not math.log(rng.random()) < log_ratio + log_factor:
-        return acceptance
-    for index, region in enumerate(regions):
-        unknowns.log_bounds[region] = math.log(after[index].bound)
-        _overwrite(unknowns.scores[region], particles[index].parameters)
-        _overwrite(unknowns.modes[region], new_modes[index])
-        _overwrite(unknowns.coefficients[region], coefficients)
-        _overwrite(unknowns.nodes[region].reshape(-1), after[index].nodes.reshape(-1))
-    return acceptance
+
+@compiled
+def _steps(step: float) -> int:
+    return min(math.ceil(_DURATION / step), _MOST_STEPS)
 
 
 @compiled
@@ -125,7 +180,7 @@ def _settle(model: Model, particle: Particle, coefficients: Floats) -> tuple[Flo
 
 
 @compiled
-def _follow_trajectory(
+def _integrate(
     model: Model,
     particles: list[Particle],
     coefficients: Floats,
@@ -133,8 +188,8 @@ def _follow_trajectory(
     mass: float,
     step: float,
 ) -> bool:
-    """Leapfrog in place. False if a score overshoots its whole range, as it would on the way back."""
-    forces, steps = np.empty(len(coefficients)), min(math.ceil(_DURATION / step), _MOST_STEPS)
+    """Split HMC, in place. False if a parameter overshoots its whole range, as it would on the way back."""
+    forces, steps = np.empty(len(coefficients)), _steps(step)
     for particle in particles:
         # A trajectory cut short should still get the expected count right. But a level that starts far above
         # a few events, or above a Gamma prior's floor, would overshoot however short the step.
@@ -156,21 +211,24 @@ def _follow_trajectory(
 
 
 @compiled
-def _log_density(
+def _energy(
     model: Model, particle: Particle, patch: Patch, nodes: Floats, log_bound: float, integral: float
 ) -> float:
-    """The log density of a particle's position and momentum, with the quadrature for ∫ F."""
+    """The Hamiltonian: the kinetic energy less log π, in the trajectory's coordinates and with Î for I."""
     starts, scores = model.basis.shell_starts, particle.parameters[:LEVEL]
-    scales = region_scales(model.basis, model.prior, particle.region, scores)
-    total = -kinetic_energy(particle) - float(scores @ scores) / 2
-    for shell in range(len(scales)):
-        modes = particle.modes[starts[shell] : starts[shell + 1]]
-        variance = 1 + particle.information * scales[shell] ** 2
-        total -= (float(modes @ modes) / variance + len(modes) * math.log(variance)) / 2
+    energy = kinetic_energy(particle) + float(scores @ scores) / 2
+    for shell, scale in enumerate(region_scales(model.basis, model.prior, particle.region, scores)):
+        stretched, variance = (
+            particle.modes[starts[shell] : starts[shell + 1]],
+            1 + particle.information * scale**2,
+        )
+        log_jacobian = len(stretched) * math.log(variance) / 2
+        energy += float(stretched @ stretched) / variance / 2 + log_jacobian
     values = field_parameters(model.prior, particle.region, scores)
-    total += bound_prior(model.prior, model.link, log_bound, values)[0]
-    total += len(patch.events) * log_bound + log_link_sum(model.link, nodes, patch.events)
-    return total - math.exp(log_bound) * integral
+    log_bound_prior = bound_prior(model.prior, model.link, log_bound, values)[0]
+    log_at_events = len(patch.events) * log_bound + log_link_sum(model.link, nodes, patch.events)
+    expected_events = math.exp(log_bound) * integral
+    return energy - log_bound_prior - log_at_events + expected_events
 
 
 @compiled
@@ -179,10 +237,3 @@ def _coefficient_energy(coefficients: Floats, momenta: Floats, mass: float) -> f
     for index in range(len(coefficients)):
         total += coefficients[index] ** 2 + momenta[index] ** 2 / mass
     return total / 2
-
-
-@compiled
-def _overwrite(target: Floats, source: Floats) -> None:
-    """As target[:] = source[: len(target)], which numba is slow both to compile and to run."""
-    for index in range(len(target)):
-        target[index] = source[index]

@@ -27,20 +27,27 @@ _HOPELESS = 15.0
 _MOST_POINTS_PER_EVENT = 30  # likewise: M, and so the points to expect, are the same both ways
 
 
-@compiled
 def move_generators(
+    rng: np.random.Generator, model: Model, events: CellEvents, unknowns: Unknowns, tries: int
+) -> float:
+    """Try some moves, and return the share that were accepted."""
+    return _try_moves(rng, model, events, unknowns, tries, _headroom(model, events)) / tries
+
+
+def _headroom(model: Model, events: CellEvents) -> float:
+    """A higher M makes the factor less noisy, and costs little where cells far outnumber events."""
+    return min(1 + model.window.exposure.size / (len(events.points) + 1), _MOST_HEADROOM)
+
+
+@compiled
+def _try_moves(
     rng: np.random.Generator,
     model: Model,
     events: CellEvents,
     unknowns: Unknowns,
     tries: int,
-    exact: bool,
+    headroom: float,
 ) -> int:
-    """Try some moves, and count those accepted. `exact` is as in `move_fields`."""
-    # A higher M makes the factor less noisy, and costs little where cells far outnumber events.
-    headroom = (
-        min(1 + model.window.exposure.size / (len(events.points) + 1), _MOST_HEADROOM) if exact else 0.0
-    )
     generators, prior, accepted = unknowns.generators, model.prior, 0
     shape, bounds = model.window.exposure.shape, np.exp(unknowns.log_bounds)
     for _ in range(tries):

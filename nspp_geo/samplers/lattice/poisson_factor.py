@@ -3,7 +3,8 @@
 Let Δ be the change of intensity in a piece, c the bilinear function through its values at the Gauss
 points, whose integral is the quadrature's, and d = Δ − c. Take g ≥ |d| / 2, the same for the reverse move,
 and draw X from a Poisson process of rate g + d/2. Its reverse has rate g − d/2, so the product over X of
-(g − d/2) / (g + d/2) brings the missing exp(−∫d) into the ratio.
+(g − d/2) / (g + d/2) brings the missing exp(−∫d) into the ratio. It is a Poisson estimator
+(Beskos, Papaspiliopoulos, Roberts and Fearnhead, 2006), with X as an auxiliary variable of the proposal.
 """
 
 import math

@@ -49,10 +49,11 @@ def advance(
             rng.bit_generator.state = chain.random
         state = _copied(chain.state if chain.random else engine.start(rng))
         while done < until:
-            engine.sweep(state, rng, done)
+            statistics = engine.sweep(state, rng, done)
             done += 1
             if (sweep := done - engine.schedule.warmup) in wanted:
-                draws[sweep] = Draw(**_copied(vars(engine.snapshot(state, _stream(chain, sweep)))))
+                draw = replace(engine.snapshot(state, _stream(chain, sweep)), statistics=statistics)
+                draws[sweep] = Draw.from_arrays(draw.to_arrays())  # it may hold views of the state
             if time.monotonic() >= deadline:
                 break
     return replace(chain, done=done, state=state, random=rng.bit_generator.state), draws

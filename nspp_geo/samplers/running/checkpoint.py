@@ -20,8 +20,9 @@ from nspp_geo.errors import InputError, OutputError
 from nspp_geo.model.draws import Draw
 from nspp_geo.samplers.engine import State
 from nspp_geo.samplers.running.chain import Chain
+from nspp_geo.text.messages import Message
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # version 1 has no sweeps' statistics and no clusters, and is read as it is
 FILE_NAME = "chains.sqlite"
 
 _TABLES = (
@@ -55,7 +56,7 @@ class Checkpoint:
 
     def __init__(self, folder: Path, inputs: dict[str, str]) -> None:
         self._folder = folder
-        with self._explained("written"):
+        with self._explained():
             folder.mkdir(parents=True, exist_ok=True)
             self._database = sqlite3.connect(folder / FILE_NAME, timeout=1, isolation_level=None)
             try:
@@ -67,18 +68,18 @@ class Checkpoint:
     def restore(self, ensemble: Ensemble) -> None:
         """Bring new chains to where the last save left them."""
         query = self._database.execute
-        with self._explained("read"):
+        with self._explained():
             ensemble.tested, ensemble.seconds = query("SELECT tested, seconds FROM fit").fetchone()
             for number, done, random, state in query("SELECT * FROM chains"):
                 seed = ensemble.chains[number].seed
                 ensemble.chains[number] = Chain(seed, number, done, _unpack(state), json.loads(random))
             for chain, sweep, draw in query("SELECT * FROM draws"):
-                ensemble.draws[chain, sweep] = Draw(**_unpack(draw))
+                ensemble.draws[chain, sweep] = Draw.from_arrays(_unpack(draw))
 
     def save(self, ensemble: Ensemble) -> None:
         """Replace the last save, wholly or not at all."""
         query = self._database.execute
-        with self._explained("written"), self._database:
+        with self._explained(), self._database:
             query("BEGIN")
             query("UPDATE fit SET tested = ?, seconds = ?", (ensemble.tested, ensemble.seconds))
             saved = dict(query("SELECT number, done FROM chains"))
@@ -90,7 +91,7 @@ class Checkpoint:
             for key in held - ensemble.draws.keys():
                 query("DELETE FROM draws WHERE chain = ? AND sweep = ?", key)
             for key in ensemble.draws.keys() - held:
-                query("INSERT INTO draws VALUES (?, ?, ?)", (*key, _pack(vars(ensemble.draws[key]))))
+                query("INSERT INTO draws VALUES (?, ?, ?)", (*key, _pack(ensemble.draws[key].to_arrays())))
 
     def close(self) -> None:
         """Let another fit use the checkpoint."""
@@ -108,32 +109,21 @@ class Checkpoint:
                 query("INSERT INTO fit VALUES (?, 0, 0)", (json.dumps(inputs),))
                 query(f"PRAGMA user_version = {FORMAT_VERSION}")
         if version > FORMAT_VERSION:
-            raise InputError(
-                f"The checkpoint {self._folder} has format {version}, from a newer nspp-geo. "
-                "Upgrade nspp-geo, or delete that folder to start again."
-            )
+            raise InputError(Message("checkpoint.newer", folder=self._folder, version=version))
         saved = json.loads(query("SELECT inputs FROM fit").fetchone()[0])
         if changed := [name for name in inputs if saved.get(name) != inputs[name]]:
-            raise InputError(
-                f"The checkpoint {self._folder} was made from other inputs. What differs: "
-                f"{', '.join(changed)}. Resume with the same ones, or delete that folder to start again."
-            )
+            raise InputError(Message("checkpoint.other_inputs", folder=self._folder, changed=changed))
 
     @contextmanager
-    def _explained(self, action: str) -> Iterator[None]:
+    def _explained(self) -> Iterator[None]:
         try:
             yield
         except (sqlite3.OperationalError, OSError) as error:
             if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY:
                 raise _in_use(self._folder) from error
-            raise OutputError(
-                f"The checkpoint {self._folder} cannot be {action}: {error}. Check that the disk has room "
-                "and the folder is writable, then continue with --resume."
-            ) from error
+            raise OutputError(Message("checkpoint.unusable", folder=self._folder, cause=error)) from error
         except (sqlite3.DatabaseError, zipfile.BadZipFile, json.JSONDecodeError) as error:
-            raise InputError(
-                f"The checkpoint {self._folder} is damaged: {error}. Delete that folder to start again."
-            ) from error
+            raise InputError(Message("checkpoint.damaged", folder=self._folder, cause=error)) from error
 
 
 def has_checkpoint(folder: Path) -> bool:
@@ -163,7 +153,7 @@ def _is_locked(file: Path) -> bool:
 
 
 def _in_use(folder: Path) -> OutputError:
-    return OutputError(f"Another fit is using {folder}. Wait for it to end, or choose another folder.")
+    return OutputError(Message("checkpoint.in_use", folder=folder))
 
 
 def _pack(arrays: dict[str, Any]) -> bytes:

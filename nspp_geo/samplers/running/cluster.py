@@ -11,6 +11,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from nspp_geo.errors import InputError, NsppError
+from nspp_geo.text.messages import Message
 
 WORKER_WAIT_SECONDS = 120
 
@@ -24,25 +25,18 @@ class Cluster:
         try:
             import distributed
         except ImportError as error:
-            raise InputError(
-                "--scheduler needs Dask. Install nspp-geo's `cluster` extra, or run: pip install distributed"
-            ) from error
+            raise InputError(Message("dask.missing")) from error
         try:
             self._client = distributed.Client(address, set_as_default=False)
         except (OSError, ValueError) as error:
-            raise InputError(
-                f"No Dask scheduler answers at {address}. Start one with `dask scheduler`, and give the "
-                "address that it prints, such as tcp://127.0.0.1:8786."
-            ) from error
+            raise InputError(Message("dask.no_scheduler", address=address)) from error
         self._address = address
         self._lost = distributed.KilledWorker
         try:
             self._client.wait_for_workers(1, timeout=WORKER_WAIT_SECONDS)
         except TimeoutError as error:
             self.close()
-            raise InputError(
-                f"The Dask scheduler at {address} has no workers. Start some with `dask worker {address}`."
-            ) from error
+            raise InputError(Message("dask.no_workers", address=address)) from error
 
     @property
     def size(self) -> int:
@@ -82,13 +76,12 @@ class Cluster:
         except self._lost as error:
             future.set_exception(BrokenExecutor(str(error)))
         except ModuleNotFoundError as error:
-            message = f"A Dask worker lacks {error.name}. Install this version of nspp-geo on every worker."
-            future.set_exception(InputError(message))
+            future.set_exception(InputError(Message("dask.lacks_module", module=error.name)))
         except BaseException as error:
             future.set_exception(self._gone() if remote.cancelled() else error)
 
     def _gone(self) -> NsppError:
-        return NsppError(f"The Dask scheduler at {self._address} has gone. Start it again, and resume.")
+        return NsppError(Message("dask.gone", address=self._address))
 
 
 def _call(task: bytes, arguments: bytes) -> bytes:

@@ -20,6 +20,7 @@ from nspp_geo.samplers.running.chain import Chain, advance
 from nspp_geo.samplers.running.checkpoint import Checkpoint, Ensemble
 from nspp_geo.samplers.running.plan import kept_sweeps, stopping_counts, wanted_sweeps
 from nspp_geo.samplers.running.workers import Workers
+from nspp_geo.text.messages import Message
 
 SLICE_SECONDS = 1.0
 SAVE_SECONDS = 3.0
@@ -126,10 +127,7 @@ class Runner:
             try:
                 self._ensemble.chains[number], draws = future.result()
             except BrokenExecutor as error:
-                raise NsppError(
-                    "A worker process died, most often for want of memory. Continue with --resume and "
-                    "fewer --jobs."
-                ) from error
+                raise NsppError(Message("workers.died")) from error
             self._ensemble.draws.update({(number, sweep): draw for sweep, draw in draws.items()})
 
     def _stack(self, sweeps: list[int]) -> Draws:

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 import shapely
 
-from benchmarks.geweke.common import WINDOW
 from nspp_geo.errors import InputError
 from nspp_geo.model.distributions import Uniform
 from nspp_geo.model.draws import Draws
@@ -18,6 +17,7 @@ from nspp_geo.model.voronoi import region_labels
 from nspp_geo.samplers.augmented import resolution
 from nspp_geo.samplers.augmented.chain import Chain
 from nspp_geo.samplers.augmented.engine import DenseEngine, PcgpEngine
+from tests.geweke.common import WINDOW
 
 each_engine = pytest.mark.parametrize("engine_class", [DenseEngine, PcgpEngine])
 
@@ -167,9 +167,9 @@ def test_pcgp_blocks_shrink_so_that_events_never_crowd_them():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"prior": Prior.adaptive()}, "adaptive prior has none. Use --prior paper, or --engine lattice"),
-        ({"exposure": Raster(Grid((0, 0), 9, (1, 1)), np.ones((1, 1)))}, "Leave out --exposure"),
-        ({"events": np.zeros((500_001, 2))}, "takes at most .* there are 500,001.* --engine lattice"),
+        ({"prior": Prior.adaptive()}, 'adaptive prior has none. Use prior="paper", or engine="lattice"'),
+        ({"exposure": Raster(Grid((0, 0), 9, (1, 1)), np.ones((1, 1)))}, "Leave out exposure"),
+        ({"events": np.zeros((500_001, 2))}, "takes at most .* there are 500,001.* engine=.lattice"),
     ],
 )
 def test_what_cannot_be_fitted_is_refused_at_once(engine_class, changes, message):
@@ -179,9 +179,7 @@ def test_what_cannot_be_fitted_is_refused_at_once(engine_class, changes, message
 
 def test_dense_takes_more_events_with_more_regions_and_names_the_other_engines():
     assert DenseEngine(scattered(5_073, regions=8)).schedule.most
-    with pytest.raises(
-        InputError, match=r"3,174 events with --regions 2.*--engine lattice, or --engine pcgp"
-    ):
+    with pytest.raises(InputError, match=r"3,174 events with regions=2.*lattice., or engine=.pcgp"):
         DenseEngine(scattered(5_073))
 
 
@@ -195,5 +193,5 @@ def test_latent_points_that_would_fill_the_memory_stop_the_chain_with_a_remedy(e
     engine, rng = engine_class(scattered()), np.random.default_rng(6)
     state = engine.start(rng)
     state["bounds"] *= 1e6
-    with pytest.raises(InputError, match=r"latent points .* --engine lattice"):
+    with pytest.raises(InputError, match=r"latent points .* engine=.lattice"):
         engine.sweep(state, rng, 0)

@@ -1,9 +1,9 @@
-"""The short form of benchmarks/geweke/augmented.py."""
+"""The short form of tests/geweke/augmented.py."""
 
 import numpy as np
 import pytest
 
-from benchmarks.geweke import augmented, common
+from tests.geweke import augmented, common
 
 BATCHES, LENGTH = 30, 4
 LIMIT = 4.5  # Student's t with 29 degrees of freedom passes it once in 10,000 times

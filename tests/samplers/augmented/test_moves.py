@@ -5,12 +5,12 @@ import pytest
 import shapely
 from scipy import stats
 
-from benchmarks.geweke.common import HOLE, ISLAND, WINDOW
 from nspp_geo.samplers.augmented.adaptation import Tuning, adapt, first_steps
 from nspp_geo.samplers.augmented.bound import gamma_above
 from nspp_geo.samplers.augmented.partition import propose_generators
 from nspp_geo.samplers.augmented.polya_gamma import polya_gamma
 from nspp_geo.samplers.augmented.thinning import poisson_points
+from tests.geweke.common import HOLE, ISLAND, WINDOW
 
 
 @pytest.mark.parametrize("tilt", [0.0, -1.0, 3.0, 3.3, 12.0, 300.0])

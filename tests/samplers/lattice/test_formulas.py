@@ -5,7 +5,6 @@ import pytest
 import shapely
 from scipy import integrate, ndimage, special, stats
 
-from benchmarks.geweke.common import WINDOW
 from nspp_geo.model.covariance import correlation
 from nspp_geo.model.distributions import Gamma
 from nspp_geo.model.grid import Grid, Raster
@@ -24,6 +23,7 @@ from nspp_geo.samplers.lattice.parameters import field_parameters, log_mean_link
 from nspp_geo.samplers.lattice.patch import region_patch
 from nspp_geo.samplers.lattice.poisson_factor import Surface, log_poisson_factor
 from nspp_geo.samplers.lattice.transform import fold_axis, to_modes, to_nodes
+from tests.geweke.common import WINDOW
 
 GAUSS = np.array([gauss_point(point) for point in range(4)])
 
@@ -167,7 +167,7 @@ def test_the_force_is_the_gradient_of_the_log_density(link, prior):
             nodes = hmc._settle(model, moving, coefficients)[1]
             integral = quadrature(model.link, nodes, patch)[0]
             log_bound = moving.parameters[hmc_state.LEVEL] - np.log(integral)
-            ends.append(hmc._log_density(model, moving, patch, nodes, log_bound, integral))
+            ends.append(-hmc._energy(model, moving, patch, nodes, log_bound, integral))
         values[index] += step
         return (ends[0] - ends[1]) / (2 * step)
 

@@ -6,7 +6,6 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.geweke.common import WINDOW
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.random_points import uniform_points
 from nspp_geo.model.voronoi import region_labels, voronoi_cells
@@ -14,6 +13,7 @@ from nspp_geo.samplers.lattice.cells import gauss_point
 from nspp_geo.samplers.lattice.events import sort_events
 from nspp_geo.samplers.lattice.patch import region_patch
 from nspp_geo.samplers.lattice.window import contains, cut_window
+from tests.geweke.common import WINDOW
 
 ON_THE_LINES = shapely.box(1, 2, 5, 5).difference(shapely.box(2, 3, 3, 4))
 GAUSS = np.array([gauss_point(point) for point in range(4)])

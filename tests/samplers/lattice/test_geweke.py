@@ -1,9 +1,9 @@
-"""The short form of Geweke's test. benchmarks/geweke/lattice.py is the long one."""
+"""The short form of Geweke's test. tests/geweke/lattice.py is the long one."""
 
 import pytest
 
-from benchmarks.geweke.common import worst
-from benchmarks.geweke.lattice import FAULTS, PROBLEMS, STEEP, geweke_scores, switched_off
+from tests.geweke.common import worst
+from tests.geweke.lattice import FAULTS, PROBLEMS, STEEP, geweke_scores, switched_off
 
 SWEEPS = 4000
 LIMIT = 4.5  # Student's t with 39 degrees of freedom passes this once in 17,000 statistics

@@ -1,4 +1,4 @@
-"""Geweke's test of the dense and pcgp engines, at length: `python -m benchmarks.geweke.augmented`.
+"""Geweke's test of the dense and pcgp engines, at length: `python -m tests.geweke.augmented`.
 
 Each batch starts from an exact draw of the prior, so batches are independent however slowly a chain mixes.
 """
@@ -12,7 +12,6 @@ from unittest import mock
 import numpy as np
 from scipy import special
 
-from benchmarks.geweke import common
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.distributions import Gamma, LogNormal, LogUniform, Normal, Uniform
 from nspp_geo.model.grid import Grid, Raster
@@ -27,6 +26,7 @@ from nspp_geo.samplers.augmented.chain import Chain, Model, Region
 from nspp_geo.samplers.augmented.engine import DenseEngine, GibbsEngine, PcgpEngine, pack
 from nspp_geo.samplers.augmented.kernel import Kernel
 from nspp_geo.samplers.registry import FieldUpdate
+from tests.geweke import common
 
 REGIONS = 3  # the fewest at which a generator's neighbourhood can change
 BOUND = Gamma(2.0, 2.0)  # which gives λ* a mean of 8 in the window's unit, and about 35 events

@@ -1,12 +1,11 @@
-"""Geweke's test of the lattice engine: python -m benchmarks.geweke.lattice [SWEEPS]
+"""Geweke's test of the lattice engine: python -m tests.geweke.lattice [SWEEPS]
 
 Sweeps alternate with fresh data, so an exact sampler keeps every unknown's prior. Each batch starts from
 the prior, which makes batches independent. The lattice is 4 by 3 cells, so quadrature errors are large.
 """
 
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import Any
 from unittest import mock
@@ -15,14 +14,6 @@ import numpy as np
 import shapely
 from scipy import ndimage, special
 
-from benchmarks.geweke.common import (
-    WINDOW,
-    generator_expectations,
-    generator_statistics,
-    prior_generators,
-    worst,
-    z_scores,
-)
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.distributions import Gamma, LogUniform
 from nspp_geo.model.grid import Grid, Raster
@@ -31,8 +22,17 @@ from nspp_geo.model.priors import FIELD_PARAMETERS, LEVEL_LOG_SD, PAPER_DIAGONAL
 from nspp_geo.model.problem import Problem
 from nspp_geo.samplers.engine import State
 from nspp_geo.samplers.lattice import engine as lattice
+from nspp_geo.samplers.lattice import hmc, partition_move
 from nspp_geo.samplers.lattice.events import sort_events
 from nspp_geo.samplers.lattice.model import region_nodes
+from tests.geweke.common import (
+    WINDOW,
+    generator_expectations,
+    generator_statistics,
+    prior_generators,
+    worst,
+    z_scores,
+)
 
 GRID = Grid.covering(WINDOW.bounds, 1.0)
 BATCHES = 40
@@ -71,15 +71,15 @@ def _problems() -> dict[str, Problem]:
 
 
 PROBLEMS = _problems()
-FAULTS = {"the field move's factor": "move_fields", "the partition move's factor": "move_generators"}
+FAULTS = {
+    "the field move's factor": (hmc, "log_poisson_factor"),
+    "the partition move's factor": (partition_move, "_headroom"),  # with none, it draws no points
+}
 
 
-@contextmanager
-def switched_off(fault: str) -> Iterator[None]:
-    """Drop one move's Poisson factor. Each move's last argument is `exact`."""
-    move: Callable[..., Any] = getattr(lattice, FAULTS[fault])
-    with mock.patch.object(lattice, FAULTS[fault], lambda *arguments: move(*arguments[:-1], False)):
-        yield
+def switched_off(fault: str) -> AbstractContextManager[Any]:
+    """Drop one move's Poisson factor."""
+    return mock.patch.object(*FAULTS[fault], lambda *_: 0.0)
 
 
 def geweke_scores(name: str, sweeps: int, seed: int) -> dict[str, float]:
