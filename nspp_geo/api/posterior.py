@@ -166,9 +166,10 @@ class Posterior:
         `kind` is mean, sd, rate, exceedance, forecast, boundaries, partition, zones, coefficients, bounds,
         trace, residuals or k_function.
         """
+        from nspp_geo.outputs.layers import FORECAST, LAYERS
         from nspp_geo.outputs.plots import plot
 
-        if kind == "forecast":
+        if any(layer.key == kind and layer.needs is FORECAST for layer in LAYERS):
             options["forecast"] = True
         return plot(self._products(**options), kind)
 

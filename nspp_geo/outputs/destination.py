@@ -7,32 +7,25 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from nspp_geo.errors import OutputError
+from nspp_geo.outputs.layers import LAYERS, Layer, VectorLayer
 from nspp_geo.text.messages import Message
 
 SUMMARY, POSTERIOR = "summary.json", "posterior.nc"
-PROJECT, MAP, REPORT, ZONES_TABLE = "project.qgz", "map.html", "report.html", "zones.csv"
+PROJECT, MAP, REPORT = "project.qgz", "map.html", "report.html"
 
 # What GDAL and SQLite keep beside a file. Left there, they would be applied to its successor.
 _SIDECARS = {".tif": (".aux.xml", ".ovr"), ".nc": (".aux.xml",), ".gpkg": (".aux.xml", "-wal", "-shm")}
 
 
-def file_names(
-    *, zones: bool = False, exceedance: bool = False, forecast: bool = False, rate: bool = False
-) -> list[str]:
+def file_names(layers: Iterable[Layer]) -> list[str]:
     """A result's files, in the order in which they appear: summary.json, which marks it whole, is last."""
-    wanted = {
-        "zones.gpkg": zones,
-        "exceedance.tif": exceedance,
-        "forecast.tif": forecast,
-        "rate_mean.tif": rate,
-    }
-    layers = [
-        *(f"intensity_{name}.tif" for name in ("mean", "sd", "lower", "upper")),
-        *("boundary_probability.tif", "partition.geojson", "events_used.gpkg", "window_used.gpkg"),
-        *(name for name in wanted if wanted[name]),
-    ]
-    tables = [ZONES_TABLE] if zones else []
-    return [*layers, *map(style_name, layers), *tables, PROJECT, MAP, REPORT, POSTERIOR, SUMMARY]
+    names = []
+    for layer in layers:
+        if layer.file:
+            names += [layer.file, style_name(layer.file)]
+        if isinstance(layer, VectorLayer) and layer.table:
+            names.append(layer.table)
+    return [*dict.fromkeys(names), PROJECT, MAP, REPORT, POSTERIOR, SUMMARY]
 
 
 def style_name(layer: str) -> str:
@@ -80,8 +73,7 @@ def _earlier_files(folder: Path) -> list[str]:
     """The files that an earlier summary.json lists. It may have been edited, so only our own names count."""
     try:
         listed = json.loads((folder / SUMMARY).read_bytes())["files"]
-        known = file_names(zones=True, exceedance=True, forecast=True, rate=True)
-        return [name for name in known if name in listed]
+        return [name for name in file_names(LAYERS) if name in listed]
     except (OSError, ValueError, KeyError, TypeError):
         return []
 

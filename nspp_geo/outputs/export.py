@@ -19,7 +19,8 @@ from nspp_geo.outputs.formats.geojson import write_geojson
 from nspp_geo.outputs.formats.geotiff import write_geotiff
 from nspp_geo.outputs.formats.strict_json import json_value
 from nspp_geo.outputs.formats.tables import write_csv, write_geopackage
-from nspp_geo.outputs.gis_layers import Layer, map_layers, zone_table
+from nspp_geo.outputs.layers import LAYERS, RasterLayer
+from nspp_geo.outputs.legends import Theme, themes
 from nspp_geo.outputs.options import ExportOptions, Zones
 from nspp_geo.outputs.products import Products, gather, zones_of
 from nspp_geo.outputs.qgis.project import write_project
@@ -31,9 +32,9 @@ from nspp_geo.posterior import storage
 from nspp_geo.posterior.forecast import check_forecastable
 from nspp_geo.posterior.output_grid import output_grid
 from nspp_geo.posterior.result import Result
-from nspp_geo.posterior.surfaces import exceedance_threshold
+from nspp_geo.posterior.surfaces import exceedance_threshold, period_label
 from nspp_geo.study import Study
-from nspp_geo.text.messages import Message
+from nspp_geo.text.messages import Message, written
 
 
 def checked_options(study: Study, options: ExportOptions) -> ExportOptions:
@@ -75,47 +76,47 @@ def export(
     destination.check_writable(folder)
     with _failures_explained(folder):
         recover(folder)
-    written = names
+    new = names
     if not overwrite and _is_saved_in(result, folder):
-        written = [name for name in names if name != destination.POSTERIOR]
-    destination.check_replaceable(folder, written, inputs, overwrite)
+        new = [name for name in names if name != destination.POSTERIOR]
+    destination.check_replaceable(folder, new, inputs, overwrite)
     products = gather(result, checked_options(result.study, options))
     with _failures_explained(folder), staged(folder) as stage:
         write_for_gis(products, stage.new)
         _write_pages(products, stage.new)
-        if destination.POSTERIOR in written:
+        if destination.POSTERIOR in new:
             storage.save(result, stage.new / destination.POSTERIOR)
         seconds = result.run.seconds + time.perf_counter() - started
         summary = json_value(products.summary) | {"seconds": round(seconds, 3), "files": sorted(names)}
         text = json.dumps(summary, indent=2, allow_nan=False)
         (stage.new / destination.SUMMARY).write_text(text + "\n", encoding="ascii")
-        destination.check_replaceable(folder, written, inputs, overwrite)  # another run may have been quicker
+        destination.check_replaceable(folder, new, inputs, overwrite)  # another run may have been quicker
         sidecars = [path.name for path in stage.new.glob("*.aux.xml")]
-        stage.publish(sidecars + written, destination.displaced_files(folder, written, inputs))
+        stage.publish(sidecars + new, destination.displaced_files(folder, new, inputs))
     return summary
 
 
 def write_for_gis(products: Products, folder: Path) -> None:
-    """Write the layers, their styles, the table of zones and the QGIS project."""
-    layers, study = map_layers(products), products.result.study
-    for layer in {layer.file: layer for layer in layers}.values():
-        _write_layer(layer, folder)
-    if products.zones is not None:
-        write_csv(
-            zone_table(products.zones, study).drop(columns="geometry"), folder / destination.ZONES_TABLE
-        )
-    write_project(layers, study, folder / destination.PROJECT)
+    """Write the layers, their styles, their tables and the QGIS project."""
+    study, stored = products.result.study, [each for each in themes(products).values() if each.layer.file]
+    for file, theme in {each.layer.file: each for each in stored}.items():
+        _write_layer(theme, study, folder / file)
+    write_project(stored, study, folder / destination.PROJECT)
 
 
-def _write_layer(layer: Layer, folder: Path) -> None:
-    path, style = folder / layer.file, style_file(layer)
-    (folder / destination.style_name(layer.file)).write_text(style, encoding="utf-8")
-    if path.suffix == ".tif":
-        write_geotiff(layer.content, path)
-    elif path.suffix == ".geojson":
-        write_geojson(layer.content, path)
+def _write_layer(theme: Theme[Any], study: Study, path: Path) -> None:
+    layer, content, style = theme.layer, theme.content, style_file(theme)
+    path.with_name(destination.style_name(path.name)).write_text(style, encoding="utf-8")
+    if isinstance(layer, RasterLayer):
+        band = Message(layer.band, **theme.values, title=theme.title, unit=theme.unit)
+        write_geotiff(content.assign_attrs(long_name=band, period=period_label(study)), path)
+        return
+    if path.suffix == ".geojson":
+        write_geojson(content, path)
     else:
-        write_geopackage(layer.content, path, style, layer.description)
+        write_geopackage(content, path, style, written(theme.reading))
+    if layer.table:
+        write_csv(content.drop(columns="geometry"), path.with_name(layer.table))
 
 
 def _write_pages(products: Products, folder: Path) -> None:
@@ -136,12 +137,7 @@ def _failures_explained(folder: Path) -> Iterator[None]:
 
 
 def _names(study: Study | None, options: ExportOptions) -> list[str]:
-    return destination.file_names(
-        zones=options.zones is not None,
-        exceedance=options.exceed is not None,
-        forecast=options.forecast,
-        rate=study is not None and study.exposure is not None,
-    )
+    return destination.file_names(layer for layer in LAYERS if layer.is_wanted(study, options))
 
 
 def _inputs(study: Study | None, options: ExportOptions) -> list[Path]:

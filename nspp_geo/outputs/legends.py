@@ -1,174 +1,119 @@
-"""Each map with its classes, its unit and how to read it: what the web map, report and plots all show."""
+"""A fit's layers as they are shown: each entry of the table with its content, its classes and its words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, Generic, TypeVar
 
-import geopandas as gpd
-import xarray as xr
-
-from nspp_geo.outputs import palette
+from nspp_geo.outputs.captions import average_intensity, period_text
+from nspp_geo.outputs.layers import LAYERS, Layer, RasterLayer, VectorLayer
 from nspp_geo.outputs.palette import Scale
 from nspp_geo.outputs.products import Products
-from nspp_geo.posterior.output_grid import M2_PER_KM2
-from nspp_geo.study import Study
-from nspp_geo.text.formatting import date_range, format_length, format_number
+from nspp_geo.posterior.parallel import once_each
+from nspp_geo.text.catalogue import TEMPLATES
+from nspp_geo.text.messages import Message
 
-TOP_ZONES = 20  # in the report's table and in the plot
+Entry = TypeVar("Entry", bound=Layer, covariant=True)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Legend:
-    """What the colours of a map mean.
+@dataclass(frozen=True, eq=False)
+class Theme(Generic[Entry]):
+    """A layer of one fit, with its legend.
 
     Attributes:
-        name: A word or two, for a list of layers.
-        unit: With the period.
-        reading: One plain sentence on how to read the map.
+        content: A raster, or a table of features.
+        classes: None for a layer in one colour.
+        values: For its words, which text/catalogue/layers.py describes.
     """
 
-    name: str
-    title: str
-    unit: str
-    reading: str
-    scale: Scale
+    layer: Entry
+    content: Any
+    classes: Scale | None
+    values: dict[str, Any]
+
+    @property
+    def scale(self) -> Scale:
+        """The classes of a layer that has some."""
+        assert self.classes is not None, self.layer.key
+        return self.classes
+
+    @property
+    def name(self) -> Message:
+        return self._words("name")
+
+    @property
+    def title(self) -> Message:
+        return self._words("title")
+
+    @property
+    def unit(self) -> Message | None:
+        return self._words("unit") if self._code("unit") in TEMPLATES else None
+
+    @property
+    def reading(self) -> Message:
+        return self._words("reading")
+
+    @property
+    def fact(self) -> Message:
+        return self._words("fact")
+
+    @property
+    def heading(self) -> Message:
+        """The title with the unit, for a list of layers."""
+        return Message("layer.heading", title=self.title, unit=self.unit) if self.unit else self.title
+
+    def _code(self, part: str) -> str:
+        return f"layer.{self.layer.key}.{part}"
+
+    def _words(self, part: str) -> Message:
+        return Message(self._code(part), **self.values)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Theme(Legend):
-    """A raster with its legend."""
-
-    raster: xr.DataArray
-
-
-def raster_themes(products: Products) -> dict[str, Theme]:
-    """The maps that a fit has, by key, in the order in which a reader wants them."""
-    study, maps = products.result.study, products.surfaces
-    themes = {"mean": _mean(maps["mean"], study), "sd": _uncertainty(maps["sd"], study)}
-    if "rate_mean" in maps:
-        themes["rate"] = _rate(maps["rate_mean"], study)
-    if "exceedance" in maps:
-        themes["exceedance"] = _exceedance(maps["exceedance"], study)
-    if products.forecast is not None:
-        themes["forecast"] = _forecast(products.forecast, study)
-    return themes | {"boundaries": _boundaries(products.boundary_probability)}
-
-
-def residual_theme(products: Products) -> Theme:
-    """The map of observed less expected events."""
-    residuals = products.checks.residuals
-    return Theme(
-        name="Residuals",
-        title="Observed less expected events",
-        unit=f"standard deviations, smoothed over {format_length(residuals.attrs['bandwidth_m'])}",
-        reading="Red places had more events than the map expects and blue places fewer; "
-        "only the darkest colours are more than chance.",
-        scale=palette.residual_scale(),
-        raster=residuals,
-    )
+@once_each
+def themes(products: Products) -> dict[str, Theme[Any]]:
+    """The layers that a fit has, by key, from the top of the map down."""
+    study = products.result.study
+    wanted = [layer for layer in LAYERS if layer.is_wanted(study, products.options)]
+    contents = {layer.key: layer.compute(products) for layer in wanted}
+    scales = {
+        layer.key: layer.scale(classified(layer, contents[layer.key]))
+        for layer in wanted
+        if callable(layer.scale)
+    }
+    common = {"period": period_text(study), "average": average_intensity(study)}
+    found = {}
+    for layer in wanted:
+        content = contents[layer.key]
+        own = content.attrs if isinstance(layer, RasterLayer) else {"count": len(content)}
+        scale = scales[layer.scale] if isinstance(layer.scale, str) else scales.get(layer.key)
+        found[layer.key] = Theme(layer, content, scale, own | common | layer.values(products))
+    return found
 
 
-def zone_legend(zones: gpd.GeoDataFrame, study: Study) -> Legend:
-    """The legend of the zones, coloured by their density."""
-    return Legend(
-        name="Zones",
-        title="Density by zone",
-        unit=f"expected events per km², {period_text(study)}",
-        reading="Darker zones have more events for their size.",
-        scale=palette.zone_scale(zones["density"]),
-    )
+def classified(layer: Layer, content: Any) -> Any:
+    """The values that a layer's classes colour."""
+    return content[layer.column] if isinstance(layer, VectorLayer) else content
 
 
-def ranked_zones(products: Products) -> gpd.GeoDataFrame | None:
+def raster_themes(products: Products, *roles: str) -> dict[str, Theme[RasterLayer]]:
+    """The rasters in some roles, in the order of the pages."""
+    found = themes(products)
+    upward = {"mean": found["mean"]} | dict(reversed(found.items()))
+    return {
+        key: each
+        for key, each in upward.items()
+        if isinstance(each.layer, RasterLayer) and each.layer.role in roles
+    }
+
+
+def overlay_themes(products: Products) -> list[Theme[VectorLayer]]:
+    """The features that the web map offers, from the bottom up."""
+    upward = reversed(themes(products).values())
+    return [each for each in upward if isinstance(each.layer, VectorLayer) and each.layer.overlay]
+
+
+def ranked_zones(products: Products) -> Theme[VectorLayer] | None:
     """The zones from the densest down, less those off the window, of which a national file has many."""
-    zones = products.zones
-    return None if zones is None or zones["rank"].isna().all() else zones[zones["rank"].notna()]
-
-
-def average_intensity(study: Study) -> float:
-    """Events per km² over the whole window."""
-    return len(study.events) / study.window.area * M2_PER_KM2
-
-
-def page_title(study: Study) -> str:
-    """The title of the map and of the report."""
-    return "Where fires were detected" if study.account.satellites else "Where events happen"
-
-
-def headline(study: Study) -> str:
-    """The events, the area and the period, in a line."""
-    text = f"{len(study.events):,} events in {format_number(study.window.area / M2_PER_KM2)} km²"
-    return text if study.period is None else f"{text}, {date_range(*study.period)}"
-
-
-def period_text(study: Study) -> str:
-    """The observed period, to follow a unit and a comma."""
-    return "over the observed period" if study.period is None else date_range(*study.period)
-
-
-def _mean(raster: xr.DataArray, study: Study) -> Theme:
-    return Theme(
-        name="Intensity",
-        title="Mean intensity",
-        unit=f"events per km², {period_text(study)}",
-        reading="Darker places had more events for their area; "
-        f"the average is {format_number(average_intensity(study))} per km².",
-        scale=palette.intensity_scale(raster),
-        raster=raster,
-    )
-
-
-def _uncertainty(raster: xr.DataArray, study: Study) -> Theme:
-    return Theme(
-        name="Uncertainty",
-        title="Uncertainty (standard deviation)",
-        unit=f"events per km², {period_text(study)}",
-        reading="The mean intensity is typically off by this much: more in darker places.",
-        scale=palette.uncertainty_scale(raster),
-        raster=raster,
-    )
-
-
-def _rate(raster: xr.DataArray, study: Study) -> Theme:
-    return Theme(
-        name="Rate",
-        title="Mean rate",
-        unit=f"{raster.attrs['units']}, {period_text(study)}",
-        reading="Darker places had more events than their exposure alone would bring.",
-        scale=palette.intensity_scale(raster),
-        raster=raster,
-    )
-
-
-def _exceedance(raster: xr.DataArray, study: Study) -> Theme:
-    threshold = raster.attrs["threshold"]
-    return Theme(
-        name="Exceedance",
-        title=f"Chance of more than {format_number(threshold / average_intensity(study))} times the average",
-        unit=f"probability of over {format_number(threshold)} events per km², {period_text(study)}",
-        reading="The darkest places almost surely pass the threshold, and the lightest almost surely do not.",
-        scale=palette.probability_scale(),
-        raster=raster,
-    )
-
-
-def _forecast(raster: xr.DataArray, study: Study) -> Theme:
-    like = "the observed one" if study.period is None else date_range(*study.period)
-    return Theme(
-        name="Forecast",
-        title="Forecast risk",
-        unit=f"events per km² in the next period like {like}",
-        reading="Very high is the top 5% of the area, High the next 5% and Moderate the next 10%: "
-        "it says where events are likely, not how bad the season will be.",
-        scale=palette.risk_scale(raster),
-        raster=raster,
-    )
-
-
-def _boundaries(raster: xr.DataArray) -> Theme:
-    return Theme(
-        name="Boundaries",
-        title="Chance of a boundary",
-        unit=f"probability of a region's edge within {format_length(raster.attrs['distance_m'])}",
-        reading="A dark line marks where the pattern of events changes; it does not say why.",
-        scale=palette.probability_scale(),
-        raster=raster,
-    )
+    zones = themes(products).get("zones")
+    if zones is None or zones.content["rank"].isna().all():
+        return None
+    ranked = zones.content[zones.content["rank"].notna()]
+    return replace(zones, content=ranked, classes=zones.layer.scale(classified(zones.layer, ranked)))

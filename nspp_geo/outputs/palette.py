@@ -84,14 +84,14 @@ def uncertainty_scale(values: ArrayLike) -> Scale:
     return _scale(_round_breaks(values), DOUBT)
 
 
-def probability_scale() -> Scale:
-    """Classes for a probability from 0 to 1: of exceedance, of a boundary, or of a zone's rank."""
+def probability_scale(values: ArrayLike = ()) -> Scale:
+    """Classes for a probability from 0 to 1, which are the same whatever the values."""
     breaks = (0.05, 0.2, 0.5, 0.8, 0.95)
     labels = range_labels([f"{100 * each:.0f}" for each in breaks])
     return Scale(breaks, CHANCE, tuple(f"{label}%" for label in labels), of_chances=True)
 
 
-def residual_scale() -> Scale:
+def residual_scale(values: ArrayLike = ()) -> Scale:
     """Classes for residuals in standard deviations: blue for too few events, red for too many."""
     return _scale((-3.0, -2.0, -1.0, 1.0, 2.0, 3.0), BALANCE)
 

@@ -1,4 +1,4 @@
-"""Everything that the files, the map and the report show, computed once."""
+"""What several outputs share, computed once. What only one layer shows is computed by its entry."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +12,6 @@ from nspp_geo.adapters.vector.zones import read_zones
 from nspp_geo.errors import InputError
 from nspp_geo.outputs.options import ExportOptions, Zones
 from nspp_geo.outputs.summary import summarise
-from nspp_geo.posterior.boundaries import boundary_probability
 from nspp_geo.posterior.checks import Checks, run_checks
 from nspp_geo.posterior.forecast import forecast
 from nspp_geo.posterior.output_grid import from_raster
@@ -37,7 +36,6 @@ class Products:
     result: Result
     options: ExportOptions
     surfaces: xr.Dataset
-    boundary_probability: xr.DataArray
     partition: gpd.GeoDataFrame
     zones: gpd.GeoDataFrame | None
     forecast: xr.DataArray | None
@@ -56,7 +54,6 @@ def gather(result: Result, options: ExportOptions | None = None) -> Products:
         result=result,
         options=options,
         surfaces=maps,
-        boundary_probability=boundary_probability(result, options.pixel),
         partition=partition(result),
         zones=None if zones is None else zone_totals(result, zones.polygons, next_period),
         forecast=next_period,

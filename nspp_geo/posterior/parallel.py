@@ -10,9 +10,8 @@ from functools import wraps
 from typing import TypeVar
 from weakref import WeakKeyDictionary
 
-from nspp_geo.posterior.result import Result
-
 Block = TypeVar("Block")
+Source = TypeVar("Source")
 Outcome = TypeVar("Outcome")
 
 VALUES_PER_BLOCK = 4_000_000  # draws × places held at once by a thread
@@ -41,14 +40,14 @@ def slices(length: int, size: int) -> list[slice]:
     return [slice(start, min(start + size, length)) for start in range(0, length, size)]
 
 
-def once_per_result(work: Callable[[Result], Outcome]) -> Callable[[Result], Outcome]:
-    """Remember an outcome for as long as its result lives."""
-    outcomes: WeakKeyDictionary[Result, Outcome] = WeakKeyDictionary()
+def once_each(work: Callable[[Source], Outcome]) -> Callable[[Source], Outcome]:
+    """Remember an outcome for as long as what it was made from lives."""
+    outcomes: WeakKeyDictionary[Source, Outcome] = WeakKeyDictionary()
 
     @wraps(work)
-    def remembered(result: Result) -> Outcome:
-        if result not in outcomes:
-            outcomes[result] = work(result)
-        return outcomes[result]
+    def remembered(source: Source) -> Outcome:
+        if source not in outcomes:
+            outcomes[source] = work(source)
+        return outcomes[source]
 
     return remembered

@@ -18,7 +18,7 @@ from nspp_geo.model.random_points import spread_points
 from nspp_geo.model.voronoi import region_labels, voronoi_cells
 from nspp_geo.posterior.intervals import describe_draws
 from nspp_geo.posterior.output_grid import M2_PER_KM2, attributes
-from nspp_geo.posterior.parallel import once_per_result
+from nspp_geo.posterior.parallel import once_each
 from nspp_geo.posterior.quadrature import thinning
 from nspp_geo.posterior.result import Result
 from nspp_geo.posterior.totals import expected_events, polygonal_part
@@ -106,7 +106,7 @@ class Matching:
         return values[chains, draws, self.labels]
 
 
-@once_per_result
+@once_each
 def match_regions(result: Result) -> Matching:
     """Choose the reference, and match every draw to it."""
     generators, points = result.draws.generators, spread_points(result.study.window, POINTS)

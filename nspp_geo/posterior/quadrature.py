@@ -8,7 +8,7 @@ from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.problem import window_diagonal
 from nspp_geo.posterior.clipping import Squares
-from nspp_geo.posterior.parallel import once_per_result
+from nspp_geo.posterior.parallel import once_each
 from nspp_geo.posterior.result import Result
 
 # Points along a cell of the lattice, at least. A hotspot's tip can be a fifth of a cell wide.
@@ -54,7 +54,7 @@ def thinning(result: Result, enough: int) -> int:
     return max(math.prod(result.draws.shape) // enough, 1)
 
 
-@once_per_result
+@once_each
 def _steep_cells(result: Result) -> Raster:
     """1 on the cells of the lattice across which the mean intensity changes most, and 0 on the others."""
     grid, every = result.draws.grid, thinning(result, _DRAWS_FOR_STEEPNESS)

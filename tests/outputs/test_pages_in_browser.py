@@ -22,6 +22,7 @@ from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.outputs.products import gather
 from nspp_geo.outputs.report import render_report
 from nspp_geo.outputs.webmap import build_map, content
+from nspp_geo.posterior.boundaries import boundary_probability
 
 NAMES = ["</script><script>window.ran = 1</script><!--", "{{ 7*7 }} {% if", "=1+1", "<img src=x> & São José"]
 DESKTOP = {"viewport": {"width": 1200, "height": 760}}
@@ -136,11 +137,12 @@ def test_the_legend_and_the_colours_follow_the_layer(show, products):
     page.get_by_label("Zone names").uncheck()
     column, row = on_screen(page, products, [point])[0].astype(int)
     maps, density = products.surfaces, products.zones.set_index("name")["density"]
+    boundaries = boundary_probability(products.result, 1000)
     layers = {
         "Uncertainty": (maps["sd"], palette.uncertainty_scale(maps["sd"]), "km², 1 Jun to 30 Sep 2024"),
         "Exceedance": (maps["exceedance"], palette.probability_scale(), "2 times the average"),
-        "Forecast": (products.forecast, palette.risk_scale(products.forecast), "km² in the next period"),
-        "Boundaries": (products.boundary_probability, palette.probability_scale(), "edge within 1.3 km"),
+        "Forecast": (products.forecast, palette.risk_scale(products.forecast), "same season next year"),
+        "Boundaries": (boundaries, palette.probability_scale(), "edge within 1.3 km"),
         "Zones": (density, palette.zone_scale(density), "km², 1 Jun to 30 Sep 2024"),
         "Intensity": (maps["mean"], palette.intensity_scale(maps["mean"]), "km², 1 Jun to 30 Sep 2024"),
     }
@@ -154,7 +156,7 @@ def test_the_legend_and_the_colours_follow_the_layer(show, products):
 
 
 def test_events_are_drawn_on_a_canvas_and_thinned_past_a_stated_count(show, products, monkeypatch):
-    monkeypatch.setattr(content, "MOST_EVENTS", 250)
+    monkeypatch.setattr(content, "MOST_DOTS", 250)
     page = show(build_map(products))
     nodes = page.locator(".leaflet-map-pane *").count()
     page.get_by_label("Events").check()

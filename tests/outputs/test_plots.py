@@ -74,7 +74,7 @@ def test_a_notebook_shows_a_figure_without_pyplot(products):
 @pytest.mark.parametrize(
     ("kind", "remedy"),
     [
-        ("heat", "Choose from mean, sd"),
+        ("heat", "Choose from .*mean, partition"),
         ("forecast", "forecast=True"),
         ("zones", "zones="),
         ("coefficients", "covariates"),
@@ -84,4 +84,4 @@ def test_a_notebook_shows_a_figure_without_pyplot(products):
 def test_a_plot_that_cannot_be_made_names_the_remedy(products, kind, remedy):
     checks, summary = replace(products.checks, k_function=None), products.summary | {"coefficients": {}}
     with pytest.raises(InputError, match=remedy):
-        plot(replace(products, zones=None, forecast=None, checks=checks, summary=summary), kind)
+        plot(replace(products, options=ExportOptions(pixel=2000), checks=checks, summary=summary), kind)

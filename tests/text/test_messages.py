@@ -11,6 +11,7 @@ import pytest
 
 import nspp_geo
 from nspp_geo.errors import InputError, word_error
+from nspp_geo.outputs.layers import LAYERS
 from nspp_geo.text import catalogue
 from nspp_geo.text.messages import Message, Option, from_record, to_record, word
 
@@ -120,4 +121,6 @@ def test_every_error_is_raised_with_a_message():
 
 def test_every_code_in_the_catalogue_is_used():
     literals = {node.value for node in _nodes(".") if isinstance(node, ast.Constant)}
-    assert set(catalogue.TEMPLATES) - literals == set()
+    parts = ("name", "title", "unit", "reading", "fact")
+    of_layers = {f"layer.{layer.key}.{part}" for layer in LAYERS for part in parts}
+    assert set(catalogue.TEMPLATES) - literals - of_layers == set()

@@ -8,7 +8,9 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from nspp_geo.errors import InputError
-from nspp_geo.outputs.legends import TOP_ZONES, period_text, ranked_zones
+from nspp_geo.outputs.captions import period_text
+from nspp_geo.outputs.features import TOP_ZONES
+from nspp_geo.outputs.legends import ranked_zones
 from nspp_geo.outputs.palette import ACCENT, FAINT, INK, QUIET
 from nspp_geo.outputs.plots.figures import new_figure, plain_log_axis, set_title
 from nspp_geo.outputs.products import Products
@@ -20,7 +22,7 @@ def zones_plot(products: Products) -> Figure:
     zones = ranked_zones(products)
     if zones is None:
         raise InputError(Message("plot.no_zones"))
-    top = zones.head(TOP_ZONES)
+    top = zones.content.head(TOP_ZONES)
     columns = ["expected_mean", "expected_lower", "expected_upper", "observed"]
     mean, lower, upper, observed = top[columns].to_numpy(float).T / top["area_km2"].to_numpy()
     figure, axes = _rows(Message("plot.zones"), list(top["name"]), mean, lower, upper)

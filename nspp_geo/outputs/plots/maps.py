@@ -11,20 +11,22 @@ from matplotlib.ticker import FuncFormatter
 
 from nspp_geo.model.problem import window_diagonal
 from nspp_geo.outputs import palette
-from nspp_geo.outputs.legends import Theme, headline, residual_theme
+from nspp_geo.outputs.captions import headline
+from nspp_geo.outputs.layers import RasterLayer
+from nspp_geo.outputs.legends import Theme
 from nspp_geo.outputs.plots.figures import new_figure, set_title
 from nspp_geo.outputs.products import Products
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
 
 
-def theme_map(theme: Theme, study: Study) -> Figure:
+def theme_map(theme: Theme[RasterLayer], study: Study) -> Figure:
     """A raster in its classes, with its legend."""
-    figure, axes = _map_axes(study, theme.title, theme.unit)
-    west, south, east, north = theme.raster.rio.bounds()
+    figure, axes = _map_axes(study, theme.title, theme.unit or "")
+    west, south, east, north = theme.content.rio.bounds()
     colours, labels = theme.scale.colours, theme.scale.labels
     axes.imshow(
-        np.ma.masked_less(theme.scale.classify(theme.raster), 0),
+        np.ma.masked_less(theme.scale.classify(theme.content), 0),
         cmap=ListedColormap(colours),
         vmin=-0.5,
         vmax=len(colours) - 0.5,
@@ -34,11 +36,6 @@ def theme_map(theme: Theme, study: Study) -> Figure:
     patches = [Patch(facecolor=colour, edgecolor=palette.QUIET, linewidth=0.3) for colour in colours]
     figure.legend(patches[::-1], labels[::-1], loc="outside right center", frameon=False, fontsize=9)
     return figure
-
-
-def residuals_map(products: Products) -> Figure:
-    """Observed less expected events."""
-    return theme_map(residual_theme(products), products.result.study)
 
 
 def events_map(products: Products) -> Figure:

@@ -8,19 +8,22 @@ from typing import Any
 import pyproj
 
 from nspp_geo.model.problem import Window, window_diagonal
-from nspp_geo.outputs.gis_layers import Layer
-from nspp_geo.outputs.legends import headline
-from nspp_geo.outputs.qgis.styles import TEMPLATES, style_elements
+from nspp_geo.outputs.captions import headline
+from nspp_geo.outputs.layers import Layer, RasterLayer
+from nspp_geo.outputs.legends import Theme
+from nspp_geo.outputs.qgis.styles import TEMPLATES, look_of, style_elements
 from nspp_geo.study import Study
+from nspp_geo.text.messages import written
 
 MARGIN = 0.03  # round the window in the first view, in diagonals
 PRINTED_MAP = 190, 170  # width and height in millimetres
 LEGEND_CHARACTERS = 36  # in a line of the printed legend
 
 
-def write_project(layers: list[Layer], study: Study, path: Path) -> None:
+def write_project(themes: list[Theme[Layer]], study: Study, path: Path) -> None:
     """Write a .qgz for layers that lie beside it, listed from the top of the map down."""
     in_km = window_diagonal(study.window) > 10_000
+    _, *covered = (each for each in themes if each.layer.visible and isinstance(each.layer, RasterLayer))
     text = TEMPLATES.get_template("project.qgs").render(
         title=headline(study),
         crs=_crs(study.crs),
@@ -28,7 +31,7 @@ def write_project(layers: list[Layer], study: Study, path: Path) -> None:
         map_size=PRINTED_MAP,
         page_extent=_view(study.window, PRINTED_MAP[0] / PRINTED_MAP[1]),
         scale_unit={"label": "km", "metres": 1000} if in_km else {"label": "m", "metres": 1},
-        entries=[_entry(layer, study.crs) for layer in layers],
+        entries=[_entry(each, study.crs, each.layer.visible and each not in covered) for each in themes],
     )
     with zipfile.ZipFile(path, "w") as archive:
         member = zipfile.ZipInfo(f"{path.stem}.qgs")  # with no date, so that equal results give equal bytes
@@ -51,29 +54,31 @@ def _view(window: Window, aspect: float | None = None) -> dict[str, float]:
     }
 
 
-def _entry(layer: Layer, crs: pyproj.CRS | None) -> dict[str, Any]:
-    stem, suffix = layer.file.split(".")
+def _entry(theme: Theme[Layer], crs: pyproj.CRS | None, visible: bool) -> dict[str, Any]:
+    file, look = theme.layer.file, look_of(theme.layer)
+    stem, suffix = str(file).split(".")
     if suffix == "geojson" and crs is not None:
         crs = pyproj.CRS.from_epsg(4326)
     return {
-        "layer": layer,
-        "id": f"nspp_geo_{stem}_{layer.look}",
-        "source": f"./{layer.file}|layername={stem}" if suffix == "gpkg" else f"./{layer.file}",
+        "theme": theme,
+        "look": look,
+        "visible": visible,
+        "id": f"nspp_geo_{stem}_{'raster' if suffix == 'tif' else theme.layer.key}",
+        "source": f"./{file}|layername={stem}" if suffix == "gpkg" else f"./{file}",
         "provider": "gdal" if suffix == "tif" else "ogr",
         "crs": _crs(crs),
-        "legend": _legend_lines(layer),
-        "style": style_elements(layer),
+        "legend": _legend_lines(theme),
+        "style": style_elements(theme),
     }
 
 
-def _legend_lines(layer: Layer) -> dict[str, list[str]]:
+def _legend_lines(theme: Theme[Layer]) -> dict[str, list[str]]:
     """Headings that fit the printed legend. A raster's first row would name its band, and gives the unit."""
+    is_raster = isinstance(theme.layer, RasterLayer)
     texts = (
-        {"title-label": layer.title, "label-0": layer.unit}
-        if layer.look == "raster"
-        else {"title-label": layer.name}
+        {"title-label": theme.title, "label-0": theme.unit} if is_raster else {"title-label": theme.heading}
     )
-    return {key: textwrap.wrap(text, LEGEND_CHARACTERS) for key, text in texts.items()}
+    return {key: textwrap.wrap(text, LEGEND_CHARACTERS) for key, text in written(texts).items()}
 
 
 def _crs(crs: pyproj.CRS | None) -> dict[str, str] | None:

@@ -8,10 +8,12 @@ import numpy as np
 from markupsafe import Markup
 
 from nspp_geo.outputs import palette
-from nspp_geo.outputs.gis_layers import LABELLED_ZONES, Layer
+from nspp_geo.outputs.layers import Layer, VectorLayer
+from nspp_geo.outputs.legends import Theme, classified
 from nspp_geo.text.messages import written
 
 QGIS_VERSION = "3.22.0"  # the format that is written; later releases read it
+LABELLED_ZONES = 10
 
 TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader(__package__),
@@ -25,16 +27,21 @@ TEMPLATES.globals.update(palette=palette, qgis_version=QGIS_VERSION, labelled_zo
 TEMPLATES.filters["rgba"] = lambda colour: ",".join(map(str, bytes.fromhex(f"{colour[1:]}ff")))
 
 
-def style_file(layer: Layer) -> str:
+def look_of(layer: Layer) -> str:
+    """The name of a layer's template."""
+    return layer.look if isinstance(layer, VectorLayer) else "raster"
+
+
+def style_file(theme: Theme[Layer]) -> str:
     """The content of a layer's .qml file."""
-    return TEMPLATES.get_template("style.qml").render(style=style_elements(layer))
+    return TEMPLATES.get_template("style.qml").render(style=style_elements(theme))
 
 
-def style_elements(layer: Layer) -> Markup:
+def style_elements(theme: Theme[Layer]) -> Markup:
     """The renderer and the labels."""
     limits = {}
-    if layer.scale is not None:
-        values = np.asarray(layer.content if layer.look == "raster" else layer.content["density"], float)
-        known = np.append(values[np.isfinite(values)], [0.0, *layer.scale.breaks])
+    if theme.classes is not None:
+        values = np.asarray(classified(theme.layer, theme.content), float)
+        known = np.append(values[np.isfinite(values)], [0.0, *theme.scale.breaks])
         limits = {"lowest": float(known.min()), "highest": float(known.max())}
-    return Markup(TEMPLATES.get_template(f"{layer.look}.xml").render(layer=layer, **limits))
+    return Markup(TEMPLATES.get_template(f"{look_of(theme.layer)}.xml").render(theme=theme, **limits))

@@ -8,6 +8,7 @@ import shapely
 import xarray as xr
 
 from nspp_geo.model.problem import Window
+from nspp_geo.outputs.layers import RasterLayer
 from nspp_geo.outputs.legends import Theme
 from nspp_geo.outputs.pictures import block_means, block_size, class_picture
 from nspp_geo.text.formatting import format_length
@@ -49,9 +50,9 @@ class Sheet:
             bar=(bar / (east - west), format_length(bar)),
         )
 
-    def figure(self, theme: Theme) -> dict[str, Any]:
+    def figure(self, theme: Theme[RasterLayer]) -> dict[str, Any]:
         """A theme with its picture, and the picture's size on the sheet."""
-        raster = block_means(theme.raster, block_size(theme.raster, _MOST_PIXELS))
+        raster = block_means(theme.content, block_size(theme.content, _MOST_PIXELS))
         pixel = raster.rio.transform().a * self.units_per_metre
         return {
             "theme": theme,

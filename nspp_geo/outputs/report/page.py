@@ -8,17 +8,10 @@ import numpy as np
 import xarray as xr
 from markupsafe import Markup, escape
 
+from nspp_geo.outputs.captions import headline, page_title, period_text
 from nspp_geo.outputs.chart_data import k_function_chart
-from nspp_geo.outputs.legends import (
-    TOP_ZONES,
-    headline,
-    page_title,
-    period_text,
-    ranked_zones,
-    raster_themes,
-    residual_theme,
-    zone_legend,
-)
+from nspp_geo.outputs.features import TOP_ZONES
+from nspp_geo.outputs.legends import ranked_zones, raster_themes
 from nspp_geo.outputs.products import Products
 from nspp_geo.outputs.report.maps import Sheet
 from nspp_geo.outputs.report.svg_charts import lay_out
@@ -44,8 +37,8 @@ def render_report(products: Products) -> str:
         pixel=format_length(mean.rio.transform().a),
         top_share=_share_in_top_tenth(mean),
         sheet=sheet,
-        maps=[sheet.figure(theme) for theme in raster_themes(products).values()],
-        residuals=sheet.figure(residual_theme(products)),
+        maps=[sheet.figure(theme) for theme in raster_themes(products, "map").values()],
+        checks=[sheet.figure(theme) for theme in raster_themes(products, "check").values()],
         smoothing=None if products.forecast is None else products.forecast.attrs.get("smoothing"),
         zones=_zones(products),
         regions=products.partition.to_dict("records"),
@@ -86,10 +79,10 @@ def _share_in_top_tenth(mean: xr.DataArray) -> float:
 
 
 def _zones(products: Products) -> dict[str, Any] | None:
-    zones = ranked_zones(products)
-    if zones is None:
+    theme = ranked_zones(products)
+    if theme is None:
         return None
-    top, scale = zones.head(TOP_ZONES), zone_legend(zones, products.result.study).scale
+    zones, top, scale = theme.content, theme.content.head(TOP_ZONES), theme.scale
     top = top.assign(
         colour=[scale.colours[index] for index in scale.classify(top["density"])],
         bar=(top["density"] / top["density"].max()).fillna(0),

@@ -10,15 +10,9 @@ import shapely
 
 from nspp_geo.errors import InputError
 from nspp_geo.outputs import palette
-from nspp_geo.outputs.legends import (
-    Legend,
-    average_intensity,
-    headline,
-    page_title,
-    ranked_zones,
-    raster_themes,
-    zone_legend,
-)
+from nspp_geo.outputs.captions import average_intensity, headline, page_title
+from nspp_geo.outputs.layers import Layer, VectorLayer
+from nspp_geo.outputs.legends import Theme, overlay_themes, ranked_zones, raster_themes
 from nspp_geo.outputs.pictures import block_means, block_size
 from nspp_geo.outputs.products import Products
 from nspp_geo.outputs.webmap.frame import Frame
@@ -29,18 +23,8 @@ from nspp_geo.study import Study
 from nspp_geo.text.formatting import format_chance, format_number, format_whole
 from nspp_geo.text.messages import Message, written
 
-MOST_EVENTS = 10_000  # drawn as dots; of more, a random sample is drawn
+MOST_DOTS = 10_000  # in a layer; of more, a random sample is drawn
 MOST_PIXELS = 400_000  # with a value; finer rasters are averaged over blocks, to keep the page small
-
-# A layer's line in the answer to a click.
-_FACTS = {
-    "mean": "Intensity",
-    "sd": "Standard deviation",
-    "rate": "Rate per exposure",
-    "exceedance": "Chance of exceedance",
-    "forecast": "Forecast per km²",
-    "boundaries": "Chance of a boundary",
-}
 
 
 def build_map(products: Products, tiles: str | None = None) -> folium.Map:
@@ -50,22 +34,16 @@ def build_map(products: Products, tiles: str | None = None) -> folium.Map:
     frame, zones = Frame.of(study), ranked_zones(products)
     return SelfContainedMap(
         {
-            "title": page_title(study),
+            "title": written(page_title(study)),
             "subtitle": _period_on_own_line(headline(study)),
             "warnings": _warnings(products.summary),
             "onGlobe": frame.on_globe,
             "tiles": _basemap(tiles) if tiles and frame.on_globe else None,
             "average": average_intensity(study),
-            "colours": {
-                "ink": palette.INK,
-                "zone": palette.ZONE_COLOUR,
-                "region": palette.REGION_COLOUR,
-                "event": palette.EVENT_COLOUR,
-            },
+            "colours": {"ink": palette.INK, "zone": palette.ZONE_COLOUR},
             "window": frame.outlines([study.window])[0],
-            "regions": frame.outlines(products.partition.geometry),
             "zones": None if zones is None else _zones(zones, study, frame),
-            "events": _events(study, frame),
+            "overlays": [_overlay(theme, frame) for theme in overlay_themes(products)],
             **_rasters(products, frame),
         }
     )
@@ -92,34 +70,34 @@ def _warnings(summary: dict[str, Any]) -> dict[str, Any] | None:
     return written({"heading": heading, "items": items}) if items or not converged else None
 
 
-def _legend(legend: Legend) -> dict[str, Any]:
-    return {
-        "name": legend.name,
-        "title": legend.title,
-        "unit": _period_on_own_line(legend.unit),
-        "reading": legend.reading,
-        "breaks": legend.scale.breaks,
-        "colours": legend.scale.colours,
-        "labels": legend.scale.labels,
+def _legend(theme: Theme[Layer]) -> dict[str, Any]:
+    legend = {
+        "name": theme.name,
+        "title": theme.title,
+        "unit": _period_on_own_line(theme.unit),
+        "reading": theme.reading,
+        "breaks": theme.scale.breaks,
+        "colours": theme.scale.colours,
+        "labels": theme.scale.labels,
+        "classNames": theme.scale.names,
+        "isChance": theme.scale.of_chances,
     }
+    return written(legend)
 
 
-def _period_on_own_line(text: str) -> str:
-    return text.replace("km², ", "km²,\n").replace(" like ", "\nlike ")
+def _period_on_own_line(text: Message | None) -> str:
+    return written(text or "").replace("km², ", "km²,\n")
 
 
 def _rasters(products: Products, frame: Frame) -> dict[str, Any]:
-    themes, maps = raster_themes(products), products.surfaces
-    size = block_size(maps["mean"], MOST_PIXELS)
-    rasters = {key: theme.raster for key, theme in themes.items()}
-    rasters |= {"lower": maps["lower"], "upper": maps["upper"]}
-    rasters = {key: block_means(raster, size) for key, raster in rasters.items()}
+    size = block_size(products.surfaces["mean"], MOST_PIXELS)
+    clicked = raster_themes(products, "map", "limit")
+    rasters = {key: block_means(theme.content, size) for key, theme in clicked.items()}
     warp = Warp.of(rasters["mean"], products.result.study.window, frame)
     layers = [
         _legend(theme)
-        | {"key": key, "fact": _FACTS[key], "isChance": theme.scale == palette.probability_scale()}
-        | {"picture": warp.picture(rasters[key], theme.scale)}
-        for key, theme in themes.items()
+        | {"key": key, "fact": written(theme.fact), "picture": warp.picture(rasters[key], theme.scale)}
+        for key, theme in raster_themes(products, "map").items()
     ]
     return {
         "warp": warp.describe(),
@@ -129,11 +107,11 @@ def _rasters(products: Products, frame: Frame) -> dict[str, Any]:
     }
 
 
-def _zones(zones: gpd.GeoDataFrame, study: Study, frame: Frame) -> dict[str, Any]:
-    legend = zone_legend(zones, study)
+def _zones(theme: Theme[VectorLayer], study: Study, frame: Frame) -> dict[str, Any]:
+    zones, scale = theme.content, theme.scale
     shapes = _within_window(zones, study)
     centres = frame.latlngs(shapely.get_coordinates(shapely.point_on_surface(shapes)))
-    colours = [legend.scale.colours[index] for index in legend.scale.classify(zones["density"])]
+    colours = [scale.colours[index] for index in scale.classify(zones["density"])]
     items = [
         {"name": str(zone["name"]), "facts": _zone_facts(zone, len(zones))}
         | {"rings": rings, "centre": centre, "colour": colour}
@@ -141,7 +119,7 @@ def _zones(zones: gpd.GeoDataFrame, study: Study, frame: Frame) -> dict[str, Any
             zones.to_dict("records"), frame.outlines(shapes), centres, colours, strict=True
         )
     ]
-    return _legend(legend) | {"items": items}
+    return _legend(theme) | {"items": items}
 
 
 def _within_window(zones: gpd.GeoDataFrame, study: Study) -> Any:
@@ -165,9 +143,15 @@ def _zone_facts(zone: dict[str, Any], count: int) -> list[tuple[str, str]]:
     return written(facts)
 
 
-def _events(study: Study, frame: Frame) -> dict[str, Any]:
-    events, caption = study.events, f"{len(study.events):,} events"
-    if len(events) > MOST_EVENTS:
-        events = np.random.default_rng(0).choice(events, MOST_EVENTS, replace=False)
-        caption = f"{MOST_EVENTS:,} of the {caption}, at random"
-    return {"places": frame.latlngs(events), "caption": caption}
+def _overlay(theme: Theme[VectorLayer], frame: Frame) -> dict[str, Any]:
+    shapes, caption = theme.content.geometry.to_numpy(), theme.fact
+    drawn: dict[str, Any]
+    if theme.layer.look == "dots":
+        points = shapely.get_coordinates(shapes)
+        if len(points) > MOST_DOTS:
+            points = np.random.default_rng(0).choice(points, MOST_DOTS, replace=False)
+            caption = Message("map.sampled", shown=MOST_DOTS, all=caption)
+        drawn = {"shape": "dot", "items": frame.latlngs(points)}
+    else:
+        drawn = {"shape": "line", "items": frame.outlines(shapes)}
+    return drawn | written({"name": theme.name, "colour": theme.layer.colour, "text": caption})

@@ -87,13 +87,11 @@ const showResult = (() => {
 
   function describePlace(content, values, place) {
     const facts = [["Against the average", `${formatNumber(values.mean / content.average, 2)} times`]];
-    for (const theme of content.themes.filter(({ key }) => key !== "mean" && values[key] >= 0)) {
+    for (const theme of content.themes.filter(({ key }) => key !== "mean" && !Number.isNaN(values[key]))) {
       const value = values[theme.key];
       facts.push([theme.fact, theme.isChance ? formatChance(value) : formatNumber(value)]);
-      if (theme.key === "forecast") {
-        const label = theme.labels[theme.breaks.filter((limit) => limit < value).length];
-        facts.push([theme.title, label.split(" (")[0]]);
-      }
+      const className = theme.classNames[theme.breaks.filter((limit) => limit < value).length];
+      if (className) facts.push([theme.title, className]);
     }
     const zone = content.zones?.items.find(({ rings }) => holds(rings, place));
     return element(
@@ -177,23 +175,18 @@ const showResult = (() => {
   }
 
   /** The layers that lie over a theme, each with its line in the legend. */
-  function overlayLayers(map, { zones, regions, events, colours }) {
+  function overlayLayers(map, { zones, overlays, colours }) {
     const layers = {};
-    const symbol = (shape, colour, text) => ({ symbol: { shape, colour, text } });
     if (zones) {
       const borders = zones.items.map(({ rings }) => outline(rings, { color: colours.zone, weight: 0.6, opacity: 0.6 }));
       layers["Zone borders"] = L.layerGroup(borders).addTo(map);
       layers["Zone names"] = zoneNames(map, zones.items).addTo(map);
     }
-    layers.Regions = L.layerGroup(
-      regions.map((rings) => outline(rings, { color: colours.region, weight: 2 })),
-      symbol("line", colours.region, "Regions of the most typical draw"),
-    );
-    const dot = { radius: 2.2, color: "#fff", weight: 0.6, fillColor: colours.event, fillOpacity: 0.9 };
-    layers.Events = L.layerGroup(
-      events.places.map((place) => L.circleMarker(place, { ...dot, interactive: false })),
-      symbol("dot", colours.event, events.caption),
-    );
+    for (const { name, shape, colour, text, items } of overlays) {
+      const dot = { radius: 2.2, color: "#fff", weight: 0.6, fillColor: colour, fillOpacity: 0.9, interactive: false };
+      const draw = (item) => (shape === "dot" ? L.circleMarker(item, dot) : outline(item, { color: colour, weight: 2 }));
+      layers[name] = L.layerGroup(items.map(draw), { symbol: { shape, colour, text } });
+    }
     return layers;
   }
 

@@ -1,6 +1,18 @@
 """The words of the web map, the charts and the plots. The layers' own are in `layers`."""
 
 TEMPLATES: dict[str, str | tuple[str, str]] = {
+    "page.fires": "Where fires were detected",
+    "page.events": "Where events happen",
+    "page.headline": "{events} in {area:number} km²",
+    "page.dated_headline": "{events} in {area:number} km², {days:period}",
+    # What follows a unit and a comma
+    "period.days": "{days:period}",
+    "period.observed": "over the observed period",
+    "period.the_observed_one": "the observed one",
+    "period.next": "over another period as long as the observed one",
+    "period.next_season": "in the same season next year, based on {days:period}",
+    "period.as_long_again": "over another period as long as {days:period}",
+    # The forecast's classes
     "risk.very_low": "Very low",
     "risk.low": "Low",
     "risk.moderate": "Moderate",
@@ -13,6 +25,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "map.warnings": ("{count} warning", "{count} warnings"),
     "map.basemap": "Basemap © {host}",
     "map.coarsened": "Averages over {size} × {size} pixels of the GeoTIFFs",
+    "map.sampled": "{shown:,} of the {all}, at random",
     "map.rank": "Rank by density",
     "map.rank_among": "{rank:,} of {count:,}",
     "map.observed": "Observed events",

@@ -126,7 +126,13 @@ def test_layers_are_ordered_and_named(seen):
         "forecast",
     ]
     assert layers[9]["name"] == "Mean intensity (events per km², 1 Jun to 30 Sep 2024)"
-    assert [label.split(" (")[0] for label in layers[7]["legend"]] == list(palette.RISK_CLASSES)
+    assert [label.split(" (")[0] for label in layers[7]["legend"]] == [
+        "Very low",
+        "Low",
+        "Moderate",
+        "High",
+        "Very high",
+    ]
 
 
 @pytest.mark.parametrize(

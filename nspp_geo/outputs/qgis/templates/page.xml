@@ -41,10 +41,10 @@ description="Sans Serif,{{ points }},-1,5,{{ 75 if bold else 50 }},0,0,0,0,0" st
               height="2" labelBarSpace="1.5" boxContentSpace="0" outlineWidth="0.3">
     {{ text_style(9) }}
   </LayoutItem>
-  {% for entry in entries if entry.layer.look == "top_zones" %}
+  {% for entry in entries if entry.look == "top_zones" %}
   {% set table_id, frame_id = "{6e737070-2d67-456f-8d6d-617000000002}", "{6e737070-2d67-456f-8d6d-617000000003}" %}
   {% set columns = [("#", "rank"), ("Densest zones", "name"), ("Events", "observed")] %}
-  {% set columns = columns + [("Forecast", "round(forecast)")] * ("forecast" in entry.layer.content) %}
+  {% set columns = columns + [("Forecast", "round(forecast)")] * ("forecast" in entry.theme.content) %}
   <LayoutItem type="65647" uuid="{{ frame_id }}" multiFrame="{{ table_id }}" {{ place(207, 130, 82, 72) }}
               sectionX="0" sectionY="0" sectionWidth="82" sectionHeight="72"/>
   <LayoutMultiFrame type="65649" uuid="{{ table_id }}" vectorLayer="{{ entry.id }}" source="0" resizeMode="0"

@@ -1,4 +1,4 @@
-{% set scale = layer.scale %}
+{% set scale = theme.scale %}
 {# QGIS's discrete ramp gives a colour to the values up to and including each item's, as `Scale` does. #}
 <pipe>
   <rasterrenderer type="singlebandpseudocolor" band="1" opacity="1" alphaBand="-1"

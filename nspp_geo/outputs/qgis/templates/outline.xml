@@ -1,5 +1,5 @@
 {% from "symbols.xml" import polygon %}
 <renderer-v2 type="singleSymbol">
-  <symbols>{{ polygon("0", palette.INK, 0.3) }}</symbols>
+  <symbols>{{ polygon("0", theme.layer.colour, theme.layer.size) }}</symbols>
 </renderer-v2>
 <layerGeometryType>2</layerGeometryType>

@@ -1,0 +1,47 @@
+"""What titles and legends say of a study: its size, its period and its average."""
+
+from typing import Any
+
+from nspp_geo.outputs.products import Products
+from nspp_geo.posterior.output_grid import M2_PER_KM2
+from nspp_geo.study import Study
+from nspp_geo.text.messages import Message
+
+
+def average_intensity(study: Study) -> float:
+    """Events per km² over the whole window."""
+    return len(study.events) / study.window.area * M2_PER_KM2
+
+
+def page_title(study: Study) -> Message:
+    """The title of the map and of the report."""
+    return Message("page.fires" if study.account.satellites else "page.events")
+
+
+def headline(study: Study) -> Message:
+    """The events, the area and the period, in a line."""
+    events, area = Message("count.events", count=len(study.events)), study.window.area / M2_PER_KM2
+    if study.period is None:
+        return Message("page.headline", events=events, area=area)
+    return Message("page.dated_headline", events=events, area=area, days=study.period)
+
+
+def period_text(study: Study) -> Message:
+    """The observed period, to follow a unit and a comma."""
+    return Message("period.observed") if study.period is None else Message("period.days", days=study.period)
+
+
+def threshold_multiple(products: Products) -> dict[str, Any]:
+    """The threshold of the exceedance map, as a `multiple` of the average."""
+    threshold = products.surfaces["exceedance"].attrs["threshold"]
+    return {"multiple": threshold / average_intensity(products.result.study)}
+
+
+def forecast_horizon(products: Products) -> dict[str, Any]:
+    """The `horizon` that a forecast's numbers are for, and the period that it is `like`."""
+    days = products.result.study.period
+    if days is None:
+        return {"horizon": Message("period.next"), "like": Message("period.the_observed_one")}
+    is_season = (days[1] - days[0]).days <= 366
+    horizon = Message("period.next_season" if is_season else "period.as_long_again", days=days)
+    return {"horizon": horizon, "like": Message("period.days", days=days)}

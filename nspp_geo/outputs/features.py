@@ -1,0 +1,51 @@
+"""The vector layers' content, with the columns that their files have."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from nspp_geo.outputs.products import Products
+from nspp_geo.study import Study
+from nspp_geo.text.messages import Message, written
+
+TOP_ZONES = 20  # in the report's table and in the plot
+
+
+def events(products: Products) -> gpd.GeoDataFrame:
+    """The events that were fitted."""
+    study = products.result.study
+    # As text, so that no reader shifts the times to its own zone.
+    times = {} if study.times is None else {"time": pd.Series(np.datetime_as_string(study.times, "s"))}
+    return gpd.GeoDataFrame(
+        pd.DataFrame(times, index=range(len(study.events))).replace("NaT", None),
+        geometry=shapely.points(study.events),
+        crs=study.crs,
+    )
+
+
+def window(products: Products) -> gpd.GeoDataFrame:
+    """The window, as one feature."""
+    study = products.result.study
+    return gpd.GeoDataFrame(geometry=[study.window], crs=study.crs)
+
+
+def regions(products: Products) -> gpd.GeoDataFrame:
+    """The most typical partition."""
+    return _with_unit(products.partition, "intensity_unit", products.result.study)
+
+
+def zones(products: Products) -> gpd.GeoDataFrame:
+    """The zones, the densest first."""
+    table = products.zones
+    assert table is not None
+    rank_first = table[["rank", *table.columns.drop("rank")]].reset_index(drop=True)
+    return _with_unit(rank_first, "density_unit", products.result.study)
+
+
+def _with_unit(table: gpd.GeoDataFrame, column: str, study: Study) -> gpd.GeoDataFrame:
+    """The unit and the period go in each row, so that they stay with rows that are copied elsewhere."""
+    columns = {column: written(Message("unit.intensity"))}
+    if study.period is not None:
+        columns |= {"period_start": study.period[0].isoformat(), "period_end": study.period[1].isoformat()}
+    return table.assign(**columns)

@@ -1,0 +1,78 @@
+"""The words of each output layer, as `layer.KEY.PART`.
+
+- `title`, and `reading`: one plain sentence on how to read it.
+- `unit`, with the period, for a layer that has classes.
+- `name`, a word or two for the web map's list, and `fact`: a raster's label in the answer to a click, or an
+  overlay's line in the legend.
+
+They may use `period`, `average`, a raster's attributes, the features' `count`, and the entry's own `values`.
+"""
+
+TEMPLATES: dict[str, str | tuple[str, str]] = {
+    "layer.heading": "{title} ({unit})",
+    # Programs read a band's description, so its wording stays as released.
+    "band.description": "{title}: {unit}",
+    "band.forecast": "{title}: events per km² in the next period like {like}",
+    # Vectors
+    "layer.events.name": "Events",
+    "layer.events.title": "Events ({count:,})",
+    "layer.events.reading": "The events that were fitted, {period}.",
+    "layer.events.fact": ("{count} event", "{count:,} events"),
+    "layer.top_zones.title": "Zones",
+    "layer.top_zones.reading": "The attribute table has each zone's observed and expected events.",
+    "layer.window.title": "Area mapped",
+    "layer.window.reading": "The window within which events were counted.",
+    "layer.regions.name": "Regions",
+    "layer.regions.title": "Regions of the model",
+    "layer.regions.reading": "The most typical partition. An edge marks a change of pattern, and does not "
+    "say why.",
+    "layer.regions.fact": "Regions of the most typical draw",
+    "layer.zones.name": "Zones",
+    "layer.zones.title": "Density by zone",
+    "layer.zones.unit": "expected events per km², {period}",
+    "layer.zones.reading": "Darker zones have more events for their size.",
+    # Rasters
+    "layer.boundaries.name": "Boundaries",
+    "layer.boundaries.title": "Chance of a boundary",
+    "layer.boundaries.unit": "probability of a region's edge within {distance_m:length}",
+    "layer.boundaries.reading": "A dark line marks where the pattern of events changes; it does not say why.",
+    "layer.boundaries.fact": "Chance of a boundary",
+    "layer.exceedance.name": "Exceedance",
+    "layer.exceedance.title": "Chance of more than {multiple:number} times the average",
+    "layer.exceedance.unit": "probability of over {threshold:number} events per km², {period}",
+    "layer.exceedance.reading": "The darkest places almost surely pass the threshold, and the lightest "
+    "almost surely do not.",
+    "layer.exceedance.fact": "Chance of exceedance",
+    "layer.forecast.name": "Forecast",
+    "layer.forecast.title": "Forecast risk",
+    "layer.forecast.unit": "events per km², {horizon}",
+    "layer.forecast.reading": "Very high is the top 5% of the area, High the next 5% and Moderate the next "
+    "10%: it says where events are likely, not how bad the season will be.",
+    "layer.forecast.fact": "Forecast per km²",
+    "layer.rate.name": "Rate",
+    "layer.rate.title": "Mean rate",
+    "layer.rate.unit": "events per km² per unit of exposure, {period}",
+    "layer.rate.reading": "Darker places had more events than their exposure alone would bring.",
+    "layer.rate.fact": "Rate per exposure",
+    "layer.mean.name": "Intensity",
+    "layer.mean.title": "Mean intensity",
+    "layer.mean.unit": "events per km², {period}",
+    "layer.mean.reading": "Darker places had more events for their area; the average is {average:number} per "
+    "km².",
+    "layer.mean.fact": "Intensity",
+    "layer.upper.title": "Intensity, upper 95% limit",
+    "layer.upper.unit": "events per km², {period}",
+    "layer.upper.reading": "The intensity is below this with a probability of 97.5%.",
+    "layer.lower.title": "Intensity, lower 95% limit",
+    "layer.lower.unit": "events per km², {period}",
+    "layer.lower.reading": "The intensity is above this with a probability of 97.5%.",
+    "layer.sd.name": "Uncertainty",
+    "layer.sd.title": "Uncertainty (standard deviation)",
+    "layer.sd.unit": "events per km², {period}",
+    "layer.sd.reading": "The mean intensity is typically off by this much: more in darker places.",
+    "layer.sd.fact": "Standard deviation",
+    "layer.residuals.title": "Observed less expected events",
+    "layer.residuals.unit": "standard deviations, smoothed over {bandwidth_m:length}",
+    "layer.residuals.reading": "Red places had more events than the map expects and blue places fewer; only "
+    "the darkest colours are more than chance.",
+}

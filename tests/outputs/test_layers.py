@@ -1,0 +1,84 @@
+"""Every output follows from the table of layers."""
+
+import html
+import json
+import re
+import zipfile
+
+import geopandas as gpd
+import numpy as np
+import pytest
+import rasterio
+import shapely
+
+from nspp_geo.model.grid import Grid, Raster
+from nspp_geo.outputs.export import export
+from nspp_geo.outputs.layers import LAYERS, RasterLayer, VectorLayer
+from nspp_geo.outputs.legends import themes
+from nspp_geo.outputs.options import ExportOptions
+from nspp_geo.outputs.plots import plot
+from nspp_geo.outputs.products import gather
+
+
+def layers_where(test):
+    return pytest.mark.parametrize("layer", list(filter(test, LAYERS)), ids=lambda layer: layer.key)
+
+
+@pytest.fixture(scope="module")
+def products(make_result):
+    """A fit that has every layer."""
+    result = make_result(exposure=Raster(Grid((-50e3, -50e3), 100e3, (1, 1)), np.array([[0.5]])))
+    zones = gpd.GeoDataFrame(geometry=[shapely.box(0, -40e3, 50e3, 40e3)], crs=result.study.crs)
+    return gather(result, ExportOptions(pixel=4000, zones=zones, exceed="2x", forecast=True))
+
+
+@pytest.fixture(scope="module")
+def folder(products, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("layers")
+    export(products.result, folder, products.options)
+    return folder
+
+
+def page_content(folder):
+    page = (folder / "map.html").read_text(encoding="utf-8")
+    return json.loads(re.search(r"showResult\(map_nspp_geo, (.*)\);", page)[1])
+
+
+@layers_where(lambda layer: layer.file)
+def test_a_layer_has_its_file_its_style_and_its_place_in_the_project(layer, products, folder):
+    files = json.loads((folder / "summary.json").read_text())["files"]
+    for path in (folder / layer.file, (folder / layer.file).with_suffix(".qml")):
+        assert (path.is_file(), path.name in files) == (True, True)
+    with zipfile.ZipFile(folder / "project.qgz") as archive:
+        project = html.unescape(archive.read("project.qgs").decode())
+    assert f'name="{themes(products)[layer.key].heading}" source="./{layer.file}' in project
+
+
+@layers_where(lambda layer: isinstance(layer, RasterLayer) and layer.role == "map")
+def test_a_map_is_in_both_pages_and_has_a_plot(layer, products, folder):
+    theme, content = themes(products)[layer.key], page_content(folder)
+    (shown,) = (each for each in content["themes"] if each["key"] == layer.key)
+    assert (shown["title"], shown["fact"], layer.key in content["numbers"]) == (theme.title, theme.fact, True)
+    assert f"<h3>{theme.title}</h3>" in html.unescape((folder / "report.html").read_text(encoding="utf-8"))
+    assert plot(products, layer.key).axes[0].get_title("left").strip() == theme.title
+    with rasterio.open(folder / layer.file) as file:
+        np.testing.assert_array_equal(file.read(1), theme.content)
+
+
+@layers_where(lambda layer: isinstance(layer, VectorLayer) and layer.overlay)
+def test_an_overlay_has_all_its_features_in_the_web_map(layer, products, folder):
+    theme = themes(products)[layer.key]
+    (shown,) = (each for each in page_content(folder)["overlays"] if each["name"] == theme.name)
+    assert len(shown["items"]) == len(theme.content)
+
+
+@pytest.mark.parametrize(
+    ("file", "description"),
+    [
+        ("intensity_mean.tif", "Mean intensity: events per km², 1 Jun to 30 Sep 2024"),
+        ("forecast.tif", "Forecast risk: events per km² in the next period like 1 Jun to 30 Sep 2024"),
+    ],
+)
+def test_a_band_is_described_as_released(folder, file, description):
+    with rasterio.open(folder / file) as raster:
+        assert raster.descriptions == (description,)
