@@ -12,7 +12,7 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import Browser, Page
 
-from benchmarks.browser import chromium
+from tests.browser import chromium
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 

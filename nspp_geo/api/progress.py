@@ -39,7 +39,7 @@ class Display:
             refresh_per_second=4,
         )
         self._task = self._bar.add_task("", total=None)
-        self._logged = "", 0.0
+        self._logged = "", "", 0.0
         self._warned: set[str] = set()
 
     def __enter__(self) -> Self:
@@ -68,10 +68,8 @@ class Display:
         task = self._bar.tasks[0]
         task.description = self._worded(activity)
         task.total, task.completed = None if share is None else 1, share or 0
-        logged, when = self._logged
-        if not self._live and (activity != logged or time.monotonic() - when > _LOG_SECONDS):
-            self.say(activity if share is None else Message("progress.share", activity=activity, share=share))
-            self._logged = activity, time.monotonic()
+        if not self._live:
+            self._log(activity, share)
 
     def follow(self, status: "Status") -> None:
         """Show the chains' way to their next test."""
@@ -82,6 +80,14 @@ class Display:
         else:
             sweeps = status.target - status.warmup
             self.show(Message("progress.sampling", sweeps=sweeps), status.done / status.target)
+
+    def _log(self, activity: str, share: float | None) -> None:
+        """A line for each new activity, and one now and then if it has news."""
+        line = activity if share is None else Message("progress.share", activity=activity, share=share)
+        last_activity, last_line, when = self._logged
+        if activity != last_activity or (line != last_line and time.monotonic() - when > _LOG_SECONDS):
+            self.say(line)
+            self._logged = activity, line, time.monotonic()
 
     def _worded(self, text: str) -> str:
         return printable(word(text, self._interface))

@@ -105,7 +105,9 @@ def _describe(study: Study, history: History, blend: Blend, bandwidths: Floats) 
     if guide := _GUIDES.get((study.exposure is not None, bool(study.covariates))):
         sentences.append(Message(guide))
     sentences.append(Message("forecast.tested" if blend.tested else "forecast.untested", gap=history.gap))
+    if recent := history.just_before.sum():
+        sentences.append(Message("forecast.just_before", count=recent))
     if years := history.earlier_years:
-        events = Message("count.events", count=np.sum(~history.own))
+        events = Message("count.events", count=history.of_earlier_years.sum())
         sentences.append(Message("forecast.earlier_years", events=events, count=years))
     return Message("forecast.method", sentences=sentences)

@@ -17,6 +17,7 @@ _GAPS = (7.0, 21.0)  # the shortest and the longest, in days
 _LEAST_TRAINING_SHARE = 0.1
 _BURST_SIDE = 1 / 100  # in diagonals of the window
 _BURST_DAYS = 30.0
+_LEAD_IN_DAYS = 31  # to a reader, events this near the period's start belong to no earlier year
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -37,9 +38,19 @@ class History:
     gap: float
 
     @property
+    def just_before(self) -> Booleans:
+        """The events that the days just before the period add."""
+        return ~self.own & (self.days >= -_LEAD_IN_DAYS)
+
+    @property
+    def of_earlier_years(self) -> Booleans:
+        """The other events that are not the study's."""
+        return ~self.own & ~self.just_before
+
+    @property
     def earlier_years(self) -> int:
         """How many earlier years add events."""
-        return len(np.unique((self.days[~self.own] + 1) // YEAR))
+        return len(np.unique((self.days[self.of_earlier_years] + 1) // YEAR))
 
     def folds(self, days: Floats) -> Iterator[tuple[Booleans, Booleans]]:
         """Time blocks with about equal counts, each with the events that may predict it."""

@@ -38,17 +38,33 @@ def partition(result: Result) -> gpd.GeoDataFrame:
     study, matching = result.study, match_regions(result)
     polygons, count = region_polygons(matching.generators, study.window), len(matching.generators)
     areas = shapely.area(polygons) / M2_PER_KM2
-    expected = expected_events(result, polygons, thinning(result, DRAWS_FOR_MEAN)).mean(axis=(1, 2))
     bounds = describe_draws(region_bounds(result).to_numpy().reshape(-1, count).T.copy())
     columns = {
         "region": np.arange(1, count + 1),
         "area_km2": areas,
         "events": np.bincount(region_labels(matching.generators, study.events), minlength=count),
-        "intensity_mean": expected / np.where(areas > 0, areas, np.nan),
+        "intensity_mean": region_intensities(result)["mean"],
         **{f"bound_{name}": bounds[name] for name in ("mean", "lower", "upper")},
         "stability": matching.overlaps.mean(axis=(0, 1)),
     }
     return gpd.GeoDataFrame(columns, geometry=polygons, crs=study.crs)
+
+
+@once_each
+def region_intensities(result: Result) -> dict[str, Floats]:
+    """The `mean`, `lower` and `upper` of the events per km² within each of `partition`'s polygons."""
+    polygons = region_polygons(match_regions(result).generators, result.study.window)
+    areas = shapely.area(polygons) / M2_PER_KM2
+    expected = expected_events(result, polygons, thinning(result, DRAWS_FOR_MEAN))
+    figures = describe_draws(expected.reshape(len(polygons), -1).copy()) | {
+        "mean": expected.mean(axis=(1, 2))
+    }
+    return {name: values / np.where(areas > 0, areas, np.nan) for name, values in figures.items()}
+
+
+def bounds_are_informative(result: Result) -> bool:
+    """Whether λ* has a prior of its own. Otherwise it may lie far above any intensity, and tells nothing."""
+    return result.run.prior.bound is not None
 
 
 def region_bounds(result: Result) -> xr.DataArray:

@@ -23,6 +23,7 @@ from nspp_geo.cli.flags import (
 )
 from nspp_geo.outputs import products
 from nspp_geo.outputs.options import ExportOptions
+from nspp_geo.samplers.running.runner import Status
 from nspp_geo.text.messages import written
 from tests.samplers.fake_engine import FakeFit, same_draws
 
@@ -184,3 +185,13 @@ def test_the_bar_shows_users_text_as_text(monkeypatch):
     assert "[/red]:fire:" in terminal.getvalue()
     assert "50%" in terminal.getvalue()
     assert terminal.getvalue().count("Warning: [link=x]:fire:?]0;title") == 1
+
+
+def test_a_log_never_repeats_a_line(monkeypatch, capsys):
+    monkeypatch.setattr("nspp_geo.api.progress._LOG_SECONDS", -1)
+    display = Display()
+    for done in (0, 0, 0, 10, 10.1, 20):
+        display.follow(Status(done, 50, 100))
+    starting, *warming = capsys.readouterr().err.splitlines()
+    assert starting.startswith("Starting the chains")
+    assert warming == ["Warming up: 10%", "Warming up: 20%"]

@@ -15,7 +15,6 @@ import shapely
 from PIL import Image
 from playwright.sync_api import expect
 
-from benchmarks.browser import chromium, find_chromium
 from nspp_geo.outputs import palette
 from nspp_geo.outputs.formats.geotiff import write_geotiff
 from nspp_geo.outputs.options import ExportOptions
@@ -23,6 +22,7 @@ from nspp_geo.outputs.products import gather
 from nspp_geo.outputs.report import render_report
 from nspp_geo.outputs.webmap import build_map, content
 from nspp_geo.posterior.boundaries import boundary_probability
+from tests.browser import chromium, find_chromium
 
 NAMES = ["</script><script>window.ran = 1</script><!--", "{{ 7*7 }} {% if", "=1+1", "<img src=x> & São José"]
 DESKTOP = {"viewport": {"width": 1200, "height": 760}}
@@ -32,6 +32,14 @@ SCREEN_POINTS = """places => places.map(place => {
     const point = map_nspp_geo.project(place).subtract(map_nspp_geo.getPixelBounds().min);
     return [point.x, point.y];
 })"""
+BROKEN_WORDS = """selector => [...document.querySelectorAll(selector)].flatMap(({ firstChild: text }) =>
+    [...text.data.matchAll(/\\p{L}+/gu)].filter(word => {
+        const range = new Range();
+        range.setStart(text, word.index);
+        range.setEnd(text, word.index + word[0].length);
+        return range.getClientRects().length > 1;
+    }).map(word => word[0])
+)"""
 
 
 @pytest.fixture(scope="module")
@@ -263,3 +271,13 @@ def test_the_report_shows_names_as_text_and_fits_a_phone(show, products):
     assert page.locator("script").count() == 0
     assert page.locator("figure svg").count() == 7
     assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+@pytest.mark.parametrize("device", [DESKTOP, PHONE], ids=["desktop", "phone"])
+def test_no_name_breaks_within_a_word(show, products, device):
+    names = ["Vila Bela da Santíssima Trindade", "Paranatinga", "Llanfairpwllgwyngyll", "Querência"]
+    named = replace(products, zones=products.zones.assign(name=names))
+    assert show(render_report(named), device).evaluate(BROKEN_WORDS, "td.text") == []
+    assert (
+        show(build_map(named), device).evaluate(BROKEN_WORDS, ".nspp-ranking button, .nspp-name span") == []
+    )

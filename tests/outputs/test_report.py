@@ -11,14 +11,18 @@ import shapely
 import xarray as xr
 
 from nspp_geo.model.grid import Grid, Raster
+from nspp_geo.model.priors import Prior
 from nspp_geo.outputs.chart_data import Chart, Series
 from nspp_geo.outputs.options import ExportOptions
+from nspp_geo.outputs.plots import plot
 from nspp_geo.outputs.products import gather
 from nspp_geo.outputs.report import render_report
 from nspp_geo.outputs.report.svg_charts import lay_out
 from nspp_geo.outputs.webmap import build_map
+from nspp_geo.posterior.partition import region_intensities
 from nspp_geo.study import Account
 from nspp_geo.text.formatting import format_number
+from nspp_geo.text.messages import Message
 
 MARKUP = "<script>{{ 7*7 }}</script>"
 
@@ -50,6 +54,25 @@ def test_every_text_from_a_users_file_stays_text(products):
     assert "<script" not in page
     for source in ("where", "file", "satellite", "note", "warning", "covariate", "zone"):
         assert f"{source} {MARKUP}" in text_of(page)
+
+
+def test_flags_are_set_as_code_and_no_markup_shows_as_text(result):
+    warnings = (Message("convergence.stalled"), "As released: use --no-merge.")
+    study = replace(result.study, account=replace(result.study.account, warnings=warnings))
+    page = render_report(gather(replace(result, study=study), ExportOptions(pixel=5000, forecast=True)))
+    assert "with <code>--merge-km</code> and" in page
+    assert "use <code>--no-merge</code>." in page
+    assert not re.search(r"</?\w+>|&#?\w+;|`|\{", text_of(page))
+
+
+def test_the_bound_is_shown_only_under_a_prior_that_gives_it_meaning(products):
+    result, figures = products.result, region_intensities(products.result)
+    mean, lower, upper = (format_number(figures[part][0]) for part in ("mean", "lower", "upper"))
+    paper = replace(products, result=replace(result, run=replace(result.run, prior=Prior.paper())))
+    for each, shows_bound in ((products, False), (paper, True)):
+        text = text_of(render_report(each))
+        assert f" {mean} {lower} to {upper} " in text
+        assert ("λ*" in text) == ("λ*" in plot(each, "bounds").axes[0].get_title("left")) == shows_bound
 
 
 def test_the_report_accounts_for_every_row(products):

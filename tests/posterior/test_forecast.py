@@ -108,6 +108,14 @@ def test_earlier_years_count_in_the_same_months_only(strip):
     assert np.array_equal(winter, alone)
 
 
+@pytest.mark.parametrize(("days", "years"), [([-1] * 29, 0), ([-1] * 29 + [-300] * 5, 1)])
+def test_the_eve_of_the_period_is_not_called_an_earlier_year(strip, days, years):
+    earlier = DatedEvents(cluster(len(days)), START + np.array(days) * DAY)
+    said = forecast_of(changed(strip, earlier=earlier)).attrs["smoothing"]
+    assert "29 events from just before the period" in said
+    assert said.count("earlier year") == said.count("5 events from the same months of 1 earlier") == years
+
+
 def test_a_season_may_cross_the_new_year(strip):
     days = np.array(["2022-12-01", "2023-02-28", "2023-03-15", "2023-11-01"], "datetime64[s]")
     study = replace(

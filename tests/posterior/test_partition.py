@@ -6,7 +6,15 @@ import shapely
 
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.posterior.coefficients import coefficients
-from nspp_geo.posterior.partition import agreement, partition, partition_draws, region_bounds, region_polygons
+from nspp_geo.posterior.partition import (
+    agreement,
+    partition,
+    partition_draws,
+    region_bounds,
+    region_intensities,
+    region_polygons,
+)
+from nspp_geo.posterior.totals import zone_totals
 
 FOUR = {"generators": [(0.1, 0.6), (0.4, 0.2), (0.6, 0.7), (0.9, 0.4)], "bounds": [8, 1, 4, 2], "chains": 4}
 COVARIATES = {"slope": Raster(Grid((0.0, 0.0), 1.0, (1, 1)), np.ones((1, 1)))}
@@ -88,3 +96,11 @@ def test_regional_coefficients_follow_their_regions(four):
     slope, areas = coefficients(regional)["slope"], partition(four).area_km2
     assert [region["mean"] for region in slope["regions"]] == [3, 0, 2, 1]
     assert slope["mean"] == pytest.approx(np.average([3, 0, 2, 1], weights=areas), abs=0.03)
+
+
+def test_a_regions_intensity_has_the_interval_of_its_polygons_total(result):
+    regions = partition(result)
+    totals = zone_totals(result, regions.assign(name="")).sort_index()
+    for part in ("mean", "lower", "upper"):
+        expected = totals[f"expected_{part}"] / totals["area_km2"]
+        np.testing.assert_allclose(region_intensities(result)[part], expected, rtol=1e-4)

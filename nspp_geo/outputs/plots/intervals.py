@@ -14,6 +14,7 @@ from nspp_geo.outputs.legends import ranked_zones
 from nspp_geo.outputs.palette import ACCENT, FAINT, INK, QUIET
 from nspp_geo.outputs.plots.figures import new_figure, plain_log_axis, set_title
 from nspp_geo.outputs.products import Products
+from nspp_geo.posterior.partition import bounds_are_informative, region_intensities
 from nspp_geo.text.messages import Message
 
 
@@ -33,11 +34,15 @@ def zones_plot(products: Products) -> Figure:
 
 
 def bounds_plot(products: Products) -> Figure:
-    """λ* by region of the partition."""
+    """λ* by region of the partition, or the mean intensity under a prior that leaves λ* meaningless."""
     regions = products.partition
     names = [Message("plot.region", number=number) for number in regions["region"]]
-    limits = regions[["bound_mean", "bound_lower", "bound_upper"]].to_numpy().T
-    figure, axes = _rows(Message("plot.bounds"), names, *limits)
+    parts = ("mean", "lower", "upper")
+    if bounds_are_informative(products.result):
+        title, limits = Message("plot.bounds"), [regions[f"bound_{part}"] for part in parts]
+    else:
+        title, limits = Message("plot.regions"), [region_intensities(products.result)[part] for part in parts]
+    figure, axes = _rows(title, names, *limits)
     plain_log_axis(axes)
     axes.set_xlabel(Message("plot.intensity_axis", period=period_text(products.result.study)))
     return figure

@@ -16,6 +16,7 @@ from nspp_geo.outputs.products import Products
 from nspp_geo.outputs.report.maps import Sheet
 from nspp_geo.outputs.report.svg_charts import lay_out
 from nspp_geo.posterior import convergence
+from nspp_geo.posterior.partition import bounds_are_informative, region_intensities
 from nspp_geo.text.formatting import date_range, format_chance, format_length, format_number, format_whole
 from nspp_geo.text.messages import written
 
@@ -41,7 +42,8 @@ def render_report(products: Products) -> str:
         checks=[sheet.figure(theme) for theme in raster_themes(products, "check").values()],
         smoothing=None if products.forecast is None else products.forecast.attrs.get("smoothing"),
         zones=_zones(products),
-        regions=products.partition.to_dict("records"),
+        regions=_regions(products),
+        shows_bounds=bounds_are_informative(result),
         clustered=curve is not None and curve.clustered.any(),
         k_function=None if curve is None else lay_out(k_function_chart(curve)),
     )
@@ -68,7 +70,8 @@ def _template() -> jinja2.Template:
 
 def _flags(text: str) -> Markup:
     """Escaped text with its --flags set as code, so that no line breaks within one."""
-    return Markup(re.sub(r"(?<!\S)--[a-z]+(-[a-z]+)*", r"<code>\g<0></code>", escape(written(text))))
+    escaped = str(escape(written(text)))  # as Markup, it would escape the tags that are put in too
+    return Markup(re.sub(r"(?<!\S)--[a-z]+(-[a-z]+)*", r"<code>\g<0></code>", escaped))
 
 
 def _share_in_top_tenth(mean: xr.DataArray) -> float:
@@ -76,6 +79,12 @@ def _share_in_top_tenth(mean: xr.DataArray) -> float:
     values = mean.to_numpy()
     running = np.cumsum([0, *np.sort(values[np.isfinite(values)])[::-1].tolist()])
     return float(np.interp((len(running) - 1) / 10, np.arange(len(running)), running) / running[-1])
+
+
+def _regions(products: Products) -> list[dict[str, Any]]:
+    limits = region_intensities(products.result)
+    regions = products.partition.assign(intensity_lower=limits["lower"], intensity_upper=limits["upper"])
+    return regions.to_dict("records")
 
 
 def _zones(products: Products) -> dict[str, Any] | None:

@@ -54,6 +54,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "plot.partition_subtitle": "{headline}; lines are the regions of the most typical draw",
     "plot.zones": "The densest zones",
     "plot.bounds": "The bound λ* by region",
+    "plot.regions": "Mean intensity by region",
     "plot.coefficients": "Coefficients",
     "plot.intensity_axis": "Events per km², {period}",
     "plot.coefficient_axis": "Change in the link's argument for one standard deviation",

@@ -56,8 +56,12 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "more than {gap:.0f} days away from it.",
     "forecast.untested": "Too few events lie more than {gap:.0f} days apart to test which clusters come "
     "back, so these are the default weights for fires. A longer period or earlier years would improve them.",
+    "forecast.just_before": (
+        "It also uses {count} event from just before the period.",
+        "It also uses {count:,} events from just before the period.",
+    ),
     "forecast.earlier_years": (
-        "It also uses {events} from the same months of {count} earlier year, with less weight on older ones.",
+        "It also uses {events} from the same months of {count} earlier year, with less weight.",
         "It also uses {events} from the same months of {count} earlier years, with less weight on older "
         "ones.",
     ),
