@@ -104,7 +104,7 @@ class Folder:
             self.overwrite = True  # the run that left the checkpoint had the right to write here
         check_destination(self.path, self.overwrite)
         display.show(Message("progress.reading"))
-        with warnings.catch_warnings(action="ignore", category=NsppWarning):  # the account has them too
+        with warnings.catch_warnings(action="ignore", category=NsppWarning):  # the import report has them
             study = self.read()
         self.options = checked_options(study, self.options)
         check_destination(self.path, self.overwrite, study, self.options)

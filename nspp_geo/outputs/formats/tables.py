@@ -55,7 +55,7 @@ def _geopackage(features: gpd.GeoDataFrame, layer: str, description: str) -> byt
     content, table = io.BytesIO(), features.drop(columns=features.geometry.name)
     are_points = bool((shapely.get_type_id(features.geometry.array) == shapely.GeometryType.POINT).all())
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "'crs' was not provided")  # a local plot has none
+        warnings.filterwarnings("ignore", "'crs' was not provided")  # local coordinates have none
         pyogrio.raw.write(
             content,
             shapely.to_wkb(features.geometry.array),
