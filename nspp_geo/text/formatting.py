@@ -20,15 +20,6 @@ def listed(values: Iterable[object], most: int = 12) -> str:
     return ", ".join(distinct[:most]) + more or "nothing"
 
 
-def counted(count: int, noun: str) -> str:
-    """A count with its noun.
-
-    >>> counted(1, "row"), counted(1200, "row")
-    ('1 row', '1,200 rows')
-    """
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def format_whole(count: int) -> str:
     """A whole number, in groups of thousands."""
     return f"{count:,}"
