@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import shapely
 
 from nspp_geo.adapters.loading import own_window, read_study
 from nspp_geo.adapters.points.events import read_events
@@ -13,7 +14,7 @@ from nspp_geo.model.arrays import Floats
 from nspp_geo.study import Account, Study
 from nspp_geo.text.messages import Message, Option
 
-_NEED_A_WINDOW = ("covariates", "factors", "exposure", "window_layer", "window_where")
+_NEED_A_WINDOW = ("covariates", "factors", "exposure", "nodata", "window_layer", "window_where")
 
 
 def inspect(points: Any, window: Any = None, **options: Any) -> dict[str, Any]:
@@ -38,7 +39,29 @@ def describe(study: Study) -> dict[str, Any]:
     """A study's account. `centroid` is None for a plot, which has no longitude or latitude."""
     lonlat = None if study.crs is None else project_points(study.events, study.crs, WGS84)
     figures = _figures(study.account, len(study.events), lonlat)
-    return figures | {"area_km2": study.window.area / 1e6} | _remarks(study.account)
+    return (
+        figures
+        | {"area_km2": study.window.area / 1e6, "covariates": _ranges(study)}
+        | _remarks(study.account)
+    )
+
+
+def _ranges(study: Study) -> dict[str, dict[str, float]]:
+    """Each covariate's least, mean and greatest value over the cells whose centres are in the window."""
+    shapely.prepare(study.window)
+    grids = {raster.grid for raster in study.covariates.values()}
+    within = {
+        grid: shapely.intersects_xy(study.window, *np.moveaxis(grid.centres(), -1, 0)) for grid in grids
+    }
+    ranges = {}
+    for name, raster in study.covariates.items():
+        values = raster.values[within[raster.grid]] if within[raster.grid].any() else raster.values
+        ranges[name] = {
+            "min": float(values.min()),
+            "mean": float(values.mean(dtype=float)),
+            "max": float(values.max()),
+        }
+    return ranges
 
 
 def _figures(account: Account, events: int, lonlat: Floats | None) -> dict[str, Any]:

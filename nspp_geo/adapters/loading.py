@@ -1,24 +1,29 @@
 """`load`: points, a window and covariates, from files or objects, joined into a study."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from nspp_geo.adapters.paths import files_among, is_path, split_source
+from nspp_geo.adapters.paths import as_tiles, files_among, is_path, label_of, split_source
 from nspp_geo.adapters.points.events import Events, read_events
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.points.placing import inside
 from nspp_geo.adapters.points.sources import as_inputs, input_name
-from nspp_geo.adapters.spatstat import R_SUFFIXES
+from nspp_geo.adapters.projection import WGS84, project_points
+from nspp_geo.adapters.spatstat import pattern_source
 from nspp_geo.adapters.vector.windows import ProjectedWindow, read_window
 from nspp_geo.errors import InputError, NsppWarning
 from nspp_geo.study import DatedEvents, Study
 from nspp_geo.text.messages import Message
+
+_PLAIN_JUMP = 270  # an edge that spans more degrees, as from 177 to −178, is meant to cross the antimeridian
 
 
 def load(
@@ -28,6 +33,7 @@ def load(
     covariates: Mapping[str, Any] | None = None,
     factors: Mapping[str, Any] | None = None,
     exposure: Any = None,
+    nodata: Mapping[str, float | Sequence[float]] | None = None,
     x: str | None = None,
     y: str | None = None,
     time: str | None = None,
@@ -49,11 +55,14 @@ def load(
         points: A table, a vector file or a spatstat `ppp` file, or a list of them; a DataFrame, a
             GeoDataFrame, shapely points, or an array with shape (n, 2).
         window: A vector file, "geobr:MT", a GeoDataFrame or a shapely polygon. A `ppp` brings its own.
-        covariates: Names and their rasters: a path, "PATH:BAND" or an xarray array.
+        covariates: Names and their rasters: a path, "PATH:BAND" or an xarray array. A list makes a mosaic,
+            and a number at its end fills what is left.
         factors: Names and their classes: a raster, or polygons as "PATH:COLUMN".
         exposure: A raster of what is at risk. Points where it is zero are dropped.
-        x, y, time: The columns to use, where their names are not the usual ones. `x` alone can name WKT.
-        date_order: "dmy" or "mdy", for dates such as 01/02/2024.
+        nodata: A fill value, or several, that a raster does not declare, by its name above or as "exposure".
+        x, y, time: The columns to use, where their names are not the usual ones. `x` alone can name a
+            column that holds both coordinates.
+        date_order: "dmy", "mdy" or "ymd", for dates such as 01/02/2024.
         crs: The CRS of inputs that state none, or "local" for a plot. Degrees are WGS 84 by default.
         unit: "m" or "km", for a plot.
         start, end: The first and last day to keep.
@@ -80,6 +89,7 @@ def load(
         covariates=covariates,
         factors=factors,
         exposure=exposure,
+        nodata=nodata,
         x=x,
         y=y,
         time=time,
@@ -107,28 +117,37 @@ def read_study(
     covariates: Mapping[str, Any] | None = None,
     factors: Mapping[str, Any] | None = None,
     exposure: Any = None,
+    nodata: Mapping[str, float | Sequence[float]] | None = None,
     window_layer: str | None = None,
     window_where: Mapping[str, Any] | None = None,
     **point_options: Any,
 ) -> Study:
     """`load`, for callers that report the account's warnings themselves."""
     options = PointOptions(**point_options)
-    window = own_window(points) if window is None else window
-    if window is None:
-        raise InputError(Message("window.missing"))
-    area = read_window(window, layer=window_layer, where=window_where, crs=options.crs, unit=options.unit)
-    rasters, at_risk, notes = {}, None, tuple(area.notes)
-    if covariates or factors or exposure is not None:
+    window = _named_window(points, window, window_layer)
+    read = partial(
+        read_window, window, layer=window_layer, where=window_where, crs=options.crs, unit=options.unit
+    )
+    area, doubts = _way_round(read, points, options, label_of(window))
+    rasters, at_risk, notes = {}, None, area.notes
+    if covariates or factors or nodata or exposure is not None:
         from nspp_geo.adapters.raster.covariates import read_covariates
 
-        layers = read_covariates(covariates, factors, exposure, area, unit=options.unit)
-        rasters, at_risk, notes = layers.covariates, layers.exposure, notes + tuple(layers.notes)
+        layers = read_covariates(covariates, factors, exposure, area, options.unit, nodata)
+        rasters, at_risk = layers.covariates, layers.exposure
+        notes, doubts = (*notes, *layers.notes), [*doubts, *layers.warnings]
     study = _study(read_events(points, area, at_risk, options), area, options)
-    sources = study.account.sources | _source_names(window, covariates, factors, exposure)
-    account = replace(study.account, sources=sources, notes=study.account.notes + notes)
-    inputs = [*as_inputs(points), window, *(covariates or {}).values(), *(factors or {}).values(), exposure]
-    study = replace(study, unit=options.unit, files=files_among(inputs))
-    return replace(study, account=account, covariates=rasters, exposure=at_risk)
+    account = replace(
+        study.account,
+        sources=study.account.sources | _source_names(window, covariates, factors, exposure),
+        notes=tuple(dict.fromkeys([*study.account.notes, *notes])),
+        warnings=(*study.account.warnings, *doubts),
+    )
+    inputs = [points, window, *(covariates or {}).values(), *(factors or {}).values(), exposure]
+    files = files_among(tile for each in inputs for tile in as_tiles(each))
+    return replace(
+        study, account=account, covariates=rasters, exposure=at_risk, unit=options.unit, files=files
+    )
 
 
 def load_events(points: Any, study: Study, **point_options: Any) -> Study:
@@ -151,8 +170,40 @@ def load_events(points: Any, study: Study, **point_options: Any) -> Study:
 def own_window(points: Any) -> Any:
     """The points themselves where they are one spatstat pattern, which holds its window. Otherwise None."""
     first, *others = as_inputs(points)
-    is_pattern = is_path(first) and split_source(first)[0].suffix.lower() in R_SUFFIXES
-    return first if is_pattern and not others else None
+    return None if others else pattern_source(first)
+
+
+def _named_window(points: Any, window: Any, layer: str | None) -> Any:
+    """A pattern's own window, unless another file or another object of its file is named."""
+    is_same_file = is_path(window) and files_among([window]) == files_among(as_inputs(points)) != ()
+    if window is None or (is_same_file and layer is None and split_source(window)[1] is None):
+        window = own_window(points) or window
+    if window is None:
+        raise InputError(Message("window.missing"))
+    return window
+
+
+def _way_round(
+    read: Callable[..., ProjectedWindow], points: Any, options: PointOptions, label: str
+) -> tuple[ProjectedWindow, list[Message]]:
+    """The window, and a warning if an edge of it could go either way round the Earth."""
+    short = read()
+    if short.jump is None:
+        return short, []
+    lonlat = read_events(points, None, None, replace(options, merge=False)).rows[["lon", "lat"]].to_numpy()
+
+    def held(area: ProjectedWindow) -> int:
+        return int(inside(area, project_points(lonlat, WGS84, area.crs)).sum())
+
+    outside, is_doubtful = len(lonlat) - held(short), short.jump < _PLAIN_JUMP
+    if not is_doubtful and outside < held(short):
+        return replace(short, notes=(*short.notes, Message("window.crosses", file=label))), []
+    with suppress(InputError):  # the long way may not fit in a hemisphere
+        if (is_doubtful or not held(short)) and held(long := read(long_way=True)) > held(short):
+            return long, [Message("window.long_way", file=label, span=short.jump)]
+    return short, [
+        Message("window.short_way", file=label, span=short.jump, outside=outside, points=len(lonlat))
+    ]
 
 
 def _study(events: Events, window: ProjectedWindow, options: PointOptions) -> Study:
@@ -177,10 +228,17 @@ def _dated(rows: pd.DataFrame) -> DatedEvents:
 def _source_names(
     window: Any, covariates: Mapping[str, Any] | None, factors: Mapping[str, Any] | None, exposure: Any
 ) -> dict[str, list[str]]:
+    def named(layers: Mapping[str, Any] | None) -> list[str]:
+        return [f"{name}={each}" for name, source in (layers or {}).items() for each in _tile_names(source)]
+
     names = {
         "window": [input_name(window)],
-        "covariates": [f"{name}={input_name(each)}" for name, each in (covariates or {}).items()],
-        "factors": [f"{name}={input_name(each)}" for name, each in (factors or {}).items()],
-        "exposure": [] if exposure is None else [input_name(exposure)],
+        "covariates": named(covariates),
+        "factors": named(factors),
+        "exposure": [] if exposure is None else _tile_names(exposure),
     }
     return {role: each for role, each in names.items() if each}
+
+
+def _tile_names(source: Any) -> list[str]:
+    return [f"{tile:g}" if isinstance(tile, int | float) else input_name(tile) for tile in as_tiles(source)]

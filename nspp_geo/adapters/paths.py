@@ -6,12 +6,14 @@ import re
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 from nspp_geo.adapters.limits import check_unpacked_size
+from nspp_geo.adapters.spelling import fold
+from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
 from nspp_geo.text.messages import Message
 
@@ -21,6 +23,11 @@ _DRIVE = re.compile(r"[A-Za-z]:[\\/]")
 def is_path(source: Any) -> bool:
     """Whether a source is a name, rather than an object in memory."""
     return isinstance(source, str | os.PathLike)
+
+
+def as_tiles(source: Any) -> list[Any]:
+    """The separate sources in what was given for one layer."""
+    return list(source) if isinstance(source, list | tuple) and source else [source]
 
 
 def label_of(source: Any) -> str:
@@ -71,6 +78,33 @@ def unpacked(path: Path, suffixes: Collection[str]) -> Iterator[list[Path]]:
         except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
             raise InputError(Message("file.not_unpacked", file=path, cause=error)) from error
         yield _members(path, folder.rglob("*"), suffixes)
+
+
+def pick_member(names: Sequence[str], part: str | None) -> tuple[str | None, str | None]:
+    """The member that MEMBER[:REST] names, with or without its folders, and the rest. Else None and `part`.
+
+    >>> pick_member(["2024/rain.tif", "2024/heat.tif"], "Rain.tif:2")
+    ('2024/rain.tif', '2')
+    """
+    wanted, _, rest = (part or "").replace("\\", "/").partition(":")
+    found = [name for name in names if fold(name) == fold(wanted)]
+    found = found or [name for name in names if fold(name).endswith(f"/{fold(wanted)}")]
+    if len(found) > 1:
+        raise InputError(
+            Message(
+                "file.several_members",
+                member=wanted,
+                folders=listing(PurePosixPath(name).parent.name for name in found),
+            )
+        )
+    return (found[0], rest or None) if found else (None, part)
+
+
+def pick_file(files: list[Path], part: str | None) -> tuple[list[Path], str | None]:
+    """Of an archive's files, the one that MEMBER[:REST] names, and the rest. Else all, and `part`."""
+    names = {file.as_posix(): file for file in files}
+    member, rest = pick_member(list(names), part)
+    return (files if member is None else [names[member]]), rest
 
 
 def _members(container: Path, files: Iterable[Path], suffixes: Collection[str]) -> list[Path]:

@@ -1,6 +1,7 @@
 """Coordinate reference systems: reading them, moving points between them, and choosing a true one."""
 
 import os
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -18,6 +19,9 @@ WGS84 = "EPSG:4326"
 AREA_TOLERANCE = 0.005
 MAX_STRETCH = 1.1  # the model's covariance is the same in all directions, so a circle must stay round
 _METRES = {"m": 1.0, "km": 1000.0}
+_PLACEHOLDER = re.compile(
+    r"undefined[ _]", re.IGNORECASE
+)  # GeoPackage's. A CF grid mapping is just "undefined"
 
 
 def is_local(crs: Any) -> bool:
@@ -44,7 +48,7 @@ def usable_crs(declared: Any) -> pyproj.CRS | None:
     if not declared:
         return None
     crs = pyproj.CRS.from_user_input(declared)
-    if not (crs.is_geographic or crs.is_projected) or crs.name.lower().startswith("undefined"):
+    if not (crs.is_geographic or crs.is_projected) or _PLACEHOLDER.match(crs.name):
         return None
     return crs.to_2d() if len(crs.axis_info) > 2 else crs
 
@@ -54,6 +58,13 @@ def metres_per_unit(unit: str | None) -> float:
     if unit is not None and unit not in _METRES:
         raise InputError(Message("crs.unknown_unit", given=unit))
     return _METRES[unit or "m"]
+
+
+def in_units_of(crs: pyproj.CRS, unit: str | None) -> float:
+    """The factor from a source's stated unit, "m" or "km", to a projected CRS's. Otherwise 1."""
+    if unit is None or not crs.is_projected:
+        return 1.0
+    return metres_per_unit(unit) / crs.axis_info[0].unit_conversion_factor
 
 
 def looks_like_degrees(bounds: Sequence[float] | Floats, slack: float = 1e-6) -> bool:
@@ -75,6 +86,16 @@ def project_points(xy: Floats, from_crs: Any, to_crs: Any) -> Floats:
         raise InputError(Message("crs.no_transformation", source=source, target=target)) from error
     # pyproj takes an array of one element for a scalar, which NumPy deprecates.
     return np.column_stack(transformer.transform(*(xy[0] if len(xy) == 1 else xy.T)))
+
+
+def from_earth_centre(lonlat: Floats) -> Floats:
+    """Points on the ellipsoid in three dimensions. Over 2 km, a chord is the true distance to 0.01 mm."""
+    ellipsoid, (lon, lat) = pyproj.Geod(ellps="WGS84"), np.radians(lonlat).T
+    radius = ellipsoid.a / np.sqrt(1 - ellipsoid.es * np.sin(lat) ** 2)
+    from_axis = radius * np.cos(lat)
+    return np.column_stack(
+        [from_axis * np.cos(lon), from_axis * np.sin(lon), radius * (1 - ellipsoid.es) * np.sin(lat)]
+    )
 
 
 def equal_area_crs(longitude: float, latitude: float) -> pyproj.CRS:

@@ -1,4 +1,4 @@
-"""spatstat's ppp, owin and im objects, from R's .rda and .rds files."""
+"""spatstat's ppp, owin and im objects, and data frames, from R's .rda and .rds files."""
 
 import bz2
 import gzip
@@ -15,7 +15,8 @@ import pandas as pd
 import shapely
 import xarray as xr
 
-from nspp_geo.adapters.limits import check_unpacked_size
+from nspp_geo.adapters.limits import check_rows, check_unpacked_size
+from nspp_geo.adapters.paths import is_path, split_source
 from nspp_geo.adapters.vector.polygons import repair
 from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
@@ -24,6 +25,7 @@ from nspp_geo.text.messages import Message
 R_SUFFIXES = (".rda", ".rdata", ".rds")
 
 _OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open, b"\xfd7": lzma.open}
+_POINTS: list[tuple[str, ...]] = [("ppp",), ("data.frame",), ("owin",)]
 _KILOMETRES = ("km", "kilometre", "kilometer")
 _METRES = {"m": 1.0, "metre": 1.0, "meter": 1.0, "cm": 0.01, "foot": 0.3048, "ft": 0.3048, "mile": 1609.344}
 
@@ -31,6 +33,7 @@ _METRES = {"m": 1.0, "metre": 1.0, "meter": 1.0, "cm": 0.01, "foot": 0.3048, "ft
 class _Object(NamedTuple):
     kind: str
     fields: Mapping[str, Any]
+    name: str = ""
 
 
 class _Factor(NamedTuple):
@@ -44,12 +47,34 @@ def read_spatstat_features(path: Path, name: str | None, *, points: bool) -> gpd
     window = found.fields["window"].fields if found.kind == "ppp" else found.fields
     unit, scale = _unit(window)
     if points and found.kind == "ppp":
+        check_rows(len(found.fields["x"]), path.name)
         geometry = shapely.points(found.fields["x"] * scale, found.fields["y"] * scale)
         features = gpd.GeoDataFrame(_marks(found.fields.get("marks")), geometry=geometry)
     else:
         features = gpd.GeoDataFrame(geometry=[shapely.transform(_outline(window), lambda xy: xy * scale)])
     features.attrs["unit"] = unit
     return features
+
+
+def read_frame(path: Path, name: str | None) -> pd.DataFrame | None:
+    """A data frame, or an sf object of points. None where the file, or the name, gives a ppp instead."""
+    found = _pick(path, name, _POINTS)
+    if found.kind != "data.frame":
+        return None
+    shapes = [column for column in found.fields.values() if isinstance(column, gpd.GeoSeries)]
+    frame = pd.DataFrame(_marks(found))
+    return gpd.GeoDataFrame(frame, geometry=shapes[0]) if shapes else frame
+
+
+def pattern_source(source: Any) -> str | None:
+    """The full name, PATH:NAME, of the ppp that some points are. None for any other points."""
+    path, name = split_source(source) if is_path(source) else (Path(), None)
+    if path.suffix.lower() not in R_SUFFIXES:
+        return None
+    found = _pick(path, name, _POINTS)
+    if found.kind != "ppp":
+        return None
+    return f"{path}:{found.name}" if found.name else str(path)
 
 
 def read_spatstat_image(path: Path, name: str | None) -> xr.DataArray:
@@ -76,6 +101,7 @@ def _pick(path: Path, name: str | None, preferences: list[tuple[str, ...]]) -> _
     if name is not None:
         wanted = name.replace("$", "/")
         matches = {key: each for key, each in objects.items() if f"/{key}".endswith(f"/{wanted}")}
+        matches = {wanted: objects[wanted]} if wanted in objects else matches
     else:
         matches = objects
     for kinds in preferences:
@@ -98,7 +124,7 @@ def _pick(path: Path, name: str | None, preferences: list[tuple[str, ...]]) -> _
 def _walk(value: Any, key: str) -> Iterator[tuple[str, _Object]]:
     """The spatstat objects in nested lists, with names such as bei.extra/elev."""
     if isinstance(value, _Object):
-        yield key, value
+        yield key, value._replace(name=key)
     elif isinstance(value, dict | list):
         for name, member in value.items() if isinstance(value, dict) else enumerate(value, 1):
             yield from _walk(member, f"{key}/{name}".lstrip("/"))
@@ -109,7 +135,8 @@ def _load(path: Path) -> Any:
         import rdata
     except ImportError as error:
         raise InputError(Message("r.not_installed", file=path)) from error
-    constructors: dict[Any, Any] = {kind: partial(_tag, kind) for kind in ("ppp", "owin", "im")}
+    constructors: dict[Any, Any] = {kind: partial(_tag, kind) for kind in ("ppp", "owin", "im", "data.frame")}
+    constructors["sfc_POINT"] = _sf_points
     constructors |= {"factor": _factor, "Date": partial(_times, "D"), "POSIXct": partial(_times, "s")}
     try:
         with warnings.catch_warnings():
@@ -136,6 +163,13 @@ def _tag(kind: str, fields: Mapping[str, Any], attrs: Mapping[str, Any]) -> _Obj
     return _Object(kind, fields)
 
 
+def _sf_points(points: list[Any], attrs: Mapping[str, Any]) -> gpd.GeoSeries:
+    xy = np.array([_numbers(point)[:2] for point in points]).reshape(-1, 2)
+    wkt = _column(attrs["crs"].get("wkt", [None]))[0]
+    shapes = np.where(np.isfinite(xy).all(axis=1), shapely.points(xy), None)
+    return gpd.GeoSeries(shapes, crs=str(wkt) if isinstance(wkt, str) else None)
+
+
 def _factor(codes: Any, attrs: Mapping[str, Any]) -> _Factor:
     # rdata's own constructor cannot take the matrix of an image.
     return _Factor(_numbers(codes), [str(level) for level in attrs["levels"]])
@@ -150,8 +184,15 @@ def _numbers(values: Any) -> Any:
 
 
 def _marks(marks: Any) -> dict[str, Any]:
+    marks = marks.fields if isinstance(marks, _Object) else marks
     columns = {} if marks is None else marks if isinstance(marks, dict) else {"marks": marks}
-    return {str(name): _column(values) for name, values in columns.items()}
+    # A data frame can also hold lists, matrices and geometries.
+    vectors = {
+        name: values
+        for name, values in columns.items()
+        if isinstance(values, _Factor | pd.Index) or (isinstance(values, np.ndarray) and values.ndim == 1)
+    }
+    return {str(name): _column(values) for name, values in vectors.items()}
 
 
 def _column(values: Any) -> Any:

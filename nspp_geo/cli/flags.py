@@ -46,9 +46,10 @@ class AreaArguments(TypedDict):
 
     window_layer: str | None
     window_where: dict[str, list[str]] | None
-    covariates: dict[str, str] | None
-    factors: dict[str, str] | None
+    covariates: dict[str, str | list[str]] | None
+    factors: dict[str, str | list[str]] | None
     exposure: str | None
+    nodata: dict[str, list[float]] | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,6 +97,7 @@ class AreaFlags:
     covariate: options.Covariate = None
     factor: options.Factor = None
     exposure: options.Exposure = None
+    nodata: options.Nodata = None
 
     def arguments(self) -> AreaArguments:
         return AreaArguments(
@@ -104,6 +106,7 @@ class AreaFlags:
             covariates=_layers(self.covariate, "covariates"),
             factors=_layers(self.factor, "factors"),
             exposure=self.exposure,
+            nodata=_fill_values(self.nodata),
         )
 
 
@@ -237,18 +240,28 @@ def _filters(texts: list[str] | None, keyword: str) -> dict[str, list[str]] | No
     return filters or None
 
 
-def _layers(texts: list[str] | None, keyword: str) -> dict[str, str] | None:
-    layers: dict[str, str] = {}
+def _layers(texts: list[str] | None, keyword: str) -> dict[str, str | list[str]] | None:
+    """Each name's source. A name that is repeated has a list of them, which makes a mosaic."""
+    layers: dict[str, list[str]] = {}
     for text in texts or ():
         if not (pair := _pair(text)):
             raise InputError(Message("flag.not_a_layer", option=Option(keyword), given=text))
         name, source = pair
-        if name in layers:
-            raise InputError(Message("flag.name_repeated", option=Option(keyword), name=name))
         if not source:
             raise InputError(Message("flag.no_file", option=Option(keyword), name=name))
-        layers[name] = source
-    return layers or None
+        layers.setdefault(name, []).append(source)
+    return {name: tiles[0] if len(tiles) == 1 else tiles for name, tiles in layers.items()} or None
+
+
+def _fill_values(texts: list[str] | None) -> dict[str, list[float]] | None:
+    values: dict[str, list[float]] = {}
+    for text in texts or ():
+        name, value = _pair(text) or ("", "")
+        try:
+            values.setdefault(name, []).append(float(value))
+        except ValueError:
+            raise InputError(Message("raster.nodata_not_numbers", given=text)) from None
+    return values or None
 
 
 def _range(text: str) -> float | tuple[float, float]:

@@ -26,7 +26,7 @@ Json = Annotated[bool, _option(None, "--json", None, "Print one JSON object.")]
 X = Annotated[Text, _option("Points", "--x", "COLUMN", "The longitude or easting, if not found by name.")]
 Y = Annotated[Text, _option("Points", "--y", "COLUMN", "The latitude or northing.")]
 Time = Annotated[Text, _option("Points", "--time", "COLUMN", "The date, if not found by name.")]
-DateOrder = Annotated[Text, _option("Points", "--date-order", "dmy|mdy", "How to read 01/02/2025.")]
+DateOrder = Annotated[Text, _option("Points", "--date-order", "dmy|mdy|ymd", "How to read 01/02/25.")]
 Crs = Annotated[
     Text, _option("Points", "--crs", "CRS", "Of files that state none: EPSG:31981, say, or local.")
 ]
@@ -67,7 +67,8 @@ Range = Annotated[
     Text, _option("Model", "--range", "METRES[:METRES]", "The fields' range: fixed, or between two ends.")
 ]
 Covariate = Annotated[
-    Texts, _option("Model", "--covariate", "NAME=RASTER[:BAND]", "A raster of numbers. Repeatable.")
+    Texts,
+    _option("Model", "--covariate", "NAME=RASTER[:BAND]", "A raster of numbers. Repeat a name for a mosaic."),
 ]
 Factor = Annotated[
     Texts, _option("Model", "--factor", "NAME=FILE[:COLUMN]", "Classes, as a raster or polygons. Repeatable.")
@@ -76,6 +77,10 @@ Coefficients = Annotated[
     CoefficientsName, _option("Model", "--coefficients", None, "One effect overall, or one in each region.")
 ]
 Exposure = Annotated[Text, _option("Model", "--exposure", "RASTER", "What is at risk, as burnable land.")]
+Nodata = Annotated[
+    Texts,
+    _option("Model", "--nodata", "NAME=VALUE", "A fill value that a raster does not declare. Repeatable."),
+]
 
 Engine = Annotated[
     EngineName, _option("Sampler", "--engine", None, "lattice is the fast one; the others are the paper's.")

@@ -1,6 +1,7 @@
-"""geobr and INPE are never contacted: a stand-in answers for one, and a loopback server for the other."""
+"""IPEA and INPE are never contacted. geobr's real readers get their files from this machine."""
 
-import inspect
+import io
+import json
 import sys
 import threading
 import zipfile
@@ -8,9 +9,11 @@ from datetime import date
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 
+import duckdb
 import geobr
 import geopandas as gpd
 import pytest
+import requests
 from shapely import box
 
 from nspp_geo.adapters.raster.covariates import read_covariates
@@ -34,27 +37,59 @@ FIRES = """id_bdq,foco_id,lat,lon,data_pas,pais,estado,municipio,bioma
 """
 
 
-class StandIn:
-    """Takes only the calls that geobr's own readers would take."""
+PLACES = gpd.GeoDataFrame(
+    {
+        "code_muni": [5103403.0, 5107925.0, 1721000.0],
+        "code_state": [51.0, 51.0, 17.0],
+        "abbrev_state": ["MT", "MT", "TO"],
+    },
+    geometry=[*BIOMES.geometry, box(-50, -12, -46, -7)],
+    crs=4674,
+)
+STATES = PLACES.dissolve("code_state", as_index=False).drop(columns="code_muni")
+RELEASE = {
+    "states_2010.parquet": STATES,
+    "states_2020.parquet": STATES,
+    "municipalities_2020.parquet": PLACES,
+    "biomes_2019.parquet": BIOMES,
+}
+
+# pip keeps to the extra's cap, but an older environment may not.
+needs_geobr = pytest.mark.skipif(int(duckdb.__version__.split(".")[0]) > 1, reason="geobr needs duckdb<2")
+
+
+class Network:
+    """Answers geobr's requests for the list of its release's files, and for each file."""
 
     def __init__(self):
-        self.calls, self.error = [], None
-        for name in ("read_state", "read_municipality", "read_biomes"):
-            setattr(self, name, partial(self.read, name, inspect.signature(getattr(geobr, name))))
+        self.fetched, self.is_up = [], True
 
-    def read(self, name, signature, **arguments):
-        signature.bind(**arguments)
-        self.calls.append((name, arguments["year"], arguments.get("code_state", arguments.get("code_muni"))))
-        if self.error:
-            raise self.error
-        return BIOMES.copy()
+    def get(self, url, **options):
+        if not self.is_up:
+            raise requests.ConnectionError("no network")
+        response, name = requests.Response(), url.rsplit("/", 1)[-1]
+        response.status_code, response.raw = 200, io.BytesIO()
+        if name in RELEASE:
+            self.fetched.append(name)
+            RELEASE[name].to_parquet(response.raw)
+        else:
+            assets = [{"name": name, "browser_download_url": name} for name in RELEASE]
+            response.raw.write(json.dumps({"assets": assets}).encode())
+        response.raw.seek(0)
+        return response
 
 
 @pytest.fixture(autouse=True)
-def stand_in(monkeypatch, tmp_path):
+def network(monkeypatch, tmp_path):
+    network = Network()
     monkeypatch.setattr("platformdirs.user_cache_path", lambda name: tmp_path / "cache")
-    monkeypatch.setitem(sys.modules, "geobr", StandIn())
-    return sys.modules["geobr"]
+    monkeypatch.setattr("geobr.utils.requests", network)
+    monkeypatch.setattr("geobr._cache._session_dir", tmp_path)
+    # geobr's own connection would download DuckDB's extensions.
+    with duckdb.connect(config={"autoinstall_known_extensions": False}) as connection:
+        monkeypatch.setattr("geobr._duckdb_backend._CONN", connection)
+        geobr.utils.download_metadata_v2.cache_clear()
+        yield network
 
 
 @pytest.fixture
@@ -75,40 +110,42 @@ def write_fires(path):
         archive.writestr("focos_br_mt_ref_2023.csv", FIRES)
 
 
+@needs_geobr
 @pytest.mark.parametrize(
-    ("name", "call", "features"),
+    ("name", "file", "features"),
     [
-        ("geobr:mt", ("read_state", 2020, "MT"), 2),
-        ("geobr:51@2010", ("read_state", 2010, "51"), 2),
-        ("geobr:5103403", ("read_municipality", 2020, "5103403"), 2),
-        ("geobr:municipalities:MT", ("read_municipality", 2020, "MT"), 2),
-        ("geobr:biomes", ("read_biomes", 2019, None), 2),
-        ("geobr:biome:amazonia", ("read_biomes", 2019, None), 1),
-        ("geobr:biome:3", ("read_biomes", 2019, None), 1),
+        ("geobr:mt", "states_2020", 1),
+        ("geobr:51@2010", "states_2010", 1),
+        ("geobr:5103403", "municipalities_2020", 1),
+        ("geobr:municipalities:MT", "municipalities_2020", 2),
+        ("geobr:biomes", "biomes_2019", 2),
+        ("geobr:biome:amazonia", "biomes_2019", 1),
+        ("geobr:biome:3", "biomes_2019", 1),
     ],
 )
-def test_each_name_is_fetched_once(stand_in, name, call, features):
-    fetched, cached = read_polygons(name), read_polygons(name)
-    assert stand_in.calls == [call]
-    assert len(fetched) == features
+def test_each_name_is_fetched_once(network, monkeypatch, name, file, features):
+    fetched = read_polygons(name)
+    monkeypatch.setitem(sys.modules, "geobr", None)
+    cached = read_polygons(name)
+    assert (network.fetched, len(fetched), fetched.crs.to_epsg()) == ([f"{file}.parquet"], features, 4674)
     assert cached.geom_equals(fetched).all()
 
 
+@needs_geobr
 def test_biomes_as_a_factor():
     layers = read_covariates(None, {"biome": "geobr:biomes"}, None, read_window(box(-56, -13, -55.5, -10)))
     assert list(layers.covariates) == ["biome=Cerrado"]
 
 
 @pytest.mark.parametrize("name", ["geobr:XX", "geobr:", "geobr:../MT", "geobr:510"])
-def test_a_wrong_name_is_refused_without_a_download(stand_in, name):
+def test_a_wrong_name_is_refused_without_a_download(network, name):
     with pytest.raises(InputError, match="not a geobr name"):
         read_polygons(name)
-    assert not stand_in.calls
+    assert not network.fetched
 
 
-def test_geobrs_own_refusal_is_passed_on(stand_in):
-    stand_in.error = ValueError("Only 2010 and 2020.")
-    with pytest.raises(InputError, match=r"for 1999: Only 2010 and 2020\."):
+def test_geobrs_own_refusal_is_passed_on():
+    with pytest.raises(InputError, match=r"for 1999: .*2010, 2020\."):
         read_polygons("geobr:MT@1999")
 
 
@@ -118,23 +155,25 @@ def test_the_missing_extra_is_named(monkeypatch):
         read_polygons("geobr:MT")
 
 
+@needs_geobr
 def test_a_cache_that_cannot_be_written_is_no_obstacle(tmp_path):
     (tmp_path / "cache").touch()
-    assert len(read_polygons("geobr:MT")) == 2
+    assert len(read_polygons("geobr:MT")) == 1
 
 
-def test_the_demo_downloads_the_papers_case_once(served, stand_in):
+@needs_geobr
+def test_the_demo_downloads_the_papers_case_once(served, network):
     write_fires(served)
     study = demos.load_demo("mato-grosso")
     assert (study.account.read, len(study.events)) == (5, 3)
     assert study.period == (date(2023, 5, 1), date(2023, 8, 31))
     served.unlink()
     assert (demos.load_demo("mato-grosso").events == study.events).all()
-    assert len(stand_in.calls) == 1
+    assert len(network.fetched) == 1
 
 
-def test_offline_the_demo_says_what_to_put_where_and_then_runs(served, stand_in):
-    stand_in.error = ConnectionError("no network")
+def test_offline_the_demo_says_what_to_put_where_and_then_runs(served, network):
+    network.is_up = False
     fires, boundary = download_folder() / served.name, download_folder() / "geobr_state_MT_2020.gpkg"
     with pytest.raises(InputError) as refusal:
         demos.load_demo("mato-grosso")
@@ -150,3 +189,27 @@ def test_a_login_page_is_not_kept_as_the_download(served):
     with pytest.raises(InputError, match="something other than the archive"):
         fetch_zip(demos.INPE_2023_URL)
     assert not list(download_folder().iterdir())
+
+
+def test_only_a_failed_request_is_blamed_on_the_network(network, monkeypatch):
+    network.is_up = False
+    with pytest.raises(InputError, match=r"could not be downloaded.*Connect"):
+        read_polygons("geobr:MT")
+    network.is_up = True
+    monkeypatch.setattr("geobr.utils.read_filter_parquet_relation", lambda *given, **named: None.fetchone())
+    with pytest.raises(InputError, match=r'failed to read.*AttributeError.*"duckdb<2"') as refusal:
+        read_polygons("geobr:MT")
+    assert "Connect" not in str(refusal.value)
+
+
+def test_ibges_own_files_serve_by_hand(network):
+    network.is_up = False
+    download_folder().mkdir(parents=True)
+    biomes = BIOMES.rename(columns={"name_biome": "Bioma", "code_biome": "CD_Bioma"}).drop(columns="year")
+    biomes.to_file(download_folder() / "geobr_biomes_all_2019.gpkg")
+    for name in ("geobr:biome:Cerrado", "geobr:biome:3"):
+        assert list(read_polygons(name).total_bounds) == [-62, -18, -50, -12]
+    STATES.rename(columns={"abbrev_state": "SIGLA_UF"}).to_file(
+        download_folder() / "geobr_state_TO_2020.gpkg"
+    )
+    assert list(read_polygons("geobr:TO").total_bounds) == [-50, -12, -46, -7]

@@ -176,7 +176,10 @@ def test_the_account_is_plain_json():
     account = inspect(fires(3), WINDOW)
     assert json.loads(json.dumps(account, allow_nan=False)) == account
     assert account["area_km2"] == pytest.approx(477, abs=1)
-    assert account.keys() - inspect(fires(3), covariates={}, exposure=None).keys() == {"area_km2"}
+    assert account.keys() - inspect(fires(3), covariates={}, exposure=None).keys() == {
+        "area_km2",
+        "covariates",
+    }
 
 
 @pytest.mark.parametrize(
@@ -188,7 +191,7 @@ def test_the_account_is_plain_json():
         (LONLAT.T, {}, r"shape \(2, 4\)"),
         (LONLAT, {"window": None}, "No window"),
         (LONLAT, {"unit": "km"}, 'crs="local"'),
-        (LONLAT, {"date_order": "ymd"}, "dmy or mdy"),
+        (LONLAT, {"date_order": "ydm"}, "dmy or mdy or ymd"),
         (LONLAT, {"merge_km": 0}, "merge_km"),
         (LONLAT, {"merge_days": float("nan")}, "merge_days"),
         (LONLAT, {"where": "a=b"}, "must map columns"),

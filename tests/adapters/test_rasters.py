@@ -12,8 +12,9 @@ import rasterio
 import rioxarray
 import xarray as xr
 from rasterio.transform import Affine
-from shapely import box
+from shapely import Polygon, box
 
+from nspp_geo.adapters.inspection import inspect
 from nspp_geo.adapters.projection import project_points
 from nspp_geo.adapters.raster import grid as canvas
 from nspp_geo.adapters.raster import resampling
@@ -300,3 +301,124 @@ def test_a_stale_proj_database_is_blamed_on_its_variable(tmp_path):
     environment = os.environ | {"PROJ_DATA": str(tmp_path)}
     run = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
     assert "InputError: PROJ cannot read its database, since the environment sets PROJ_DATA=" in run.stderr
+
+
+def with_patch(fill, size=3):
+    return on_plot(lambda x, y: np.where((abs(x - 60) < size) & (abs(y - 60) < size), fill, 300 + x + y))
+
+
+@pytest.mark.parametrize("fill", [32767, -999, 65535, -32767, 9999, -99.9, 0, -1, 123456])
+@pytest.mark.parametrize("dtype", ["float32", "float64"])
+def test_an_undeclared_fill_is_named_and_can_be_declared(fill, dtype):
+    source = {"z": with_patch(fill).astype(dtype)}
+    (warning,) = read_covariates(source, None, None, PLOT).warnings
+    assert f'nodata "z={fill}"' in warning
+    layers = read_covariates(source, None, None, PLOT, nodata={"z": fill})
+    assert (layers.covariates["z"].values.min(), layers.covariates["z"].values.max()) == (301, 539)
+    assert layers.warnings == []
+
+
+def test_fills_are_named_as_they_are_stored_even_where_averaging_hides_them():
+    stored = on_plot(lambda x, y: (x / 2).astype("uint8"), 0.1).assign_attrs(scale_factor=0.1)
+    stored[500, 500:502] = [253, 254]
+    assert "holds 253, 254," in read_covariates({"z": stored}, None, None, PLOT).warnings[0]
+    assert read_covariates({"z": stored}, None, None, PLOT, nodata={"z": [253, 254]}).warnings == []
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        lambda x, y: np.random.default_rng(1).lognormal(0, 2, x.shape),
+        lambda x, y: np.maximum(x - 60, 0),
+        lambda x, y: 255.0 * (x > 60),
+        lambda x, y: x // 40,
+    ],
+)
+def test_long_tails_zeros_and_codes_are_no_fills(formula):
+    assert read_covariates({"z": on_plot(formula)}, None, None, PLOT).warnings == []
+
+
+def test_nodata_serves_factors_and_the_exposure_and_checks_its_names():
+    codes = on_plot(lambda x, y: np.where(x < 2, 255, 1 + (x > 80)))
+    layers = read_covariates(None, {"f": codes}, codes, PLOT, nodata={"f": 255, "exposure": 255})
+    assert (list(layers.covariates), layers.exposure.values.max()) == (["f=2"], 2)
+    for nodata, message in (({"g": 1}, "no raster"), ({"f": "none"}, "a name and a number")):
+        with pytest.raises(InputError, match=message):
+            read_covariates(None, {"f": codes}, None, PLOT, nodata=nodata)
+
+
+@pytest.mark.parametrize(
+    "attrs",
+    [{"valid_range": np.uint8([0, 100])}, {"valid_max": np.uint8(100)}, {"valid_range": [0.0, 10.0]}],
+)
+def test_values_outside_the_valid_range_are_nodata(tmp_path, attrs):
+    stored = on_plot(lambda x, y: np.where(x < 2, 254, np.minimum(x, 100)).astype("uint8"))
+    stored.assign_attrs(attrs, scale_factor=0.1).to_netcdf(tmp_path / "a.nc")
+    with xr.open_dataarray(tmp_path / "a.nc") as decoded:
+        for source in (tmp_path / "a.nc", decoded):
+            values = covariate(source, PLOT).values
+            assert (values.min(), values.max()) == pytest.approx((0.2, 10))
+
+
+@pytest.mark.parametrize(("unit", "metres"), [("m", 1), ("km", 1000)])
+def test_a_cf_grid_mapping_and_its_axes_unit_are_read(tmp_path, unit, metres):
+    crs = "+proj=lcc +lat_0=-13 +lon_0=-56 +lat_1=-10 +lat_2=-16 +x_0=600000 +ellps=WGS84"
+    mapping = {"grid_mapping_name": "lambert_conformal_conic", "standard_parallel": [-10.0, -16.0]}
+    mapping |= {"latitude_of_projection_origin": -13.0, "longitude_of_central_meridian": -56.0}
+    mapping |= {"false_easting": 600_000 / metres, "false_northing": 0.0}
+
+    def formula(x, y):
+        return slope(*project_points(np.stack([x, y], -1), crs, 4326).T).reshape(x.shape)
+
+    layer = image(formula, (0, -5e5, 1.2e6, 5e5), 20_000).assign_attrs(grid_mapping="lcc")
+    axes = {
+        f"n{axis}": (
+            f"n{axis}",
+            layer[axis].values / metres,
+            {"units": unit, "standard_name": f"projection_{axis}_coordinate"},
+        )
+        for axis in "xy"
+    }
+    layer = layer.rename(x="nx", y="ny").assign_coords(axes)
+    xr.Dataset({"rain": layer, "lcc": ((), 0, mapping)}).to_netcdf(tmp_path / "a.nc")
+    with xr.open_dataset(tmp_path / "a.nc") as dataset:
+        for source in (tmp_path / "a.nc", dataset):
+            assert worst_error(covariate(source), STATE, slope) < 0.01
+
+
+def test_tiles_give_the_whole_raster_with_no_seam(tmp_path, rain):
+    tiles = [rain[:, 13:], rain[:10, :13], rain[10:, :15], image(slope, (0, 0, 5, 5), 0.5, 4326)]
+    assert covariate(tiles).values == pytest.approx(covariate(rain).values)
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        for number, tile in enumerate(tiles):
+            tile.rio.to_raster(tmp_path / "a.tif")
+            archive.write(tmp_path / "a.tif", f"tiles/{number}.tif")
+    members = [f"{tmp_path}/a.zip:{number}.tif" for number in range(3)]
+    assert covariate(members).values == pytest.approx(covariate(rain).values)
+    with pytest.raises(InputError, match=r"several rasters.*a\.zip:0\.tif"):
+        covariate(tmp_path / "a.zip")
+
+
+def test_later_sources_fill_only_what_earlier_ones_leave():
+    west, wider = image(slope, (0, 0, 40, 120), 1), image(lambda x, y: 0 * x - 5, (0, 0, 80, 120), 4)
+    for rest in (7, "7"):
+        assert covariate([west, wider, rest], PLOT).values[[20, 60, 100], 0] == pytest.approx([21.5, -5, 7])
+    halves = [
+        image(lambda x, y: 0 * x + 1, (0, 0, 90, 120), 1),
+        image(lambda x, y: 0 * x + 2, (90, 0, 120, 120), 1),
+    ]
+    assert factor(halves).covariates["f=2"].values.mean() == pytest.approx(0.25)
+
+
+def test_a_lake_in_a_covariate_is_filled_with_a_warning():
+    layers = read_covariates({"z": with_patch(np.nan, 15)}, None, None, PLOT)
+    assert layers.covariates["z"].values[46, 60] == 300 + 44.5 + 60.5
+    assert "6.2% of the window, in holes" in layers.warnings[0]
+    with pytest.raises(InputError, match=r'25\.0% of the window.*"a=0"'):
+        covariate(with_patch(np.nan, 30), PLOT)
+
+
+def test_the_account_gives_each_covariates_range_over_the_window():
+    triangle = Polygon([(0, 0), (120, 0), (0, 120)])
+    account = inspect([(1, 1)], triangle, crs="local", covariates={"z": on_plot(lambda x, y: x)})
+    assert account["covariates"] == {"z": pytest.approx({"min": 0.5, "mean": 40, "max": 119.5}, abs=0.3)}

@@ -4,11 +4,13 @@ import zipfile
 from pathlib import Path
 
 import geopandas as gpd
+import pyogrio
 import pytest
 import shapely
 from shapely import box
 
 from nspp_geo.adapters import limits
+from nspp_geo.adapters.inspection import inspect
 from nspp_geo.adapters.paths import split_source
 from nspp_geo.adapters.vector.sources import read_features, read_polygons
 from nspp_geo.errors import InputError
@@ -180,3 +182,50 @@ def test_a_missing_file_is_not_split_at_its_drive(monkeypatch):
     monkeypatch.setattr("os.path.exists", {"C"}.__contains__)
     with pytest.raises(InputError, match=r"rain\.tif:3 does not exist"):
         split_source(r"C:\maps\rain.tif:3")
+
+
+def test_empty_layers_are_passed_over(tmp_path):
+    path = tmp_path / "a.gpx"
+    path.write_text('<?xml version="1.0"?><gpx version="1.1" creator="a"><wpt lat="2" lon="1"/></gpx>')
+    assert inspect(path)["centroid"] == [1, 2]
+
+
+@pytest.mark.parametrize(
+    "mark",
+    [
+        {"exceededTransferLimit": True},
+        {"properties": {"exceededTransferLimit": True}},
+        {"numberMatched": 9, "numberReturned": 2},
+    ],
+)
+@pytest.mark.parametrize("name", ["a.geojson", "query"])
+def test_one_page_of_a_servers_answer_is_refused_before_gdal_sees_it(
+    towns, tmp_path, monkeypatch, mark, name
+):
+    path, whole = tmp_path / name, json.loads(towns.to_json())
+    path.write_text(
+        json.dumps(whole | {"exceededTransferLimit": False, "numberMatched": 2, "numberReturned": 2})
+    )
+    assert len(read_polygons(path)) == len(towns)
+    path.write_text(json.dumps(whole | mark))
+    monkeypatch.delattr(pyogrio, "list_layers")
+    for read in (read_polygons, inspect):
+        with pytest.raises(InputError, match=r"server cut the download .* short"):
+            read(path)
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "shp", "fgb", "geojson", "kml", "parquet"])
+def test_too_many_features_are_refused_before_they_are_loaded(tmp_path, monkeypatch, suffix):
+    points, path = (
+        gpd.GeoDataFrame(geometry=gpd.points_from_xy([1, 2, 3], [1, 2, 3]), crs=4326),
+        tmp_path / f"a.{suffix}",
+    )
+    points.to_parquet(path) if suffix == "parquet" else points.to_file(
+        path, driver="KML" if suffix == "kml" else None
+    )
+    monkeypatch.setattr(limits, "MAX_ROWS", 2)
+    monkeypatch.delattr(pyogrio, "read_dataframe")
+    monkeypatch.delattr(gpd, "read_parquet")
+    for read in (read_features, inspect):
+        with pytest.raises(InputError, match="limit of 2 rows"):
+            read(path)

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from shapely import box
 
 from nspp_geo.adapters import limits
+from nspp_geo.adapters.loading import read_study
 from nspp_geo.adapters.projection import equal_area_crs, parse_crs, project_points
 from nspp_geo.adapters.vector.windows import read_window
 from nspp_geo.adapters.vector.zones import read_zones
@@ -208,3 +209,25 @@ def test_zones_keep_their_order_and_take_the_column_that_names_them():
 def test_a_zone_round_the_antipode_does_not_cover_the_window():
     zones = read_zones([box(120, 5, 130, 20), box(-56, -13, -55, -12)], equal_area_crs(-55, -12))
     assert list(zones["name"]) == ["Zone 2"]
+
+
+@pytest.mark.parametrize(
+    ("longitudes", "span", "way"),
+    [((10, 100, -100), (-30, 160), "as drawn"), ((10, 175, -100), (160, 330), "short way")],
+)
+def test_a_wide_box_goes_the_way_that_holds_the_points(longitudes, span, way):
+    study = read_study([(longitude, 55) for longitude in longitudes], box(-30, 40, 160, 70))
+    assert len(study.events) == 2
+    assert study.window.area == pytest.approx(area_of_box(0, 40, 10, 70) * (span[1] - span[0]) / 10, rel=1e-5)
+    assert way in study.account.warnings[0]
+    assert "antimeridian" in study.account.warnings[0]
+
+
+def test_a_narrow_box_across_the_antimeridian_needs_no_warning():
+    assert read_study([(179, 60)], box(-178, 55, 177, 65)).account.warnings == ()
+
+
+def test_a_window_may_fit_a_hemisphere_only_about_another_centre():
+    boxes = [(-55, 2, -52, 6), (0, 40, 20, 60), (170, 62, 185, 70)]
+    window = read_window([box(*each) for each in boxes])
+    assert window.polygon.area == pytest.approx(sum(area_of_box(*each) for each in boxes), rel=1e-5)

@@ -184,3 +184,13 @@ def test_a_cluster_worker_sends_back_the_sidecar_that_holds_a_crs(project, fits)
     files = fit_remotely(study, Settings(chains=2, draws=4), ExportOptions(pixel=5000))
     assert b"Equal Earth" in files["intensity_mean.tif.aux.xml"]
     assert list(files)[-1] == "summary.json"
+
+
+def test_a_job_takes_a_mosaic_fill_values_and_a_member_of_an_archive(project):
+    (project / "tiles.zip").touch()
+    text = 'covariate.z = ["tiles.zip:west/a.tif", "b.tif", 0]\nnodata.z = [-999, 255]\ndate-order = "ymd"'
+    (job,) = read_batch(write(LEAST + text))
+    flags = job.located()
+    assert flags["covariate"] == [f"z={project / 'tiles.zip:west/a.tif'}", f"z={project / 'b.tif'}", "z=0"]
+    assert (flags["nodata"], flags["date_order"]) == (["z=-999", "z=255"], "ymd")
+    assert project / "tiles.zip" in job.inputs()

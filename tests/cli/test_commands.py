@@ -52,7 +52,7 @@ def test_no_flag_of_fit_is_ignored(monkeypatch):
     monkeypatch.setattr(nspp_geo, "load", lambda **given: signature.bind(**given).arguments)
     base = {"points": ["a.csv"], "window": "a.gpkg", "engine": "dense"}
     special = {"points": ["b.csv"], "engine": "pcgp", "prior": "paper", "link": "logistic", "range": "1:2"}
-    special |= {"coefficients": "regional", "field_update": "pcn"}
+    special |= {"coefficients": "regional", "field_update": "pcn", "nodata": ["a=1"]}
     special |= {name: ["a=b"] for name in ("where", "window_where", "covariate", "factor")}
     for name in {flag.name for flag in flags_of(fit)} - {"out", "overwrite", "resume", "quiet"}:
         assert translated(base | {name: special.get(name, 7)}) != translated(base), name
@@ -61,12 +61,15 @@ def test_no_flag_of_fit_is_ignored(monkeypatch):
 def test_flags_become_the_arguments_of_load():
     where = ["sat=A", "sat = B", "note=x=y", "frp>5"]
     given = PointFlags(points=["a.csv", "b.csv"], where=where, from_="2024-01-01", merge=False).arguments()
-    given |= AreaFlags(covariate=["rain=C:/rain.tif:7"]).arguments()
+    given |= AreaFlags(
+        covariate=["rain=C:/rain.tif:7", "z=a.tif", "z=b.tif"], nodata=["z=-1", "z=9"]
+    ).arguments()
     assert {name: value for name, value in given.items() if value is not None} == {
         "points": ["a.csv", "b.csv"],
         "where": {"sat": ["A", "B"], "note": ["x=y"], "frp": [">5"]},
         "start": "2024-01-01",
-        "covariates": {"rain": "C:/rain.tif:7"},
+        "covariates": {"rain": "C:/rain.tif:7", "z": ["a.tif", "b.tif"]},
+        "nodata": {"z": [-1, 9]},
         "merge": False,
     }
     assert [OutputFlags(exceed=text).export_options().exceed for text in ("0.5", "2x")] == [0.5, "2x"]
@@ -116,7 +119,7 @@ def test_a_fit_says_what_it_chose_and_where_the_map_is(project, command, fits):
         ("--chains 0", "--chains must be"),
         ("--range far", "--range takes metres"),
         ("--where kind", "--where takes COLUMN=VALUE"),
-        ("--covariate a=x.tif --covariate a=y.tif", "the name 'a' twice"),
+        ("--nodata a=none", "--nodata takes a name and a number"),
         ("--covariate a=missing.tif", "missing.tif"),
         ("--zones missing.gpkg", "missing.gpkg"),
         ("--zone-name name", "--zones"),

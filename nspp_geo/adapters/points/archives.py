@@ -7,10 +7,12 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from nspp_geo.adapters.limits import check_unpacked_size
+from nspp_geo.adapters.paths import pick_member
 from nspp_geo.adapters.vector.files import VECTOR_SUFFIXES
+from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
 from nspp_geo.text.messages import Message
 
@@ -26,7 +28,7 @@ def reading(name: str) -> Iterator[None]:
     """Turn the failures of a disk or an archive into one message."""
     try:
         yield
-    except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile):
+    except (EOFError, NotImplementedError, UnicodeError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile):
         raise InputError(Message("table.damaged", file=name)) from None
     except OSError as error:
         raise InputError(Message("table.unreadable", file=name, cause=error.strerror or error)) from None
@@ -53,24 +55,51 @@ def file_opener(path: Path, gzipped: bool) -> Opener:
     return open_bytes
 
 
-def zipped_tables(path: Path) -> dict[str, Opener] | None:
-    """The tables in a zip file, by name. None where it holds vector files instead."""
+class Contents(NamedTuple):
+    """What a zip file holds of points.
+
+    Attributes:
+        tables: By their names within the archive.
+        part: What is left of MEMBER[:PART], to name a sheet or a layer.
+    """
+
+    tables: dict[str, Opener]
+    has_vectors: bool
+    part: str | None
+
+
+def zip_contents(path: Path, part: str | None) -> Contents:
+    """The member that is named, or else those that may hold points."""
     with reading(path.name), zipfile.ZipFile(path) as archive:
-        members = [member for member in archive.infolist() if not _is_clutter(member.filename)]
-    check_unpacked_size(sum(member.file_size for member in members), path.name)
-    suffixes = {PurePosixPath(member.filename).suffix.lower() for member in members}
-    if suffixes & {*VECTOR_SUFFIXES, ".gdbtable"} and not suffixes & _TABLES:
-        return None
-    wanted = _TABLES if suffixes & _TABLES else {".txt"}  # beside a CSV file, a text file is a read-me
-    tables = [member for member in members if PurePosixPath(member.filename).suffix.lower() in wanted]
-    if not tables:
+        members = {each.filename: each for each in archive.infolist() if not _is_clutter(each.filename)}
+    named, rest = pick_member(list(members), part)
+    names = list(members) if named is None else [named]
+    has_vectors = any(_suffix(name) in (*VECTOR_SUFFIXES, ".gdbtable") for name in names)
+    if named is None:
+        names = _likely_tables(names, has_vectors)
+        if part is not None and not has_vectors and not any(_suffix(name) == ".xlsx" for name in names):
+            raise InputError(
+                Message("table.no_member", file=path.name, member=part, members=listing(members))
+            )
+    elif has_vectors:
+        names, rest = [], part
+    if not (names or has_vectors):
         raise InputError(Message("table.not_in_archive", file=path.name))
-    return {
-        Message("table.member", member=member.filename, archive=path.name): partial(
-            _open_member, path, member
-        )
-        for member in tables
-    }
+    check_unpacked_size(sum(members[name].file_size for name in names), path.name)
+    return Contents({name: partial(_open_member, path, members[name]) for name in names}, has_vectors, rest)
+
+
+def _likely_tables(names: list[str], has_vectors: bool) -> list[str]:
+    """Beside a CSV or a vector file, a text file is a read-me. GBIF's verbatim.txt repeats its records."""
+    tables = [name for name in names if _suffix(name) in _TABLES]
+    texts = [name for name in names if _suffix(name) == ".txt" and not has_vectors]
+    if any(PurePosixPath(name).name == "meta.xml" for name in names):  # a Darwin Core archive
+        tables += texts
+    return [name for name in tables or texts if PurePosixPath(name).stem != "verbatim"]
+
+
+def _suffix(member: str) -> str:
+    return PurePosixPath(member).suffix.lower()
 
 
 def _is_clutter(member: str) -> bool:

@@ -5,12 +5,18 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from nspp_geo.adapters.points.dates import DAY, Times
 from nspp_geo.adapters.points.table import SHEET_ROWS
 from nspp_geo.adapters.wording import listing
+from nspp_geo.model.arrays import Booleans
 from nspp_geo.text.messages import Message
 
 LONG_GAP_DAYS = 7
 HEAVY_DUPLICATION = 0.1  # the share of events that repeat another's place
+_ORIGINS = np.array(
+    ["0001-01-01", "1753-01-01", "1899-12-30", "1899-12-31", "1900-01-01", "1970-01-01"], "M8[D]"
+)
+_LONG_BEFORE_DAYS = 1000
 
 
 def cut_by_spreadsheet(source: str, last_line: int) -> list[Message]:
@@ -18,6 +24,19 @@ def cut_by_spreadsheet(source: str, last_line: int) -> list[Message]:
     if last_line != SHEET_ROWS:
         return []
     return [Message("caution.cut_by_spreadsheet", file=source, last=SHEET_ROWS)]
+
+
+def in_the_future(times: Times) -> Booleans:
+    """Which times are yet to come, in any time zone."""
+    return times > np.datetime64("now") + DAY
+
+
+def placeholder_dates(times: Times) -> Booleans:
+    """Which times are the day that some program counts from, long before all the others."""
+    days = times.astype("datetime64[D]")
+    is_origin = np.isin(days, _ORIGINS)
+    others = days[~is_origin & ~np.isnat(days)]
+    return is_origin & (days < others.min() - _LONG_BEFORE_DAYS if len(others) else False)
 
 
 def mixed_satellites(satellites: dict[str, int]) -> list[Message]:

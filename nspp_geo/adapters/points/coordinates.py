@@ -1,15 +1,16 @@
 """Which of a table's columns give each row's place, and in which CRS."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyproj
-import shapely
 
 from nspp_geo.adapters.points import headers
 from nspp_geo.adapters.points.numerals import decimal_mark, numbers
 from nspp_geo.adapters.points.options import PointOptions
-from nspp_geo.adapters.points.table import Cells, Column, Table
+from nspp_geo.adapters.points.pairs import holds_points, read_points
+from nspp_geo.adapters.points.row_crs import find_crs_column, into_one_crs
+from nspp_geo.adapters.points.table import Cells, Column, Table, filled_cells
 from nspp_geo.adapters.projection import WGS84, parse_crs
 from nspp_geo.adapters.spelling import fold
 from nspp_geo.adapters.wording import listing
@@ -28,6 +29,7 @@ class Places:
     Attributes:
         blank: The rows that give no place at all, as against one that cannot be read.
         columns: The columns that they came from. Features have none.
+        y_first: How one column's pairs were read, where they do not say which number is which.
     """
 
     xy: Floats
@@ -35,6 +37,8 @@ class Places:
     blank: Booleans
     columns: tuple[Column, ...] = ()
     notes: tuple[Message, ...] = ()
+    warnings: tuple[Message, ...] = ()
+    y_first: bool | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,66 +55,67 @@ class _Axis:
 
 @dataclass(frozen=True)
 class PlaceColumns:
-    """The positions of the columns that may hold x, and y. A column of WKT is in both."""
+    """The columns, by position, that may hold x, y and each row's CRS. One of points is in x and y."""
 
     x: list[int]
     y: list[int]
+    crs: list[int]
 
     @classmethod
     def find(cls, table: Table, options: PointOptions) -> "PlaceColumns":
         """Go by `options.x` and `options.y`, or else by the columns' names."""
         pairs = [(x.find(table.header), y.find(table.header)) for x, y in headers.AXES]
-        pairs = [
-            pair for pair in pairs if all(pair)
-        ] or pairs  # beside lon and lat, a lone X is R's row number
+        # Beside lon and lat, a lone X is R's row number.
+        pairs = [pair for pair in pairs if all(pair)] or pairs
         x, y = ([at for pair in pairs for at in pair[axis]] for axis in (0, 1))
         geometry = headers.GEOMETRY.find(table.header)
         if options.x is not None:
             x = [table.named(options.x, Option("x"))]
-            y = x if x[0] in geometry or not y else [at for at in y if at not in x]
+            is_whole = x[0] in geometry or holds_points(filled_cells(table.sample, x[0]))
+            y = x if is_whole or not y else [at for at in y if at not in x]
         if options.y is not None:
             y = [table.named(options.y, Option("y"))]
             x = x if options.x else [at for at in x if at not in y]
         if options.x is None and options.y is None:
             x, y = x + geometry, y + geometry
+            if not (x and y):
+                x = y = headers.paired_columns(table.header, table.sample)
         if not (x and y):
             raise headers.no_coordinates(table.name, table.header, options)
-        return cls(x, y)
+        return cls(x, y, [] if options.crs is None else find_crs_column(table.header))
 
     def places(self, source: str, cells: Cells, options: PointOptions) -> Places:
         """Each row's place."""
-        points = {at: _wkt_points(cells.columns[at]) for at in self.x if at in self.y}
+        crs = parse_crs(options.crs)
+        degrees = options.crs is None or (crs is not None and crs.is_geographic)
+        points = {cells.columns[at]: read_points(cells.columns[at], degrees) for at in self.x if at in self.y}
         # Alone, an easting of 612.345 is unclear. A northing of 8.612.345 settles it.
         mark = next(filter(None, (decimal_mark(cells.columns[at]) for at in self.x + self.y)), None)
 
         def axes(positions: list[int], index: int) -> list[_Axis]:
-            columns = ((at, cells.columns[at]) for at in positions)
             return [
-                _Axis(each, points[at][:, index] if at in points else numbers(each, mark))
-                for at, each in columns
+                _Axis(each, points[each][0][:, index] if each in points else numbers(each, mark))
+                for each in (cells.columns[at] for at in positions)
             ]
 
-        crs = parse_crs(options.crs)
-        degrees = options.crs is None or (crs is not None and crs.is_geographic)
-        x, y = (
-            _choose(source, axes(self.x, 0), degrees, Option("x")),
-            _choose(source, axes(self.y, 1), degrees, Option("y")),
-        )
-        xy, notes = np.column_stack([x.values, y.values]), []
+        x = _choose(source, axes(self.x, 0), degrees, Option("x"))
+        y = _choose(source, axes(self.y, 1), degrees, Option("y"))
+        xy, names = np.column_stack([x.values, y.values]), [x.column.name, y.column.name]
+        y_first = points[x.column][1] if x.column is y.column else None
+        places = Places(xy, crs, _blank(x) | _blank(y), (x.column, y.column), y_first=y_first)
         # Beside columns of degrees, a projected --crs can only be meant for a window that lacks one.
         named_degrees = headers.LONGITUDE.find([x.column.name]) and x.in_degrees and y.in_degrees
         if options.crs is None or (crs is not None and not degrees and named_degrees):
-            crs = parse_crs(WGS84)
-            notes.append(Message("coordinates.degrees", file=source, columns=[x.column.name, y.column.name]))
-        return Places(xy, crs, _blank(x) | _blank(y), (x.column, y.column), tuple(notes))
-
-
-def point_coordinates(geometry: np.ndarray) -> Floats:
-    """The coordinates of geometries that are one point, and NaN for any others."""
-    single = (shapely.get_num_coordinates(geometry) == 1) & (shapely.get_dimensions(geometry) == 0)
-    xy = np.full((len(geometry), 2), np.nan)
-    xy[single] = shapely.get_coordinates(geometry[single])
-    return xy
+            note = Message("coordinates.degrees", file=source, columns=names)
+            return replace(places, crs=parse_crs(WGS84), notes=(note,))
+        if crs is None:
+            return places
+        if self.crs and crs.is_projected:
+            xy, warnings = into_one_crs(source, xy, cells.columns[self.crs[0]], crs)
+            places = replace(places, xy=xy, warnings=tuple(warnings))
+        return replace(
+            places, notes=(Message("coordinates.projected", file=source, columns=names, crs=crs.name),)
+        )
 
 
 def check_degrees(source: str, places: Places) -> None:
@@ -161,11 +166,6 @@ def _choose(source: str, axes: list[_Axis], degrees: bool, option: Option) -> _A
             )
         )
     return fullest
-
-
-def _wkt_points(column: Column) -> Floats:
-    texts = np.array([text.rpartition(";")[2] for text in column.texts()], object)  # after any SRID=4326;
-    return point_coordinates(shapely.from_wkt(texts, on_invalid="ignore"))[column.codes]
 
 
 def _blank(axis: _Axis) -> Booleans:

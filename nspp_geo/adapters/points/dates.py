@@ -1,5 +1,6 @@
 """Dates and times as tables spell them. A time with an offset becomes UTC; any other stays as written."""
 
+import math
 import re
 from datetime import date
 from functools import cache
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from nspp_geo.adapters.points.headers import CLOCK
 from nspp_geo.adapters.points.table import Column
 from nspp_geo.adapters.spelling import fold, key
 from nspp_geo.errors import InputError
@@ -30,6 +32,16 @@ _CLOCK = re.compile(
     r"(?:(?P<half>[ap])\.? ?m\.?)?\s*(?:z|utc|gmt)?\s*"
     r"(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?$"
 )
+_SHORT_YEAR = re.compile(r"\d\d([-/. ])(?:\d\d?|[a-z]+)\1\d\d")
+_RANGE = re.compile(r"(\d{4}-\d\d(?:-\d\d(?:[T ][^/]+)?)?)\s*(?:/| - | to )\s*\d.*|(\d{4})[/-]\d{4}")
+_YEAR = re.compile(r"(1[5-9]\d\d|20\d\d)(?:\.0)?")
+_MONTH = re.compile(
+    r"(?P<year>[12]\d{3})(?:[-/ ]|m|(?=[01]\d$))(?P<month>\d\d?|[a-z]+)"
+    r"|(?P<month_first>\d\d?|[a-z]+)(?:[-/]|[.,]? (?:de )?)(?P<year_last>[12]\d{3})"
+)
+_NUMBER = re.compile(r"-?\d{1,20}([.,]\d+)?")
+_COMPACT = re.compile(r"((?:19|20)\d\d[01]\d[0-3]\d)t?([0-2]\d)([0-5]\d)([0-5]\d)?z?")
+_UNIX_SECONDS = (2.2e8, 4.1e9)  # from 1977 to 2099, where no other number is a date
 _SERIAL_OF_1970 = 25_569  # spreadsheets count days from 1899-12-30
 
 
@@ -41,7 +53,7 @@ def parse_times(source: str, column: Column, date_order: str | None) -> Times:
     """Each row's time, or NaT."""
     if column.values.dtype.kind == "M":
         return column.values.astype("datetime64[s]")[column.codes]
-    texts = np.array(column.texts(), object)
+    texts = np.array([_start_of_range(text) for text in column.texts()], object)
     times = np.full(len(texts), NO_TIME)
     iso = np.array([bool(_YEAR_FIRST.match(text)) for text in texts], bool)
     parsed = pd.to_datetime(texts[iso], format="ISO8601", utc=True, errors="coerce")
@@ -51,9 +63,30 @@ def parse_times(source: str, column: Column, date_order: str | None) -> Times:
     place, days = Message("dates.column", column=column.name, file=source), {day for day, _ in parts}
     _check_half_converted(place, times[~rest], days)
     order = _day_order(place, days, date_order)
-    start_of = cache(lambda day: _parse_day(day, order))
+    if date_order is None:
+        _check_year_last(place, days, order)
+    ticks, years = _ticks_per_second(days), not CLOCK.find([column.name])  # as a time, 1705 is no year
+    start_of = cache(lambda day: _parse_day(day, order, ticks, years))
     times[rest] = [start_of(day) + seconds for day, seconds in parts]
     return times[column.codes]
+
+
+def count_partial(column: Column) -> int:
+    """How many rows give only a year, a month or a range."""
+    if column.values.dtype.kind == "M":
+        return 0
+    texts = [text.lower() for text in column.texts()]
+    partial = [len(text) < 20 and bool(_YEAR.fullmatch(text) or _MONTH.fullmatch(text)) for text in texts]
+    ranges = [_start_of_range(text) != text for text in column.texts()]
+    return int(np.count_nonzero(np.logical_or(partial, ranges)[column.codes]))
+
+
+def is_full_date(text: str) -> bool:
+    """Whether a cell plainly is a date, whatever its column is called. A number is only in milliseconds."""
+    day = _split(text[:60])[0]
+    if _NUMBER.fullmatch(day):
+        return bool(re.fullmatch(r"(-\d{9,10}|\d{9}|1\d{9})000(\.0)?", day))
+    return any(not np.isnat(_parse_day(day, order)) for order in ("dmy", "mdy")) and not _MONTH.fullmatch(day)
 
 
 def with_clock(days: Times, column: Column) -> Times:
@@ -65,9 +98,16 @@ def with_clock(days: Times, column: Column) -> Times:
     return np.where(days == days.astype("datetime64[D]"), days + seconds[column.codes], days)
 
 
+def _start_of_range(text: str) -> str:
+    is_range = len(text) < 80 and _RANGE.fullmatch(text)
+    return is_range[1] or is_range[2] if is_range else text
+
+
 def _split(text: str) -> tuple[str, int]:
     """The part that gives the day, and the seconds since its start."""
     text = text.lower() if text.isascii() else fold(text)
+    if (compact := _COMPACT.fullmatch(text)) and not np.isnat(_parse_day(compact[1], "ymd")):
+        return compact[1], 3600 * int(compact[2]) + 60 * int(compact[3]) + int(compact[4] or 0)
     clock = _CLOCK.search(text)
     return (text[: clock.start()].rstrip(" ,t"), _clock_seconds(clock)) if clock else (text, 0)
 
@@ -106,7 +146,11 @@ def _check_half_converted(place: Message, converted: Times, days: set[str]) -> N
 
 def _day_order(place: Message, days: set[str], given: str | None) -> str:
     """Whether dates such as 01/02/2024 have the day or the month first."""
-    matches = filter(None, map(_YEAR_LAST.fullmatch, sorted(days)))
+    matches = list(filter(None, map(_YEAR_LAST.fullmatch, sorted(days))))
+    if given == "ymd":
+        if long := next((match[0] for match in matches if len(match[4]) == 4), None):
+            raise InputError(Message("dates.year_is_last", column=place, example=long))
+        return given
     pairs = {match[0]: (int(match[1]), int(match[3])) for match in matches}
     proofs = {
         "dmy": next((text for text, (first, second) in pairs.items() if second <= 12 < first <= 31), None),
@@ -123,20 +167,50 @@ def _day_order(place: Message, days: set[str], given: str | None) -> str:
                 "dates.wrong_order", column=place, example=proofs[possible[0]], given=given, order=possible[0]
             )
         )
-    unclear = next((text for text, (first, second) in pairs.items() if first != second), None)
+    unclear = next((text for text, (first, second) in pairs.items() if first != second and first <= 31), None)
     if not given and len(possible) > 1 and unclear:
+        if _SHORT_YEAR.fullmatch(unclear):
+            raise AmbiguousDatesError(Message("dates.ambiguous_short", column=place, example=unclear))
         raise AmbiguousDatesError(Message("dates.ambiguous", column=place, example=unclear))
     return given or possible[0]
 
 
-def _parse_day(text: str, order: str) -> np.datetime64:
+def _check_year_last(place: Message, days: set[str], order: str) -> None:
+    """Stop at dates such as 24/05/01 where they make more sense with the year first than last."""
+    short = sorted(filter(_SHORT_YEAR.fullmatch, days))
+    if not short:
+        return
+    last, first = (np.array([_parse_day(day, each) for day in short]) for each in (order, "ymd"))
+
+    def oddness(times: Times) -> tuple[int, int]:
+        possible = times[times <= np.datetime64("now") + DAY]
+        return len(times) - len(possible), np.ptp(possible.astype(int)) if len(possible) else 0
+
+    if oddness(first) < oddness(last):
+        raise InputError(Message("dates.year_may_be_first", column=place, example=short[0], order=order))
+
+
+def _ticks_per_second(days: set[str]) -> int | None:
+    """The unit of a column of Unix times. One value alone does not show it: those near 1970 are small."""
+    sizes = [abs(float(day.replace(",", "."))) for day in days if _NUMBER.fullmatch(day)]
+    typical = np.quantile(sizes, 0.75, method="higher") if sizes else 0
+    if typical < _UNIX_SECONDS[0]:
+        return None
+    return next((ticks for ticks in (1, 10**3, 10**6, 10**9) if typical / ticks < _UNIX_SECONDS[1]), None)
+
+
+def _parse_day(text: str, order: str, ticks: int | None = None, years: bool = False) -> np.datetime64:
     try:
-        if re.fullmatch(r"\d+([.,]\d+)?", text):
-            return _from_number(float(text.replace(",", ".")))
+        if order == "ymd" and re.fullmatch(r"\d{6}", text):
+            text = f"{text[:2]}-{text[2:4]}-{text[4:]}"
+        if years and not ticks and (alone := _YEAR.fullmatch(text)):
+            return np.datetime64(alone[1], "s")
+        if _NUMBER.fullmatch(text) and (ticks or not _MONTH.fullmatch(text)):
+            return _from_number(float(text.replace(",", ".")), ticks)
         year, month, day = _fields(text, order)
         century = 0 if year >= 100 else 1900 if year >= 69 else 2000  # as POSIX reads two digits
         return np.datetime64(date(century + year, month, day), "s")
-    except ValueError:
+    except (ValueError, OverflowError):
         return NO_TIME
 
 
@@ -144,24 +218,30 @@ def _fields(text: str, order: str) -> tuple[int, int, int]:
     """The year, month and day. Raises ValueError for text that is no date."""
     digits = re.findall(r"\d+", text)
     months = [_MONTH_NUMBERS[word[:3]] for word in re.findall("[a-z]+", text) if word[:3] in _MONTH_NUMBERS]
+    if whole := _MONTH.fullmatch(text):
+        return (
+            int(whole["year"] or whole["year_last"]),
+            months[0] if months else int(whole["month"] or whole["month_first"]),
+            1,
+        )
     if months and len(digits) == 2:
-        year, day = digits if len(digits[0]) == 4 else digits[::-1]
+        is_year_first = len(digits[0]) == 4 or (order == "ymd" and _SHORT_YEAR.fullmatch(text))
+        year, day = digits if is_year_first else digits[::-1]
         return int(year), months[-1], int(day)  # the last, since martes is a Tuesday
     first, second, third = map(int, digits)
-    if _YEAR_FIRST.fullmatch(text):
+    if _YEAR_FIRST.fullmatch(text) or (order == "ymd" and re.fullmatch(r"\d\d([-/. ])\d\d?\1\d\d?", text)):
         return first, second, third
     if not _YEAR_LAST.fullmatch(text):
         raise ValueError(text)
     return (third, second, first) if order == "dmy" else (third, first, second)
 
 
-def _from_number(value: float) -> np.datetime64:
-    """From 1970 to 2099, a spreadsheet's serial number, 20250831 and Unix times cannot be confused."""
+def _from_number(value: float, ticks: int | None) -> np.datetime64:
+    """A Unix time, a spreadsheet's serial number from 1970 to 2099, or 20250831. Near 0, it is a filler."""
+    if ticks and abs(value) > DAY and -1e10 < value / ticks < _UNIX_SECONDS[1]:
+        return np.datetime64(math.floor(value / ticks), "s")
     if _SERIAL_OF_1970 <= value < 73_051:
         return np.datetime64(round((value - _SERIAL_OF_1970) * DAY), "s")
     if 18e6 < value < 21e6:
         return np.datetime64(date.fromisoformat(str(int(value))), "s")
-    for per_second in (1, 1000):
-        if 2.2e8 < value / per_second < 4.1e9:
-            return np.datetime64(int(value / per_second), "s")
     return NO_TIME

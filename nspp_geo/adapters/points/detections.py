@@ -1,8 +1,8 @@
 """One input's usable rows, as a DataFrame of detections.
 
 Its columns: `x` and `y`, metres in the window's CRS; `lon` and `lat`, in WGS 84; `time`; `satellite`;
-and `merges`, whether the row is to be merged with others. A plot has metres in `lon` and `lat` too, and
-without a window `x` and `y` repeat those.
+`merges`, whether the row is to be merged with others; and `untyped`, for FIRMS's rows with no `type`. A plot
+has metres in `lon` and `lat` too, and without a window `x` and `y` repeat those.
 """
 
 from dataclasses import dataclass
@@ -11,24 +11,25 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from nspp_geo.adapters.points import fires
+from nspp_geo.adapters.points import cautions, fires
 from nspp_geo.adapters.points import ledger as reasons
-from nspp_geo.adapters.points.cautions import cut_by_spreadsheet
-from nspp_geo.adapters.points.coordinates import PlaceColumns, Places, check_degrees, point_coordinates
-from nspp_geo.adapters.points.dates import NO_TIME, AmbiguousDatesError, Times
+from nspp_geo.adapters.points.absences import absences, find_status_column
+from nspp_geo.adapters.points.coordinates import PlaceColumns, Places, check_degrees
+from nspp_geo.adapters.points.dates import NO_TIME, AmbiguousDatesError
 from nspp_geo.adapters.points.filters import Condition, parse_conditions
 from nspp_geo.adapters.points.ledger import Ledger
 from nspp_geo.adapters.points.numerals import numbers
 from nspp_geo.adapters.points.options import PointOptions
-from nspp_geo.adapters.points.placing import check_axis_order, in_metres, to_window
+from nspp_geo.adapters.points.pairs import point_coordinates
+from nspp_geo.adapters.points.placing import check_axis_order, in_likelier_order, in_metres, to_window
 from nspp_geo.adapters.points.sources import Source
 from nspp_geo.adapters.points.table import Cells, Column
-from nspp_geo.adapters.points.timing import TimeColumns
+from nspp_geo.adapters.points.timing import Dating, TimeColumns
 from nspp_geo.adapters.projection import WGS84, project_points
 from nspp_geo.adapters.vector.windows import ProjectedWindow
 from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
-from nspp_geo.model.arrays import Booleans
+from nspp_geo.model.arrays import Booleans, Floats
 from nspp_geo.text.messages import Message
 
 
@@ -38,12 +39,14 @@ class Detections:
 
     Attributes:
         filtered: The column that each condition was tested on.
+        static: The longitude, latitude and type of FIRMS's static sources. None without types.
     """
 
     rows: pd.DataFrame
     on_earth: bool
     from_fire_file: bool
     filtered: list[Column]
+    static: Floats | None
 
 
 def read_detections(
@@ -61,37 +64,48 @@ class _Reading:
         self.name, self.source, self.options, self.ledger = table.name, source, options, ledger
         self.provider = fires.fire_provider(table.header)
         self.merges = options.merges(self.provider is not None)
-        self.conditions = [(each, each.position(table)) for each in parse_conditions(options.where)]
+        self.type = fires.TYPE.find(table.header)[:1] if self.provider == "FIRMS" else []
+        self.conditions = [(each, self._position(each)) for each in parse_conditions(options.where)]
         from_columns = source.geometry is None or options.x or options.y
-        self.place_columns = PlaceColumns.find(table, options) if from_columns else None
+        self.place_columns = found = PlaceColumns.find(table, options) if from_columns else None
         self.time_columns = TimeColumns.find(table, options)
         self.satellite = fires.SATELLITE.find(table.header)[:1]
-        filtered = [at for _, at in self.conditions]
-        types = fires.TYPE.find(table.header) if self.provider == "FIRMS" else []
-        self.type = [at for at in types if at not in filtered][:1]
-        coordinates = self.place_columns.x + self.place_columns.y if self.place_columns else []
-        wanted = coordinates + self.time_columns.positions + self.satellite + self.type + filtered
+        filtered = [at for _, at in self.conditions if at is not None]
+        self.status = [at for at in find_status_column(table.header) if at not in filtered]
+        wanted = found.x + found.y + found.crs if found else []
+        wanted += self.time_columns.positions + self.satellite + self.type + self.status + filtered
         self.cells: Cells = table.read(list(dict.fromkeys(wanted)))
+
+    def _is_on_type(self, condition: Condition) -> bool:
+        return self.provider == "FIRMS" and bool(fires.TYPE.find([condition.column]))
+
+    def _position(self, condition: Condition) -> int | None:
+        return (
+            None if self._is_on_type(condition) and not self.type else condition.position(self.source.table)
+        )
 
     def detections(self, window: ProjectedWindow | None) -> Detections | None:
         if not len(self.cells.lines):
             return None
         self.ledger.read += len(self.cells.lines)
-        self.ledger.notes += self.source.table.notes
-        self.ledger.warnings += cut_by_spreadsheet(self.name, self.cells.lines[-1])
+        self.ledger.notes += self.source.table.notes + self.cells.notes
+        self.ledger.warnings += cautions.cut_by_spreadsheet(self.name, self.cells.lines[-1])
         if self.provider:
             self.ledger.notes.append(Message("fires.provider", file=self.name, provider=self.provider))
         places = self._places()
         if self.provider and places.crs is None:
             raise InputError(Message("fires.not_a_plot", file=self.name))
-        rows = self._located(places, window)
-        for at in self.type:
-            rows = self._vegetation_fires(rows, self.cells.columns[at])
-        for condition, at in self.conditions:
-            rows = self._passing(rows, condition, self.cells.columns[at])
+        if window is not None:
+            places = in_likelier_order(self.name, places, self.options.unit, window)
+        rows, static = self._vegetation_fires(self._located(places, window))
+        for status in self.status:
+            rows = self._presences(rows, self.cells.columns[status])
+        untyped = Column("type", np.zeros(1), np.zeros(len(self.cells.lines), np.int8))
+        filtered = [untyped if at is None else self.cells.columns[at] for _, at in self.conditions]
+        for (condition, _), column in zip(self.conditions, filtered, strict=True):
+            rows = self._passing(rows, condition, column)
         rows = self._dated(rows).assign(satellite=self._satellites, merges=self.merges)
-        filtered = [self.cells.columns[at] for _, at in self.conditions]
-        return Detections(rows, places.crs is not None, self.provider is not None, filtered)
+        return Detections(rows, places.crs is not None, self.provider is not None, filtered, static)
 
     def _places(self) -> Places:
         if self.place_columns:
@@ -103,12 +117,15 @@ class _Reading:
 
     def _located(self, places: Places, window: ProjectedWindow | None) -> pd.DataFrame:
         """The rows that have a place, indexed by their position in the table."""
-        self.ledger.notes += places.notes
+        self.ledger.notes += places.notes + _order_notes(self.name, places)
+        self.ledger.warnings += places.warnings
         rows = pd.DataFrame(index=pd.RangeIndex(len(places.xy)))
         rows = self._drop_faulty(rows, self.cells.overlong, reasons.OVERLONG, places)
         rows = self._drop_faulty(rows, places.blank, reasons.NO_COORDINATES, places)
         unread = reasons.UNREADABLE if places.columns else reasons.NOT_A_POINT
         rows = self._drop_faulty(rows, np.isnan(places.xy.sum(axis=1)), unread, places)
+        if places.crs is not None:
+            rows = self._off_null_island(rows, places)
         check_degrees(self.name, places)
         if places.crs is None:
             lonlat = in_metres(places, self.options.unit)
@@ -135,6 +152,13 @@ class _Reading:
             self.ledger.warnings.append(Message("rows.dropped", found=found))
         return self.ledger.drop(rows, faulty, reason)
 
+    def _off_null_island(self, rows: pd.DataFrame, places: Places) -> pd.DataFrame:
+        zeros = (places.xy[rows.index] == 0).all(axis=1)
+        if zeros.any():
+            found = self._describe(rows.index[zeros], Message("rows.zeros"), ())
+            self.ledger.warnings.append(Message("coordinates.null_island", found=found))
+        return self.ledger.drop(rows, zeros, reasons.NO_COORDINATES)
+
     def _describe(self, faulty: pd.Index, reason: Message, columns: tuple[Column, ...]) -> Message:
         line = self.cells.lines[faulty[0]]
         cells = [
@@ -149,52 +173,92 @@ class _Reading:
         fault = Message("rows.other_shape") if reason == reasons.NOT_A_POINT else reason
         return Message("rows.faulty", file=self.name, count=len(faulty), fault=fault, first=first)
 
-    def _vegetation_fires(self, rows: pd.DataFrame, types: Column) -> pd.DataFrame:
-        other = numbers(types)[rows.index] > 0
-        if other.any():
+    def _vegetation_fires(self, rows: pd.DataFrame) -> tuple[pd.DataFrame, Floats | None]:
+        """The rows less FIRMS's static sources, unless a condition chooses by type; and those sources."""
+        if not self.type:
+            return rows.assign(untyped=self.provider == "FIRMS"), None
+        types = numbers(self.cells.columns[self.type[0]])[rows.index]
+        rows, other = rows.assign(untyped=np.isnan(types)), types > 0
+        static = np.column_stack([rows["lon"], rows["lat"], types])[other]
+        if other.any() and not any(self._is_on_type(condition) for condition, _ in self.conditions):
             self.ledger.notes.append(Message("fires.static_dropped", file=self.name, count=other.sum()))
-        return self.ledger.drop(rows, other, reasons.NOT_VEGETATION)
+            rows = self.ledger.drop(rows, other, reasons.NOT_VEGETATION)
+        return rows, None if np.isnan(types).all() else static
+
+    def _presences(self, rows: pd.DataFrame, status: Column) -> pd.DataFrame:
+        absent = absences(status)[rows.index]
+        if absent.any():
+            self.ledger.notes.append(
+                Message("rows.absences", file=self.name, count=absent.sum(), column=status.name)
+            )
+        return self.ledger.drop(rows, absent, reasons.ABSENT)
 
     def _passing(self, rows: pd.DataFrame, condition: Condition, column: Column) -> pd.DataFrame:
-        return self.ledger.drop(rows, ~condition.passes(self.name, column)[rows.index], reasons.FILTERED)
+        failing = ~condition.passes(self.name, column)[rows.index]
+        if self._is_on_type(condition):
+            failing &= ~rows["untyped"].to_numpy()  # they are judged once all the inputs are read
+        return self.ledger.drop(rows, failing, reasons.FILTERED)
 
     def _dated(self, rows: pd.DataFrame) -> pd.DataFrame:
         """The rows with their times. A row with no date goes only where dates decide what is kept."""
         needed = self.merges or any(self.options.period)
-        times = self._times(needed or self.provider is not None or self.options.time is not None)
-        if times is None:
+        dating = self._dating(needed or self.provider is not None or self.options.time is not None)
+        if dating is None:
             return rows.assign(time=np.full(len(rows), NO_TIME))
-        rows = rows.assign(time=times[rows.index])
-        undated = rows["time"].isna().to_numpy()
-        if undated.any():
-            columns = tuple(self.cells.columns[at] for at in self.time_columns.dates)
-            found = self._describe(rows.index[undated], Message("rows.no_readable_date"), columns)
+        times = dating.times[rows.index]
+        self._account_for(dating)
+        if (future := cautions.in_the_future(times)).any():
+            found = self._describe(rows.index[future], Message("rows.future"), dating.columns)
+            self.ledger.warnings.append(Message("dates.future", found=found))
+        if (placeholders := cautions.placeholder_dates(times)).any():
+            found = self._describe(rows.index[placeholders], Message("rows.placeholder"), dating.columns)
+            self.ledger.warnings.append(Message("dates.placeholder", found=found))
+        if (undated := np.isnat(times)).any():
+            found = self._describe(rows.index[undated], Message("rows.no_readable_date"), dating.columns)
             self.ledger.warnings.append(
                 Message("rows.undated_dropped", found=found)
                 if needed
                 else Message("rows.undated_kept", found=found)
             )
-        return self.ledger.drop(rows, undated & needed, reasons.NO_DATE)
+        return self.ledger.drop(rows.assign(time=times), undated & needed, reasons.NO_DATE)
 
-    def _times(self, must_be_clear: bool) -> Times | None:
+    def _account_for(self, dating: Dating) -> None:
+        names = [column.name for column in dating.columns]
+        self.ledger.notes.append(Message("dates.taken", file=self.name, columns=names))
+        if dating.partial:
+            self.ledger.notes.append(Message("dates.partial", file=self.name, count=dating.partial))
+        if rivals := self.time_columns.rivals:
+            self.ledger.warnings.append(
+                Message("dates.rivals", file=self.name, rivals=rivals, column=names[0])
+            )
+
+    def _dating(self, must_be_clear: bool) -> Dating | None:
         try:
-            times = self.time_columns.times(self.name, self.cells, self.options)
+            dating = self.time_columns.times(self.name, self.cells, self.options)
         except AmbiguousDatesError as doubt:
             if must_be_clear:
                 raise
             self.ledger.warnings.append(Message("dates.left_out", doubt=doubt))
             return None
-        if times is None and (any(self.options.period) or (self.provider and self.merges)):
-            columns = listing(self.source.table.header, 30)
-            if any(self.options.period):
-                raise InputError(Message("dates.needed_by_period", file=self.name, columns=columns))
+        if dating is None:
+            self._do_without_dates()
+        return dating
+
+    def _do_without_dates(self) -> None:
+        columns = listing(self.source.table.header, 30)
+        if any(self.options.period):
+            raise InputError(Message("dates.needed_by_period", file=self.name, columns=columns))
+        if self.provider and self.merges:
             raise InputError(Message("dates.needed_by_merging", file=self.name, columns=columns))
-        if times is None and self.merges:
+        if self.merges:
             self.ledger.notes.append(Message("merging.by_distance", file=self.name))
-        elif times is None and self.time_columns.dates:
+        elif self.time_columns.dates:
             name = self.cells.columns[self.time_columns.dates[0]].name
             self.ledger.notes.append(Message("dates.none_found", file=self.name, column=name))
-        return times
+        if self.time_columns.rivals:
+            self.ledger.notes.append(
+                Message("dates.unused", file=self.name, columns=self.time_columns.rivals)
+            )
 
     def _satellites(self, rows: pd.DataFrame) -> np.ndarray:
         if not self.satellite:
@@ -203,6 +267,14 @@ class _Reading:
         return np.array([fires.satellite_name(text) for text in column.texts()], object)[
             column.codes[rows.index]
         ]
+
+
+def _order_notes(source: str, places: Places) -> tuple[Message, ...]:
+    if places.y_first is None:
+        return ()
+    if places.y_first:
+        return (Message("coordinates.y_first", file=source, column=places.columns[0].name),)
+    return (Message("coordinates.x_first", file=source, column=places.columns[0].name),)
 
 
 _REMEDIES = {

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyproj
 
 from nspp_geo.adapters.limits import check_rows
 from nspp_geo.adapters.points import cautions
@@ -19,11 +18,12 @@ from nspp_geo.adapters.points.ledger import Ledger
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.points.placing import inside
 from nspp_geo.adapters.points.sources import as_inputs, input_name, open_sources
-from nspp_geo.adapters.projection import WGS84, project_points
+from nspp_geo.adapters.points.static_sources import judge_untyped
+from nspp_geo.adapters.projection import WGS84, from_earth_centre, project_points
 from nspp_geo.adapters.vector.windows import ProjectedWindow
 from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
-from nspp_geo.model.arrays import Booleans, Floats
+from nspp_geo.model.arrays import Booleans
 from nspp_geo.model.grid import Raster
 from nspp_geo.study import Account
 from nspp_geo.text.messages import Message
@@ -89,6 +89,9 @@ def _read_all(
         raise InputError(Message("events.plots_and_places", file=name))
     ledger.warnings += [Message("events.empty_input", file=each) for each in empty]
     rows = pd.concat([part.rows for part in parts], ignore_index=True)
+    rows = judge_untyped(
+        name, rows, [part.static for part in parts if part.static is not None], options, ledger
+    )
     _check_filters(name, parts, len(rows), options, ledger)
     if rows.empty:
         raise InputError(Message("events.none_usable", file=name, reasons=ledger.tally()))
@@ -176,21 +179,11 @@ def _repeats(rows: pd.DataFrame, on_earth: bool, options: PointOptions) -> Boole
         from nspp_geo.adapters.points.merging import first_of_groups
 
         lonlat, times = rows[["lon", "lat"]].to_numpy()[merges], rows["time"].to_numpy()[merges]
-        places = _from_earth_centre(lonlat) if on_earth else np.pad(lonlat, ((0, 0), (0, 1)))
+        places = from_earth_centre(lonlat) if on_earth else np.pad(lonlat, ((0, 0), (0, 1)))
         seconds = times.astype("datetime64[s]").astype(np.int64)  # NaT gives one time, far from all others
         km, days = options.merge_reach
         repeats[merges] = ~first_of_groups(places, seconds, 1000 * km, DAY * days)
     return repeats
-
-
-def _from_earth_centre(lonlat: Floats) -> Floats:
-    """Points on the ellipsoid in three dimensions. Over 2 km, a chord is the true distance to 0.01 mm."""
-    ellipsoid, (lon, lat) = pyproj.Geod(ellps="WGS84"), np.radians(lonlat).T
-    radius = ellipsoid.a / np.sqrt(1 - ellipsoid.es * np.sin(lat) ** 2)
-    from_axis = radius * np.cos(lat)
-    return np.column_stack(
-        [from_axis * np.cos(lon), from_axis * np.sin(lon), radius * (1 - ellipsoid.es) * np.sin(lat)]
-    )
 
 
 def _merging_notes(

@@ -11,7 +11,8 @@ CONFIDENCE = Names("confidence confianca confianza confidenc conf")
 TYPE = Names("type")  # in FIRMS: 0 is a vegetation fire, 1 a volcano, 2 another static source, 3 offshore
 
 MISSING = -999  # INPE's mark
-CONFIDENCE_CLASSES = {"l": 0, "low": 0, "n": 1, "nominal": 1, "h": 2, "high": 2}
+# Landsat's M is the others' nominal.
+CONFIDENCE_CLASSES = {"l": 0, "low": 0, "n": 1, "nominal": 1, "m": 1, "medium": 1, "h": 2, "high": 2}
 CONFIDENCE_STARTS = (0, 30, 80)  # the MODIS percentages at which low, nominal and high begin
 
 _FIRMS_SATELLITES = {

@@ -5,12 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from nspp_geo.adapters.points.options import PointOptions
+from nspp_geo.adapters.points.pairs import holds_points
+from nspp_geo.adapters.points.table import filled_cells
 from nspp_geo.adapters.spelling import key, words
 from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
 from nspp_geo.text.messages import Message
 
 HEADER_ROWS = 100  # a header is looked for this far down
+_TITLE_ROWS = 20
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,10 @@ NORTHING = Names(
 )
 AXES = (LONGITUDE, LATITUDE), (EASTING, NORTHING)
 GEOMETRY = Names("wkt geometry geom thegeom geometria wktgeom geomwkt geometrywkt")
+PLACE = Names(
+    "location geolocation geopoint geopoint2d point coordinates coords coordenadas position gps latlon "
+    "latlng latlong lonlat lnglat longlat localizacao ubicacion"
+)
 DATE = Names(
     "date datetime timestamp acqdate acqdatetime eventdate data datahora datahoragmt datapas fecha fechahora",
     "date datetime timestamp data fecha dt",
@@ -57,6 +64,23 @@ def find_header(rows: Sequence[Sequence[str]], options: PointOptions) -> int | N
     """The index of the row that names the coordinates. Of several, the one with most names in it."""
     found = [index for index, row in enumerate(rows) if _names_coordinates(row, options)]
     return max(found, key=lambda index: count_names(rows[index]), default=None)
+
+
+def find_header_of_pairs(rows: Sequence[Sequence[str]], options: PointOptions) -> int | None:
+    """The index of the row above a column that holds both coordinates, whatever its name."""
+    if options.x is not None or options.y is not None or not rows:
+        return None
+    index = max(range(len(rows[:_TITLE_ROWS])), key=lambda index: count_names(rows[index]))
+    header, columns = rows[index], paired_columns(rows[index], rows[index + 1 :])
+    # Split at the wrong separator, a whole line can pass for a pair.
+    is_split = len(header) > 1 or bool(PLACE.find(header))
+    return index if columns and is_split and not holds_points([header[columns[0]]]) else None
+
+
+def paired_columns(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[int]:
+    """The columns whose cells hold both coordinates: those with a usual name, if there are any."""
+    paired = [at for at in range(len(header)) if holds_points(filled_cells(rows, at)[:_TITLE_ROWS])]
+    return [at for at in paired if at in PLACE.find(header)] or paired
 
 
 def count_names(row: Sequence[str]) -> int:
@@ -87,6 +111,6 @@ def _names_coordinates(row: Sequence[str], options: PointOptions) -> bool:
     x, y = positions(options.x, LONGITUDE, EASTING), positions(options.y, LATITUDE, NORTHING)
     if x and y and len(x | y) > 1:
         return True
-    # One column can hold both coordinates, as WKT. A whole line that was not split is no such column.
+    # One column can hold both coordinates. A whole line that was not split is no such column.
     whole = [at for at in positions(options.x, GEOMETRY) if not re.search(r"[,;\t|]", row[at])]
     return options.y is None and bool(whole)

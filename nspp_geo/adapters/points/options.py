@@ -13,7 +13,7 @@ from nspp_geo.text.messages import Message, Option
 
 MERGE_KM = 2.0
 MERGE_DAYS = 3.0
-DATE_ORDERS = ("dmy", "mdy")
+DATE_ORDERS = ("dmy", "mdy", "ymd")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,6 +13,7 @@ from nspp_geo.model.arrays import Booleans, Floats
 from nspp_geo.text.messages import Message
 
 _TELLING_SHARE = 0.05  # fewer can fall in a window by chance
+_TELLING_RATIO = 5
 _SAMPLE = 2000  # rows enough to compare the two orders of the axes
 
 
@@ -38,16 +39,32 @@ def inside(window: ProjectedWindow, xy: Floats) -> Booleans:
     return shapely.intersects_xy(window.polygon, xy[:, 0], xy[:, 1])
 
 
+def in_likelier_order(source: str, places: Places, unit: str | None, window: ProjectedWindow) -> Places:
+    """Pairs that do not say which number is which, in the order that puts them in the window."""
+    if places.y_first is None:
+        return places
+    share, share_swapped = (_share_inside(source, places, order, unit, window) for order in (1, -1))
+    if share_swapped <= _TELLING_RATIO * share:
+        return places
+    return replace(places, xy=places.xy[:, ::-1], y_first=not places.y_first)
+
+
+def _share_inside(
+    source: str, places: Places, order: int, unit: str | None, window: ProjectedWindow
+) -> float:
+    sample = replace(places, xy=places.xy[:: len(places.xy) // _SAMPLE + 1, ::order])
+    return inside(window, to_window(source, sample, unit, window)).mean()
+
+
 def check_axis_order(
     source: str, places: Places, xy: Floats, unit: str | None, window: ProjectedWindow
 ) -> Message | None:
     """Refuse points that are in the window only if swapped, and return a warning if far more are so."""
-    swapped = replace(places, xy=places.xy[:: len(places.xy) // _SAMPLE + 1, ::-1])
-    share_swapped = inside(window, to_window(source, swapped, unit, window)).mean()
+    share_swapped = _share_inside(source, places, -1, unit, window)
     if share_swapped < _TELLING_SHARE:
         return None
     share = np.count_nonzero(inside(window, xy)) / len(places.xy)
-    if share_swapped <= 5 * share:
+    if share_swapped <= _TELLING_RATIO * share:
         return None
     doubt = Message(
         "coordinates.swapped_for_window",

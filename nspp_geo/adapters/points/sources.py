@@ -1,5 +1,6 @@
 """Whatever was given as points, opened as tables. A file is known by its content first, then by its name."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -8,22 +9,30 @@ from typing import Any
 import geopandas
 import numpy as np
 import pandas as pd
+import pyogrio
 import shapely
 
 from nspp_geo.adapters.limits import check_rows
-from nspp_geo.adapters.paths import is_path, split_source
+from nspp_geo.adapters.paths import files_among, is_path, label_of, pick_file, split_source, unpacked
 from nspp_geo.adapters.points import archives
 from nspp_geo.adapters.points.delimited import delimited_table
+from nspp_geo.adapters.points.fires import fire_provider
 from nspp_geo.adapters.points.options import PointOptions
+from nspp_geo.adapters.points.records import record_table
 from nspp_geo.adapters.points.table import Table, frame_table
 from nspp_geo.adapters.points.workbooks import workbook_table
-from nspp_geo.adapters.spatstat import R_SUFFIXES, check_unit
-from nspp_geo.adapters.vector.files import VECTOR_SUFFIXES
+from nspp_geo.adapters.spatstat import R_SUFFIXES, check_unit, read_frame
+from nspp_geo.adapters.vector.files import VECTOR_SUFFIXES, explaining_failure
+from nspp_geo.adapters.vector.geojson import is_json, start_of
 from nspp_geo.adapters.vector.sources import read_features
+from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
 from nspp_geo.text.messages import Message
 
-_VECTOR_SUFFIXES = {*VECTOR_SUFFIXES, *R_SUFFIXES, ".sqlite"}
+_VECTOR_SUFFIXES = (*VECTOR_SUFFIXES, ".sqlite")
+# The refusals which show that an archive's member is about something else.
+_OTHER_TABLES = ("table.lacks_coordinates", "table.lacks_named_coordinates")
+_OTHER_TEXTS = (*_OTHER_TABLES, "table.empty", "table.no_header", "table.web_page", "table.other_format")
 _OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
 
 
@@ -48,7 +57,9 @@ def as_inputs(points: Any) -> list[Any]:
 
 def input_name(given: Any) -> str:
     """An input's name for the record: a file's own name, without the folders of this computer."""
-    return Path(given).name if is_path(given) else Message("table.object", kind=type(given).__name__)
+    if not is_path(given):
+        return Message("table.object", kind=type(given).__name__)
+    return label_of(given) if files_among([given]) else Path(given).name
 
 
 def open_sources(given: Any, options: PointOptions) -> Iterator[Source]:
@@ -66,24 +77,92 @@ def open_sources(given: Any, options: PointOptions) -> Iterator[Source]:
 
 def _open_file(path: Path, part: str | None, options: PointOptions) -> Iterator[Source]:
     name, suffix = path.name, path.suffix.lower()
-    if Path(name.lower().removesuffix(".gz")).suffix in _VECTOR_SUFFIXES:
-        yield _from_features(name, path, part, options)
-        return
-    if not path.is_file():
-        raise InputError(Message("table.folder", file=path, example=path / "*.csv"))
-    with archives.reading(name), path.open("rb") as stream:
-        mark = stream.read(4)
-    if mark == _OLD_EXCEL_MARK or suffix in (".ods", ".xlsb"):
+    if suffix in R_SUFFIXES:
+        yield _from_r(path, part, options)
+    elif Path(name.lower().removesuffix(".gz")).suffix in _VECTOR_SUFFIXES:
+        yield from _open_vectors(path, part, options)
+    elif (mark := _mark(path)) == _OLD_EXCEL_MARK or suffix in (".ods", ".xlsb"):
         raise InputError(Message("table.other_spreadsheet", file=name))
-    if mark in archives.ZIP_MARKS and suffix not in (".xlsx", ".xlsm"):
-        members = archives.zipped_tables(path)
-        if members is None:
-            yield _from_features(name, path, part, options)
-        for member, open_bytes in (members or {}).items():
-            table = _table(member, open_bytes, part, options)
-            yield Source(replace(table, notes=(Message("table.read_member", member=member), *table.notes)))
+    elif mark in archives.ZIP_MARKS and suffix not in (".xlsx", ".xlsm"):
+        yield from _open_zip(path, part, options)
+    elif is_json(path):
+        yield from _open_vectors(path, part, options)
     else:
         yield Source(_table(name, archives.file_opener(path, mark[:2] == archives.GZIP_MARK), part, options))
+
+
+def _mark(path: Path) -> bytes:
+    if not path.is_file():
+        raise InputError(Message("table.folder", file=path, example=path / "*.csv"))
+    with archives.reading(path.name), path.open("rb") as stream:
+        return stream.read(4)
+
+
+def _open_zip(path: Path, part: str | None, options: PointOptions) -> Iterator[Source]:
+    """The tables that have coordinates, or else the vector files."""
+    contents, tables, refusals = archives.zip_contents(path, part), {}, []
+    for member, open_bytes in contents.tables.items():
+        try:
+            name = Message("table.member", member=member, archive=path.name)
+            tables[member] = _table(name, open_bytes, contents.part, options)
+        except InputError as refusal:
+            if refusal.args[0].code not in (
+                _OTHER_TEXTS if member.lower().endswith(".txt") else _OTHER_TABLES
+            ):
+                raise
+            refusals.append(refusal)
+    if not tables and not contents.has_vectors:
+        raise refusals[0]
+    if not tables:
+        yield from _open_vectors(path, part, options)
+    # In a Darwin Core archive, event.txt repeats the places of the occurrences.
+    tables = {member: table for member, table in tables.items() if member == "occurrence.txt"} or tables
+    skipped = [member for member in contents.tables if member not in tables]
+    notes = [Message("table.skipped_members", members=listing(skipped), file=path.name)] if skipped else []
+    for table in tables.values():
+        yield Source(
+            replace(table, notes=(Message("table.read_member", member=table.name), *notes, *table.notes))
+        )
+
+
+def _open_vectors(path: Path, part: str | None, options: PointOptions) -> Iterator[Source]:
+    """One layer, or the archive and the recent rows of a download from FIRMS."""
+    with unpacked(path, _VECTOR_SUFFIXES) as members:
+        files, layer = pick_file(members, part)
+        if len(files) > 1:
+            files = [] if layer else _fire_files(files)
+        if not files:
+            yield _from_features(path.name, path, part, options)
+        for file in files:
+            name = (
+                path.name
+                if len(members) == 1
+                else Message("table.member", member=file.name, archive=path.name)
+            )
+            table = record_table(name, file)
+            yield Source(table) if table else _from_features(name, file, layer, options)
+
+
+def _fire_files(files: list[Path]) -> list[Path]:
+    """The files with the columns of fire detections, if they are in one format and so not copies."""
+
+    def columns(file: Path) -> list[str]:
+        if is_json(file):
+            return re.findall(r'"(\w+)"\s*:', start_of(file))
+        with explaining_failure(file):
+            return list(pyogrio.read_info(file)["fields"]) if file.suffix.lower() == ".shp" else []
+
+    found = [file for file in files if fire_provider(columns(file))]
+    return found if len({file.suffix.lower() for file in found}) == 1 else []
+
+
+def _from_r(path: Path, name: str | None, options: PointOptions) -> Source:
+    frame = read_frame(path, name)
+    if frame is None:
+        return _from_features(path.name, path, name, options)
+    if isinstance(frame, geopandas.GeoDataFrame):
+        return _from_features(path.name, frame, None, options)
+    return Source(frame_table(path.name, frame))
 
 
 def _table(name: str, open_bytes: archives.Opener, sheet: str | None, options: PointOptions) -> Table:
@@ -113,6 +192,7 @@ def _from_features(name: str, given: Any, layer: str | None, options: PointOptio
     if features.crs is None:
         check_unit(features.attrs["unit"], options.unit, name)
     if (features.geom_type == "MultiPoint").any():
+        check_rows(shapely.get_num_geometries(features.geometry.to_numpy()).sum(), name)
         single = features.geom_type != "MultiPoint"
         features = pd.concat([features[single], features[~single].explode()])
     attributes = pd.DataFrame(features.drop(columns=features.active_geometry_name))

@@ -1,6 +1,6 @@
 """One form for every kind of input: named columns, of which only those needed are ever held in memory."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from operator import itemgetter
@@ -18,6 +18,7 @@ from nspp_geo.model.arrays import Booleans, Integers
 from nspp_geo.text.messages import Message, Option
 
 SHEET_ROWS = 2**20  # the most that a spreadsheet holds
+SAMPLE_ROWS = 100
 _BATCH = 20_000
 
 
@@ -51,15 +52,21 @@ class Cells:
     columns: dict[int, Column]
     lines: Integers
     overlong: Booleans
+    notes: tuple[Message, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """An input's name and header, and a function that reads the columns at some positions."""
+    """An input's name and header, and a function that reads the columns at some positions.
+
+    Attributes:
+        sample: The first rows as text, by which a column can be known whatever its name.
+    """
 
     name: str
     header: Sequence[str]
     read: Callable[[Sequence[int]], Cells]
+    sample: Sequence[Sequence[str]]
     notes: tuple[Message, ...] = ()
 
     def named(self, name: str, option: Option) -> int:
@@ -90,14 +97,32 @@ def frame_table(name: str, frame: pd.DataFrame) -> Table:
         columns = {at: _series_column(header[at], frame.iloc[:, at]) for at in positions}
         return Cells(columns, np.arange(1, len(frame) + 1), np.zeros(len(frame), bool))
 
-    return Table(name, header, read)
+    first = [_series_column("", frame.iloc[:SAMPLE_ROWS, at]) for at in range(len(header))]
+    sample = list(zip(*(np.array(each.texts(), object)[each.codes] for each in first), strict=True))
+    return Table(name, header, read, sample)
+
+
+def filled_cells(rows: Iterable[Sequence[str]], at: int) -> list[str]:
+    """The cells of one column that are not empty."""
+    return [row[at].strip() for row in rows if at < len(row) and row[at].strip()]
 
 
 def _series_column(name: str, series: pd.Series) -> Column:
     if isinstance(series.dtype, pd.DatetimeTZDtype):
         series = series.dt.tz_convert(None)
+    if series.dtype == object and pd.api.types.infer_dtype(series) in ("mixed", "mixed-integer", "bytes"):
+        series = series.map(_as_cell)
     codes, values = pd.factorize(series, use_na_sentinel=False)
     return Column(name, np.asarray(values), codes)
+
+
+def _as_cell(value: Any) -> Any:
+    """JSON and Parquet can hold a list, a mapping or WKB in a cell."""
+    if isinstance(value, bytes):
+        return value.hex()
+    if isinstance(value, np.ndarray):
+        return str(value.tolist())
+    return value if isinstance(value, Hashable) else str(value)
 
 
 def collect(

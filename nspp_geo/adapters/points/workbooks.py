@@ -10,7 +10,7 @@ from typing import Any
 
 from nspp_geo.adapters.limits import check_unpacked_size
 from nspp_geo.adapters.points.archives import Opener, reading
-from nspp_geo.adapters.points.headers import HEADER_ROWS, find_header, no_coordinates
+from nspp_geo.adapters.points.headers import HEADER_ROWS, find_header, find_header_of_pairs, no_coordinates
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.points.table import SHEET_ROWS, Cells, Table, collect
 from nspp_geo.adapters.spelling import fold
@@ -36,7 +36,11 @@ def workbook_table(name: str, open_bytes: Opener, sheet: str | None, options: Po
             return collect(name, header, ((line, row[: len(header)]) for line, row in rows), positions)
 
     return Table(
-        name, header, read, (Message("workbook.read_sheet", sheet=title, file=name),) * (len(samples) > 1)
+        name,
+        header,
+        read,
+        samples[title][index + 1 :],
+        (Message("workbook.read_sheet", sheet=title, file=name),) * (len(samples) > 1),
     )
 
 
@@ -47,8 +51,10 @@ def _choose_sheet(
     titles = [title for title in samples if sheet is None or fold(title) == fold(sheet)]
     if not titles:
         raise InputError(Message("workbook.no_sheet", file=name, sheet=sheet, sheets=list(samples)))
-    found = {title: at for title in titles if (at := find_header(samples[title], options)) is not None}
-    if not found:
+    for find in (find_header, find_header_of_pairs):
+        if found := {title: at for title in titles if (at := find(samples[title], options)) is not None}:
+            break
+    else:
         raise no_coordinates(name, max(samples[titles[0]], key=len, default=[]), options)
     if len(found) > 1:
         raise InputError(

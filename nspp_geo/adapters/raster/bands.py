@@ -1,21 +1,22 @@
 """One band of a raster, from a file or an array, behind one way of reading its parts."""
 
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyproj
 import rasterio
-import rioxarray  # noqa: F401 (it adds .rio to arrays)
 import xarray as xr
 from rasterio.transform import Affine
 
-from nspp_geo.adapters.paths import is_path, label_of, split_source, unpacked
+from nspp_geo.adapters.paths import is_path, label_of, pick_file, split_source, unpacked
 from nspp_geo.adapters.projection import usable_crs
+from nspp_geo.adapters.raster import cf
 from nspp_geo.adapters.spatstat import R_SUFFIXES, read_spatstat_image
 from nspp_geo.adapters.vector.attributes import match_name
 from nspp_geo.adapters.wording import listing
@@ -26,7 +27,6 @@ from nspp_geo.text.messages import Message
 _NETCDF = (".nc", ".nc4", ".cdf")
 RASTER_SUFFIXES = (".tif", ".tiff", *_NETCDF, ".asc", ".img", ".bil", ".hgt", ".jp2", ".vrt")
 
-_AXIS_NAMES = {"X": ("x", "lon", "long", "longitude", "easting"), "Y": ("y", "lat", "latitude", "northing")}
 _GDAL_CACHE_BYTES = 256 * 2**20  # its default is 5% of the machine's memory
 _FILLERS = (-9999, -32768, -99999)  # what files use for nodata without saying so
 _HUGE = 1e30
@@ -40,7 +40,8 @@ class Band:
         transform: From (column, row) to coordinates.
         read: The values in some rows and columns, scaled, with NaN for nodata.
         class_names: By value, where the source has them.
-        unit: "m" or "km", for a spatstat image that states it.
+        unit: "m" or "km", where the source states it for its coordinates.
+        packing: The scale and the offset that `read` has applied.
     """
 
     label: str
@@ -50,11 +51,12 @@ class Band:
     read: Callable[[slice, slice], Floats]
     class_names: dict[float, str] = field(default_factory=dict)
     unit: str | None = None
+    packing: tuple[float, float] = (1, 0)
 
 
 @contextmanager
 def open_band(source: Any) -> Iterator[Band]:
-    """Open a path, "PATH:BAND", "PATH:VARIABLE[:BAND]" or an xarray object."""
+    """Open a path, "PATH:BAND", "PATH:VARIABLE[:BAND]", "ZIP:MEMBER[:BAND]" or an xarray object."""
     label = label_of(source)
     with ExitStack() as stack:
         stack.enter_context(rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES))
@@ -72,10 +74,10 @@ def _open(source: Any, label: str, stack: ExitStack) -> Band:
     path, part = split_source(source)
     if path.suffix.lower() in R_SUFFIXES:
         return _from_xarray(read_spatstat_image(path, part), None, label)
-    file, *others = stack.enter_context(unpacked(path, RASTER_SUFFIXES))
+    (file, *others), part = pick_file(stack.enter_context(unpacked(path, RASTER_SUFFIXES)), part)
     if others:
         names = listing(each.name for each in (file, *others))
-        raise InputError(Message("raster.several_files", file=path, names=names))
+        raise InputError(Message("raster.several_files", file=path, names=names, example=file.name))
     if file.suffix.lower() in _NETCDF:
         return _from_xarray(stack.enter_context(_open_netcdf(file)), part, label)
     with warnings.catch_warnings():
@@ -108,37 +110,44 @@ def _from_rasterio(dataset: Any, part: str | None, label: str) -> Band:
         transform=dataset.transform,
         crs=usable_crs(dataset.crs),
         read=read,
-        class_names=_class_names(dataset.tags() | dataset.tags(index + 1)),
+        class_names=cf.class_names(dataset.tags() | dataset.tags(index + 1)),
+        packing=(dataset.scales[index], dataset.offsets[index]),
     )
 
 
 def _from_xarray(source: xr.DataArray | xr.Dataset, part: str | None, label: str) -> Band:
     array, part = _pick_variable(source, part, label) if isinstance(source, xr.Dataset) else (source, part)
-    x, y = (_axis(array, axis, label) for axis in "XY")
+    x, y = (cf.find_axis(array, axis, label) for axis in "xy")
     array = array.squeeze([dim for dim in array.dims if array.sizes[dim] == 1 and dim not in (x, y)])
     stacked = [dim for dim in array.dims if dim not in (x, y)]
     if len(stacked) > (1 if isinstance(source, xr.Dataset) else 0):
         raise InputError(Message("raster.stacked", file=label, dimensions=stacked))
     index = _band_index(part, [None] * (array.sizes[stacked[0]] if stacked else 1), label)
     layer = array.isel(dict.fromkeys(stacked, index))
-    attrs = layer.attrs  # these still hold the nodata, scale and offset if xarray has not applied them
-    nodata = [attrs[key] for key in ("_FillValue", "missing_value", "nodata") if attrs.get(key) is not None]
-
-    def read(rows: slice, columns: slice) -> Floats:
-        stored = layer.isel({y: rows, x: columns}).compute().transpose(y, x).to_numpy()
-        missing = np.isin(stored, nodata)
-        return _decode(stored, missing, attrs.get("scale_factor", 1), attrs.get("add_offset", 0))
-
+    unit = layer.attrs.get("plot_unit") or cf.axis_unit(layer[x])
     (left, width), (top, height) = _edge_and_step(layer, x, label), _edge_and_step(layer, y, label)
     return Band(
         label=label,
         shape=(layer.sizes[y], layer.sizes[x]),
         transform=Affine(width, 0, left, 0, height, top),
-        crs=usable_crs(layer.rio.crs or source.rio.crs),
-        read=read,
-        class_names=_class_names(attrs),
-        unit=attrs.get("plot_unit"),
+        crs=cf.array_crs(layer, source, unit),
+        read=partial(_read_array, layer, y, x),
+        class_names=cf.class_names(layer.attrs),
+        unit=unit,
+        packing=cf.packing(layer),
     )
+
+
+def _read_array(layer: xr.DataArray, y: Any, x: Any, rows: slice, columns: slice) -> Floats:
+    attrs = layer.attrs  # these still hold the nodata, scale and offset if xarray has not applied them
+    nodata = [attrs[key] for key in ("_FillValue", "missing_value", "nodata") if attrs.get(key) is not None]
+    stored = layer.isel({y: rows, x: columns}).compute().transpose(y, x).to_numpy()
+    values = _decode(
+        stored, np.isin(stored, nodata), attrs.get("scale_factor", 1), attrs.get("add_offset", 0)
+    )
+    low, high = cf.valid_range(layer)
+    values[(values < low) | (values > high)] = np.nan
+    return values
 
 
 def _pick_variable(dataset: xr.Dataset, part: str | None, label: str) -> tuple[xr.DataArray, str | None]:
@@ -151,15 +160,6 @@ def _pick_variable(dataset: xr.Dataset, part: str | None, label: str) -> tuple[x
     if len(names) == 1 and (part is None or part.isdecimal()):
         return dataset[names[0]], part
     raise InputError(Message("raster.pick_variable", file=label, variables=sorted(names, key=str)))
-
-
-def _axis(array: xr.DataArray, axis: str, label: str) -> Any:
-    for dim in array.dims:
-        if dim in array.coords and (
-            str(dim).lower() in _AXIS_NAMES[axis] or array[dim].attrs.get("axis") == axis
-        ):
-            return dim
-    raise InputError(Message("raster.no_axis", file=label, axis=axis.lower(), dimensions=array.dims))
 
 
 def _edge_and_step(array: xr.DataArray, dim: Any, label: str) -> tuple[float, float]:
@@ -198,14 +198,3 @@ def _decode(stored: Any, missing: Any, scale: float, offset: float) -> Floats:
         missing |= values == filler
     values[missing] = np.nan
     return values if (scale, offset) == (1, 0) else values.astype(float) * scale + offset
-
-
-def _class_names(attrs: Mapping[Any, Any]) -> dict[float, str]:
-    """The names of class codes, by the CF convention."""
-    codes, names = attrs.get("flag_values", ()), str(attrs.get("flag_meanings", "")).split()
-    if isinstance(codes, str):
-        codes = codes.strip("{}[]").replace(",", " ").split()
-    try:
-        return dict(zip(map(float, np.atleast_1d(codes)), names, strict=True))
-    except ValueError:
-        return {}

@@ -2,30 +2,34 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from nspp_geo.adapters.paths import label_of
-from nspp_geo.adapters.raster.bands import open_band
 from nspp_geo.adapters.raster.factors import read_factor
 from nspp_geo.adapters.raster.grid import Canvas
-from nspp_geo.adapters.raster.resampling import find_footprint, place_band, resample
+from nspp_geo.adapters.raster.mosaics import Mosaic, mosaic_label, read_mosaic
+from nspp_geo.adapters.raster.resampling import resample
 from nspp_geo.adapters.vector.windows import ProjectedWindow
+from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
+from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Raster
 from nspp_geo.text.messages import Message
 
 _ROUNDING = 1e-9  # relative: what resampling can add to a constant
+_EXPOSURE = "exposure"  # its name in `nodata`
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Layers:
     """The covariates in the user's units, factors' indicators among them, and the exposure."""
 
     covariates: dict[str, Raster] = field(default_factory=dict)
     exposure: Raster | None = None
-    notes: tuple[Message, ...] = ()
+    notes: list[Message] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
 
 
 def read_covariates(
@@ -34,51 +38,84 @@ def read_covariates(
     exposure: Any,
     window: ProjectedWindow,
     unit: str | None = None,
+    nodata: Mapping[str, Any] | None = None,
 ) -> Layers:
     """Read each source onto one grid, with a finite value in every cell. `unit` is that of a plot."""
-    covariates, factors = covariates or {}, factors or {}
-    if not covariates and not factors and exposure is None:
-        return Layers()
+    covariates, factors, layers = covariates or {}, factors or {}, Layers()
     if repeated := set(covariates) & set(factors):
         raise InputError(Message("covariate.also_a_factor", name=min(repeated)))
+    names = [*covariates, *factors, *[_EXPOSURE] * (exposure is not None)]
+    fills = _fill_values(nodata or {}, names)
+    if not names:
+        return layers
     canvas = Canvas.over(window, unit)
-    rasters: dict[str, Raster] = {}
-    notes: list[Message] = []
+    layers.notes += [
+        Message("raster.nodata_given", name=name, values=_typed(values))
+        for name, values in fills.items()
+        if values
+    ]
     for name, source in covariates.items():
-        rasters[name], added = _read_covariate(name, source, canvas)
-        notes += added
+        layers.covariates[name] = _read_values(name, source, canvas, fills[name], layers, smooth=True)
+        _check_covariate(name, source, layers.covariates[name].values)
     for name, source in factors.items():
-        indicators, added = read_factor(name, source, canvas)
-        rasters |= indicators
-        notes += added
-    weights, added = (None, []) if exposure is None else _read_exposure(exposure, canvas)
-    return Layers(rasters, weights, (*notes, *added))
+        indicators, notes = read_factor(name, source, canvas, fills[name])
+        layers.covariates |= indicators
+        layers.notes += notes
+    if exposure is not None:
+        # Interpolation would leak land into the water beside it.
+        layers.exposure = _read_values(_EXPOSURE, exposure, canvas, fills[_EXPOSURE], layers, smooth=False)
+        _check_exposure(exposure, layers.exposure.values)
+    return layers
 
 
-def _read_covariate(name: str, source: Any, canvas: Canvas) -> tuple[Raster, list[Message]]:
-    raster, notes = _read_values(source, canvas, smooth=True)
-    if np.ptp(raster.values) <= _ROUNDING * np.abs(raster.values).max():
+def _fill_values(nodata: Mapping[str, Any], names: list[str]) -> dict[str, list[float]]:
+    """For each name, the values that the user calls nodata."""
+    try:
+        given = {name: np.ravel(np.asarray(values, float)).tolist() for name, values in nodata.items()}
+    except (AttributeError, TypeError, ValueError):
+        raise InputError(Message("raster.nodata_not_numbers", given=str(nodata))) from None
+    if unknown := [name for name in given if name not in names]:
+        raise InputError(Message("raster.nodata_unknown", name=unknown[0], names=listing(names)))
+    return {name: given.get(name, []) for name in names}
+
+
+def _read_values(
+    name: str, source: Any, canvas: Canvas, nodata: list[float], layers: Layers, *, smooth: bool
+) -> Raster:
+    mosaic = read_mosaic(source, canvas, canvas.grid, nodata, partial(resample, smooth=smooth))
+    known = np.isfinite(mosaic.values)
+    filling = canvas.fill(known, mosaic.pixel, mosaic.label, covariate=name if smooth else None)
+    values = mosaic.values[filling.nearest]
+    layers.notes += mosaic.notes + filling.notes
+    layers.warnings += _stray_values(name, mosaic, values, zero_is_data=not smooth) + filling.warnings
+    return Raster(canvas.grid, values)
+
+
+def _stray_values(name: str, mosaic: Mosaic, values: Floats, *, zero_is_data: bool) -> list[Message]:
+    """Warnings of what look like fill values, where they reach the window."""
+    warnings = []
+    for extremes in mosaic.extremes:
+        strays, low, high = extremes.strays()
+        shown = _typed([value for value in strays if value or not zero_is_data])
+        if shown and (values.min() < low or values.max() > high):
+            place = {"file": mosaic.label, "name": name, "low": low, "high": high}
+            warnings.append(Message("raster.strays", values=shown, example=shown[-1], **place))
+    return warnings
+
+
+def _typed(values: list[float]) -> list[str]:
+    return [f"{value:.12g}" for value in values]
+
+
+def _check_covariate(name: str, source: Any, values: Floats) -> None:
+    if np.ptp(values) <= _ROUNDING * np.abs(values).max():
         raise InputError(
-            Message("covariate.constant", name=name, file=label_of(source), value=raster.values[0, 0])
+            Message("covariate.constant", name=name, file=mosaic_label(source), value=values[0, 0])
         )
-    return raster, notes
 
 
-def _read_exposure(source: Any, canvas: Canvas) -> tuple[Raster, list[Message]]:
-    # Interpolation would leak land into the water beside it.
-    raster, notes = _read_values(source, canvas, smooth=False)
-    lowest, highest = raster.values.min(), raster.values.max()
-    if lowest < 0:
-        raise InputError(Message("exposure.negative", file=label_of(source), lowest=lowest))
-    if highest == 0:
-        raise InputError(Message("exposure.all_zero", file=label_of(source)))
-    return raster, notes
-
-
-def _read_values(source: Any, canvas: Canvas, *, smooth: bool) -> tuple[Raster, list[Message]]:
-    with open_band(source) as opened:
-        band, notes = place_band(opened, canvas.window, canvas.unit)
-        footprint = find_footprint(band, canvas.grid, canvas.window.crs)
-        values = resample(band, footprint, canvas.grid, canvas.window.crs, smooth=smooth)
-    nearest, gap_notes = canvas.fill(np.isfinite(values), 1 / min(footprint.density), band.label)
-    return Raster(canvas.grid, values[nearest]), notes + gap_notes
+def _check_exposure(source: Any, values: Floats) -> None:
+    if values.min() < 0:
+        raise InputError(Message("exposure.negative", file=mosaic_label(source), lowest=values.min()))
+    if values.max() == 0:
+        raise InputError(Message("exposure.all_zero", file=mosaic_label(source)))

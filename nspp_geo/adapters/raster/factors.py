@@ -1,8 +1,9 @@
 """Factors: a class raster or a polygon layer, as one indicator for each class but the commonest."""
 
 import zipfile
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -12,10 +13,10 @@ import shapely
 import xarray as xr
 
 from nspp_geo.adapters.limits import MAX_CLASSES
-from nspp_geo.adapters.paths import is_path, label_of, split_source
-from nspp_geo.adapters.raster.bands import open_band
+from nspp_geo.adapters.paths import as_tiles, is_path, label_of, split_source
 from nspp_geo.adapters.raster.grid import Canvas
-from nspp_geo.adapters.raster.resampling import find_footprint, from_image, grid_transform, place_band, sample
+from nspp_geo.adapters.raster.mosaics import Mosaic, mosaic_label, read_mosaic
+from nspp_geo.adapters.raster.resampling import from_image, grid_transform, sample
 from nspp_geo.adapters.remote.geobr import is_geobr
 from nspp_geo.adapters.vector.attributes import as_text, attribute_columns, column_text, name_columns
 from nspp_geo.adapters.vector.files import VECTOR_SUFFIXES
@@ -31,27 +32,23 @@ _POOL = "rare classes"  # part of a covariate's name, and so of keys and columns
 _SAMPLES = 5  # along the side of a cell
 
 
-class _Classes(NamedTuple):
-    """Class codes on a fine grid, with NaN for none. `pixel` is the source's, in the canvas's cells."""
-
-    codes: Floats
-    names: dict[float, str]
-    pixel: float
-    notes: list[Message]
-
-
-def read_factor(name: str, source: Any, canvas: Canvas) -> tuple[dict[str, Raster], list[Message]]:
+def read_factor(
+    name: str, source: Any, canvas: Canvas, nodata: Sequence[float]
+) -> tuple[dict[str, Raster], list[Message]]:
     """Each indicator NAME=CLASS, as the class's share of each cell; and notes."""
-    label, grid = label_of(source), canvas.grid
+    label, grid = mosaic_label(source), canvas.grid
     fine = Grid(grid.origin, grid.spacing / _SAMPLES, (grid.shape[0] * _SAMPLES, grid.shape[1] * _SAMPLES))
-    classes = (_from_polygons if _is_vector(source) else _from_raster)(source, canvas, fine)
-    blocks = classes.codes.reshape(grid.shape[0], _SAMPLES, grid.shape[1], _SAMPLES).swapaxes(1, 2)
+    if _is_vector(source):
+        classes = _from_polygons(source, canvas, fine)
+    else:
+        classes = read_mosaic(source, canvas, fine, nodata, sample)
+    blocks = classes.values.reshape(grid.shape[0], _SAMPLES, grid.shape[1], _SAMPLES).swapaxes(1, 2)
     samples = blocks.reshape(*grid.shape, -1)
     known = np.isfinite(samples).sum(axis=-1)
-    nearest, gap_notes = canvas.fill(known > 0, classes.pixel, label)
+    nearest, gap_notes, _ = canvas.fill(known > 0, classes.pixel / _SAMPLES, label)
     shares: dict[str, Floats] = {}
     for code in _codes_present(samples[canvas.inside], label):
-        title = classes.names.get(code, as_text(code))
+        title = classes.class_names.get(code, as_text(code))
         shares[title] = shares.get(title, 0) + (samples == code).sum(axis=-1)[nearest] / known[nearest]
     indicators, notes = _indicators(name, shares, canvas, label)
     rasters = {f"{name}={title}": Raster(grid, values) for title, values in indicators.items()}
@@ -59,6 +56,7 @@ def read_factor(name: str, source: Any, canvas: Canvas) -> tuple[dict[str, Raste
 
 
 def _is_vector(source: Any) -> bool:
+    source = as_tiles(source)[0]
     if is_geobr(source):
         return True
     if not is_path(source):
@@ -76,15 +74,11 @@ def _is_vector(source: Any) -> bool:
     )
 
 
-def _from_raster(source: Any, canvas: Canvas, fine: Grid) -> _Classes:
-    with open_band(source) as opened:
-        band, notes = place_band(opened, canvas.window, canvas.unit)
-        footprint = find_footprint(band, fine, canvas.window.crs)
-        codes = sample(band, footprint, fine, canvas.window.crs)
-    return _Classes(codes, band.class_names, 1 / (min(footprint.density) * _SAMPLES), notes)
-
-
-def _from_polygons(source: Any, canvas: Canvas, fine: Grid) -> _Classes:
+def _from_polygons(source: Any, canvas: Canvas, fine: Grid) -> Mosaic:
+    if isinstance(source, list | tuple) and any(map(is_path, source)):
+        source, *others = source
+        if others:
+            raise InputError(Message("factor.several_layers", file=label_of(source)))
     label, layer, column, window = label_of(source), None, None, canvas.window
     if is_path(source) and not is_geobr(source):
         source, column = split_source(source)
@@ -99,7 +93,7 @@ def _from_polygons(source: Any, canvas: Canvas, fine: Grid) -> _Classes:
     # Smaller polygons go on top, so that a reserve shows within the district that holds it.
     if shapes := [(polygons[each], codes[each]) for each in np.lexsort((codes, -shapely.area(polygons)))]:
         rasterio.features.rasterize(shapes, out=image, transform=grid_transform(fine))
-    return _Classes(from_image(image), dict(enumerate(titles)), 0.0, [])
+    return Mosaic(label, from_image(image), class_names=dict(enumerate(titles)))
 
 
 def _class_column(features: gpd.GeoDataFrame, label: str) -> Any:

@@ -1,6 +1,7 @@
 """The grid that all covariates share, and the filling of its gaps."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import rasterio.features
 from scipy import ndimage
@@ -18,8 +19,16 @@ CELLS = 600  # along the longer side of the window's box
 # A gap is a rim while it lies this close to a value, in the source's pixels or in cells.
 _RIM_PIXELS = 1.5
 _RIM_CELLS = 6
-_MAX_RIM_SHARE = 0.15
+_MAX_FILLED_SHARE = 0.15
 _MAX_FAR_SHARE = 0.005  # allows for islets and ponds
+
+
+class Filling(NamedTuple):
+    """For each cell, the nearest one in the window that has a value; and what to say of any gap."""
+
+    nearest: tuple[Integers, ...]
+    notes: list[Message]
+    warnings: list[Message]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,18 +55,23 @@ class Canvas:
         )
         return cls(window, grid, from_image(image) > 0, unit)
 
-    def fill(self, known: Booleans, pixel: float, label: str) -> tuple[tuple[Integers, ...], list[Message]]:
-        """For each cell, the nearest one in the window that has a value; and a note of any gap.
+    def fill(self, known: Booleans, pixel: float, label: str, *, covariate: str | None = None) -> Filling:
+        """How to fill the gaps in some values.
 
         Args:
             pixel: The side of the source's pixels, in cells.
+            covariate: Its name, if they are a covariate's, whose holes are filled too.
         """
-        known = known & self.inside
-        missing = self.inside & ~known
-        share = missing.sum() / self.inside.sum()
-        distances, nearest = ndimage.distance_transform_edt(~known, return_indices=True)
+        missing, cells = self.inside & ~known, self.inside.sum()
+        distances, nearest = ndimage.distance_transform_edt(~(known & self.inside), return_indices=True)
         far = missing & (distances > max(_RIM_PIXELS * pixel, _RIM_CELLS))
-        if share > _MAX_RIM_SHARE or far.sum() > _MAX_FAR_SHARE * self.inside.sum():
-            raise InputError(Message("raster.gap", file=label, share=percent(share)))
-        note = Message("raster.gap_filled", file=label, share=percent(share))
-        return tuple(nearest), [note] if share else []
+        unfilled = far & ~ndimage.binary_fill_holes(known) if covariate else far
+        share = percent(missing.sum() / cells)
+        remedy = Message("covariate.mend_gap", name=covariate) if covariate else Message("raster.mend_gap")
+        if missing.sum() > _MAX_FILLED_SHARE * cells or unfilled.sum() > _MAX_FAR_SHARE * cells:
+            raise InputError(Message("raster.gap", file=label, share=share, remedy=remedy))
+        if far.sum() > _MAX_FAR_SHARE * cells:
+            warning = Message("raster.holes_filled", file=label, share=share, remedy=remedy)
+            return Filling(tuple(nearest), [], [warning])
+        notes = [Message("raster.gap_filled", file=label, share=share)] if missing.any() else []
+        return Filling(tuple(nearest), notes, [])

@@ -15,7 +15,13 @@ from rasterio.transform import Affine
 from rasterio.vrt import WarpedVRT
 
 from nspp_geo.adapters.limits import MAX_RASTER_PIXELS
-from nspp_geo.adapters.projection import WGS84, looks_like_degrees, metres_per_unit, project_points
+from nspp_geo.adapters.projection import (
+    WGS84,
+    in_units_of,
+    looks_like_degrees,
+    metres_per_unit,
+    project_points,
+)
 from nspp_geo.adapters.raster.bands import Band
 from nspp_geo.adapters.vector.windows import ProjectedWindow
 from nspp_geo.errors import InputError
@@ -59,23 +65,27 @@ def from_image(image: Floats) -> Floats:
 def place_band(band: Band, window: ProjectedWindow, unit: str | None) -> tuple[Band, list[Message]]:
     """The band with a CRS, or in metres on a plot; and what was assumed."""
     if window.crs is None:
-        scale = metres_per_unit(band.unit or unit)
-        return replace(band, crs=None, transform=Affine.scale(scale) @ band.transform), []
+        return _scaled(band, None, metres_per_unit(band.unit or unit)), []
     if band.crs is not None:
-        return band, []
+        return _scaled(band, band.crs, in_units_of(band.crs, band.unit)), []
     height, width = band.shape
     centres = _apply(band.transform, np.array([[0.5, 0.5], [width - 0.5, height - 0.5]]))
-    if looks_like_degrees([*centres.min(axis=0), *centres.max(axis=0)]):
+    if band.unit is None and looks_like_degrees([*centres.min(axis=0), *centres.max(axis=0)]):
         crs = pyproj.CRS(WGS84)
     elif window.given_crs is not None and window.given_crs.is_projected:
         crs = window.given_crs
     else:
         raise InputError(Message("raster.no_crs", file=band.label))
-    return replace(band, crs=crs), [Message("raster.crs_assumed", file=band.label, crs=crs.name)]
+    note = Message("raster.crs_assumed", file=band.label, crs=crs.name)
+    return _scaled(band, crs, in_units_of(crs, band.unit)), [note]
 
 
-def find_footprint(band: Band, grid: Grid, crs: pyproj.CRS | None) -> Footprint:
-    """Where a grid lies in a band, with a margin for interpolation."""
+def _scaled(band: Band, crs: pyproj.CRS | None, factor: float) -> Band:
+    return replace(band, crs=crs, transform=Affine.scale(factor) @ band.transform)
+
+
+def find_footprint(band: Band, grid: Grid, crs: pyproj.CRS | None) -> Footprint | None:
+    """Where a grid lies in a band, with a margin for interpolation. None if they do not meet."""
     axes = [np.linspace(edges[0], edges[-1], _PROBES) for edges in map(grid.edges, (0, 1))]
     probes = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 1, 2)
     places = project_points(probes + grid.spacing * np.array([[0, 0], [1, 0], [0, 1]]), crs, band.crs)
@@ -95,7 +105,7 @@ def find_footprint(band: Band, grid: Grid, crs: pyproj.CRS | None) -> Footprint:
         if rows and columns:
             _check_size(len(rows) * len(columns), band.label)
             return Footprint(rows, columns, turn, (down, across))
-    raise InputError(Message("raster.elsewhere", file=band.label))
+    return None
 
 
 def resample(band: Band, footprint: Footprint, grid: Grid, crs: pyproj.CRS | None, *, smooth: bool) -> Floats:

@@ -3,13 +3,14 @@
 import re
 import tempfile
 from contextlib import suppress
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import geopandas as gpd
 
 from nspp_geo.adapters.remote.downloads import download_folder
-from nspp_geo.adapters.vector.attributes import select_features
+from nspp_geo.adapters.vector.attributes import attribute_columns, select_features
 from nspp_geo.adapters.vector.files import read_vector_file
 from nspp_geo.errors import InputError
 from nspp_geo.text.messages import Message
@@ -24,6 +25,9 @@ _FORMS = (
     (r"biomes?(:(?P<biome>[^@:]+))?", "biomes", 2019),
 )
 _CODE_ARGUMENTS = {"state": "code_state", "municipality": "code_muni"}
+# IBGE's own columns, which a boundary that was downloaded by hand has.
+_IBGE_BIOMES = {"bioma": "name_biome", "nm_bioma": "name_biome", "cd_bioma": "code_biome"}
+_IBGE_CODES = {"sigla_uf": "[A-Z]{2}", "cd_uf": r"\d{2}", "cd_mun": r"\d{7}"}
 
 
 class _Request(NamedTuple):
@@ -46,7 +50,7 @@ def read_geobr(source: str) -> gpd.GeoDataFrame:
     """The features that a geobr name stands for, downloaded on first use."""
     request = _parse(source)
     if request.path.exists():
-        features = read_vector_file(request.path, None, "Polygon")
+        features = _as_from_geobr(read_vector_file(request.path, None, "Polygon"), request, source)
     else:
         features = _download(request, source)
         with suppress(OSError, RuntimeError):  # a cache that cannot be written only costs time
@@ -55,6 +59,16 @@ def read_geobr(source: str) -> gpd.GeoDataFrame:
         return features
     column = "code_biome" if request.biome.isdigit() else "name_biome"
     return select_features(features, {column: request.biome}, source)
+
+
+def _as_from_geobr(features: gpd.GeoDataFrame, request: _Request, source: str) -> gpd.GeoDataFrame:
+    """A file from IBGE names its biomes otherwise, and may hold all of Brazil."""
+    for column in attribute_columns(features):
+        if column.lower() in _IBGE_BIOMES and _IBGE_BIOMES[column.lower()] not in features:
+            features = features.rename(columns={column: _IBGE_BIOMES[column.lower()]})
+        elif column.lower() in _IBGE_CODES and re.fullmatch(_IBGE_CODES[column.lower()], request.code):
+            features = select_features(features, {column: request.code}, source)
+    return features
 
 
 def _parse(source: str) -> _Request:
@@ -79,8 +93,14 @@ def _download(request: _Request, source: str) -> gpd.GeoDataFrame:
         return reader(year=request.year, simplified=False, show_progress=False, **code)
     except ValueError as error:
         raise InputError(Message("geobr.not_offered", name=source, year=request.year, cause=error)) from error
-    except Exception as error:  # ConnectionError, or duckdb's own errors when it cannot fetch an extension
+    except ConnectionError as error:  # what geobr makes of every failed request
         raise InputError(Message("geobr.offline", name=source, cause=error, remedy=by_hand)) from error
+    except Exception as error:
+        versions = [f"{package} {version(package)}" for package in ("geobr", "duckdb")]
+        cause = f"{type(error).__name__}: {error}"
+        raise InputError(
+            Message("geobr.failed", name=source, versions=versions, cause=cause, remedy=by_hand)
+        ) from error
 
 
 def _keep(features: gpd.GeoDataFrame, path: Path) -> None:

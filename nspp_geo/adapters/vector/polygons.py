@@ -34,6 +34,15 @@ def repair(geometry: shapely.Geometry | None) -> shapely.Geometry:
     return whole if whole.is_valid else shapely.make_valid(whole, method="structure", keep_collapsed=False)
 
 
+def jump_widths(geometries: Any) -> Floats:
+    """The degrees of longitude that each edge spans which `unwrap` takes the short way round."""
+    bounds = shapely.bounds(geometries)
+    rings = shapely.get_rings(polygon_parts(geometries[bounds[:, 2] - bounds[:, 0] > 180]))
+    coordinates, owners = shapely.get_coordinates(rings, return_index=True)
+    widths = np.abs(np.diff(coordinates[:, 0]))[np.diff(owners) == 0]
+    return widths[(widths > 180) & ~np.isclose(widths, 360)]
+
+
 def unwrap(geometry: shapely.Geometry) -> shapely.Geometry:
     """Redraw rings in degrees that jump from 180° to −180°, so that they run on past 180°."""
     west, _, east, _ = shapely.bounds(geometry)

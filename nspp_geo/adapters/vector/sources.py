@@ -14,6 +14,7 @@ from nspp_geo.adapters.paths import is_path, label_of, split_source
 from nspp_geo.adapters.projection import (
     WGS84,
     check_proj,
+    in_units_of,
     is_local,
     looks_like_degrees,
     parse_crs,
@@ -23,7 +24,7 @@ from nspp_geo.adapters.remote.geobr import is_geobr, read_geobr
 from nspp_geo.adapters.spatstat import R_SUFFIXES, read_spatstat_features
 from nspp_geo.adapters.vector.attributes import select_features
 from nspp_geo.adapters.vector.files import read_vector_file
-from nspp_geo.adapters.vector.polygons import clean_polygons
+from nspp_geo.adapters.vector.polygons import clean_polygons, jump_widths
 from nspp_geo.errors import InputError
 from nspp_geo.text.messages import Message
 
@@ -47,9 +48,18 @@ def read_features(
 
 
 def read_polygons(
-    source: Any, *, layer: str | None = None, where: Mapping[str, Any] | None = None, crs: Any = None
+    source: Any,
+    *,
+    layer: str | None = None,
+    where: Mapping[str, Any] | None = None,
+    crs: Any = None,
+    long_way: bool = False,
 ) -> gpd.GeoDataFrame:
-    """As `read_features`, but only the features with an area, repaired. A spatstat ppp gives its window."""
+    """As `read_features`, but only the features with an area, repaired. A spatstat ppp gives its window.
+
+    An edge that spans over 180° is taken the short way round, unless `long_way`. `attrs["jump"]` is the least
+    span of such edges, or None.
+    """
     label = label_of(source)
     features = _read(source, layer, where, crs, "Polygon")
     if features.empty:
@@ -58,7 +68,8 @@ def read_polygons(
     check_vertices(drawn, label)
     if not np.isfinite(shapely.get_coordinates(drawn)).all():
         raise InputError(Message("vector.not_numbers", file=label))
-    polygons = clean_polygons(drawn, features.crs)
+    jumps = jump_widths(drawn) if features.crs is not None and features.crs.is_geographic else np.empty(0)
+    polygons = clean_polygons(shapely.segmentize(drawn, 90) if long_way else drawn, features.crs)
     has_area = shapely.area(polygons) > 0
     if not has_area.any():
         found = sorted(set(features.geom_type.dropna())) or [Message("vector.empty_shapes")]
@@ -70,7 +81,7 @@ def read_polygons(
         notes.append(Message("vector.left_out", file=label, features=skipped))
     features[features.geometry.name] = gpd.GeoSeries(polygons, features.index, features.crs)
     kept = features[has_area]
-    kept.attrs = {**features.attrs, "notes": notes}
+    kept.attrs = {**features.attrs, "notes": notes, "jump": jumps.min() if len(jumps) else None}
     return kept
 
 
@@ -84,6 +95,8 @@ def _read(
     features = select_features(features, where or {}, label).reset_index(drop=True)
     settled, notes = (None, []) if is_local(crs) else _settle_crs(features, parse_crs(crs), label)
     features = features.set_crs(settled, allow_override=True)
+    if settled is not None and (factor := in_units_of(settled, attrs.get("unit"))) != 1:
+        features = features.set_geometry(features.scale(factor, factor, origin=(0, 0)))
     features.attrs = {"notes": notes, "unit": attrs.get("unit")}
     return features
 

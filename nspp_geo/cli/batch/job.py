@@ -3,16 +3,20 @@
 import glob
 import hashlib
 import json
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from nspp_geo.adapters.paths import files_among
 from nspp_geo.errors import InputError
 from nspp_geo.text.messages import Message
 
 RECORD = ".job.json"
 RECORD_VERSION = 1
+
+_NUMBER = re.compile(r"-?\d*\.?\d+(e[-+]?\d+)?")  # the value that fills a mosaic's gaps
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,7 @@ class Job:
         return hashlib.sha256(json.dumps([self.flags, contents], sort_keys=True).encode()).hexdigest()
 
     def _whole(self, source: str) -> str:
-        if source.lower().startswith("geobr:"):
+        if source.lower().startswith("geobr:") or _NUMBER.fullmatch(source):
             return source
         return str(self.base / Path(source.replace("\\", "/")).expanduser())
 
@@ -102,12 +106,10 @@ def file_digest(file: Path) -> str:
 
 
 def _files_of(source: str) -> list[Path]:
-    """The files that make up a source, which may end in :BAND or :COLUMN. None for a download."""
+    """The files that make up a source, which may end in :BAND or :MEMBER. None for a download."""
     if source.lower().startswith("geobr:"):
         return []
-    path = Path(source)
-    while not path.exists() and ":" in path.name:
-        path = path.with_name(path.name.rpartition(":")[0] or "?")
+    path, *_ = files_among([source]) or [Path(source)]
     if path.is_dir():
         return sorted(file for file in path.rglob("*") if file.is_file())
     companions = [path.with_suffix(suffix) for suffix in (".dbf", ".prj", ".cpg", ".tfw")]

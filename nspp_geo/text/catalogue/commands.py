@@ -7,7 +7,6 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "option.not_whole": "{option} must be a whole number from {least} to {most:,}, not {given!r}.",
     "flag.not_a_filter": "{option} takes COLUMN=VALUE, and {given!r} is not of that form.",
     "flag.not_a_layer": "{option} takes NAME=FILE, and {given!r} is not of that form.",
-    "flag.name_repeated": "{option} gives the name {name!r} twice. Give each its own.",
     "flag.no_file": "{option} {name}= names no file. Write it straight after the equals sign.",
     "flag.not_a_range": "{@range} takes metres, as 5000 or 2000:50000, not {given!r}.",
     # Fits

@@ -21,12 +21,26 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "{file} spans more than a hemisphere, which no flat map holds. Pick a part of it with "
         "{@window_where}."
     ),
+    "window.short_way": (
+        "{file} has an edge that spans {span:g}° of longitude. It was taken the short way round, across the "
+        "antimeridian, which leaves {outside:,} of {points:,} points outside. To settle it, add a vertex "
+        "midway along each such edge."
+    ),
+    "window.long_way": (
+        "{file} has an edge that spans {span:g}° of longitude. It was taken as drawn, and not across the "
+        "antimeridian, since that way holds more of the points. To settle it, add a vertex midway along "
+        "each such edge."
+    ),
+    "window.crosses": "{file} was read as crossing the antimeridian.",
     "file.no_name": "A file with no name does not exist. Check the name and the folder.",
     "file.is_url": "{url} does not exist. Download it, and pass the file.",
     "file.absent": "{file} does not exist. Check the name and the folder.",
     "file.object": "The {kind}",
     "file.not_unpacked": "{file} cannot be unpacked ({cause}). Download it again, or unpack it yourself.",
     "file.no_member": "{file} holds no file ending in {suffixes:listed}. Pass one that does.",
+    "file.several_members": (
+        "The archive has {member:quoted} in the folders {folders}. Name it with its folder."
+    ),
     "crs.unknown": (
         '{@crs:{given}} is not a known map CRS. Give a code such as EPSG:4326, or "local" for a plot.'
     ),
@@ -52,7 +66,9 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "again, or export it as a GeoTIFF."
     ),
     "raster.other_object": "{file} is not a raster. Pass a path, or an xarray array with coordinates.",
-    "raster.several_files": "{file} holds several rasters: {names}. Unpack it, and pass one.",
+    "raster.several_files": (
+        '{file} holds several rasters: {names}. Name one after a colon, as in "{file}:{example}".'
+    ),
     "raster.not_placed": "{file} does not say where it lies. Georeference it, and save it as a GeoTIFF.",
     "raster.stacked": "{file} varies along {dimensions:listed}. Select one layer of it with xarray.",
     "raster.pick_variable": "{file}: name one of its variables, as PATH:VARIABLE. It has {variables:listed}.",
@@ -63,7 +79,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "raster.uneven": "{file} is not evenly spaced along {dimension}. Resample it to a regular grid.",
     "raster.gap": (
         "{file} has no value on {share} of the window, which is too much to fill from the nearest values. "
-        "Give those places a value, or cut the window to the part that is covered."
+        "{remedy}"
     ),
     "raster.gap_filled": "{file} has no value on {share} of the window, which took the nearest values.",
     "raster.no_crs": (
@@ -72,9 +88,29 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     ),
     "raster.crs_assumed": "{file} states no CRS, so it was read as {crs}.",
     "raster.elsewhere": "{file} does not overlap the window. Check its CRS, or pass one that covers it.",
+    "raster.mosaic_of": "The mosaic of {first}",
+    "raster.mosaic": (
+        "{first} is the first of {rasters} rasters in a mosaic. Where they overlap, the earlier one counts."
+    ),
+    "raster.gap_given": "{file} takes the value {value:g} where it has none.",
+    "raster.holes_filled": (
+        "{file} has no value on {share} of the window, in holes such as lakes, which took the nearest "
+        "values. {remedy}"
+    ),
+    "raster.mend_gap": "Give those places a value, or cut the window to the part that is covered.",
+    "raster.strays": (
+        "{file} holds {values:joined}, far outside its other values, which run from {low:.6g} to "
+        "{high:.6g}. If that marks missing data, the fit will be wrong: say so with {@nodata} "
+        '"{name}={example}".'
+    ),
+    "raster.nodata_given": "{name}: took {values:joined} as nodata.",
+    "raster.nodata_unknown": "{@nodata} names {name:quoted}, which is no raster. Name one of {names}.",
+    "raster.nodata_not_numbers": (
+        '{@nodata} takes a name and a number, as in "elevation=-999", not {given:quoted}.'
+    ),
     "exposure.negative": (
         "The exposure ({file}) has negative values, down to {lowest:g}. Pass a raster that is 0 where no "
-        "event can happen, and above 0 elsewhere."
+        'event can happen, and above 0 elsewhere. Name any fill value as in {@nodata} "exposure=-999".'
     ),
     "exposure.all_zero": (
         "The exposure ({file}) is 0 all over the window. Pass a raster that is 0 where no event can happen, "
@@ -88,12 +124,9 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "download.status": "the server answered {status}",
     "download.no_connection": "the connection failed",
     "r.no_such_object": (
-        "{file} holds no spatstat {kinds:alternatives} named {name:quoted}. Save one from R. Its spatstat "
-        "objects: {held}."
+        "{file} holds no {kinds:alternatives} named {name:quoted}. Save one from R. It holds: {held}."
     ),
-    "r.no_object": (
-        "{file} holds no spatstat {kinds:alternatives}. Save one from R. Its spatstat objects: {held}."
-    ),
+    "r.no_object": "{file} holds no {kinds:alternatives}. Save one from R. It holds: {held}.",
     "r.other_unit": "{file} is measured in {unit}. Give {@unit:{unit}}.",
     "r.several_objects": (
         '{file} holds several {kind} objects: {names:listed}. Name one, as in "{name}:{example}".'
@@ -138,6 +171,10 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "not degrees: {remedy}"
     ),
     "vector.no_crs": "{file} has coordinates that are not degrees, and states no CRS for them. {remedy}",
+    "vector.cut_by_server": (
+        "The server cut the download {file} short: it holds only one page of the features. Export the whole "
+        "layer from the site, or download smaller areas or periods and give them all."
+    ),
     "zones.unnamed": "Zone {number}",
     "limit.unpacked": (
         "{file} unpacks to more than the limit of {gigabytes:g} GB. Pass only the file, the area or the "
@@ -164,6 +201,11 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "The covariate {name} ({file}) is constant in the window, at {value:g}, so it can explain nothing. "
         "Leave it out, or pick another band."
     ),
+    "covariate.mend_gap": (
+        "To give those places values, name more rasters or a number after it, as in {@covariates} "
+        '"{name}=0". Or cut the window to the part that is covered.'
+    ),
+    "covariate.range": "Covariate:  {name}, from {low:.6g} to {high:.6g}, with mean {mean:.6g}",
     "factor.pick_column": "{file}: name the column of classes, as PATH:COLUMN. It has {columns:listed}.",
     "factor.baseline": "Each class of {name} is compared with {baseline}, on {share} of the window.",
     "factor.pooled": (
@@ -173,6 +215,9 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "The factor {name} ({file}) has one class, {only}, on {share} of the window, so it can explain "
         "nothing. Leave it out."
     ),
+    "factor.several_layers": (
+        "{file} holds polygons, and only rasters make a mosaic. Merge a factor's polygons into one layer."
+    ),
     "geobr.unknown_name": (
         "{name} is not a geobr name. Give a state (geobr:MT), a municipality's code (geobr:5103403), a "
         "state's municipalities (geobr:municipalities:MT) or a biome (geobr:biome:Cerrado)."
@@ -181,12 +226,18 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "Download the boundary from https://www.ibge.gov.br/geociencias/downloads-geociencias.html and save "
         "it as the GeoPackage {path}"
     ),
-    "geobr.not_installed": "{name} needs geobr. Install it: pip install geobr. Or do without it. {remedy}",
+    "geobr.not_installed": (
+        '{name} needs geobr. Install it: pip install geobr "duckdb<2". Or do without it. {remedy}'
+    ),
     "geobr.not_offered": (
         "geobr does not have {name} for {year}: {cause} Check the code, or name another year, as in "
         "geobr:MT@2010."
     ),
     "geobr.offline": (
         "{name} could not be downloaded ({cause}). Connect and run again, or do it by hand. {remedy}"
+    ),
+    "geobr.failed": (
+        "geobr failed to read {name} ({cause}), with {versions:joined}. Install versions that work "
+        'together: pip install geobr "duckdb<2". Or do without it. {remedy}'
     ),
 }

@@ -31,6 +31,15 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "table.array_shape": "The points have shape {shape}. Give one row of x and y for each point.",
     "table.no_column": "{file} has no column {column:quoted}. Give {option} one of {columns}.",
     "table.repeated_column": "{file} has several columns named {column:quoted}. Rename all but one.",
+    "table.unquoted": (
+        "{file} has a quotation mark that is never closed, so all such marks were taken as text."
+    ),
+    "table.row_names": (
+        "{file} has one name fewer than it has columns, so its first column was taken as R's row names."
+    ),
+    "table.broken_json": "{file} is not sound JSON ({cause}). Download or export it again.",
+    "table.no_member": "{file} holds no file {member:quoted}. Name one of {members}.",
+    "table.skipped_members": "Left out {members} in {file}, as not being the table of points.",
     "caution.gaps": (
         "The dates have {count} long gap, {days:,} days in all. The longest has no row from {first} to "
         "{last}. If data are missing, the map is too low: download those days, or choose a period with "
@@ -77,6 +86,15 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     ),
     "rows.mend_shapes": "Give events as points, such as the shapes' centroids, and a boundary as {@window}.",
     "rows.mend_impossible": "Check {@crs}.",
+    "rows.zeros": "coordinates of 0, 0",
+    "rows.future": "a date in the future",
+    "rows.placeholder": "a date that programs write for an unknown one",
+    "rows.absences": (
+        "{file}: dropped {count} row whose {column:quoted} marks an absence. A {@where} on that column "
+        "overrides this.",
+        "{file}: dropped {count:,} rows whose {column:quoted} marks an absence. A {@where} on that column "
+        "overrides this.",
+    ),
     "fires.static_dropped": (
         "{file}: dropped {count} row that FIRMS marks as a volcano, a factory or a gas flare. {@where} "
         '"type>=0" keeps them.',
@@ -85,6 +103,20 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     ),
     "fires.provider": "{file} holds fire detections from {provider}.",
     "fires.not_a_plot": "{file} is a fire file in degrees, not a plot. Leave out {@crs:local}.",
+    "fires.untyped": (
+        '{count} row has no "type", which FIRMS gives only in its archive, so factories and gas flares may '
+        "count as fires. {finding}",
+        '{count:,} rows have no "type", which FIRMS gives only in its archive, so factories and gas flares '
+        "may count as fires. {finding}",
+    ),
+    "fires.no_archive": "To find them, give the archive for the area too.",
+    "fires.on_static_sources": (
+        '{count} of these rows lies within {km:g} km of a static source in the archive: {@where} "type=0" '
+        "drops such rows.",
+        '{count:,} of these rows lie within {km:g} km of a static source in the archive: {@where} "type=0" '
+        "drops such rows.",
+    ),
+    "fires.off_static_sources": "None of these rows lies within {km:g} km of a static source in the archive.",
     "dates.needed_by_period": (
         "{file} has no readable dates, which {@start} and {@end} need. Name their column with {@time}: it "
         "has {columns}."
@@ -116,6 +148,32 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "of dates such as 2025-08-31."
     ),
     "dates.disagree": "{file} has different dates in the columns {columns:listed}. Choose one with {@time}.",
+    "dates.year_is_last": (
+        "{column} holds {example}, which has its year last. Use {@date_order:dmy} or {@date_order:mdy}."
+    ),
+    "dates.ambiguous_short": (
+        "{column} holds dates such as {example}, where the day, the month or the year could be first. Say "
+        "which with {@date_order:dmy}, {@date_order:mdy} or {@date_order:ymd}."
+    ),
+    "dates.year_may_be_first": (
+        "{column} holds dates such as {example}, whose year seems to be first. Say which it is with "
+        "{@date_order:ymd} or {@date_order:{order}}."
+    ),
+    "dates.taken": "{file}: took the dates from {columns:listed}.",
+    "dates.partial": (
+        "{file} has {count} row with only a year, a month or a range of dates. It counts on its first day.",
+        "{file} has {count:,} rows with only a year, a month or a range of dates. Each counts on its first "
+        "day.",
+    ),
+    "dates.rivals": (
+        "{file} has other dates in {rivals:listed}, besides those taken from {column:quoted}. If those say "
+        "when the events happened, name their column with {@time}."
+    ),
+    "dates.unused": (
+        "{file} seems to have dates in {columns:listed}. To use them, name their column with {@time}."
+    ),
+    "dates.future": "{found}. Check the dates: a year of two digits is read as 1969 to 2068.",
+    "dates.placeholder": "{found}. Empty those cells, or leave them out with {@start}.",
     "filter.both": "{one} and {other}",
     "filter.unmatched": (
         "No row of {file} has {values:listed} in its column {column:quoted}, which holds {held}. Check the "
@@ -189,6 +247,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "dropped.before": "before the period",
     "dropped.after": "after the period",
     "dropped.merged": "merged into another event",
+    "dropped.absent": "an absence",
     "coordinates.plot_in_placed_window": (
         "There is a CRS for the window but {file} is a plot with none, so they cannot be laid together. "
         "Give the true CRS with {@crs}, or use {@crs:local} for both."
@@ -215,6 +274,32 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "coordinates.swapped_for_window": (
         "{file} has {share:.0%} of its points in the window, and would have {swapped:.0%} with x and y the "
         "other way round: the columns look swapped. {remedy}"
+    ),
+    "coordinates.own_crs": (
+        "{file}: read {count} row in the zone or CRS that its column {column:quoted} gives "
+        "({labels:listed}), and not in that of {@crs}. If that column means something else, rename it.",
+        "{file}: read {count:,} rows in the zone or CRS that its column {column:quoted} gives "
+        "({labels:listed}), and not in that of {@crs}. If that column means something else, rename it.",
+    ),
+    "coordinates.unknown_crs": (
+        "{file} has {label:quoted} in its column {column:quoted}, which is no UTM zone or EPSG code. Mend "
+        "it, or rename the column to use {@crs} for all rows."
+    ),
+    "coordinates.zones_without_utm": (
+        "{file} has several zones in its column {column:quoted}, and {crs} is not a UTM zone. Save each "
+        'zone\'s rows apart, or add a column "epsg".'
+    ),
+    "coordinates.y_first": (
+        "{file}: took {column:quoted} as latitude, then longitude. For the other order, name that column "
+        '"lon_lat".'
+    ),
+    "coordinates.x_first": (
+        "{file}: took {column:quoted} as longitude or x, then latitude or y. For the other order, name that "
+        'column "lat_lon".'
+    ),
+    "coordinates.projected": "{file}: took {columns:listed} as coordinates in {crs}.",
+    "coordinates.null_island": (
+        "{found}. That is what programs write for an unknown place, so such rows were dropped."
     ),
     "reading.same_column": (
         "{@x} and {@y} both name {column:quoted}. Name two columns, or give {@x} alone for WKT."

@@ -1,7 +1,13 @@
+import csv
+import io
+
 import geopandas
 import pytest
 import shapely
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
+from nspp_geo.adapters.projection import project_points
 from nspp_geo.errors import InputError
 
 UTM = "EPSG:32721"  # 500000, 8500000 lies at PLACE
@@ -98,3 +104,99 @@ def test_faulty_rows_are_counted_and_pointed_out(read):
         "impossible coordinates": 1,
     }
     assert "row 5 (lon '#REF!', lat '2')" in account["warnings"][2]
+
+
+def angle(value, sides):
+    minutes, seconds = divmod(round(abs(value) * 3600, 3), 60)
+    return f"{minutes // 60:.0f}°{minutes % 60:.0f}'{seconds:.3f}\"{sides[value < 0]}"
+
+
+PAIRS = [
+    ("Location", "({lat:.6f}, {lon:.6f})".format),
+    ("Geo Point", "{lat:.6f},{lon:.6f}".format),
+    ("onde", lambda lon, lat: f"{lat:.6f}; {lon:.6f}".replace(".", ",")),
+    ("gps", "{lat:.6f} {lon:.6f} 310.5 4.0".format),
+    ("address", "12 Mill St (rear)\n({lat:.6f}, {lon:.6f})".format),
+    ("lon_lat", "{lon:.6f} {lat:.6f}".format),
+    ("Lat, Long", "{lat:.6f}, {lon:.6f}".format),
+    ("coordinates", "[{lon:.6f}, {lat:.6f}]".format),
+    (".geo", '{{"type":"Point","coordinates":[{lon:.6f},{lat:.6f}]}}'.format),
+    ("place", lambda lon, lat: f"{angle(lat, 'NS')} {angle(lon, 'EW')}"),
+    ("place", lambda lon, lat: f"{'EW'[lon < 0]} {abs(lon):.6f}, {'NS'[lat < 0]} {abs(lat):.6f}"),
+    ("shape", "POINT ({lon:.6f} {lat:.6f})".format),
+    (
+        "geom",
+        lambda lon, lat: shapely.to_wkb(
+            shapely.set_srid(shapely.Point(lon, lat), 4326), True, include_srid=True
+        ),
+    ),
+]
+SEEDED = settings(derandomize=True, max_examples=12, deadline=None, suppress_health_check=list(HealthCheck))
+
+
+@pytest.mark.parametrize(("name", "spell"), PAIRS, ids=[name for name, _ in PAIRS])
+@SEEDED
+@given(lon=st.integers(-17_900, 17_900), lat=st.integers(-8900, 8900), separator=st.sampled_from(",;\t"))
+def test_one_column_may_hold_both_coordinates(read, name, spell, lon, lat, separator):
+    lon, lat, text = lon / 100 + 0.003, lat / 100 + 0.004, io.StringIO()
+    csv.writer(text, delimiter=separator).writerows([["id", name], [1, spell(lon=lon, lat=lat)], [2, ""]])
+    account = read(text.getvalue())
+    assert account["centroid"] == pytest.approx([lon, lat], abs=1e-6)
+    assert account["dropped"] == {"no coordinates": 1}
+
+
+def test_the_order_of_a_pair_follows_the_evidence_and_is_said(read):
+    assert read("id;where\n1;151.2, -33.9")["centroid"] == [151.2, -33.9]
+    assert read("id;where\n1;500000.1, 8500000.1", crs=UTM)["centroid"] == PLACE
+    for cell, order in (("-12.2, -55.5", "as latitude, then"), ("-55.5, -12.2", "as longitude")):
+        account = read(f"id;where\n1;{cell}", window=WINDOW)
+        assert account["centroid"] == pytest.approx([-55.5, -12.2])
+        assert any(order in note for note in account["notes"])
+
+
+@pytest.mark.parametrize("text", ["a,b\n1.5,2.5", "a b\n1.5 2.5", "id;size\n1;12,5", "id;score\n1;3, 4"])
+def test_other_numbers_are_no_pairs(read, text):
+    with pytest.raises(InputError, match="no columns that are named like coordinates"):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("name", "labels"),
+    [
+        ("utm_zone", (21, 22)),
+        ("Fuso", ("21S", "22 S")),
+        ("zone", ("21L", "22L")),
+        ("huso", ("", 22.0)),
+        ("EPSG", (32721, 32722)),
+    ],
+)
+@SEEDED
+@given(west=st.floats(-59, -54.1), east=st.floats(-53.9, -49), lat=st.floats(-15, -9))
+def test_each_row_is_read_in_its_own_zone(read, name, labels, west, east, lat):
+    places = project_points([west, lat], 4326, 32721)[0], project_points([east, lat], 4326, 32722)[0]
+    text = f"{name},x,y\n" + "".join(
+        f"{label},{x},{y}\n" for label, (x, y) in zip(labels, places, strict=True)
+    )
+    account = read(text, crs=UTM)
+    assert account["centroid"] == pytest.approx([(west + east) / 2, lat], abs=1e-6)
+    assert name in account["warnings"][0]
+
+
+def test_zones_may_lie_on_both_sides_of_the_equator(read):
+    text = "utm_zone,x,y\n21N,500000,100000\n21S,500000,9900000"
+    assert read(text, crs=UTM)["centroid"] == pytest.approx([-57, 0], abs=1e-6)
+
+
+@pytest.mark.parametrize("zones", [(1, 2), (21, 4), ("north", 21)])
+def test_a_surveys_zones_are_not_utm_zones(read, zones):
+    assert read("zone,x,y\n{},500000,8500000\n{},500000,8500000".format(*zones), crs=UTM)["centroid"] == PLACE
+
+
+@pytest.mark.parametrize(
+    ("text", "crs"), [("lon,lat\n0.0,-0\n-57,-13.5685", None), ("x,y\n0,0\n500000,8500000", UTM)]
+)
+def test_zeros_are_no_place_except_on_a_plot(read, text, crs):
+    account = read(text, crs=crs)
+    assert (account["centroid"], account["dropped"]) == (PLACE, {"no coordinates": 1})
+    assert "0, 0" in account["warnings"][0]
+    assert read(text, crs="local")["events"] == read("lon,lat\n0,51.5\n-78,0")["events"] == 2

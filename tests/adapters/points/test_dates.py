@@ -1,8 +1,13 @@
+import re
+from datetime import date
+
 import numpy as np
 import pytest
 import shapely
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
-from nspp_geo.adapters.loading import load
+from nspp_geo.adapters.loading import load, read_study
 from nspp_geo.errors import InputError
 
 
@@ -107,3 +112,109 @@ def test_a_period_includes_all_of_its_last_day(read):
 def test_a_period_that_cannot_be_used_is_refused(read, text, options, message):
     with pytest.raises(InputError, match=message):
         read(text, **options)
+
+
+def days_of(write, cells, header="date", **options):
+    study = read_study(write(table(*cells, header=header)), shapely.box(-1, 0, 60, 2), **options)
+    return [time.date() for time in study.times.tolist()]
+
+
+DAYS = st.lists(st.dates(date(1700, 1, 1), date(2025, 12, 31)), min_size=1, max_size=8)
+RECENT_DAYS = st.lists(st.dates(date(1969, 1, 1), date(2025, 12, 31)), min_size=1, max_size=8)
+SEEDED = settings(derandomize=True, max_examples=12, deadline=None, suppress_health_check=list(HealthCheck))
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "%Y-%m",
+        "%Y/%m",
+        "%Y%m",
+        "%m/%Y",
+        "%b %Y",
+        "%B, %Y",
+        "%Y-%b",
+        "%YM%m",
+        "%Y-%m/2026-01",
+        "%Y",
+        "%Y/2026",
+    ],
+)
+@SEEDED
+@given(days=DAYS)
+def test_a_month_or_a_year_counts_on_its_first_day(write, form, days):
+    has_month = form not in ("%Y", "%Y/2026")
+    expected = sorted(date(day.year, day.month if has_month else 1, 1) for day in days)
+    assert days_of(write, [f"{day:{form}}" for day in days]) == expected
+
+
+@pytest.mark.parametrize(
+    "form", ["%Y-%m-%d/2026-01-02", "%Y-%m-%dT10:00Z/2026-01-02T12:00Z", "%Y-%m-%d/31", "%Y%m%d1705"]
+)
+@SEEDED
+@given(days=RECENT_DAYS)
+def test_a_range_counts_on_its_first_day_and_a_compact_time_is_no_unix_time(write, form, days):
+    assert days_of(write, [f"{day:{form}}" for day in days]) == sorted(days)
+
+
+@pytest.mark.parametrize("form", ["%y/%m/%d", "%y-%m-%d", "%y.%m.%d", "%y%m%d", "%y-%b-%d", "%y/%m/%d 10:30"])
+@SEEDED
+@given(days=RECENT_DAYS)
+def test_the_year_may_be_first_in_two_digits(write, form, days):
+    assert days_of(write, [f"{day:{form}}" for day in days], date_order="ymd") == sorted(days)
+
+
+@pytest.mark.parametrize("ticks", [1, 10**3, 10**6, 10**9])
+@SEEDED
+@given(days=st.lists(st.dates(date(1850, 1, 1), date(2025, 12, 31)), max_size=3))
+def test_unix_times_may_be_negative_or_near_1970(write, ticks, days):
+    days = [
+        day for day in [*days, date(1969, 6, 1), date(1985, 1, 1)] if abs((day - date(1970, 1, 1)).days) > 1
+    ]
+    cells = [(day - date(1970, 1, 1)).days * 86_400 * ticks for day in days]
+    assert days_of(write, cells) == sorted(days)
+
+
+@pytest.mark.parametrize(
+    "cells", [("24/05/01", "24/05/20"), ("98-05-01", "99-06-20"), ("23-May-02", "23-Jun-15")]
+)
+def test_a_year_that_seems_to_be_first_stops_the_reading(read, cells):
+    with pytest.raises(InputError, match='date_order="ymd"'):
+        read(table(*cells))
+
+
+def test_a_short_year_that_is_plainly_last_needs_no_option(read):
+    assert read(table("14/05/24", "20/05/24"))["first"] == "2024-05-14"
+    with pytest.raises(InputError, match="has its year last"):
+        read(table("14/05/2024"), date_order="ymd")
+
+
+def test_a_year_and_a_month_serve_a_period(read):
+    text = table("2024;5", "2024;7", header="year;month")
+    account = read(text, end="2024-06-30")
+    assert (account["events"], account["first"], read(text)["first"]) == (1, "2024-05-01", None)
+    assert any("2 rows with only a year, a month" in note for note in account["notes"])
+
+
+def test_a_time_of_day_is_no_year(read):
+    assert read(table(1705, 1830, header="time"))["first"] is None
+
+
+def test_the_account_names_the_date_column_and_its_rivals(read):
+    def two(header):
+        return table("2024-05-01;2024-05-10", header=header)
+
+    assert any(re.search("dates from .fire_date.", note) for note in read(two("fire_date;seen"))["notes"])
+    assert re.search("other dates in .seen.", read(two("fire_date;seen"))["warnings"][0])
+    assert read(two("date;seen"))["warnings"] == []
+    assert any(re.search("seems to have dates in .begun.", note) for note in read(two("begun;seen"))["notes"])
+    with pytest.raises(InputError, match=r"OUT_DATE.*IGNITION"):
+        read(two("IGNITION;OUT_DATE"), start="2024-01-01")
+
+
+@pytest.mark.parametrize(
+    ("odd", "fault"), [("2205-05-01", "in the future"), ("1900-01-01", "an unknown one")]
+)
+def test_an_impossible_date_is_named(read, odd, fault):
+    (warning,) = read(table("2024-05-01", odd))["warnings"]
+    assert re.search(f"{fault}.*row 3.*{odd}", warning)

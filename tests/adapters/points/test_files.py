@@ -2,10 +2,12 @@
 
 import gzip
 import io
+import json
 import zipfile
 from datetime import datetime
 
 import openpyxl
+import pandas as pd
 import pytest
 
 from nspp_geo.adapters import limits
@@ -80,11 +82,20 @@ SAVED = {
     "trailing separators": HEADER + ROWS.replace("\n", ",\n"),
     "header repeated": CLEAN.replace("Cuiabá", HEADER + "Cuiabá"),
     "line break in a cell": CLEAN.replace("Cuiabá", '"Cuiabá,\nMT"'),
+    "stray quotation mark": CLEAN.replace("São", '"São'),
+    "two stray quotation marks": CLEAN.replace("Poconé", '"Poconé').replace("Cuiabá", 'Cuiabá"'),
+    "R's row names": '"município" "lon" "lat" "date"\n'
+    + "".join('"{}" "{}" {} {} {}\n'.format(at, *row.split(",")) for at, row in enumerate(ROWS.splitlines())),
     "nul": CLEAN.replace("Poconé", "Poconé\0"),
     "code fence": "```csv\n" + CLEAN + "```\n",
     "gzip": gzip.compress(CLEAN.encode()),
     "zip": zipped({"a/other.CSV": CLEAN, "Readme.txt": "lon,lat\n1,2", "__MACOSX/._other.csv": "\0"}),
     "xlsx": workbook(notes=[["Made on Monday"]], fires=SHEET),
+    "zip with other tables": zipped({"codes.csv": "code,meaning\n1,fire", "fires.csv": CLEAN}),
+    "darwin core archive": zipped(
+        {"meta.xml": "", "rights.txt": "", "multimedia.txt": "id\ttype"}
+        | dict.fromkeys(["occurrence.txt", "verbatim.txt", "event.txt"], CLEAN.replace(",", "\t"))
+    ),
     "zipped xlsx": zipped({"fires.xlsx": workbook(fires=SHEET)}),
 }
 
@@ -125,10 +136,10 @@ def test_of_several_sheets_one_must_be_named(write):
         ("a.csv", "a;b\n1;2\n", "it has 'a', 'b'.*x and y"),
         ("a.csv", "Latitude and longitude\na,b\n1,2\n", "it has 'a', 'b'"),
         ("a.csv", "lon,lat\n-56,5,-16,25\n-51,5,-11,75\n", "more cells than the header.*semicolons"),
-        ("a.csv", CLEAN.replace("Poconé", '"Poconé'), "quotation mark on line 2"),
+        ("a.csv", CLEAN.replace("Poconé", '"Poconé, MT'), "quotation mark on line 2"),
         (
             "a.csv",
-            CLEAN.replace("Poconé", '"Poconé').replace("Cuiabá", 'Cuiabá"'),
+            CLEAN.replace("Poconé", '"Poconé, MT').replace("Cuiabá", 'Cuiabá"'),
             "quotation mark on line 2",
         ),
         ("a.csv", "<!DOCTYPE html>\n<title>Not found</title>", "web page"),
@@ -186,5 +197,57 @@ def test_a_file_that_just_fills_a_spreadsheet_is_doubted(read, monkeypatch):
 
 
 def test_rows_keep_their_values_across_batches(read):
-    account = read("lon,lat\n" + "".join(f"{row / 1000},{row % 2}\n" for row in range(45_000)))
-    assert account["centroid"] == pytest.approx([22.4995, 0.5])
+    account = read("lon,lat\n" + "".join(f"{row / 1000},{row % 2 + 1}\n" for row in range(45_000)))
+    assert account["centroid"] == pytest.approx([22.4995, 1.5])
+
+
+FRAME = pd.read_csv(io.StringIO(CLEAN))
+RECORDS = FRAME.to_dict("records")
+NESTED = [
+    {"município": town, "date": day, "at": {"latitude": y, "longitude": x}}
+    for town, x, y, day in FRAME.values
+]
+LISTED = [{"município": town, "date": day, "at": [x, y]} for town, x, y, day in FRAME.values]
+RECORD_FILES = {
+    **{f"{orient}.json": FRAME.to_json(orient=orient) for orient in ("records", "columns", "split", "table")},
+    "lines.jsonl": FRAME.to_json(orient="records", lines=True),
+    "answer.txt": json.dumps({"count": 3, "facets": [], "results": RECORDS}),
+    "nested.json": json.dumps(NESTED),
+    "listed.json": json.dumps(LISTED),
+    "utf16.json": json.dumps(RECORDS, ensure_ascii=False).encode("utf-16"),
+    "packed.json.gz": gzip.compress(json.dumps(RECORDS).encode()),
+    "plain.parquet": FRAME.to_parquet(),
+    "indexed.parquet": FRAME.astype({"date": "datetime64[s]"}).set_index("date").to_parquet(),
+    "listed.parquet": pd.DataFrame(LISTED).to_parquet(),
+    "parquet.zip": zipped({"a.parquet": FRAME.to_parquet(), "codes.csv": "code,meaning\n1,fire"}),
+}
+
+
+@pytest.mark.parametrize("name", RECORD_FILES)
+def test_json_and_parquet_may_hold_plain_tables(write, name):
+    assert figures(write(RECORD_FILES[name], name)) == EXPECTED
+
+
+def test_a_member_of_an_archive_may_be_named(write):
+    path = write(
+        zipped(
+            {"2024/a.csv": "lon,lat\n1,2", "2025/a.csv": CLEAN, "2025/b.xlsx": workbook(x=SHEET, y=SHEET)}
+        ),
+        "a.zip",
+    )
+    assert figures(f"{path}:2025/a.csv") == figures(f"{path}:B.xlsx:y") == EXPECTED
+    assert inspect(f"{path}:2024/a.csv")["sources"] == {"points": ["a.zip:2024/a.csv"]}
+    with pytest.raises(InputError, match="Name it with its folder"):
+        inspect(f"{path}:a.csv")
+    with pytest.raises(InputError, match=r"holds no file .b\.csv"):
+        inspect(f"{write(zipped({'a.csv': CLEAN}), 'b.zip')}:b.csv")
+
+
+def test_quotation_marks_in_gbifs_tables_are_text(read):
+    text = 'locality\tdecimalLongitude\tdecimalLatitude\tremarks\n"Old mill\t1\t2\t5" wide\nford\t3\t4\t\n'
+    assert read(text)["centroid"] == [2, 3]
+
+
+def test_a_spare_last_column_is_not_taken_for_row_names(read):
+    with pytest.raises(InputError, match="more cells than the header"):
+        read("id,lon,lat\n1,10,20,30\n2,11,21,31")

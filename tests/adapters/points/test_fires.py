@@ -1,8 +1,11 @@
 """INPE's and FIRMS's layouts, with invented rows."""
 
+import io
+import re
 import shutil
 
 import geopandas
+import pandas as pd
 import pytest
 
 from nspp_geo.adapters.inspection import inspect
@@ -76,7 +79,7 @@ def test_flares_and_volcanoes_go_unless_asked_for(read):
     account = read(text)
     assert account["dropped"] == {"not a vegetation fire": 3}
     assert any("gas flare" in note for note in account["notes"])
-    assert read(text, where={"type": ">=0"})["events"] == 4
+    assert read(text, where={"type": ">=0"})["events"] == 5
     assert read(text, where={"type": 2})["centroid"] == [2, 10]
     assert read("lon,lat,type\n1,2,3")["events"] == 1
 
@@ -99,6 +102,7 @@ SATELLITES = ("satelite", "AQUA_M-T", "AQUA_M-M", "NPP-375D", "NOAA-20", "N20", 
         (("CONFIDENCE", "l", "n", "h", "high"), {"confidence": "High"}, 2),
         (("confidence", "low", "nominal", "high"), {"confiança": ["n", "h"]}, 2),
         (("confidence", "l", "n", "h"), {"confidence": ">=80"}, 1),
+        (("confidence", "L", "M", "H"), {"confidence": ">=nominal"}, 2),
         (("risco_fogo", -999, 0.2, "", 0.9), {"risco fogo": "<0,5"}, 1),
         (("municipio_id", "51.0", " 51", 52), {"municipio_id": 51}, 2),
         (("zone", "21S", "21W", "21s"), {"zone": "21S"}, 2),
@@ -151,3 +155,53 @@ def test_a_plain_table_is_merged_only_on_request(read):
     assert (read(text, merge=True)["events"], read(text, merge=True)["warnings"]) == (2, [])
     assert read(text, merge_km=0.1)["events"] == read(text, merge_km=2.0)["events"] == 2
     assert read("lon,lat\n1,2\n1,2.001\n5,6", merge=True)["events"] == 2
+
+
+ARCHIVE = "longitude,latitude,acq_date,acq_time,type\n1,10,2023-01-01,0320,2\n2,10,2023-01-02,0320,0\n"
+RECENT = "longitude,latitude,acq_date,acq_time\n1.004,10,2023-01-03,0320\n3,10,2023-01-04,0320\n"
+
+
+@pytest.mark.parametrize("as_one_file", [False, True])
+def test_recent_rows_on_a_static_source_are_flagged(write, as_one_file):
+    files = [write(ARCHIVE, "archive.csv"), write(RECENT, "recent.csv")]
+    files = write(ARCHIVE + RECENT.partition("\n")[2]) if as_one_file else files
+    account = inspect(files, merge=False)
+    assert (account["events"], account["dropped"]) == (3, {"not a vegetation fire": 1})
+    assert re.match('2 rows have no "type".* 1 of these rows lies within 1 km', account["warnings"][0])
+    assert inspect(files, merge=False, where={"type": ">=0"})["events"] == 4
+    assert inspect(files, merge=False, where={"type": 0})["centroid"][0] == 2.5
+
+
+def test_recent_rows_alone_are_said_to_have_no_type(read):
+    assert any('no "type"' in note for note in read(RECENT)["notes"])
+    assert 'no "type"' in read(RECENT, where={"type": 0})["warnings"][0]
+
+
+@pytest.mark.parametrize("suffix", ["shp", "json"])
+def test_both_parts_of_a_zipped_download_are_read(tmp_path, suffix):
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in" / "Readme.txt").write_text("latitude longitude\n1 2")
+    for name, text in (("archive", ARCHIVE), ("nrt", RECENT)):
+        frame, path = pd.read_csv(io.StringIO(text)), tmp_path / "in" / f"fire_{name}.{suffix}"
+        points = geopandas.points_from_xy(frame["longitude"], frame["latitude"], crs=4326)
+        frame.to_json(path, orient="records") if suffix == "json" else frame.set_geometry(points).to_file(
+            path
+        )
+    download = shutil.make_archive(tmp_path / "fires", "zip", tmp_path / "in")
+    assert (inspect(download)["read"], inspect(download)["events"]) == (4, 3)
+    assert inspect(f"{download}:fire_nrt.{suffix}")["first"] == "2023-01-03"
+
+
+@pytest.mark.parametrize(
+    ("column", "present", "absent"),
+    [
+        ("occurrenceStatus", "PRESENT", "ABSENT"),
+        ("presence", 1, 0),
+        ("Presença", "sim", "não"),
+        ("individualCount", "", 0),
+    ],
+)
+def test_absences_are_no_events_unless_asked_for(read, column, present, absent):
+    text = f"lon,lat,{column}\n1,2,{present}\n3,4,{absent}"
+    assert (read(text)["centroid"], read(text)["dropped"]) == ([1, 2], {"an absence": 1})
+    assert read(text, where={column: absent})["centroid"] == [3, 4]
