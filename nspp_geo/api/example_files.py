@@ -14,7 +14,7 @@ from nspp_geo.adapters.projection import WGS84
 from nspp_geo.api.examples import EXAMPLES, simulate_example, truth_on_mesh
 from nspp_geo.errors import OutputError
 from nspp_geo.model.arrays import Floats
-from nspp_geo.outputs.destination import check_writable
+from nspp_geo.outputs.destination import check_closed, check_writable
 from nspp_geo.outputs.formats.geotiff import write_geotiff
 from nspp_geo.outputs.staging import recover, staged
 from nspp_geo.text.messages import Message
@@ -30,6 +30,7 @@ def write_example(name: str, folder: Path, seed: int, overwrite: bool) -> int:
     check_writable(folder)
     recover(folder)
     _check_free(folder, overwrite)
+    check_closed(folder, FILES)
     simulation = simulate_example(name, seed)
     study, (mesh, truth) = simulation.study, truth_on_mesh(simulation)
     tables = {

@@ -2,17 +2,19 @@
 
 import json
 import os
-import tempfile
+import shutil
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from nspp_geo.errors import OutputError
 from nspp_geo.outputs.layers import LAYERS, Layer, VectorLayer
+from nspp_geo.outputs.staging import unique_path
 from nspp_geo.text.messages import Message
 
 SUMMARY, POSTERIOR = "summary.json", "posterior.nc"
 PROJECT, MAP, REPORT = "project.qgz", "map.html", "report.html"
 
+_PROBE = ".nspp-geo-probe-"
 # What GDAL and SQLite keep beside a file. Left there, they would be applied to its successor.
 _SIDECARS = {".tif": (".aux.xml", ".ovr"), ".nc": (".aux.xml",), ".gpkg": (".aux.xml", "-wal", "-shm")}
 
@@ -39,7 +41,9 @@ def check_writable(folder: Path) -> None:
         nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
         if not nearest.is_dir():
             raise OutputError(Message("folder.is_a_file", file=nearest))
-        tempfile.TemporaryFile(dir=nearest).close()
+        _probe_with_folder(nearest)
+        if nearest == folder:  # otherwise it need take no files, and on Windows C:\ takes none
+            _probe_with_file(folder)
     except OutputError:
         raise
     except OSError as error:
@@ -61,12 +65,42 @@ def check_replaceable(folder: Path, names: Iterable[str], inputs: Collection[Pat
         raise OutputError(Message("folder.holds_files", folder=folder, names=taken))
 
 
+def check_closed(folder: Path, names: Iterable[str]) -> None:
+    """Refuse files that cannot be moved aside, as on Windows while QGIS or a spreadsheet has them open."""
+    if held := [name for name in names if _is_held(folder / name)]:
+        raise OutputError(Message("folder.files_in_use", folder=folder, names=held, count=len(held)))
+
+
 def displaced_files(folder: Path, names: list[str], inputs: Collection[Path]) -> list[str]:
     """What must leave for `names`: their forerunners, the rest of an earlier result, and their sidecars."""
     stale = [name for name in _earlier_files(folder) if not _is_input(folder / name, inputs)]
     files = dict.fromkeys([*reversed(names), *stale])
     sidecars = [name + ending for name in files for ending in _SIDECARS.get(Path(name).suffix, ())]
     return [name for name in (*files, *sidecars) if not (folder / name).is_dir()]
+
+
+def _probe_with_folder(parent: Path) -> None:
+    folder = unique_path(parent, _PROBE)
+    folder.mkdir()
+    try:
+        _probe_with_file(folder)
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _probe_with_file(folder: Path) -> None:
+    file = unique_path(folder, _PROBE)
+    file.touch(exist_ok=False)
+    file.unlink()
+
+
+def _is_held(path: Path) -> bool:
+    """Renaming a file to its own name changes nothing, and Windows refuses it as it would a real move."""
+    try:
+        path.rename(path)
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    return False
 
 
 def _earlier_files(folder: Path) -> list[str]:

@@ -58,8 +58,11 @@ def check_destination(
 ) -> None:
     """Refuse a folder that cannot take a result. With the study, this covers every file and input."""
     folder, options = Path(folder), options or ExportOptions()
+    names, inputs = _names(study, options), _inputs(study, options)
     destination.check_writable(folder)
-    destination.check_replaceable(folder, _names(study, options), _inputs(study, options), overwrite)
+    destination.check_replaceable(folder, names, inputs, overwrite)
+    # Until the study is read, the rest of an earlier result may be inputs, which stay where they are.
+    destination.check_closed(folder, destination.displaced_files(folder, names, inputs) if study else names)
 
 
 def export(
@@ -80,6 +83,7 @@ def export(
     if not overwrite and _is_saved_in(result, folder):
         new = [name for name in names if name != destination.POSTERIOR]
     destination.check_replaceable(folder, new, inputs, overwrite)
+    destination.check_closed(folder, destination.displaced_files(folder, new, inputs))
     products = gather(result, checked_options(result.study, options))
     with _failures_explained(folder), staged(folder) as stage:
         write_for_gis(products, stage.new)

@@ -3,12 +3,15 @@
 They are written under a hidden folder inside the destination, so that moving them in cannot run out of
 space. The files that they displace wait there until the last has moved. A journal marks a swap in
 progress, so that the next run can undo one that a kill cut short.
+
+Nothing here uses `tempfile`. On Windows its folders are private to their owner, and so is every file moved
+out of them; and where it is refused permission it tries two billion other names (CPython issue 66305).
 """
 
 import json
 import os
+import secrets
 import shutil
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -70,7 +73,8 @@ def staged(folder: Path) -> Iterator[Stage]:
     created = [path for path in (folder, *folder.parents) if not path.exists()]
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        stage = Stage(Path(tempfile.mkdtemp(prefix=_PREFIX, dir=folder)))
+        stage = Stage(unique_path(folder, _PREFIX))
+        stage.root.mkdir()
         try:
             stage.new.mkdir()
             yield stage
@@ -87,6 +91,11 @@ def recover(folder: Path) -> None:
     """Clear what a killed run left in a folder, and bring back any files that it had displaced."""
     for root in folder.glob(f"{_PREFIX}*"):
         Stage(root).remove()
+
+
+def unique_path(folder: Path, prefix: str) -> Path:
+    """A name in a folder that no other run will choose. It is short, since Windows limits a path's length."""
+    return folder / f"{prefix}{secrets.token_hex(4)}"
 
 
 def _flush(path: Path) -> None:

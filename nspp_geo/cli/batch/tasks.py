@@ -45,8 +45,10 @@ class _Parcel:
     def deliver(self, result: Result, display: Display) -> dict[str, bytes]:
         import dask
 
+        # Windows cannot delete a file that a virus scanner is reading, and that must not cost the job.
+        temporary = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
         # Otherwise xarray sees that it is on a worker, and asks the scheduler for a lock, which fails.
-        with _exporting, dask.config.set(scheduler="synchronous"), tempfile.TemporaryDirectory() as scratch:
+        with _exporting, dask.config.set(scheduler="synchronous"), temporary as scratch:
             names = export(result, scratch, self.options)["files"]
             names += [sidecar.name for sidecar in Path(scratch).glob("*.aux.xml")]
             names.sort(key=lambda name: name == destination.SUMMARY)

@@ -6,6 +6,7 @@ from importlib import resources
 from pathlib import Path
 
 from nspp_geo.errors import OutputError
+from nspp_geo.outputs.destination import check_writable
 from nspp_geo.outputs.staging import staged
 from nspp_geo.text.messages import Message
 
@@ -15,6 +16,7 @@ _COMMAND = "nspp-geo"
 
 def write_script(folder: Path, *, overwrite: bool = False) -> Path:
     """Write the script with the full path of the command, which is seldom on the PATH of QGIS."""
+    check_writable(folder)
     path = folder / SCRIPT
     if path.exists() and not overwrite:
         raise OutputError(Message("qgis.script_exists", file=path))

@@ -113,6 +113,12 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "or change {@folder}.",
     "folder.holds_files": "{folder} already holds {names:joined}. Add {@overwrite:True} to replace it, or "
     "change {@folder}.",
+    "folder.files_in_use": (
+        "{names:joined} in {folder} cannot be replaced: it is open in another program, or protected. Remove "
+        "its layer from QGIS, close it elsewhere, or change {@folder}.",
+        "{names:joined} in {folder} cannot be replaced: they are open in another program, or protected. "
+        "Remove their layers from QGIS, close them elsewhere, or change {@folder}.",
+    ),
     "export.file_exists": "{file} already exists. Pass {@overwrite:True} to replace it.",
     "export.name_without_zones": "{@zone_name} names a column of the zones. Add {@zones}, or leave it out.",
     "export.zones_elsewhere": "{source} has no zone that overlaps the window. Check its CRS.",
