@@ -21,10 +21,12 @@ STAND_IN = """
 import json, os, pathlib, shutil, sys, time
 record = pathlib.Path(sys.argv[0]).parent
 shutil.copy(sys.argv[2], record)
-(record / "call.json").write_text(json.dumps({"arguments": sys.argv[1:], "process": os.getpid()}))
+call = {"arguments": sys.argv[1:], "process": os.getpid(), "path": os.get_exec_path()}
+(record / "call.json").write_text(json.dumps(call))
 print("Warming up: 12%", file=sys.stderr)
 time.sleep(600)
 """
+PATH = ["QGIS 3.40/bin", "QGIS 3.40/apps/Qt5/bin", "other GIS/bin", "Windows/system32"]
 
 
 @pytest.fixture(scope="module")
@@ -48,6 +50,10 @@ def folder(result, tmp_path_factory):
     (folder / "record").mkdir()
     (folder / "record" / "stand-in").write_text(f"#!{sys.executable}{STAND_IN}")
     (folder / "record" / "stand-in").chmod(0o755)
+    for name in (*PATH, "Library/bin"):
+        (folder / name).mkdir(parents=True)
+    for name in ("QGIS 3.40", "other GIS", "Library"):
+        (folder / name / "bin" / "gdal310.dll").touch()
     return folder
 
 
@@ -74,6 +80,10 @@ def runs(in_qgis, folder):
         "cancel": {
             "parameters": usual | waiting | {"OPTIONS": r'--exposure "C:\My data\land.tif"'},
             "cancel": True,
+            "environment": {
+                "OSGEO4W_ROOT": folder / "QGIS 3.40",
+                "PATH": os.pathsep.join(str(folder / name) for name in PATH),
+            },
         },
         "mistake": {"parameters": usual | {"OPTIONS": "--colour red"}},
         "among inputs": {"parameters": usual | {"OUTPUT": folder, "OVERWRITE": True}},
@@ -112,6 +122,15 @@ def test_a_table_and_a_windows_path_reach_the_command_unchanged(runs, folder):
     assert arguments[-3:-1] == ["--exposure", r"C:\My data\land.tif"]
     passed = pd.read_csv(folder / "record" / Path(arguments[1]).name)
     pd.testing.assert_frame_equal(passed, pd.read_csv(folder / "fires.csv"))
+
+
+def test_the_command_finds_its_own_libraries_and_no_others(runs, folder):
+    path = json.loads((folder / "record" / "call.json").read_text())["path"]
+    assert path == [str(folder / "Library/bin"), str(folder / "Windows/system32")]
+
+
+def test_the_log_shows_the_command_with_double_quotes(runs):
+    assert r'--exposure "C:\My data\land.tif"' in runs["cancel"]["log"]
 
 
 @pytest.mark.parametrize(

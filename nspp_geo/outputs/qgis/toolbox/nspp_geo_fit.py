@@ -12,7 +12,6 @@ import shlex
 import shutil
 import signal
 import subprocess
-import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -83,10 +82,14 @@ class FitIntensity(core.QgsProcessingAlgorithm):
         if self.parameterAsBoolean(parameters, "OVERWRITE", context):
             for name in VECTOR_INPUTS:
                 check_outside(self.parameterAsVectorLayer(parameters, name, context), folder)
-        with tempfile.TemporaryDirectory(prefix="nspp-geo-") as scratch:
-            inputs = list(self.input_arguments(parameters, context, Path(scratch)))
+        log = Path(core.QgsProcessingUtils.generateTempFilename("log.txt"))  # in a new folder of its own
+        try:
+            inputs = list(self.input_arguments(parameters, context, log.parent))
             options = [*self.option_arguments(parameters, context), f"--out={folder}"]
-            run([command, "fit", *inputs, *options], Path(scratch) / "log.txt", feedback)
+            run([command, "fit", *inputs, *options], log, feedback)
+        finally:
+            # loky's tracker outlives the command with the log open, so on Windows that stays until QGIS ends.
+            shutil.rmtree(log.parent, ignore_errors=True)
         if feedback.isCanceled():
             return {}
         if self.parameterAsBoolean(parameters, "LOAD", context):
@@ -185,15 +188,36 @@ def raster_file(layer: Any, copy: Path, context: Any) -> Path:
     return copy
 
 
+def environment_for(command: str) -> dict[str, str]:
+    """This process's environment, without what would lead the command to the libraries of QGIS."""
+    environment = {name: value for name, value in os.environ.items() if not name.startswith(QGIS_VARIABLES)}
+    folders = [folder for folder in os.get_exec_path() if not has_other_libraries(Path(folder))]
+    conda_libraries = Path(command).parent.parent / "Library" / "bin"
+    if conda_libraries.is_dir():  # QGIS starts with no conda environment active
+        folders.insert(0, str(conda_libraries))
+    environment["PATH"] = os.pathsep.join(folders)
+    environment.update(PYTHONUTF8="1", PYTHONUNBUFFERED="1", NO_COLOR="1", COLUMNS="1000")
+    return environment
+
+
+def has_other_libraries(folder: Path) -> bool:
+    """On Windows, conda's rasterio and pyogrio look for DLLs in any folder on the PATH that has a GDAL."""
+    qgis = os.environ.get("OSGEO4W_ROOT")
+    try:
+        is_of_qgis = bool(qgis and folder.resolve().is_relative_to(Path(qgis).resolve()))
+        return is_of_qgis or any(folder.glob("gdal*.dll"))
+    except OSError:  # such as a network drive that has gone
+        return False
+
+
 def run(arguments: list[str], log: Path, feedback: Any) -> None:
     """Run the command until it ends or is cancelled, and pass on what it prints."""
-    environment = {name: value for name, value in os.environ.items() if not name.startswith(QGIS_VARIABLES)}
-    environment.update(PYTHONUTF8="1", PYTHONUNBUFFERED="1", NO_COLOR="1", COLUMNS="1000")
-    feedback.pushCommandInfo(shlex.join(arguments))
+    typed = (each if re.fullmatch(r"[\w./:=-]+", each) else f'"{each}"' for each in arguments)
+    feedback.pushCommandInfo(" ".join(typed))
     with log.open("wb") as output, log.open(encoding="utf-8", errors="replace") as printed:
         process = subprocess.Popen(
             arguments,
-            env=environment,
+            env=environment_for(arguments[0]),
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=output,

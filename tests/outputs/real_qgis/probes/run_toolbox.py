@@ -1,8 +1,10 @@
 """Install the Processing script as a user would, and run it on layers that have no file of their own."""
 
+import errno
 import os
 import shutil
 import sys
+from unittest import mock
 
 from qgis import core
 from session import serve
@@ -27,6 +29,13 @@ def in_memory(path, project):
     return project.addMapLayer(layer, False)
 
 
+def unlink_as_on_windows(path, *, dir_fd=None, unlink=os.unlink):
+    """loky's tracker inherits the log and outlives the command, and Windows deletes no open file."""
+    if os.fspath(path).endswith("log.txt"):
+        raise OSError(errno.EBUSY, "The file is being used by another process", path)
+    unlink(path, dir_fd=dir_fd)
+
+
 def run(case):
     project, context, feedback = core.QgsProject(), core.QgsProcessingContext(), Feedback(case.get("cancel"))
     context.setProject(project)
@@ -38,11 +47,11 @@ def run(case):
         layer.selectByExpression(expression)
         parameters[name] = core.QgsProcessingFeatureSourceDefinition(layer.id(), True)
     algorithm = core.QgsApplication.processingRegistry().createAlgorithmById("script:nspp_geo_fit")
-    usual = dict(os.environ)
-    os.environ.update(QGIS_ENVIRONMENT)
-    results, succeeded = algorithm.run(parameters, context, feedback)
-    os.environ.clear()
-    os.environ.update(usual)
+    with (
+        mock.patch.dict(os.environ, QGIS_ENVIRONMENT | case.get("environment", {})),
+        mock.patch("os.unlink", unlink_as_on_windows),
+    ):
+        results, succeeded = algorithm.run(parameters, context, feedback)
     return {
         "succeeded": succeeded,
         "results": results,
