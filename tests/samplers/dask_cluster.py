@@ -3,37 +3,42 @@
 import os
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from distributed import Client, LocalCluster
 
+CHECKOUT = Path(__file__).parents[2]
+
 
 @contextmanager
-def loopback_cluster(folder):
-    """The scheduler's client, and two workers' processes by name. Nothing restarts a worker that dies."""
+def loopback_cluster(folder, names=("first", "second")):
+    """The scheduler's client, and its workers' processes by name. Nothing restarts a worker that dies."""
     scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}  # it serves a health page regardless
-    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
     with (
         LocalCluster(
             n_workers=0, host="127.0.0.1", dashboard_address=None, scheduler_kwargs=scheduler
         ) as local,
         Client(local, set_as_default=False) as client,
+        ExitStack() as stack,
     ):
-        command = [sys.executable, "-m", "distributed.cli.dask_worker", local.scheduler_address]
-        command += ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
-        command += ["--no-nanny", "--nthreads=1", "--memory-limit=0", f"--local-directory={folder}"]
-        workers = {
-            name: subprocess.Popen([*command, f"--name={name}"], cwd=folder, env=environment)
-            for name in ("first", "second")
-        }
+        workers = {name: stack.enter_context(worker_process(client, folder, name)) for name in names}
+        if workers:
+            client.wait_for_workers(len(workers), timeout=300)
+        yield client, workers
+
+
+@contextmanager
+def worker_process(client, folder, name):
+    """A worker that imports from its folder first, and then from the checkout."""
+    command = [sys.executable, "-m", "distributed.cli.dask_worker", client.scheduler.address]
+    command += ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0", f"--name={name}"]
+    command += ["--no-nanny", "--nthreads=1", "--memory-limit=0", f"--local-directory={folder}"]
+    with subprocess.Popen(command, cwd=folder, env=os.environ | {"PYTHONPATH": str(CHECKOUT)}) as process:
         try:
-            client.wait_for_workers(2, timeout=300)
-            yield client, workers
+            yield process
         finally:
-            for worker in workers.values():
-                worker.kill()
-                worker.wait()
+            process.kill()
 
 
 def busy_worker(client):

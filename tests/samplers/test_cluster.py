@@ -39,5 +39,5 @@ def test_an_address_where_no_scheduler_answers_is_explained():
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match="`cluster` extra"):
+    with pytest.raises(InputError, match='"cluster" extra'):
         start_workers(1, None, "unused")

@@ -1,11 +1,15 @@
 """Workers on a Dask cluster. Everything travels over its connections: no disk is shared."""
 
+import hashlib
+import importlib.metadata
 import logging
 import pickle
+import pkgutil
 import threading
 import warnings
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Future
+from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -18,8 +22,23 @@ WORKER_WAIT_SECONDS = 120
 _opened = threading.local()  # each of a worker's threads has its own copy of the task
 
 
+def _version() -> str:
+    """The release and a digest of the code, since clones of different ages bear one release's number."""
+    digest = hashlib.sha256()
+    modules = (each.parent.glob("*.py") for each in Path(__file__).parents[2].rglob("__init__.py"))
+    for source in sorted(file.read_text(encoding="utf-8") for files in modules for file in files):
+        digest.update(source.encode())  # read as text, so that Windows line endings make no difference
+    return f"{importlib.metadata.version('nspp-geo')}+{digest.hexdigest()[:8]}"
+
+
+VERSION = _version()  # other versions ask a worker for this by name, so it must not move
+
+
 class Cluster:
-    """The workers of a running scheduler. Dask runs a call again if its worker dies."""
+    """The workers of a running scheduler. Dask runs a call again if its worker dies.
+
+    Workers with another version of this package are refused: at the start, or at their first call.
+    """
 
     def __init__(self, address: str) -> None:
         try:
@@ -37,6 +56,9 @@ class Cluster:
         except TimeoutError as error:
             self.close()
             raise InputError(Message("dask.no_workers", address=address)) from error
+        if refusal := self._refusal():
+            self.close()
+            raise refusal
 
     @property
     def size(self) -> int:
@@ -52,7 +74,7 @@ class Cluster:
     def submit(self, *arguments: Any) -> Future[Any]:
         future: Future[Any] = Future()
         # One pickle each way: Dask neither searches the arguments for its keys, nor makes arrays read-only.
-        remote = self._send(_call, self._task, pickle.dumps(arguments))
+        remote = self._send(_call, self._task, pickle.dumps(arguments), VERSION)
         remote.add_done_callback(lambda finished: self._relay(finished, future))
         return future
 
@@ -77,14 +99,35 @@ class Cluster:
             future.set_exception(BrokenExecutor(str(error)))
         except ModuleNotFoundError as error:
             future.set_exception(InputError(Message("dask.lacks_module", module=error.name)))
+        except NsppError as error:
+            future.set_exception(error)
         except BaseException as error:
-            future.set_exception(self._gone() if remote.cancelled() else error)
+            future.set_exception(self._gone() if remote.cancelled() else self._refusal() or error)
+
+    def _refusal(self) -> InputError | None:
+        """The error for a worker that has another version, or none, if there is such a worker."""
+        try:
+            # By a function of Python's own, which a worker has whatever else it lacks.
+            answers = self._client.run(pkgutil.resolve_name, f"{__name__}:VERSION", on_error="return")
+        except Exception:  # the scheduler has gone, which the next call reports
+            return None
+        for worker, answer in answers.items():
+            if isinstance(answer, ModuleNotFoundError):
+                return InputError(Message("dask.lacks_module", module=answer.name))
+            if isinstance(answer, AttributeError):
+                return InputError(Message("dask.older_version", worker=worker, ours=VERSION))
+            if isinstance(answer, str) and answer != VERSION:
+                return InputError(Message("dask.other_version", worker=worker, theirs=answer, ours=VERSION))
+        return None
 
     def _gone(self) -> NsppError:
         return NsppError(Message("dask.gone", address=self._address))
 
 
-def _call(task: bytes, arguments: bytes) -> bytes:
+def _call(task: bytes, arguments: bytes, version: str) -> bytes:
+    """Run on a worker. One that is too old to check the version fails on that argument instead."""
+    if version != VERSION:
+        raise RuntimeError(version, VERSION)  # the client words it: our messages may not be its own
     if getattr(_opened, "packed", None) != task:
         _opened.task, _opened.packed = pickle.loads(task), task
         # For good: a limit that one thread lifted at the end of its call would be lifted for all.

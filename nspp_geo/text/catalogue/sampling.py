@@ -53,17 +53,25 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "checkpoint.damaged": ("The checkpoint {folder} is damaged: {cause}. Delete that folder to start again."),
     "checkpoint.in_use": ("Another fit is using {folder}. Wait for it to end, or choose another folder."),
     "dask.missing": (
-        "{@scheduler} needs Dask. Install nspp-geo's `cluster` extra, or run: pip install distributed"
+        '{@scheduler} needs Dask. Install the "cluster" extra of nspp-geo, or run: pip install distributed'
     ),
     "dask.no_scheduler": (
-        "No Dask scheduler answers at {address}. Start one with `dask scheduler`, and give the address "
+        'No Dask scheduler answers at {address}. Start one with "dask scheduler", and give the address '
         "that it prints, such as tcp://127.0.0.1:8786."
     ),
     "dask.no_workers": (
-        "The Dask scheduler at {address} has no workers. Start some with `dask worker {address}`."
+        'The Dask scheduler at {address} has no workers. Start some with "dask worker {address}".'
     ),
     "dask.gone": ("The Dask scheduler at {address} has gone. Start it again, and resume."),
     "dask.lacks_module": ("A Dask worker lacks {module}. Install this version of nspp-geo on every worker."),
+    "dask.other_version": (
+        "The Dask worker at {worker} has nspp-geo {theirs}, and this is {ours}. Install the same version "
+        "on every machine, and start the workers again."
+    ),
+    "dask.older_version": (
+        "The Dask worker at {worker} has an older nspp-geo than this, which is {ours}. Install the same "
+        "version on every machine, and start the workers again."
+    ),
     "workers.died": (
         "A worker process died, most often for want of memory. Continue with {@resume:True} and fewer "
         "{@jobs}."
