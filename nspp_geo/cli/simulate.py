@@ -1,6 +1,8 @@
 """`nspp-geo simulate`."""
 
+import re
 import shlex
+import sys
 from typing import Annotated, Literal
 
 import typer
@@ -27,5 +29,14 @@ def simulate(
     events = write_example(example, folder, seed, overwrite)
     train, window, fit = (str(folder / name) for name in ("train.csv", "window.gpkg", "fit"))
     if not quiet:
-        command = shlex.join(["nspp-geo", "fit", train, "--window", window, "--out", fit])
+        command = " ".join(map(_as_typed, ["nspp-geo", "fit", train, "--window", window, "--out", fit]))
         print_lines([Message("simulate.written", events=events, file=train), "", command])
+
+
+def _as_typed(argument: str) -> str:
+    """An argument for the user's shell: in double quotes if it needs any, since cmd.exe takes no others."""
+    if re.fullmatch(r"[\w./:-]+", argument):
+        return argument
+    if sys.platform != "win32" and re.search(r'[$`"\\!]', argument):  # sh reads these within double quotes
+        return shlex.quote(argument)
+    return f'"{argument}"'

@@ -1,6 +1,8 @@
 import json
 import shlex
+import subprocess
 from pathlib import Path
+from types import SimpleNamespace
 from typing import get_args, get_type_hints
 
 import numpy as np
@@ -43,6 +45,19 @@ def test_the_printed_command_fits_the_files(command, fits, tmp_path):
     printed = command("simulate stationary --out", str(tmp_path / "a folder")).stdout
     assert command("", *shlex.split(printed.splitlines()[-1])[1:], "--jobs", "1").exit_code == 0
     assert f"Wrote {len(fits[0].study.events):,} events" in printed
+
+
+@pytest.mark.parametrize("folder", ["época seca", "Olho d'Água", "R$10 & more", 'the "dry" season'])
+def test_a_posix_shell_reads_the_printed_paths_whole(command, project, folder):
+    printed = command("simulate stationary --out", folder).stdout.splitlines()[-1]
+    read = subprocess.check_output(["sh", "-c", f'printf "%s\\n" {printed}'], text=True).splitlines()
+    assert read[2::2] == [f"{folder}/{name}" for name in ("train.csv", "window.gpkg", "fit")]
+
+
+def test_on_windows_the_printed_paths_have_double_quotes(command, project, monkeypatch):
+    monkeypatch.setattr("nspp_geo.cli.simulate.sys", SimpleNamespace(platform="win32"))
+    printed = command("simulate stationary --out", r"C:\R&D").stdout.splitlines()[-1]
+    assert printed == r'nspp-geo fit "C:\R&D/train.csv" --window "C:\R&D/window.gpkg" --out "C:\R&D/fit"'
 
 
 def test_the_record_keeps_its_first_format(command, tmp_path):
