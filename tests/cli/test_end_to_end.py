@@ -20,7 +20,7 @@ FIT = "fit fires.csv --window park.geojson --chains 2 --draws 30 --pixel 2000"
 
 # The command, saving after every sweep, and pausing for good midway.
 PAUSING = """
-import time
+import signal, time
 from nspp_geo.api.progress import Display
 from nspp_geo.cli import main
 from nspp_geo.samplers.running import runner
@@ -31,6 +31,7 @@ def follow(self, status):
         while True:
             time.sleep(0.1)
 
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits it as ignored
 runner.SLICE_SECONDS = runner.SAVE_SECONDS = 0
 Display.follow = follow
 main()
