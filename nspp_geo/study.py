@@ -71,3 +71,12 @@ class Study:
     exposure: Raster | None = None
     unit: str | None = None
     files: tuple[Path, ...] = ()
+
+
+def days_in_period(study: Study) -> tuple[Floats, float]:
+    """Each event's time in days from the start of the period, or NaN, and the days in the period."""
+    if study.times is None or study.period is None:
+        return np.full(len(study.events), np.nan), 0.0
+    first, last = study.period
+    days, period = (study.times - np.datetime64(first)) / np.timedelta64(1, "D"), (last - first).days + 1.0
+    return np.clip(days, 0, np.nextafter(period, 0)), period

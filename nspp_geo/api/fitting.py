@@ -21,6 +21,7 @@ def fit(
     study: Study,
     *,
     regions: int | None = None,
+    clusters: bool | None = None,
     prior: PriorName | Prior | None = None,
     link: LinkName = "probit",
     range: float | tuple[float, float] | None = None,
@@ -42,6 +43,8 @@ def fit(
     Args:
         study: From `load`.
         regions: The number of regions, L, with at least 10 events to each. By default the data choose.
+        clusters: Whether the process places clusters of events, most of them single. By default it does,
+            except under the paper's prior and with the paper's engines.
         prior: "adaptive", "paper" or a `Prior`. By default adaptive, but the paper's for dense and pcgp.
         link: The function F that turns a field into a share of its region's bound.
         range: The fields' range in metres, or the two ends of a log-uniform prior for it.
@@ -72,6 +75,7 @@ def fit(
         raise InputError(Message("fit.not_a_study", kind=type(study).__name__))
     settings = Settings(
         regions=regions,
+        clusters=clusters,
         prior=prior,
         link=link,
         range=range,

@@ -28,7 +28,7 @@ from nspp_geo.posterior.partition import partition, partition_draws, region_boun
 from nspp_geo.posterior.pointwise import correlation_maps, intensity_at
 from nspp_geo.posterior.pseudo_likelihood import pseudo_log_likelihood
 from nspp_geo.posterior.result import Result
-from nspp_geo.posterior.surfaces import surfaces
+from nspp_geo.posterior.surfaces import BACKGROUND, surfaces
 from nspp_geo.posterior.totals import stratified_integral, zone_totals
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
@@ -74,7 +74,16 @@ class Posterior:
         `exceed` adds `exceedance`, the probability of passing a value, or a multiple of the average such as
         "2x". A fit with an exposure adds `rate_mean`.
         """
-        return surfaces(self.result, pixel, exceed)
+        return surfaces(self.result, pixel, exceed).drop_vars(BACKGROUND)
+
+    def background(self, *, pixel: float | None = None) -> xr.Dataset:
+        """Rasters of the `mean` and `sd` of the intensity with the particular clusters averaged out.
+
+        It says where events would fall if the period were run again. Without clusters it is the intensity.
+        """
+        return surfaces(self.result, pixel)[list(BACKGROUND)].rename(
+            background_mean="mean", background_sd="sd"
+        )
 
     def intensity_at(self, points: Any) -> gpd.GeoDataFrame:
         """The `mean`, `sd`, `lower` and `upper` at each point, in order. NaN off the window."""

@@ -12,12 +12,14 @@ import shapely
 from nspp_geo.api.settings import Settings
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats
+from nspp_geo.model.clusters import find_sites
 from nspp_geo.model.distributions import LogUniform
 from nspp_geo.model.grid import Grid, Raster
-from nspp_geo.model.priors import Prior
+from nspp_geo.model.priors import Prior, is_papers
 from nspp_geo.model.problem import Problem, Window, window_diagonal
+from nspp_geo.samplers.clusters.scales import above_clusters
 from nspp_geo.samplers.region_count import choose_regions
-from nspp_geo.study import Study
+from nspp_geo.study import Study, days_in_period
 from nspp_geo.text.messages import Message
 
 LEAST_EVENTS_PER_REGION = 10
@@ -53,13 +55,16 @@ def build_problem(study: Study, settings: Settings) -> tuple[Problem, Floats]:
         coefficients=settings.coefficients,
         exposure=study.exposure,
     )
-    return problem, np.array(scales)
+    return _with_clusters(problem, study) if _has_clusters(settings, prior) else problem, np.array(scales)
 
 
 def identify(problem: Problem, settings: Settings) -> dict[str, str]:
     """All that decides a fit's numbers, by name, so that a checkpoint can say what has changed."""
     chosen = ("link", "coefficients", "engine", "field_update", "chains", "draws", "seed")
+    # Without clusters these are left out, as they are from a version 1 checkpoint.
+    layer = {"clusters": "yes", "dates": _digest(problem.days, problem.period)} if problem.clusters else {}
     return {
+        **layer,
         "events": _digest(problem.events),
         "window": _digest(shapely.get_coordinates(problem.window)),
         "covariates": _digest(*_parts(*problem.covariates)),
@@ -84,6 +89,20 @@ def _prior(settings: Settings) -> Prior:
         raise InputError(Message("fit.range_twice"))
     scale = LogUniform(*settings.range) if isinstance(settings.range, tuple) else settings.range
     return replace(prior, range=scale)
+
+
+def _has_clusters(settings: Settings, prior: Prior) -> bool:
+    return (
+        settings.engine == "lattice" and not is_papers(prior)
+        if settings.clusters is None
+        else settings.clusters
+    )
+
+
+def _with_clusters(problem: Problem, study: Study) -> Problem:
+    prior = above_clusters(problem.prior, len(find_sites(problem.events)[0]), problem.diagonal)
+    days, period = days_in_period(study)
+    return replace(problem, prior=prior, clusters=True, days=days, period=period)
 
 
 def _regions(study: Study, asked: int | None, prior: Prior) -> int:

@@ -4,6 +4,7 @@ import math
 import platform
 import time
 from contextlib import closing, nullcontext
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from nspp_geo.posterior.result import Result, Run
 from nspp_geo.samplers.engine import Engine
 from nspp_geo.samplers.registry import engine_class
 from nspp_geo.samplers.running.chain import one_blas_thread
-from nspp_geo.samplers.running.checkpoint import Checkpoint, discard_checkpoint
+from nspp_geo.samplers.running.checkpoint import Checkpoint, discard_checkpoint, has_checkpoint, saved_inputs
 from nspp_geo.samplers.running.runner import Outcome, Runner
 from nspp_geo.samplers.running.workers import Workers
 from nspp_geo.study import Study
@@ -36,10 +37,12 @@ def sample(
     """Fit a study. Without `resume`, a checkpoint already in that folder is replaced."""
     began = time.monotonic()
     display.show(Message("progress.preparing"))
+    if checkpoint and resume and has_checkpoint(checkpoint):
+        settings = _as_begun(settings, saved_inputs(checkpoint))
     with one_blas_thread():
         problem, covariate_scales = build_problem(study, settings)
         extras = {"field_update": settings.field_update} if settings.field_update else {}
-        engine = engine_class(settings.engine)(problem, sweeps=settings.draws, **extras)
+        engine = engine_class(settings.engine, problem.clusters)(problem, sweeps=settings.draws, **extras)
     if checkpoint and not resume:
         discard_checkpoint(checkpoint)
     setup_seconds = time.monotonic() - began
@@ -71,6 +74,15 @@ def sample(
         notes=_notes(problem, settings, engine, outcome),
     )
     return Result(study=study, draws=outcome.draws, run=run, covariate_scales=covariate_scales)
+
+
+def _as_begun(settings: Settings, saved: dict[str, str]) -> Settings:
+    """A fit that began without clusters goes on without them, as those of version 1 checkpoints all did."""
+    return (
+        replace(settings, clusters=False)
+        if saved and "clusters" not in saved and settings.clusters is None
+        else settings
+    )
 
 
 def _notes(problem: Problem, settings: Settings, engine: Engine, outcome: Outcome) -> tuple[Message, ...]:

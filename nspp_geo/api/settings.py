@@ -28,6 +28,7 @@ class Settings:
     """The arguments of `fit`, which describes them."""
 
     regions: int | None = None
+    clusters: bool | None = None
     prior: "PriorName | Prior | None" = None
     link: LinkName = "probit"
     range: float | tuple[float, float] | None = None
@@ -61,6 +62,17 @@ class Settings:
             object.__setattr__(self, "range", _checked_range(self.range))
         if self.field_update is not None and self.engine == "lattice":
             raise InputError(Message("fit.field_update_unused"))
+        if self.clusters not in (None, True, False):
+            raise InputError(
+                Message(
+                    "option.not_a_choice",
+                    option=Option("clusters"),
+                    choices=[True, False],
+                    given=self.clusters,
+                )
+            )
+        if self.clusters and self.engine != "lattice":
+            raise InputError(Message("engine.no_clusters", engine=self.engine))
 
     def record(self) -> dict[str, Any]:
         """The settings as JSON values. A scheduler's address is left out, since results get shared."""

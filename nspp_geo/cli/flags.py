@@ -115,6 +115,7 @@ class ModelFlags:
     """The model and its sampler."""
 
     regions: options.Regions = None
+    clusters: options.Clusters = None
     prior: options.Prior = None
     link: options.Link = "probit"
     range: options.Range = None
@@ -131,6 +132,7 @@ class ModelFlags:
     def settings(self) -> Settings:
         return Settings(
             regions=self.regions,
+            clusters=self.clusters,
             prior=self.prior,
             link=self.link,
             range=None if self.range is None else _range(self.range),

@@ -59,6 +59,15 @@ WindowWhere = Annotated[
 Regions = Annotated[
     int | None, _option("Model", "--regions", "L", "The number of regions. By default the data choose.")
 ]
+Clusters = Annotated[
+    bool | None,
+    _option(
+        "Model",
+        "--clusters/--no-clusters",
+        None,
+        "Model clusters of events. On, except for the paper's model.",
+    ),
+]
 Prior = Annotated[
     PriorName | None, _option("Model", "--prior", None, "By default adaptive, but paper for dense and pcgp.")
 ]

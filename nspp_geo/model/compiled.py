@@ -12,11 +12,13 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 
+from nspp_geo.model.compiled_cache import cache_folder
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _PACKAGE = Path(__file__).parents[1]
-_IMPORT = re.compile(rb"^from nspp_geo\.([\w.]+) import", re.MULTILINE)
+_IMPORT = re.compile(rb"^from nspp_geo\.(?!errors|text\.)([\w.]+) import", re.MULTILINE)  # but not words
 
 
 def compiled(function: Function) -> Function:
@@ -25,11 +27,24 @@ def compiled(function: Function) -> Function:
     Arithmetic is strict. With fast-math, rounding would depend on which copy of a function the linker keeps,
     and so on what came from the cache: a seed would no longer fix a fit.
     """
+    return _compile(function, counts_references=True)
+
+
+def borrowing(function: Function) -> Function:
+    """As `compiled`, for a function that neither makes nor returns an array.
+
+    It does not count references to its arguments. For a record of arrays, that would cost more than the
+    arithmetic of a short function, both to run and to compile.
+    """
+    return _compile(function, counts_references=False)
+
+
+def _compile(function: Function, counts_references: bool) -> Function:
     config: Any = numba.config
-    dispatcher = numba.njit(function, **_OPTIONS)
+    dispatcher = numba.njit(function, **_OPTIONS | {"_nrt": counts_references})
     configured = config.CACHE_DIR
     root = Path(configured) if configured else platformdirs.user_cache_path("nspp-geo") / "compiled"
-    config.CACHE_DIR = str(root / _fingerprint(Path(inspect.getfile(function))))
+    config.CACHE_DIR = str(cache_folder(root, _fingerprint(Path(inspect.getfile(function)))))
     with suppress(RuntimeError):  # no folder is writable, so each run compiles afresh
         dispatcher.enable_caching()
     config.CACHE_DIR = configured

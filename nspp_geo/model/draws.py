@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from nspp_geo.model.arrays import Floats, Integers
+from nspp_geo.model.clusters import Clusters
 from nspp_geo.model.compiled import compiled
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.intensity import NODE_STEP, Fields, paired_values, weighted_sums
@@ -32,6 +33,7 @@ class Draw:
         spans: From `node_spans`.
         nodes: From `pack_nodes`: the link's whole argument, with the mean and the covariates in it.
         statistics: What happened in the sweep that led here.
+        clusters: The cluster layer, if there is one. The rest then describes the background.
     """
 
     generators: Floats
@@ -41,18 +43,28 @@ class Draw:
     spans: Integers
     nodes: Integers
     statistics: Mapping[str, float] = field(default_factory=dict)
+    clusters: Clusters | None = None
 
     def to_arrays(self) -> dict[str, Any]:
         """Copies of all its parts, by name, with a prefix on those of a group."""
         arrays = {name: getattr(self, name) for name in (*_STACKED, "nodes")}
         arrays |= {f"statistics.{name}": value for name, value in self.statistics.items()}
+        if self.clusters is not None:
+            arrays |= {f"clusters.{name}": values for name, values in self.clusters._asdict().items()}
         return {name: np.array(values) for name, values in arrays.items()}
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Any]) -> "Draw":
         """The inverse of `to_arrays`."""
         statistics = {name: value.item() for name, value in _group(arrays, "statistics.").items()}
-        return cls(**{name: arrays[name] for name in (*_STACKED, "nodes")}, statistics=statistics)
+        clusters = Clusters(**parts) if (parts := _group(arrays, "clusters.")) else None
+        return cls(
+            **{name: arrays[name] for name in (*_STACKED, "nodes")}, statistics=statistics, clusters=clusters
+        )
+
+
+def _stacked(chains: Sequence[Sequence[Any]], names: Sequence[str]) -> dict[str, Any]:
+    return {name: np.array([[getattr(draw, name) for draw in chain] for chain in chains]) for name in names}
 
 
 def _group(arrays: Mapping[str, Any], prefix: str) -> dict[str, Any]:
@@ -72,19 +84,20 @@ class Draws:
     spans: Integers
     nodes: Integers
     statistics: dict[str, Floats] = field(default_factory=dict)
+    clusters: Clusters | None = None
 
     @classmethod
     def stack(cls, grid: Grid, link: Link, chains: Sequence[Sequence[Draw]]) -> "Draws":
         """Join chains of equal length."""
-        stacked = {
-            name: np.array([[getattr(draw, name) for draw in chain] for chain in chains]) for name in _STACKED
-        }
+        stacked = _stacked(chains, _STACKED)
+        layers = [[draw.clusters for draw in chain] for chain in chains]
+        clusters = None if layers[0][0] is None else Clusters(**_stacked(layers, Clusters._fields))
         nodes = np.concatenate([draw.nodes for chain in chains for draw in chain])
         statistics = {  # the draws of a version 1 checkpoint have none
             name: np.array([[draw.statistics.get(name, math.nan) for draw in chain] for chain in chains])
             for name in chains[0][-1].statistics
         }
-        return cls(grid, link, **stacked, nodes=nodes, statistics=statistics)
+        return cls(grid, link, **stacked, nodes=nodes, statistics=statistics, clusters=clusters)
 
     @property
     def shape(self) -> tuple[int, int]:

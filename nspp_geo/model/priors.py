@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -53,6 +53,7 @@ class Prior:
     bound: Gamma | None = None
     repulsion_scale: float = 1.5
     repulsion_shape: float = 4.0
+    _from_paper: bool = field(default=False, repr=False, compare=False)
 
     @classmethod
     def adaptive(cls, **overrides: Any) -> "Prior":
@@ -63,7 +64,9 @@ class Prior:
     @classmethod
     def paper(cls, **overrides: Any) -> "Prior":
         """The paper's setting: μ = 0, σ = 2, γ = 1.9 and λ* ~ Gamma(0.001, 0.001)."""
-        return _overridden(cls(mean=0.0, sd=2.0, exponent=1.9, bound=Gamma(0.001, 0.001)), overrides)
+        return _overridden(
+            cls(mean=0.0, sd=2.0, exponent=1.9, bound=Gamma(0.001, 0.001), _from_paper=True), overrides
+        )
 
     def __post_init__(self) -> None:
         if self.range is not None and self.phi is not None:
@@ -108,6 +111,11 @@ class Prior:
         return {np.size(each) for each in fixed if np.ndim(each)}
 
 
+def is_papers(prior: Prior) -> bool:
+    """Whether a prior comes from `Prior.paper`, with any overrides."""
+    return prior._from_paper
+
+
 def setting_values(setting: Setting, scores: Floats, region: int) -> Floats:
     """One region's values of a setting at some scores, which a fixed setting ignores."""
     if isinstance(setting, Distribution):
@@ -117,7 +125,7 @@ def setting_values(setting: Setting, scores: Floats, region: int) -> Floats:
 
 
 def _overridden(prior: Prior, overrides: dict[str, Any]) -> Prior:
-    known = [field.name for field in fields(prior)]
+    known = [each.name for each in fields(prior) if each.repr]
     for name in overrides.keys() - known:
         raise InputError(Message("prior.unknown_setting", name=name, known=known))
     return replace(prior, **overrides)

@@ -24,6 +24,8 @@ class Problem:
         average: Events over the window's area (over its total exposure, where there is one). The priors
             depend on it, so it is held apart from the events: Geweke's test changes those and not this.
         covariates: Standardised, each with a N(0, 1) coefficient.
+        clusters: Whether the process places clusters of events, rather than events.
+        days: Each event's time in days from the start of the `period`, or NaN. Only clusters use them.
     """
 
     events: Floats
@@ -35,6 +37,9 @@ class Problem:
     covariates: tuple[Raster, ...] = ()
     coefficients: Coefficients = "shared"
     exposure: Raster | None = None
+    clusters: bool = False
+    days: Floats | None = None
+    period: float = 0.0
 
     @property
     def diagonal(self) -> float:

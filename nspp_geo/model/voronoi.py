@@ -6,10 +6,10 @@ import numpy as np
 import shapely
 
 from nspp_geo.model.arrays import Floats, Integers
-from nspp_geo.model.compiled import compiled
+from nspp_geo.model.compiled import borrowing, compiled
 
 
-@compiled
+@borrowing
 def nearest_generator(generators: Floats, x: float, y: float, skip: int | np.int64) -> tuple[int, float]:
     """The generator nearest to a point, and its squared distance. `skip` leaves one out; −1, none."""
     nearest, shortest = -1, math.inf
@@ -39,7 +39,7 @@ def log_repulsion(generators: Floats, scale: float, shape: float) -> float:
     return total
 
 
-@compiled
+@borrowing
 def log_repulsion_ratio(old: Floats, new: Floats, scale: float, shape: float) -> float:
     """The change in `log_repulsion`, from the pairs in which a generator has moved."""
     total = 0.0
@@ -52,18 +52,18 @@ def log_repulsion_ratio(old: Floats, new: Floats, scale: float, shape: float) ->
     return total
 
 
-@compiled
+@borrowing
 def _differs(old: Floats, new: Floats, region: int) -> bool:
     return old[region, 0] != new[region, 0] or old[region, 1] != new[region, 1]
 
 
-@compiled
+@borrowing
 def _pair_term(generators: Floats, first: int, second: int, scale: float, shape: float) -> float:
     across, up = generators[first, 0] - generators[second, 0], generators[first, 1] - generators[second, 1]
     return math.log(-math.expm1(-scale * (across * across + up * up) ** (shape / 2)))
 
 
-@compiled
+@borrowing
 def column_span(generators: Floats, region: int, column: int, rows: int, slack: float) -> tuple[int, int]:
     """The rows [start, stop) of unit cells in a column that may touch a region, with `slack` 1.
 

@@ -18,25 +18,29 @@ from nspp_geo.model.random_points import spread_points
 POINTS = 500
 RHAT_MEDIAN_LIMIT = 1.01
 RHAT_P95_LIMIT = 1.05
+CLUSTERS_RHAT_LIMIT = 1.1
+_NOTABLE_CLUSTERS = 0.05  # of the events; where clusters hold fewer, their number matters little
 LEAST_DRAWS = 50  # in each chain; with fewer, R̂ can pass by luck
 _LEAST_MOVES = 0.25  # the share of draws in which a region must change
 
 
 @dataclass(frozen=True)
 class Diagnostics:
-    """Rank-normalised split R̂ and bulk ESS of the log intensity, at 500 fixed points in the window.
+    """Rank-normalised split R̂ and bulk ESS of the log background, at 500 fixed points in the window.
 
     The figures are NaN with fewer than eight draws in a chain.
 
     Attributes:
         converged: R̂ has a median of at most 1.01 and a 95th percentile of at most 1.05, over two or more
-            chains of 50 or more draws, none of which has stalled.
+            chains of 50 or more draws, none of which has stalled. `clusters_rhat` is at most 1.1.
+        clusters_rhat: R̂ of the number of clusters. None unless they hold over 5% of the events.
     """
 
     rhat_median: float
     rhat_p95: float
     ess_median: float
     converged: bool
+    clusters_rhat: float | None = None
 
 
 def diagnose(draws: Draws, window: Window) -> Diagnostics:
@@ -45,17 +49,30 @@ def diagnose(draws: Draws, window: Window) -> Diagnostics:
     median, p95 = float(np.median(rhat)), float(np.quantile(rhat, 0.95))
     enough = draws.shape[0] > 1 and draws.shape[1] >= LEAST_DRAWS
     agree = median <= RHAT_MEDIAN_LIMIT and p95 <= RHAT_P95_LIMIT
-    return Diagnostics(median, p95, float(np.median(ess)), enough and agree and not has_stalled(draws))
+    of_clusters = _clusters_rhat(draws)
+    agree &= of_clusters is None or of_clusters <= CLUSTERS_RHAT_LIMIT
+    converged = enough and agree and not has_stalled(draws)
+    return Diagnostics(median, p95, float(np.median(ess)), converged, of_clusters)
+
+
+def _clusters_rhat(draws: Draws) -> float | None:
+    if draws.clusters is None or draws.clusters.clustered.mean() <= _NOTABLE_CLUSTERS:
+        return None
+    numbers = draws.clusters.number.astype(float)
+    if numbers.shape[1] >= 8 and numbers.min() == numbers.max():  # no doubt about any cluster
+        return 1.0
+    return float(rhat_and_ess(numbers[..., None])[0][0])
 
 
 def has_stalled(draws: Draws) -> bool:
     """Whether some chain seldom moves in some region. R̂ misses that where the region is small."""
-    moves = np.count_nonzero(np.diff(draws.bounds, axis=1), axis=1)
+    bounds = draws.bounds if draws.clusters is None else draws.bounds / draws.clusters.scale[..., None]
+    moves = np.count_nonzero(np.abs(np.diff(bounds, axis=1)) > 1e-12 * bounds[:, 1:], axis=1)
     return bool(moves.min() < _LEAST_MOVES * (draws.shape[1] - 1))
 
 
 def log_intensity(draws: Draws, points: Floats) -> Floats:
-    """log λ per m², without exposure, with shape (chain, draw, point)."""
+    """The log background per m², without exposure, with shape (chain, draw, point)."""
     return np.log(np.maximum(draws.intensity(points), np.finfo(np.float32).tiny), dtype=float)
 
 

@@ -20,6 +20,8 @@ import xarray as xr
 
 from nspp_geo.errors import InputError, OutputError
 from nspp_geo.model import distributions as families
+from nspp_geo.model.arrays import Integers
+from nspp_geo.model.clusters import Clusters
 from nspp_geo.model.draws import Draws
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.priors import FIELD_PARAMETERS, Prior
@@ -35,7 +37,10 @@ from nspp_geo.text.messages import Message, from_record, to_record
 FORMAT = "nspp-geo posterior"
 FORMAT_VERSION = 2  # version 1 has plain strings for messages, no `sample_stats` and no clusters
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
-_GROUPS = {1: ("draws", "study"), 2: ("draws", "study", "sample_stats")}  # that are read, by version
+_GROUPS = {
+    1: ("draws", "study"),
+    2: ("draws", "study", "sample_stats", "clusters"),
+}  # that are read, by version
 _DRAW_DIMS = {
     "generators": ("chain", "draw", "label", "xy"),
     "bounds": ("chain", "draw", "label"),
@@ -43,6 +48,14 @@ _DRAW_DIMS = {
     "coefficients": ("chain", "draw", "label", "covariate"),
     "spans": ("chain", "draw", "label", "column", "end"),
     "nodes": ("node",),
+}
+_CLUSTER_DIMS = {
+    "leaders": ("event",),
+    "kinds": ("event",),
+    "shares": ("width", "duration"),
+    "widths": ("width",),
+    "size_law": ("parameter",),
+    "repeat_law": ("parameter",),
 }
 # These names are part of the file format.
 _FAMILIES = {
@@ -59,7 +72,10 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
     """Write a result. The file appears only when it is whole."""
     path = Path(path).expanduser()
     groups = {"draws": _draws_group(result), "study": _study_group(result.study)}
-    groups["sample_stats"] = _statistics_group(result.draws)
+    groups |= {
+        "sample_stats": _statistics_group(result.draws),
+        "clusters": _clusters_group(result.draws.clusters),
+    }
     for group in groups.values():
         group.attrs["checksum"] = _checksum(group)
     root = xr.Dataset(attrs={"format": FORMAT, "format_version": FORMAT_VERSION})
@@ -145,7 +161,7 @@ def _check_draws(draws: Draws) -> None:
 
 
 def _posterior_group(result: Result) -> xr.Dataset:
-    """The log intensity at the diagnostics' points, λ* by matched region, and any coefficients."""
+    """The log background at fixed points, λ* by matched region, the number of clusters, coefficients."""
     points = spread_points(result.study.window, POINTS)
     logs = (log_intensity(result.draws, points) + np.log(M2_PER_KM2)).astype(np.float32)
     group = xr.Dataset(
@@ -155,6 +171,8 @@ def _posterior_group(result: Result) -> xr.Dataset:
         },
         coords={"point": np.arange(POINTS), "x": ("point", points[:, 0]), "y": ("point", points[:, 1])},
     )
+    if result.draws.clusters is not None:
+        group["clusters"] = ("chain", "draw"), result.draws.clusters.number
     if result.study.covariates:
         group["coefficient"] = ("chain", "draw", "covariate"), coefficient_draws(result)
         names = [name.encode(errors="replace").decode().replace("\0", "") for name in result.study.covariates]
@@ -173,6 +191,24 @@ def _draws_group(result: Result) -> xr.Dataset:
 def _statistics_group(draws: Draws) -> xr.Dataset:
     """What happened in the sweep before each draw."""
     return _group({name: (("chain", "draw"), values) for name, values in draws.statistics.items()})
+
+
+def _clusters_group(clusters: Clusters | None) -> xr.Dataset:
+    """Each leader is stored as its distance back, which is mostly 0 and so packs well."""
+    if clusters is None:
+        return _group({})
+    stored = clusters._replace(leaders=_counted_back(clusters.leaders))._asdict()
+    return _group({name: (("chain", "draw", *_CLUSTER_DIMS.get(name, ())), stored[name]) for name in stored})
+
+
+def _clusters_from(group: xr.Dataset) -> Clusters:
+    clusters = Clusters(*(group[name].to_numpy() for name in Clusters._fields))
+    return clusters._replace(leaders=_counted_back(clusters.leaders))
+
+
+def _counted_back(leaders: Integers) -> Integers:
+    """Its own inverse."""
+    return np.arange(leaders.shape[-1], dtype=leaders.dtype) - leaders
 
 
 def _study_group(study: Study) -> xr.Dataset:
@@ -201,7 +237,12 @@ def _study_group(study: Study) -> xr.Dataset:
     )
 
 
-def _result_from(draws: xr.Dataset, study: xr.Dataset, sample_stats: xr.Dataset | None = None) -> Result:
+def _result_from(
+    draws: xr.Dataset,
+    study: xr.Dataset,
+    sample_stats: xr.Dataset | None = None,
+    clusters: xr.Dataset | None = None,
+) -> Result:
     """The result that `_draws_group` and `_study_group` laid out."""
     record = json.loads(draws.attrs["record"])
     arrays = {name: draws[name].to_numpy() for name in _DRAW_DIMS}
@@ -211,7 +252,13 @@ def _result_from(draws: xr.Dataset, study: xr.Dataset, sample_stats: xr.Dataset 
     }
     return Result(
         study=_study_from(study),
-        draws=Draws(_grid_from(record["grid"]), record["link"], **arrays, statistics=statistics),
+        draws=Draws(
+            _grid_from(record["grid"]),
+            record["link"],
+            **arrays,
+            statistics=statistics,
+            clusters=_clusters_from(clusters) if clusters else None,
+        ),
         run=_run_from(record["run"]),
         covariate_scales=draws["covariate_scales"].to_numpy(),
     )

@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from nspp_geo.errors import InputError
-from nspp_geo.model.arrays import Floats
+from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.grid import Grid
 from nspp_geo.posterior.clipping import Coverage
+from nspp_geo.posterior.cluster_mass import cluster_mass
 from nspp_geo.posterior.intervals import STATISTICS, describe_draws
+from nspp_geo.posterior.kernels import KernelsOnGrid
 from nspp_geo.posterior.output_grid import M2_PER_KM2, as_raster, attributes, output_grid
 from nspp_geo.posterior.parallel import POINTS_PER_BLOCK, VALUES_PER_BLOCK, map_blocks, slices
 from nspp_geo.posterior.quadrature import Quadrature, exposure_at
+from nspp_geo.posterior.realised import realise
 from nspp_geo.posterior.result import Result
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
@@ -26,30 +29,45 @@ _LABELS = {
     "lower": ("raster.lower", "unit.intensity"),
     "upper": ("raster.upper", "unit.intensity"),
     "exceedance": ("raster.exceedance", "unit.probability"),
+    "background_mean": ("raster.background_mean", "unit.intensity"),
+    "background_sd": ("raster.background_sd", "unit.intensity"),
     "rate_mean": ("raster.rate", "unit.rate"),
 }
-Summary: TypeAlias = Callable[[Floats, Floats], Floats]
+BACKGROUND = "background_mean", "background_sd"
+
+
+class Pixels(NamedTuple):
+    """Some pixels of a few columns, by rising flat index, with their averages over their part of the window.
+
+    `background` is in events per km², with shape (pixel, draw). Without clusters it is the intensity.
+    """
+
+    indices: Integers
+    background: Floats
+    exposures: Floats
 
 
 def surfaces(result: Result, pixel: float | None = None, exceed: float | str | None = None) -> xr.Dataset:
     """The mean, sd, lower and upper limit of each pixel's average intensity, in events per km².
 
-    `exceed` adds `exceedance`, whose attribute `threshold` is in events per km². An exposure adds
-    `rate_mean`, the mean over the pixel's exposure, which is NaN where that is 0.
+    BACKGROUND follows. `exceed` adds `exceedance`, whose attribute `threshold` is in events per km². An
+    exposure adds `rate_mean`, the mean over the pixel's exposure, which is NaN where that is 0.
     """
     study = result.study
     grid = output_grid(study.window, pixel)
     threshold = None if exceed is None else exceedance_threshold(study, exceed)
     names = [
         *STATISTICS,
+        *BACKGROUND,
         *["exceedance"] * (exceed is not None),
         *["rate_mean"] * (study.exposure is not None),
     ]
 
-    def summarise(values: Floats, exposures: Floats) -> Floats:
-        layers = {} if threshold is None else {"exceedance": (values > threshold).mean(axis=1)}
-        layers |= describe_draws(values)
-        layers["rate_mean"] = layers["mean"] / np.where(exposures > 0, exposures, np.nan)
+    describe = _describe_plain if result.draws.clusters is None else _cluster_describer(result, grid)
+
+    def summarise(pixels: Pixels) -> Floats:
+        layers = describe(pixels, threshold)
+        layers["rate_mean"] = layers["mean"] / np.where(pixels.exposures > 0, pixels.exposures, np.nan)
         return np.array([layers[name] for name in names])
 
     maps = {}
@@ -59,6 +77,29 @@ def surfaces(result: Result, pixel: float | None = None, exceed: float | str | N
     if threshold is not None:
         maps["exceedance"].attrs["threshold"] = threshold
     return xr.Dataset(maps, attrs={} if study.period is None else attributes(period=period_label(study)))
+
+
+def _describe_plain(pixels: Pixels, threshold: float | None) -> dict[str, Floats]:
+    layers = _exceedance(pixels.background, threshold) | describe_draws(pixels.background)
+    return layers | {"background_mean": layers["mean"], "background_sd": layers["sd"]}
+
+
+def _cluster_describer(result: Result, grid: Grid) -> Callable[[Pixels, float | None], dict[str, Floats]]:
+    mass = cluster_mass(result)
+    drawn, expected = (KernelsOnGrid(each, result.study, grid) for each in (mass.drawn, mass.expected))
+
+    def describe(pixels: Pixels, threshold: float | None) -> dict[str, Floats]:
+        indices, background, _ = pixels
+        seen, seen_mean = drawn.over(indices), expected.over(indices)[:, 0]
+        realised = realise(result, background, seen, seen_mean, grid.spacing**2, per_m2=1 / M2_PER_KM2)
+        layers = _exceedance(realised.draws, threshold) | realised.describe()
+        return layers | {"background_mean": background.mean(axis=1), "background_sd": background.std(axis=1)}
+
+    return describe
+
+
+def _exceedance(draws: Floats, threshold: float | None) -> dict[str, Floats]:
+    return {} if threshold is None else {"exceedance": (draws > threshold).mean(axis=1)}
 
 
 def period_label(study: Study) -> Message:
@@ -81,11 +122,12 @@ def exceedance_threshold(study: Study, exceed: float | str) -> float:
     return number * len(study.events) / study.window.area * M2_PER_KM2 if multiple else number
 
 
-def summarise_pixels(result: Result, grid: Grid, summarise: Summary, layers: int) -> Floats:
+def summarise_pixels(
+    result: Result, grid: Grid, summarise: Callable[[Pixels], Floats], layers: int
+) -> Floats:
     """Summaries with shape (layer, i, j), which are NaN where a pixel misses the window.
 
-    `summarise(values, exposures)` gets some pixels' averages over their part of the window: events per km²
-    with shape (pixel, draw), which it may overwrite, and the exposure. It returns (layer, pixel).
+    `summarise` may overwrite its argument, and returns shape (layer, pixel).
     """
     rule = Quadrature(result)
     split = math.ceil(grid.spacing / rule.spacing)
@@ -103,7 +145,7 @@ def summarise_pixels(result: Result, grid: Grid, summarise: Summary, layers: int
             weights *= exposure_at(result, squares.points)
             exposures = np.bincount(groups, weights).astype(float)
             values = result.draws.weighted_sums(squares.points, weights * M2_PER_KM2, groups).T.copy()
-            summaries.reshape(layers, -1)[:, pixels] = summarise(values, exposures)
+            summaries.reshape(layers, -1)[:, pixels] = summarise(Pixels(pixels, values, exposures))
 
     pixels_at_once = min(VALUES_PER_BLOCK // draws, POINTS_PER_BLOCK // split**2)
     list(map_blocks(summarise_strip, slices(grid.shape[0], pixels_at_once // grid.shape[1])))

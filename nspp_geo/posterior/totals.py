@@ -13,10 +13,13 @@ from nspp_geo.model.arrays import Booleans, Floats, Integers
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.problem import Window
 from nspp_geo.posterior.clipping import Coverage
+from nspp_geo.posterior.cluster_mass import cluster_mass
 from nspp_geo.posterior.intervals import describe_draws
+from nspp_geo.posterior.kernels import kernels_in
 from nspp_geo.posterior.output_grid import M2_PER_KM2, attributes, from_raster
 from nspp_geo.posterior.parallel import POINTS_PER_BLOCK, map_blocks, slices
 from nspp_geo.posterior.quadrature import Quadrature, exposure_at
+from nspp_geo.posterior.realised import realise
 from nspp_geo.posterior.result import Result
 from nspp_geo.text.messages import Message
 
@@ -38,7 +41,8 @@ def zone_totals(
     Every figure is for the part of a zone in the window: `area_km2`, `share_inside`, `observed`,
     `expected_mean`, `expected_lower` and `expected_upper` (95%, from whole draws), `density` (expected events
     per km²), `rank`, `top_tenth` (the chance of being among the densest tenth) and, from a forecast raster,
-    `forecast` (events). Zones outside the window, or all but outside it, come last with no rank.
+    `forecast` (events); then `background_mean`, `background_lower` and `background_upper`. Zones outside the
+    window, or all but outside it, come last with no rank.
     """
     window = result.study.window
     clipped = clip_to_window(list(zones.geometry), window)
@@ -47,9 +51,10 @@ def zone_totals(
         raise InputError(Message("totals.zones_elsewhere"))
     shares = np.minimum(areas / np.maximum(np.nan_to_num(zones.geometry.area.to_numpy()), 1e-99), 1)
     ranked = (shares > SLIVER) | (areas > SLIVER * window.area)
-    totals = expected_events(result, clipped).reshape(len(zones), -1)
+    background = expected_events(result, clipped).reshape(len(zones), -1)
+    totals = background.copy() if result.draws.clusters is None else _realised(result, clipped, background)
     densities = totals / np.where(areas > 0, areas / M2_PER_KM2, np.nan)[:, None]
-    density, expected = densities.mean(axis=1), describe_draws(totals)
+    density, expected, usual = densities.mean(axis=1), describe_draws(totals), describe_draws(background)
     columns = {
         "name": zones["name"].to_numpy(),
         "observed": _count_events(result.study.events, clipped),
@@ -59,11 +64,21 @@ def zone_totals(
         **({} if forecast is None else {"forecast": _raster_totals(forecast, clipped)}),
         "area_km2": areas / M2_PER_KM2,
         "share_inside": shares,
+        **{f"background_{name}": usual[name] for name in ("mean", "lower", "upper")},
     }
     table = gpd.GeoDataFrame(columns, index=zones.index, geometry=zones.geometry.array, crs=zones.crs)
     ranks = table["density"].where(ranked).rank(ascending=False, method="first")
     table.insert(1, "rank", ranks.astype("Int64").array)
     return table.sort_values("rank", kind="stable")
+
+
+def _realised(result: Result, polygons: Sequence[Window], background: Floats) -> Floats:
+    """The totals of the realised intensity, from the background's. Both have shape (polygon, draw)."""
+    seen = kernels_in(cluster_mass(result).drawn, result.study, polygons, result.run.seed)
+    areas = np.maximum(shapely.area(polygons), 1e-9)
+    return realise(
+        result, background, seen, seen.mean(axis=1), areas, per_m2=1 / areas, independent=True
+    ).draws
 
 
 def _count_events(events: Floats, polygons: Sequence[Window]) -> Integers:
@@ -120,7 +135,7 @@ def clip_to_window(shapes: Sequence[shapely.Geometry], window: Window) -> list[s
 
 
 def expected_events(result: Result, polygons: Sequence[Window], every: int = 1) -> Floats:
-    """∫λ over polygons within the window, with shape (polygon, chain, draw). `every` thins the draws."""
+    """The background's integral over polygons, with shape (polygon, chain, draw). `every` thins the draws."""
     chains, draws = result.draws.shape[0], len(range(0, result.draws.shape[1], every))
     rule = Quadrature(result)
 
@@ -149,11 +164,15 @@ def stratified_integral(result: Result, polygon: Window, strata: int = 2000, see
     if inside.is_empty:
         raise InputError(Message("totals.polygon_elsewhere"))
     pieces, rng, shape = Strata(inside, strata), np.random.default_rng(seed), result.draws.shape
-    totals = np.zeros(shape)
+    totals: Floats = np.zeros(shape)
     for some in slices(len(pieces.areas), POINTS_PER_BLOCK // math.prod(shape)):
         points = pieces.sample(some, shape, rng)
         totals += (result.draws.paired_intensity(points) * exposure_at(result, points)) @ pieces.areas[some]
-    coords = [("chain", np.arange(shape[0])), ("draw", np.arange(shape[1]))]
+    draws = np.arange(shape[1])
+    if result.draws.clusters is not None:
+        totals = _realised(result, [inside], totals.reshape(1, -1)).reshape(shape[0], -1)
+        draws = draws[:: cluster_mass(result).every]
+    coords = [("chain", np.arange(shape[0])), ("draw", draws)]
     return xr.DataArray(totals, coords, name="integral", attrs=attributes(units=Message("unit.events")))
 
 

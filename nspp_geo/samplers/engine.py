@@ -8,17 +8,23 @@ from numpy.typing import NDArray
 from nspp_geo.model.draws import Draw
 from nspp_geo.model.grid import Grid
 
+MOST_DRAWS = 250  # kept from each chain
+
 # Plain arrays, so that a chain can be checkpointed or sent to another machine between any two sweeps.
 State: TypeAlias = dict[str, NDArray[Any]]
 Statistics: TypeAlias = dict[str, float]  # what happened in a sweep
 
 
 class Schedule(NamedTuple):
-    """A chain's length in sweeps: its warm-up, and the least and the most that may follow it."""
+    """A chain's length in sweeps: its warm-up, and the least and the most that may follow it.
+
+    At most `draws` of them are kept.
+    """
 
     warmup: int
     least: int
     most: int
+    draws: int = MOST_DRAWS
 
 
 class Engine(Protocol):

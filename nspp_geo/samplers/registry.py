@@ -15,9 +15,10 @@ _CLASSES = {
     "dense": ("nspp_geo.samplers.augmented.engine", "DenseEngine"),
     "pcgp": ("nspp_geo.samplers.augmented.engine", "PcgpEngine"),
 }
+_WITH_CLUSTERS = "nspp_geo.samplers.clusters.engine", "ClusterEngine"
 
 
-def engine_class(name: EngineName) -> Callable[..., "Engine"]:
-    """The class of an engine."""
-    module, attribute = _CLASSES[name]
+def engine_class(name: EngineName, clusters: bool = False) -> Callable[..., "Engine"]:
+    """The class of an engine. Only the lattice engine can have clusters."""
+    module, attribute = _WITH_CLUSTERS if clusters else _CLASSES[name]
     return getattr(import_module(module), attribute)

@@ -13,7 +13,7 @@ from tests.samplers.fake_engine import FakeFit, same_draws
 
 @pytest.fixture
 def study(result, monkeypatch):
-    monkeypatch.setattr(sampling, "engine_class", lambda name: FakeFit)
+    monkeypatch.setattr(sampling, "engine_class", lambda name, clusters: FakeFit)
     return result.study
 
 
@@ -55,7 +55,7 @@ def test_the_field_update_reaches_the_engine(study, monkeypatch):
     def refuse(problem, sweeps, field_update):
         raise nspp.InputError(field_update)
 
-    monkeypatch.setattr(sampling, "engine_class", {"pcgp": refuse}.get)
+    monkeypatch.setattr(sampling, "engine_class", lambda name, clusters: {"pcgp": refuse}[name])
     with pytest.raises(nspp.InputError, match="pcn"):
         nspp.fit(study, engine="pcgp", field_update="pcn", jobs=1)
 

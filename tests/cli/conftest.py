@@ -56,6 +56,6 @@ def fits(monkeypatch):
         (folder / "summary.json").write_text(json.dumps(summary))
         return summary
 
-    monkeypatch.setattr(sampling, "engine_class", lambda name: FakeFit)
+    monkeypatch.setattr(sampling, "engine_class", lambda name, clusters: FakeFit)
     monkeypatch.setattr("nspp_geo.outputs.export.export", export)
     return results

@@ -81,7 +81,7 @@ def test_the_command_has_the_defaults_of_python():
 
 
 def test_a_fit_reads_its_zones_once(project, command, monkeypatch):
-    monkeypatch.setattr(sampling, "engine_class", lambda name: FakeFit)
+    monkeypatch.setattr(sampling, "engine_class", lambda name, clusters: FakeFit)
     monkeypatch.setattr(products, "read_zones", reader := Mock(wraps=products.read_zones))
     assert command(FIT, "--zones", "state.geojson", "--pixel", "5000").exit_code == 0
     assert reader.call_count == 1

@@ -2,12 +2,13 @@ import ast
 import os
 import subprocess
 import sys
+import time
 from importlib.util import resolve_name
 
 import numpy as np
 import pytest
 
-from nspp_geo.model import compiled
+from nspp_geo.model import compiled, compiled_cache
 
 
 def test_the_cache_key_follows_imported_code(tmp_path, monkeypatch):
@@ -33,13 +34,16 @@ def unfollowed_imports(file, package):
             imported |= {module, *(f"{module}.{alias.name}" for alias in node.names)}
         elif not isinstance(node, ast.FunctionDef):
             statements.extend(ast.iter_child_nodes(node))
+    imported = {name for name in imported if not name.startswith(("nspp_geo.errors", "nspp_geo.text."))}
     stems = [package.parent / name.replace(".", "/") for name in imported]
     files = {each for stem in stems for each in (stem.with_suffix(".py"), stem / "__init__.py")}
     return {each for each in files if each.is_file()} - set(compiled._imported_files(file))
 
 
 def test_the_cache_key_follows_every_import_of_compiled_code():
-    files = [file for file in compiled._PACKAGE.rglob("*.py") if b"\n@compiled" in file.read_bytes()]
+    files = [
+        file for file in compiled._PACKAGE.rglob("*.py") if b"model.compiled import" in file.read_bytes()
+    ]
     assert len(files) > 10
     for file in files:
         assert not unfollowed_imports(file, compiled._PACKAGE), f"in {file}"
@@ -64,6 +68,24 @@ def test_an_import_that_the_cache_key_would_miss_is_caught(tmp_path, monkeypatch
     (room / "callee.py").touch()
     (room / "caller.py").write_text(statement)
     assert unfollowed_imports(room / "caller.py", package)
+
+
+def test_old_caches_are_pruned_and_nothing_else_is(tmp_path):
+    contents = {
+        "a" * 16: "old.nbi",
+        "b" * 16: "in use.nbi",
+        "c" * 16: "thesis.tex",
+        "other": "x.nbi",
+        "d" * 16: "recent.nbc",
+    }
+    for name, file in contents.items():
+        (tmp_path / name / "model").mkdir(parents=True)
+        (tmp_path / name / "model" / file).touch()
+        age = 86_400 * (compiled_cache.KEPT_DAYS + (-1 if "recent" in file else 1))
+        os.utime(tmp_path / name, (time.time() - age,) * 2)
+    for fingerprint in ("b" * 16, "e" * 16):
+        assert compiled_cache.cache_folder(tmp_path, fingerprint) == tmp_path / fingerprint
+    assert {folder.name for folder in tmp_path.iterdir()} == contents.keys() - {"a" * 16}
 
 
 def test_compiled_code_is_cached_in_the_users_folder_and_runs_without_one(tmp_path):

@@ -75,11 +75,11 @@ def test_a_stored_message_with_an_unknown_code_still_shows():
     assert word(from_record("A released note."), "command") == "A released note."
 
 
-def _nodes(*folders, without=()):
+def _nodes(*folders):
     """The syntax of some of the package's folders, less the catalogue."""
     for folder in folders:
         for file in (Path(nspp_geo.__file__).parent / folder).rglob("*.py"):
-            if file.parent.name != "catalogue" and file.name not in without:
+            if file.parent.name != "catalogue":
                 yield from ast.walk(ast.parse(file.read_bytes()))
 
 
@@ -113,7 +113,7 @@ def test_no_code_is_in_two_parts_of_the_catalogue():
 
 
 def test_every_error_is_raised_with_a_message():
-    nodes = _nodes("api", "cli", "outputs", "posterior", without=["storage.py"])
+    nodes = _nodes("api", "cli", "outputs", "posterior")
     errors = [node for node in nodes if _is_call(node, "NsppError", "InputError", "OutputError")]
     assert len(errors) > 50
     assert [ast.unparse(each) for each in errors if not _is_call(each.args[0], "Message")] == []

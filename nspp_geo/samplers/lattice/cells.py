@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from nspp_geo.model.arrays import Floats
-from nspp_geo.model.compiled import compiled
+from nspp_geo.model.compiled import borrowing, compiled
 
 Four: TypeAlias = tuple[float, float, float, float]
 Square: TypeAlias = tuple[int, int, float, float, float]  # a cell, a corner within it, and a side
@@ -21,7 +21,7 @@ _PER_GAP = 1 / _GAUSS_GAP
 _ROUNDING = 1e-13  # of a cell's side
 
 
-@compiled
+@borrowing
 def cell_corners(nodes: Floats, i: int, j: int) -> Four:
     """The nodes of cell (i, j): south-west, north-west, south-east, north-east."""
     west, south, one = np.uint64(i), np.uint64(j), np.uint64(1)
@@ -36,20 +36,20 @@ def bilinear(corners: Four, x: float, y: float) -> float:
     return west + x * (east - west)
 
 
-@compiled
+@borrowing
 def _region_corners(nodes: Floats, region: int, i: int, j: int) -> Four:
     """As `cell_corners`, from all regions' nodes, with no slice for numba to count references to."""
     return nodes[region, i, j], nodes[region, i, j + 1], nodes[region, i + 1, j], nodes[region, i + 1, j + 1]
 
 
-@compiled
+@borrowing
 def region_bilinear(nodes: Floats, region: int, x: float, y: float) -> float:
     """One region's value at a point of the lattice, from all regions' nodes."""
     i, j = min(int(x), nodes.shape[1] - 2), min(int(y), nodes.shape[2] - 2)
     return bilinear(_region_corners(nodes, region, i, j), x - i, y - j)
 
 
-@compiled
+@borrowing
 def region_peak(nodes: Floats, region: int, square: Square) -> float:
     """One region's greatest value in a square, which a bilinear function takes at a corner."""
     i, j, x, y, side = square
@@ -72,7 +72,7 @@ def through_gauss_points(values: Four, x: float, y: float) -> float:
     return bilinear(values, (x - GAUSS_LOW) * _PER_GAP, (y - GAUSS_LOW) * _PER_GAP)
 
 
-@compiled
+@borrowing
 def gauss_weights(path: Floats) -> Four:
     """Weights at the Gauss points that integrate every bilinear function exactly within a path."""
     area = by_x = by_y = by_both = 0.0
@@ -138,7 +138,7 @@ def split_path(path: Floats, splits: int, frames: Floats, weights: Floats) -> in
     return count
 
 
-@compiled
+@borrowing
 def encloses(path: Floats, x: float, y: float) -> bool:
     """Whether a point is inside a path."""
     inside = False

@@ -7,6 +7,7 @@ from nspp_geo.model.draws import Draw, node_spans, pack_nodes, window_spans
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import Problem
 from nspp_geo.samplers.engine import State, Statistics
+from nspp_geo.samplers.lattice.events import CellEvents
 from nspp_geo.samplers.lattice.hmc import Transition, move_fields
 from nspp_geo.samplers.lattice.model import Unknowns, build_model, region_nodes
 from nspp_geo.samplers.lattice.parameters import MEAN, RANGE, SD, field_parameters, log_mean_link
@@ -60,10 +61,17 @@ class LatticeEngine:
         return {**unknowns._asdict(), "step_scales": np.full(regions + 1, FIRST_STEP_SCALE)}
 
     def sweep(self, state: State, rng: np.random.Generator, index: int) -> Statistics:
+        """Make all moves, on the events of this sweep's stage."""
+        return self.move(state, rng, index, self.stage(index))
+
+    def stage(self, index: int) -> CellEvents:
+        """The events that a sweep sees: early in the warm-up, only some."""
+        return self.stages[index // STAGE_SWEEPS] if index < len(self.stages) * STAGE_SWEEPS else self.events
+
+    def move(self, state: State, rng: np.random.Generator, index: int, events: CellEvents) -> Statistics:
         """Move each region's field, then any shared coefficients with all fields, then the generators."""
         unknowns, scales = Unknowns(*(state[name] for name in Unknowns._fields)), state["step_scales"]
         released = index >= len(self.stages) * STAGE_SWEEPS
-        events = self.events if released else self.stages[index // STAGE_SWEEPS]
         transitions = []
         for slot, (regions, with_coefficients) in enumerate(self._trajectories()):
             move = move_fields(rng, self.model, events, unknowns, regions, scales[slot], with_coefficients)

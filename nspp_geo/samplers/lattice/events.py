@@ -25,18 +25,29 @@ class CellEvents(NamedTuple):
 
 
 def sort_events(events: Floats, grid: Grid, share: float = 1.0) -> CellEvents:
-    """Index events by cell."""
+    """Index events by cell, and split the cells where they crowd."""
     points = np.clip(grid.to_cells(events), 0, np.nextafter(grid.shape, 0))
-    cells = points[:, 0].astype(int) * grid.shape[1] + points[:, 1].astype(int)
-    counts = np.bincount(cells, minlength=grid.shape[0] * grid.shape[1])
-    points, starts = points[np.argsort(cells, kind="stable")], np.r_[0, np.cumsum(counts)]
-    return CellEvents(points, starts, share, _splits(counts.reshape(grid.shape)))
+    return index_events(points, cell_splits(points, grid.shape), share)
 
 
-def _splits(counts: Integers) -> Integers:
-    """More in and around a cell that holds far more events than its neighbours.
+def index_events(points: Floats, splits: Integers, share: float = 1.0) -> CellEvents:
+    """Index points, which are in cells, on a lattice with these splits."""
+    cells, counts = _count(points, splits.shape)
+    order = np.argsort(cells.astype(np.min_scalar_type(splits.size)), kind="stable")  # a radix sort, if short
+    return CellEvents(points[order], np.r_[0, np.cumsum(counts)], share, splits)
+
+
+def cell_splits(points: Floats, shape: tuple[int, int]) -> Integers:
+    """More in and around a cell that holds far more points than its neighbours.
 
     The intensity is too steep there for four Gauss points, and their error would refuse every long step.
     """
+    counts = _count(points, shape)[1].reshape(shape)
     excess = np.maximum(counts - 3 * ndimage.median_filter(counts, 3), 0)
     return np.minimum(1 + np.sqrt(ndimage.maximum_filter(excess, 3)) // 2, _MOST_SPLITS).astype(np.int64)
+
+
+def _count(points: Floats, shape: tuple[int, ...]) -> tuple[Integers, Integers]:
+    """Each point's cell, and the number in each cell."""
+    cells = points[:, 0].astype(int) * shape[1] + points[:, 1].astype(int)
+    return cells, np.bincount(cells, minlength=shape[0] * shape[1])

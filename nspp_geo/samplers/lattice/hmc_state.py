@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nspp_geo.model.arrays import Floats
-from nspp_geo.model.compiled import compiled
+from nspp_geo.model.compiled import borrowing, compiled
 from nspp_geo.model.priors import SCORE_REACH
 from nspp_geo.samplers.lattice.basis import Basis, add_scaled, place_modes, shell_scales
 from nspp_geo.samplers.lattice.gradient import Stencil, build_stencil, integral_and_slopes, node_force
@@ -107,7 +107,7 @@ def _covariates_on_box(covariates: Floats, patch: Patch) -> Floats:
     return box
 
 
-@compiled
+@borrowing
 def stretch_modes(basis: Basis, modes: Floats, scales: Floats, information: float, power: float) -> None:
     """Stretch modes in place with `power` ½, or undo that with −½."""
     for shell in range(len(scales)):
@@ -170,7 +170,7 @@ def _mode_forces(
     return by_scale
 
 
-@compiled
+@borrowing
 def kick_and_drift(particle: Particle, kick: float, drift: float) -> None:
     """Push the momenta, then move. Modes turn with their momenta, which solves their unit spring exactly."""
     modes, momenta, forces = particle.modes, particle.mode_momenta, particle.mode_forces
@@ -189,7 +189,7 @@ def kick_and_drift(particle: Particle, kick: float, drift: float) -> None:
             particle.momenta[index] *= -1
 
 
-@compiled
+@borrowing
 def hasten_level(particle: Particle, factor: float) -> None:
     """Make the level move faster, at the same energy. It is all but independent of the rest."""
     particle.momenta[LEVEL] /= factor

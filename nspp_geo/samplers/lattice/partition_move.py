@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from nspp_geo.model.arrays import Booleans, Floats
-from nspp_geo.model.compiled import compiled
+from nspp_geo.model.compiled import borrowing, compiled
 from nspp_geo.model.links import look_up
 from nspp_geo.model.voronoi import column_span, log_repulsion_ratio, nearest_generator
 from nspp_geo.samplers.lattice.cells import Square, region_bilinear, region_peak
@@ -69,7 +69,7 @@ def _try_moves(
     return accepted
 
 
-@compiled
+@borrowing
 def _log_likelihood_ratio(
     rng: np.random.Generator,
     model: Model,
@@ -94,7 +94,7 @@ def _log_likelihood_ratio(
         events.starts,
         events.splits,
     )
-    exposure, (nx, ny), several = window.exposure, window.exposure.shape, moved.sum() > 1
+    exposure, (nx, ny), several = window.exposure, window.exposure.shape, _several(moved)
     total, wait, budget = 0.0, rng.standard_exponential(), _MOST_POINTS_PER_EVENT * (len(points) + 1000.0)
     for i in range(nx):
         for start, stop in _changing_rows(old, new, region, i, ny):
@@ -133,6 +133,14 @@ def _log_likelihood_ratio(
     return total
 
 
+@borrowing
+def _several(moved: Booleans) -> bool:
+    count = 0
+    for each in moved:
+        count += each
+    return count > 1
+
+
 @compiled
 def _square(i: int, j: int, splits: int, part: int) -> Square:
     if splits == 1:
@@ -140,7 +148,7 @@ def _square(i: int, j: int, splits: int, part: int) -> Square:
     return i, j, part // splits / splits, part % splits / splits, 1 / splits
 
 
-@compiled
+@borrowing
 def _keeps_label(old: Floats, new: Floats, west: float, south: float, side: float) -> bool:
     """Whether a square lies in one region before and after. Regions are convex, so its corners tell."""
     label = nearest_generator(old, west, south, np.int64(-1))[0]
@@ -152,7 +160,7 @@ def _keeps_label(old: Floats, new: Floats, west: float, south: float, side: floa
     return keeps
 
 
-@compiled
+@borrowing
 def _changing_rows(
     old: Floats, new: Floats, region: int, column: int, rows: int
 ) -> tuple[tuple[int, int], tuple[int, int]]:
@@ -167,7 +175,7 @@ def _changing_rows(
     return ((start, kept_start), (kept_stop, stop)) if kept_start < kept_stop else ((start, stop), (0, 0))
 
 
-@compiled
+@borrowing
 def _rival_peak(
     table: Floats, nodes: Floats, bounds: Floats, generators: Floats, region: int, square: Square
 ) -> float:
@@ -180,7 +188,7 @@ def _rival_peak(
     return peak
 
 
-@compiled
+@borrowing
 def _exchange(old: Floats, new: Floats, moved: Booleans, region: int, x: float, y: float) -> tuple[int, int]:
     """A point's label before and after, if a region gains or loses it, and otherwise two equal labels.
 

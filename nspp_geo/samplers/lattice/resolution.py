@@ -18,17 +18,31 @@ _CLUSTERING = 1.15  # pairs this much denser within a cell's width than just bey
 
 def choose_lattice(problem: Problem) -> Grid:
     """Finer for more events, for events that cluster within a cell, and for a short range that is known."""
-    cells = 24 * max(len(problem.events), 100) ** (1 / 6)
-    cells = max(cells, _CELLS_PER_RANGE * problem.diagonal / _ranges(problem, 2.0).min())
+    cells = max(usual_cells(len(problem.events)), _cells_for_range(problem))
     tree = KDTree(np.random.default_rng(0).permutation(problem.events)[:_MOST_EVENTS_SEARCHED])
     while cells < FINEST and _clustered_within(tree, problem.diagonal / cells):
         cells *= 1.2
-    return Grid.covering(problem.window.bounds, problem.diagonal / round(min(cells, FINEST)))
+    return lattice_of(problem, cells)
+
+
+def usual_cells(events: int) -> float:
+    """The cells along the diagonal that suit so many events."""
+    return 24 * max(events, 100) ** (1 / 6)
+
+
+def lattice_of(problem: Problem, cells: float) -> Grid:
+    """So many cells along the diagonal, or more if a short range needs them, but never past the finest."""
+    cells = min(max(cells, _cells_for_range(problem)), FINEST)
+    return Grid.covering(problem.window.bounds, problem.diagonal / round(cells))
 
 
 def choose_padding(problem: Problem, grid: Grid) -> float:
     """Twice the longest likely range, in cells, within a limit that keeps the basis small."""
     return min(2 * _ranges(problem, 2.5).max(), _MOST_PADDING * problem.diagonal) / grid.spacing
+
+
+def _cells_for_range(problem: Problem) -> float:
+    return _CELLS_PER_RANGE * problem.diagonal / _ranges(problem, 2.0).min()
 
 
 def _ranges(problem: Problem, score: float) -> Floats:

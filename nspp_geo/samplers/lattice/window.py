@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from nspp_geo.model.arrays import Floats, Integers
-from nspp_geo.model.compiled import compiled
+from nspp_geo.model.compiled import borrowing, compiled
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.problem import Window
 from nspp_geo.samplers.lattice.cells import clip_to_strip, encloses, gauss_weights
@@ -76,11 +76,12 @@ def cell_path(window: CellWindow, i: int, j: int) -> Floats:
     return window.paths[window.path_starts[cell] : window.path_starts[cell + 1]]
 
 
-@compiled
+@borrowing
 def contains(window: CellWindow, x: float, y: float) -> bool:
     """Whether a point is in the window."""
     if not (0 <= x < window.exposure.shape[0] and 0 <= y < window.exposure.shape[1]):
         return False
     i, j = int(x), int(y)
-    path = cell_path(window, i, j)
+    cell = i * window.exposure.shape[1] + j
+    path = window.paths[window.path_starts[cell] : window.path_starts[cell + 1]]
     return encloses(path, x - i, y - j) if len(path) else window.weights[i, j, 0] > 0

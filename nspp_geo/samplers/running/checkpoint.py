@@ -9,7 +9,7 @@ import json
 import sqlite3
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -111,8 +111,9 @@ class Checkpoint:
         if version > FORMAT_VERSION:
             raise InputError(Message("checkpoint.newer", folder=self._folder, version=version))
         saved = json.loads(query("SELECT inputs FROM fit").fetchone()[0])
-        if changed := [name for name in inputs if saved.get(name) != inputs[name]]:
+        if changed := [name for name in inputs | saved if saved.get(name) != inputs.get(name)]:
             raise InputError(Message("checkpoint.other_inputs", folder=self._folder, changed=changed))
+        query(f"PRAGMA user_version = {FORMAT_VERSION}")  # what is saved from now on has this format
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -129,6 +130,16 @@ class Checkpoint:
 def has_checkpoint(folder: Path) -> bool:
     """Whether a fit has left a checkpoint in this folder."""
     return (folder / FILE_NAME).is_file()
+
+
+def saved_inputs(folder: Path) -> dict[str, str]:
+    """What a checkpoint was made from. Empty if that cannot be read, which opening it will explain."""
+    with (
+        suppress(sqlite3.Error, TypeError, ValueError),
+        closing(sqlite3.connect(folder / FILE_NAME, timeout=0)) as database,
+    ):
+        return json.loads(database.execute("SELECT inputs FROM fit").fetchone()[0])
+    return {}
 
 
 def discard_checkpoint(folder: Path) -> None:

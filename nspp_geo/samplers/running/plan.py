@@ -7,10 +7,9 @@ after the warm-up.
 from collections.abc import Iterator
 from itertools import count, takewhile
 
-from nspp_geo.samplers.engine import Schedule
+from nspp_geo.samplers.engine import MOST_DRAWS, Schedule
 
-MOST_DRAWS = 250  # kept from each chain
-LEAST_DRAWS = 200  # where there were that many sweeps
+_LEAST_KEPT = 0.8  # of the most draws, where there were that many sweeps
 _LEAST_GROWTH = 1.15  # a test any sooner after the last would only repeat it
 
 
@@ -26,21 +25,21 @@ def stopping_counts(schedule: Schedule) -> list[int]:
     return sorted({min(schedule.least, schedule.most), *between, schedule.most})
 
 
-def kept_sweeps(sweeps: int) -> list[int]:
+def kept_sweeps(sweeps: int, most: int = MOST_DRAWS) -> list[int]:
     """The draws of a chain of this length: evenly spread, and largely those of the shorter chains.
 
     >>> kept_sweeps(750)[:4], len(kept_sweeps(750))
     ([3, 6, 9, 12], 250)
     """
-    stride = max(takewhile(lambda stride: sweeps // stride >= LEAST_DRAWS, _strides()), default=1)
+    stride = max(takewhile(lambda stride: sweeps // stride >= _LEAST_KEPT * most, _strides()), default=1)
     available = sweeps // stride
-    kept = min(available, MOST_DRAWS)
+    kept = min(available, most)
     return [stride * (draw * available // kept) for draw in range(1, kept + 1)]
 
 
-def wanted_sweeps(counts: list[int], after: int = 0) -> set[int]:
+def wanted_sweeps(counts: list[int], after: int = 0, most: int = MOST_DRAWS) -> set[int]:
     """The sweeps that any test after a count of sweeps will use."""
-    return {sweep for sweeps in counts if sweeps > after for sweep in kept_sweeps(sweeps)}
+    return {sweep for sweeps in counts if sweeps > after for sweep in kept_sweeps(sweeps, most)}
 
 
 def _strides() -> Iterator[int]:

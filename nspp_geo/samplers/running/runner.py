@@ -67,7 +67,7 @@ class Runner:
 
     def __post_init__(self) -> None:
         schedule = self.engine.schedule
-        self._warmup = schedule.warmup
+        self._warmup, self._draws = schedule.warmup, schedule.draws
         self._counts = stopping_counts(schedule) if self.converged else [schedule.most]
         self._ensemble = Ensemble(chains=[Chain(self.seed, number) for number in range(self.chains)])
         if self.checkpoint:
@@ -82,10 +82,10 @@ class Runner:
         ensemble = self._ensemble
         while True:
             count, *later = [count for count in self._counts if count > ensemble.tested]
-            self._wanted = wanted_sweeps(self._counts, after=ensemble.tested)
+            self._wanted = wanted_sweeps(self._counts, ensemble.tested, self._draws)
             ensemble.draws = {key: draw for key, draw in ensemble.draws.items() if key[1] in self._wanted}
             reached = self._reach(count, spare=later[0] if later else count)
-            draws = self._stack([sweep for sweep in kept_sweeps(count) if sweep <= reached])
+            draws = self._stack([sweep for sweep in kept_sweeps(count, self._draws) if sweep <= reached])
             if stopped := self._verdict(draws, reached, count):
                 self._save()
                 return Outcome(draws, reached, stopped, ensemble.seconds)
@@ -96,7 +96,7 @@ class Runner:
 
         Workers that would idle, now or during the test, take chains on toward `spare`.
         """
-        enough = kept_sweeps(count)[:FEWEST_TIMED_DRAWS][-1]
+        enough = kept_sweeps(count, self._draws)[:FEWEST_TIMED_DRAWS][-1]
         while True:
             goal = enough if self._out_of_time() else count
             done = [chain.done for chain in self._ensemble.chains]

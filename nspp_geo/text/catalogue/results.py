@@ -90,6 +90,8 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "unit.probability": "probability",
     "unit.standard_deviations": "standard deviations",
     "raster.mean": "Intensity, posterior mean",
+    "raster.background_mean": "Background intensity, posterior mean",
+    "raster.background_sd": "Background intensity, posterior standard deviation",
     "raster.sd": "Intensity, posterior standard deviation",
     "raster.lower": "Intensity, lower limit of the 95% interval",
     "raster.upper": "Intensity, upper limit of the 95% interval",

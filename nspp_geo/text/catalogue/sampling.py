@@ -38,6 +38,10 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "The {engine} engine fits the paper's model, which has no exposure. Leave out {@exposure}, or use"
         " {@engine:lattice}."
     ),
+    "engine.no_clusters": (
+        "The {engine} engine fits the paper's model, which has no clusters. "
+        "Leave out {@clusters}, or use {@engine:lattice}."
+    ),
     "checkpoint.newer": (
         "The checkpoint {folder} has format {version}, from a newer nspp-geo. Upgrade nspp-geo, or delete"
         " that folder to start again."

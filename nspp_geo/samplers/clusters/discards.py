@@ -1,0 +1,107 @@
+"""The clusters that were never seen because they cross the edge of the window, or of the period.
+
+The model discards a cluster that has a member outside. The chance of that has no closed form, but given λ and
+the law, the discarded clusters are a Poisson process of their own. Drawing them makes the process whole, so
+the other moves need no correction (Rao, Lin and Dunson, 2016).
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from nspp_geo.model.arrays import Floats, Integers
+from nspp_geo.model.clusters import DURATIONS, LASTING, size_at
+from nspp_geo.model.compiled import borrowing, compiled
+from nspp_geo.model.date_density import DateDensity, draw_day
+from nspp_geo.model.links import look_up
+from nspp_geo.model.voronoi import column_span, nearest_generator
+from nspp_geo.samplers.clusters.laws import choose_index
+from nspp_geo.samplers.clusters.weights import Intensity, Law
+from nspp_geo.samplers.lattice.cells import region_bilinear, region_peak
+from nspp_geo.samplers.lattice.window import CellWindow, contains
+
+
+class Calendar(NamedTuple):
+    """How dates are drawn, in cells. `dated` is the chance that a site has one."""
+
+    density: DateDensity
+    dated: float
+
+
+class Discards(NamedTuple):
+    """Each discarded cluster's centroid, size and kind."""
+
+    centroids: Floats
+    sizes: Integers
+    kinds: Integers
+
+
+@compiled
+def draw_discards(rng: np.random.Generator, intensity: Intensity, law: Law, calendar: Calendar) -> Discards:
+    """Simulate the clusters of two or more sites, and keep those that would be discarded."""
+    single, shares = min(math.exp(law.log_size_weights[1]), 1.0), law.shares.reshape(-1)
+    centroids = _draw_centroids(rng, intensity, 1 - single)
+    sizes, kinds, count = np.empty(len(centroids), np.int64), np.empty(len(centroids), np.int64), 0
+    for cluster in range(len(centroids)):
+        x, y = centroids[cluster, 0], centroids[cluster, 1]
+        size = max(size_at(single + (1 - single) * rng.random(), law.alpha, law.q), 2)
+        kind = choose_index(rng, shares)
+        if _crosses_edge(rng, intensity.window, calendar, x, y, size, law.widest, kind):
+            centroids[count, 0], centroids[count, 1], sizes[count], kinds[count] = x, y, size, kind
+            count += 1
+    return Discards(centroids[:count], sizes[:count], kinds[:count])
+
+
+@compiled
+def _draw_centroids(rng: np.random.Generator, intensity: Intensity, share: float) -> Floats:
+    """A Poisson process with a share of the intensity, by thinning under each cell's peak."""
+    window, link, generators, bounds, nodes = intensity
+    (nx, ny), wait, kept = window.exposure.shape, rng.standard_exponential(), [0.0 for _ in range(0)]
+    for region in range(len(generators)):
+        for i in range(nx):
+            for j in range(*column_span(generators, region, i, ny, 1.0)):
+                peak = look_up(link, region_peak(nodes, region, (i, j, 0.0, 0.0, 1.0)))
+                wait -= share * bounds[region] * peak * window.exposure[i, j]
+                while wait < 0:
+                    wait += rng.standard_exponential()
+                    x, y = i + rng.random(), j + rng.random()
+                    if (
+                        rng.random() * peak < look_up(link, region_bilinear(nodes, region, x, y))
+                        and nearest_generator(generators, x, y, np.int64(-1))[0] == region
+                        and contains(window, x, y)
+                    ):
+                        kept.append(x)
+                        kept.append(y)
+    return np.array(kept).reshape(-1, 2)
+
+
+@borrowing
+def _crosses_edge(
+    rng: np.random.Generator,
+    window: CellWindow,
+    calendar: Calendar,
+    x: float,
+    y: float,
+    size: int,
+    widest: float,
+    kind: int,
+) -> bool:
+    """Draw members until one falls outside. Each is drawn given that those to come average to (x, y)."""
+    width, duration = widest / (1 << kind // len(DURATIONS)), kind % len(DURATIONS)
+    middle = (
+        math.nan
+    )  # of a passing cluster's dates; members are exchangeable, so the first dated one sets it
+    for remaining in range(size, 0, -1):
+        spread = width * math.sqrt(1 - 1 / remaining)
+        across, up = spread * rng.standard_normal(), spread * rng.standard_normal()
+        if not (contains(window, x + across, y + up) and window.exposure[int(x + across), int(y + up)] > 0):
+            return True
+        if duration != LASTING and rng.random() < calendar.dated:
+            offset = DURATIONS[duration] * rng.standard_normal()
+            if math.isnan(middle):
+                middle = draw_day(rng, calendar.density, x + across, y + up) - offset
+            elif not 0 <= middle + offset < calendar.density.period:
+                return True
+        x, y = x - across / max(remaining - 1, 1), y - up / max(remaining - 1, 1)
+    return False

@@ -1,0 +1,113 @@
+"""The lattice engine with the cluster layer: its moves see the clusters' centroids in place of the events."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from nspp_geo.model.arrays import Floats, Integers
+from nspp_geo.model.clusters import (
+    Clusters,
+    SizePrior,
+    find_sites,
+    halving_widths,
+    kind_concentrations,
+    size_parameters,
+)
+from nspp_geo.model.date_density import density_at, estimate_date_density
+from nspp_geo.model.draws import Draw
+from nspp_geo.model.grid import Grid
+from nspp_geo.model.problem import Problem
+from nspp_geo.samplers.clusters.discards import Calendar
+from nspp_geo.samplers.clusters.layer import ClusterLayer
+from nspp_geo.samplers.clusters.scales import cluster_lattice, kept_draws, rounds_per_sweep, widest_cluster
+from nspp_geo.samplers.clusters.sites import build_sites, spatial_order
+from nspp_geo.samplers.clusters.weights import Intensity
+from nspp_geo.samplers.engine import State, Statistics
+from nspp_geo.samplers.lattice.engine import LatticeEngine
+from nspp_geo.samplers.lattice.events import cell_splits, index_events
+
+_SPLITS_RENEWED = 10  # every so many sweeps of the warm-up
+
+
+class ClusterEngine:
+    """Samples a problem that has clusters. `Engine` has the contract."""
+
+    def __init__(self, problem: Problem, sweeps: int | None = None, grid: Grid | None = None) -> None:
+        firsts, site_of = find_sites(problem.events)
+        order = spatial_order(problem.events[firsts])
+        self._site_of: Integers = np.argsort(order)[site_of]
+        of_sites = replace(
+            problem, events=problem.events[firsts[order]], days=_site_days(problem, self._site_of)
+        )
+        self.grid = grid or cluster_lattice(of_sites)
+        self.lattice = LatticeEngine(of_sites, sweeps, self.grid)
+        self.layer = _build_layer(of_sites, np.bincount(self._site_of), self.grid)
+        self.schedule = self.lattice.schedule._replace(draws=kept_draws(len(problem.events)))
+
+    def start(self, rng: np.random.Generator) -> State:
+        """The lattice engine's start, with every site alone."""
+        return self.lattice.start(rng) | self.layer.start(rng)
+
+    def sweep(self, state: State, rng: np.random.Generator, index: int) -> Statistics:
+        """Move the cluster layer, then the fields and the partition."""
+        model, share = self.lattice.model, self.lattice.stage(index).share
+        intensity = Intensity(
+            model.window, model.link, state["generators"], np.exp(state["log_bounds"]), state["nodes"]
+        )
+        centroids, labels, statistics = self.layer.update(state, rng, intensity)
+        self.layer.update_repeats(state, rng)
+        state["centroids"] = np.array(len(centroids))
+        if share < 1:  # the warm-up's growing subsets; most clusters keep their label from sweep to sweep
+            centroids = centroids[labels % round(1 / share) == 0]
+        if "splits" not in state or (index < self.schedule.warmup and index % _SPLITS_RENEWED == 0):
+            state["splits"] = cell_splits(centroids, self.grid.shape)
+        return statistics | self.lattice.move(
+            state, rng, index, index_events(centroids, state["splits"], share)
+        )
+
+    def snapshot(self, state: State, rng: np.random.Generator) -> Draw:
+        """The state as a draw, whose bounds are scaled so that its intensity is the background."""
+        draw, labels = self.lattice.snapshot(state, rng), state["labels"][self._site_of]
+        _, firsts, cluster_of, sizes = np.unique(
+            labels, return_index=True, return_inverse=True, return_counts=True
+        )
+        has_repeats = len(labels) > len(state["labels"])
+        clusters = Clusters(
+            leaders=firsts[cluster_of].astype(np.int32),
+            kinds=state["kinds"][self._site_of].astype(np.uint8),
+            shares=state["shares"],
+            widths=halving_widths(self.layer.widest * self.grid.spacing),
+            size_law=np.array(size_parameters(state["size_law"])),
+            repeat_law=np.array(size_parameters(state["repeat_law"]) if has_repeats else (0.0, 0.0)),
+            number=np.array(len(sizes)),
+            clustered=np.array(sizes[sizes > 1].sum() / len(labels)),
+            scale=np.array(len(labels) / state["centroids"]),
+        )
+        return replace(draw, bounds=draw.bounds * clusters.scale, clusters=clusters)
+
+
+def _site_days(problem: Problem, site_of: Integers) -> Floats:
+    """The middle one of each site's dates, or NaN if it has none."""
+    days = np.full(len(site_of), np.nan) if problem.days is None else problem.days
+    counts, dated = np.bincount(site_of), np.bincount(site_of, np.isfinite(days)).astype(int)
+    return days[np.lexsort((days, site_of))][np.cumsum(counts) - counts + dated // 2]
+
+
+def _build_layer(problem: Problem, repeats: Integers, grid: Grid) -> ClusterLayer:
+    """The layer for a problem whose events are sites."""
+    assert problem.days is not None
+    density = estimate_date_density(problem.events, problem.days, problem.period, problem.window)
+    h, widest = density_at(density, problem.events, problem.days), widest_cluster(problem) / grid.spacing
+    west, south = grid.to_cells(np.array([density.west, density.south]))
+    in_cells = density._replace(west=west, south=south, spacing=density.spacing / grid.spacing)
+    places = np.clip(grid.to_cells(problem.events), 0, np.nextafter(grid.shape, 0))
+    return ClusterLayer(
+        sites=build_sites(places, problem.days, h, widest),
+        repeats=repeats,
+        widest=widest,
+        calendar=Calendar(in_cells, float(np.isfinite(problem.days).mean())),
+        concentrations=kind_concentrations(density.period),
+        prior=SizePrior(highest_logit=math.log(100 * repeats.sum())),
+        rounds=rounds_per_sweep(len(repeats)),
+    )

@@ -1,0 +1,94 @@
+"""Updates of the laws: each cluster's kind and the kinds' shares by Gibbs, and a size law by Metropolis."""
+
+import math
+
+import numpy as np
+
+from nspp_geo.model.arrays import Floats, Integers
+from nspp_geo.model.cluster_density import duration_terms, load_sums, log_shape_density
+from nspp_geo.model.clusters import DURATIONS, KINDS, SizePrior, log_size_weight, size_parameters
+from nspp_geo.model.compiled import borrowing, compiled
+from nspp_geo.samplers.clusters.weights import Law
+
+_SIZE_LAW_TRIES = 30
+_LEAST_SHARE = 1e-12
+
+
+@compiled
+def draw_kinds(rng: np.random.Generator, sums: Floats, law: Law) -> Integers:
+    """The kind of each label that has two or more sites, and 0 for the others."""
+    kinds, shares, by_duration = np.zeros(len(sums), np.int64), law.shares, np.empty(len(DURATIONS))
+    for label in range(len(sums)):
+        if sums[label, 0] > 1:
+            own = load_sums(sums, label)
+            log_shape_density(own, law.widest, shares, law.by_width)
+            width, terms = (
+                choose_index(rng, law.by_width),
+                duration_terms(own, shares[0, 0] > 0, shares[0, 1] > 0),
+            )
+            for duration in range(len(DURATIONS)):
+                by_duration[duration] = terms[duration] * shares[width, duration]
+            kinds[label] = width * len(DURATIONS) + choose_index(rng, by_duration)
+    return kinds
+
+
+@borrowing
+def choose_index(rng: np.random.Generator, weights: Floats) -> int:
+    """An index, in proportion to its weight."""
+    total = 0.0
+    for index in range(len(weights)):
+        total += float(weights[index])
+    target, index = rng.random() * total, 0
+    while index < len(weights) - 1 and target >= weights[index]:
+        target -= float(weights[index])
+        index += 1
+    return index
+
+
+def draw_shares(rng: np.random.Generator, kinds: Integers, concentrations: Floats) -> Floats:
+    """The kinds' shares, given the kinds of the clusters that have one."""
+    weights = rng.standard_gamma(
+        concentrations + np.bincount(kinds, minlength=math.prod(KINDS)).reshape(KINDS)
+    )
+    weights += _LEAST_SHARE * (concentrations > 0)
+    return weights / weights.sum()
+
+
+def move_size_law(rng: np.random.Generator, coordinates: Floats, sizes: Integers, prior: SizePrior) -> float:
+    """Move log(1 − α) and logit q in place, given some sizes. Returns the share of tries accepted."""
+    counts = np.bincount(sizes)
+    distinct = np.flatnonzero(counts)
+    return _random_walk(rng, coordinates, distinct, counts[distinct], prior) / _SIZE_LAW_TRIES
+
+
+@compiled
+def _random_walk(
+    rng: np.random.Generator, coordinates: Floats, sizes: Integers, counts: Integers, prior: SizePrior
+) -> int:
+    """Steps of every length, so that nothing needs tuning. Half follow the ridge that keeps (1 − α) q."""
+    density, proposed, accepted = _log_posterior(coordinates, sizes, counts, prior), np.empty(2), 0
+    for attempt in range(_SIZE_LAW_TRIES):
+        step = 2 * math.exp(-5 * rng.random())
+        proposed[1] = coordinates[1] + step * rng.standard_normal()
+        if attempt % 2:  # a shear, so its Jacobian is 1
+            proposed[0] = (
+                coordinates[0] + math.log1p(math.exp(-proposed[1])) - math.log1p(math.exp(-coordinates[1]))
+            )
+        else:
+            proposed[0] = coordinates[0] + step * rng.standard_normal()
+        candidate = _log_posterior(proposed, sizes, counts, prior)
+        if math.log(rng.random()) < candidate - density:
+            coordinates[0], coordinates[1], density = proposed[0], proposed[1], candidate
+            accepted += 1
+    return accepted
+
+
+@borrowing
+def _log_posterior(coordinates: Floats, sizes: Integers, counts: Integers, prior: SizePrior) -> float:
+    alpha, q = size_parameters(coordinates)
+    total = 0.0 if coordinates[1] <= prior.highest_logit else -math.inf
+    for index in range(2):
+        total -= ((coordinates[index] - prior.means[index]) / prior.sds[index]) ** 2 / 2
+    for index in range(len(sizes)):
+        total += counts[index] * log_size_weight(sizes[index], alpha, q)
+    return total

@@ -1,0 +1,51 @@
+"""How the scales are shared between the clusters and the fields, and how much work each gets."""
+
+from dataclasses import replace
+
+from nspp_geo.model.distributions import LogUniform
+from nspp_geo.model.grid import Grid
+from nspp_geo.model.priors import DEFAULT_RANGES, Prior
+from nspp_geo.model.problem import Problem
+from nspp_geo.samplers.lattice.resolution import lattice_of, usual_cells
+
+_LEAST_CELLS = 100  # along the diagonal
+_FINER_FOR_COVARIATES = 1.6
+_WIDEST_CLUSTER = 0.7  # σ, in cells
+_SHORTEST_RANGE = 1.5  # in cells
+_ROUNDS = 6
+_LABELS_PER_CHAIN = 6_000_000  # events × draws
+_DRAWS = (100, 250)
+
+
+def cluster_lattice(problem: Problem) -> Grid:
+    """A lattice that does not shrink where events cluster, since the clusters take that up."""
+    cells = _cells(len(problem.events)) * (_FINER_FOR_COVARIATES if problem.covariates else 1)
+    return lattice_of(problem, cells)
+
+
+def widest_cluster(problem: Problem) -> float:
+    """σ of the widest kind of cluster."""
+    return _WIDEST_CLUSTER * problem.diagonal / _cells(len(problem.events))
+
+
+def above_clusters(prior: Prior, sites: int, diagonal: float) -> Prior:
+    """A prior whose fields leave the finest scales to the clusters, unless it sets their range itself."""
+    if prior.range is not None or prior.phi is not None:
+        return prior
+    return replace(
+        prior, range=LogUniform(_SHORTEST_RANGE * diagonal / _cells(sites), DEFAULT_RANGES[1] * diagonal)
+    )
+
+
+def rounds_per_sweep(sites: int) -> int:
+    """How often the layer moves for each move of the fields."""
+    return _ROUNDS
+
+
+def kept_draws(events: int) -> int:
+    """The most draws to keep from a chain. Each holds every event's cluster, so large studies keep fewer."""
+    return min(max(_LABELS_PER_CHAIN // events, _DRAWS[0]), _DRAWS[1])
+
+
+def _cells(sites: int) -> float:
+    return max(usual_cells(sites), _LEAST_CELLS)

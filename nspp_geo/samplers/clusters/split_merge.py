@@ -1,0 +1,166 @@
+"""Splits and merges of whole clusters, by sequential allocation (Dahl and Newcomb, 2022).
+
+Two sites are chosen without regard to the partition. If their clusters differ, the proposal merges them. If
+not, each seeds a part, and the other members follow in random order, each in proportion to what it adds to
+either part. Any two sites can be chosen, so every partition can be reached.
+"""
+
+import math
+
+import numpy as np
+
+from nspp_geo.model.arrays import Booleans, Floats, Integers
+from nspp_geo.model.cluster_density import Sums, combine, load_sums, store_sums
+from nspp_geo.model.compiled import borrowing, compiled
+from nspp_geo.samplers.clusters.sites import Sites
+from nspp_geo.samplers.clusters.weights import (
+    Intensity,
+    Law,
+    Partition,
+    log_weight,
+    log_weight_given_centroid,
+    unused_labels,
+)
+
+_NEIGHBOUR_SHARE = 0.6  # of the pairs; the others lie at any distance
+# A proposal's cost grows with the members, so larger ones are tried less often. Time then stays linear.
+_ALWAYS_TRIED = 8
+
+
+@compiled
+def split_and_merge(
+    rng: np.random.Generator, sites: Sites, partition: Partition, intensity: Intensity, law: Law, tries: int
+) -> float:
+    """Make some tries, and return the share that were accepted."""
+    labels, sums, log_weights = partition
+    (spare, spares), following, accepted = unused_labels(sums), _link_members(labels), 0
+    members, with_second = np.empty(len(labels), np.int64), np.empty(len(labels), np.bool_)
+    for _ in range(tries):
+        first, second = _choose_pair(rng, sites.neighbours)
+        if second < 0:
+            continue
+        kept, other = labels[first], labels[second]
+        is_split, whole = kept == other, load_sums(sums, kept)
+        if not is_split:
+            whole = combine(whole, load_sums(sums, other), 1.0)
+        if whole.size > _ALWAYS_TRIED and rng.random() * whole.size > _ALWAYS_TRIED:
+            continue
+        together = log_weights[kept] if is_split else log_weight(whole, intensity, law)
+        needed = math.log(rng.random())
+        if not (is_split or needed < together - log_weights[kept] - log_weights[other]):
+            continue  # the chance of the way back can only lower the ratio
+        count = _list_members(rng, following, labels, first, second, members, with_second)
+        one, two, log_chance = _allocate(rng, sites.sums, members, with_second, count, law, is_split)
+        weight_one, weight_two = log_weight(one, intensity, law), log_weight(two, intensity, law)
+        log_ratio = weight_one + weight_two - together - log_chance  # of the split
+        if not needed < (log_ratio if is_split else -log_ratio):
+            continue
+        accepted += 1
+        if is_split:
+            spares -= 1
+            other = spare[spares]
+        else:
+            spare[spares], one, weight_one, two = other, whole, together, combine(two, two, -1.0)
+            spares += 1
+        store_sums(sums, kept, one)
+        store_sums(sums, other, two)
+        log_weights[kept], log_weights[other] = weight_one, weight_two
+        _relabel(labels, following, members, with_second, count, kept, other if is_split else kept)
+    return accepted / max(tries, 1)
+
+
+@borrowing
+def _choose_pair(rng: np.random.Generator, neighbours: Integers) -> tuple[int, int]:
+    """Two sites. The second is −1 where the choice has failed."""
+    first = int(rng.random() * len(neighbours))
+    if rng.random() < _NEIGHBOUR_SHARE:
+        return first, int(neighbours[first, int(rng.random() * neighbours.shape[1])])
+    distance = int(len(neighbours) ** rng.random())  # in the sites' spatial order
+    second = first + distance if rng.random() < 0.5 else first - distance
+    return first, second if 0 <= second < len(neighbours) else -1
+
+
+@compiled
+def _link_members(labels: Integers) -> Integers:
+    """For each site, the next in a ring of its cluster's members."""
+    following, heads = np.empty(len(labels), np.int64), np.empty(len(labels), np.int64)
+    for site in range(len(labels)):
+        following[site], heads[labels[site]] = site, site
+    for site in range(len(labels)):
+        head = heads[labels[site]]
+        if head != site:
+            following[site], following[head] = following[head], site
+    return following
+
+
+@borrowing
+def _list_members(
+    rng: np.random.Generator,
+    following: Integers,
+    labels: Integers,
+    first: int,
+    second: int,
+    members: Integers,
+    with_second: Booleans,
+) -> int:
+    """Write the two seeds, then their clusters' other members in random order, with the side of each."""
+    members[0], members[1], count = first, second, 2
+    for seed in (first, second):
+        site = following[seed]
+        while site != first and site != second:  # in one ring, each seed's walk ends at the other
+            slot = 2 + int(rng.random() * (count - 1))
+            members[count] = members[slot]
+            members[slot], site, count = site, following[site], count + 1
+    for slot in range(count):
+        with_second[slot] = slot == 1 or labels[members[slot]] != labels[first]
+    return count
+
+
+@borrowing
+def _allocate(
+    rng: np.random.Generator,
+    site_sums: Floats,
+    members: Integers,
+    with_second: Booleans,
+    count: int,
+    law: Law,
+    afresh: bool,
+) -> tuple[Sums, Sums, float]:
+    """The two parts, and the log chance of this allocation: a new one, or the one in `with_second`."""
+    one, two = load_sums(site_sums, members[0]), load_sums(site_sums, members[1])
+    weight_one = weight_two = law.log_size_weights[1]
+    log_chance = 0.0
+    for slot in range(2, count):
+        member = load_sums(site_sums, members[slot])
+        more_one, more_two = combine(one, member, 1.0), combine(two, member, 1.0)
+        with_one, with_two = (
+            log_weight_given_centroid(more_one, law),
+            log_weight_given_centroid(more_two, law),
+        )
+        chance = 1 / (1 + math.exp((with_one - weight_one) - (with_two - weight_two)))
+        if afresh:
+            with_second[slot] = rng.random() < chance
+        if with_second[slot]:
+            two, weight_two, log_chance = more_two, with_two, log_chance + math.log(chance)
+        else:
+            one, weight_one, log_chance = more_one, with_one, log_chance + math.log1p(-chance)
+    return one, two, log_chance
+
+
+@borrowing
+def _relabel(
+    labels: Integers,
+    following: Integers,
+    members: Integers,
+    with_second: Booleans,
+    count: int,
+    one: int,
+    two: int,
+) -> None:
+    """Give the members their side's label, and link them anew. The two labels are equal in a merge."""
+    for slot in range(count):
+        site, on_second = members[slot], with_second[slot] and one != two
+        seed = members[1 if on_second else 0]
+        labels[site], following[site] = two if on_second else one, site
+        if site != seed:
+            following[site], following[seed] = following[seed], site

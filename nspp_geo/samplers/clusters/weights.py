@@ -1,0 +1,101 @@
+"""A cluster's factor in the posterior of the partition: λ(x̄) e(x̄) · m! p(m) · the density of its shape."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from nspp_geo.model.arrays import Floats, Integers
+from nspp_geo.model.cluster_density import Sums, cluster_sums, load_sums, log_shape_density
+from nspp_geo.model.clusters import log_size_weight
+from nspp_geo.model.compiled import borrowing, compiled
+from nspp_geo.model.links import look_up
+from nspp_geo.model.voronoi import nearest_generator
+from nspp_geo.samplers.lattice.cells import region_bilinear
+from nspp_geo.samplers.lattice.window import CellWindow, contains
+
+_LEAST_EXPOSURE = 1e-30  # for an event on a sliver of the window too thin to count
+_TABULATED = 64  # sizes
+
+
+class Intensity(NamedTuple):
+    """The centroids' intensity, as the lattice engine holds it."""
+
+    window: CellWindow
+    link: Floats
+    generators: Floats
+    bounds: Floats
+    nodes: Floats
+
+
+class Law(NamedTuple):
+    """The law of a cluster, given its centroid. `by_width` is room for `log_shape_density`."""
+
+    alpha: float
+    q: float
+    log_size_weights: Floats
+    widest: float
+    shares: Floats
+    by_width: Floats
+
+
+class Partition(NamedTuple):
+    """Each site's label, and each label's `Sums` and log weight. Moves change them in place."""
+
+    labels: Integers
+    sums: Floats
+    log_weights: Floats
+
+
+@compiled
+def cluster_law(alpha: float, q: float, widest: float, shares: Floats) -> Law:
+    """The law with these parameters."""
+    weights = np.zeros(_TABULATED)
+    for size in range(1, _TABULATED):
+        weights[size] = log_size_weight(size, alpha, q)
+    return Law(alpha, q, weights, widest, shares, np.zeros(len(shares)))
+
+
+@compiled
+def weigh_partition(members: Floats, labels: Integers, intensity: Intensity, law: Law) -> Partition:
+    """The partition that some labels define."""
+    sums, log_weights = cluster_sums(members, labels), np.zeros(len(labels))
+    for label in range(len(labels)):
+        if sums[label, 0] > 0:
+            log_weights[label] = log_weight(load_sums(sums, label), intensity, law)
+    return Partition(labels, sums, log_weights)
+
+
+@borrowing
+def log_weight(sums: Sums, intensity: Intensity, law: Law) -> float:
+    """The log of a cluster's factor, which is −∞ if its centroid lies off the window."""
+    window, x, y = intensity.window, sums.x, sums.y
+    i, j = (
+        min(max(int(x), 0), window.exposure.shape[0] - 1),
+        min(max(int(y), 0), window.exposure.shape[1] - 1),
+    )
+    exposure = max(window.exposure[i, j], _LEAST_EXPOSURE) if sums.size == 1 else window.exposure[i, j]
+    region = nearest_generator(intensity.generators, x, y, np.int64(-1))[0]
+    rate = intensity.bounds[region] * look_up(intensity.link, region_bilinear(intensity.nodes, region, x, y))
+    cell = i * window.exposure.shape[1] + j
+    is_whole = window.path_starts[cell] == window.path_starts[cell + 1]
+    inside = is_whole or sums.size == 1 or contains(window, x, y)
+    return math.log(rate * exposure * inside) + log_weight_given_centroid(sums, law)
+
+
+@borrowing
+def log_weight_given_centroid(sums: Sums, law: Law) -> float:
+    """The part of `log_weight` that does not depend on λ."""
+    size = int(sums.size)
+    by_size = law.log_size_weights[size] if size < _TABULATED else log_size_weight(size, law.alpha, law.q)
+    return by_size + (log_shape_density(sums, law.widest, law.shares, law.by_width) if size > 1 else 0.0)
+
+
+@compiled
+def unused_labels(sums: Floats) -> tuple[Integers, int]:
+    """A stack of the labels that no site has, with room for all, and its height."""
+    stack, height = np.empty(len(sums), np.int64), 0
+    for label in range(len(sums)):
+        stack[height] = label
+        height += sums[label, 0] == 0
+    return stack, height
