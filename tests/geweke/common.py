@@ -15,6 +15,9 @@ HOLE = shapely.Polygon([(1.9, 3.0), (2.8, 3.2), (2.6, 4.0), (1.8, 3.8)])
 MAINLAND = shapely.Polygon([(1.0, 2.2), (3.9, 2.0), (3.7, 4.6), (2.3, 5.0), (1.2, 4.5)], [HOLE.exterior])
 ISLAND = shapely.Polygon([(4.2, 3.1), (5.0, 3.3), (4.9, 4.6), (4.1, 4.2)])
 WINDOW = shapely.MultiPolygon([MAINLAND, ISLAND])
+SHORT_BATCHES = 40
+LONG_BATCHES = 200  # with fewer, squared statistics are skewed enough to reach |z| = 4
+TABLE_HEAD = "| Model | Planted fault | Sweeps | Statistics | Largest abs(z) |\n| --- | --- | ---: | ---: | --- |"
 
 
 def prior_generators(
@@ -51,7 +54,7 @@ def generator_expectations(regions: int, prior: Prior, draws: int = 200_000) -> 
     return {name: float(values.mean()) for name, values in generator_statistics(generators).items()}
 
 
-def z_scores(chain: Sequence[Mapping[str, float]], batches: int = 40) -> dict[str, float]:
+def z_scores(chain: Sequence[Mapping[str, float]], batches: int = SHORT_BATCHES) -> dict[str, float]:
     """Each statistic's mean over its standard error, from the means of equal batches of sweeps.
 
     `chain` holds each sweep's statistics, less their prior means. For a correct sampler the scores follow
@@ -68,6 +71,11 @@ def worst(scores: Mapping[str, float]) -> tuple[str, float]:
     """The statistic that strays furthest, and its |z|. One that is not a number is infinitely far."""
     sizes = {name: abs(score) if np.isfinite(score) else np.inf for name, score in scores.items()}
     return max(sizes.items(), key=lambda item: item[1])
+
+
+def table_row(model: str, fault: str, sweeps: int, scores: Mapping[str, float]) -> str:
+    statistic, size = worst(scores)
+    return f"| {model} | {fault} | {sweeps:,} | {len(scores)} | {size:.1f} ({statistic}) |"
 
 
 def _gaps(generators: Floats) -> Floats:

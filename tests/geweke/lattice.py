@@ -14,7 +14,7 @@ import numpy as np
 import shapely
 from scipy import ndimage, special
 
-from nspp_geo.model.arrays import Floats, Integers
+from nspp_geo.model.arrays import Booleans, Floats, Integers
 from nspp_geo.model.distributions import Gamma, LogUniform
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.links import apply_link
@@ -26,16 +26,18 @@ from nspp_geo.samplers.lattice import hmc, partition_move
 from nspp_geo.samplers.lattice.events import sort_events
 from nspp_geo.samplers.lattice.model import region_nodes
 from tests.geweke.common import (
+    LONG_BATCHES,
+    SHORT_BATCHES,
+    TABLE_HEAD,
     WINDOW,
     generator_expectations,
     generator_statistics,
     prior_generators,
-    worst,
+    table_row,
     z_scores,
 )
 
 GRID = Grid.covering(WINDOW.bounds, 1.0)
-BATCHES = 40
 _RUNAWAY = 7.0  # standard deviations: a chance of 1e-12 under the prior, and ever more events beyond
 STEEP = "steep fields, many events"  # where a quadrature errs most, so the faults are planted here
 SPLIT = "steep fields, split cells"
@@ -82,27 +84,27 @@ def switched_off(fault: str) -> AbstractContextManager[Any]:
     return mock.patch.object(*FAULTS[fault], lambda *_: 0.0)
 
 
-def geweke_scores(name: str, sweeps: int, seed: int) -> dict[str, float]:
+def geweke_scores(name: str, sweeps: int, seed: int, batches: int = SHORT_BATCHES) -> dict[str, float]:
     """The z-score of each statistic under one of the models."""
     problem = PROBLEMS[name]
     engine, rng = lattice.LatticeEngine(problem, grid=GRID), np.random.default_rng(seed)
     expected, chain = generator_expectations(problem.regions, problem.prior), []
-    for _ in range(BATCHES):
-        state = _prior_state(engine, rng)
+    for _ in range(batches):
+        state = prior_state(engine, rng)
         if name == SHORT:
             state["step_scales"][:] = 0.2
-        for _ in range(sweeps // BATCHES):
-            engine.events = sort_events(_simulate(problem, state, rng), GRID)
+        for _ in range(sweeps // batches):
+            engine.events = sort_events(simulate_events(problem, state, rng), GRID)
             if name in _SPLITS:
                 engine.events = engine.events._replace(splits=_SPLITS[name])
             engine.sweep(state, rng, engine.schedule.warmup)
-            chain.append(_statistics(problem, state, expected))
-            if _bound_scores(problem, state).max() > _RUNAWAY:
+            chain.append(field_statistics(problem, engine.model.prior.free, state, expected))
+            if has_run_away(problem, state):
                 return {"a bound ran away": np.inf}
-    return z_scores(chain, BATCHES)
+    return z_scores(chain, batches)
 
 
-def _prior_state(engine: lattice.LatticeEngine, rng: np.random.Generator) -> State:
+def prior_state(engine: lattice.LatticeEngine, rng: np.random.Generator) -> State:
     problem, state = engine.problem, engine.start(rng)
     state["generators"] = GRID.to_cells(prior_generators(WINDOW, problem.regions, problem.prior, 1, rng)[0])
     for name in ("scores", "modes", "coefficients"):
@@ -117,6 +119,10 @@ def _prior_state(engine: lattice.LatticeEngine, rng: np.random.Generator) -> Sta
     else:
         state["log_bounds"] = np.log(problem.prior.bound.from_normal(levels) / _paper_area(problem))
     return state
+
+
+def has_run_away(problem: Problem, state: State) -> bool:
+    return _bound_scores(problem, state).max() > _RUNAWAY
 
 
 def _paper_area(problem: Problem) -> float:
@@ -148,7 +154,7 @@ def _field(state: State, cells: Floats) -> Floats:
     return ndimage.map_coordinates(state["nodes"], [_labels(state, cells), *cells.T], order=1, mode="nearest")
 
 
-def _simulate(problem: Problem, state: State, rng: np.random.Generator) -> Floats:
+def simulate_events(problem: Problem, state: State, rng: np.random.Generator) -> Floats:
     """Events by thinning, with none of the engine's own geometry."""
     bounds = np.exp(state["log_bounds"])
     exposure = problem.exposure or Raster(GRID, np.ones(GRID.shape))
@@ -161,9 +167,12 @@ def _simulate(problem: Problem, state: State, rng: np.random.Generator) -> Float
     return points[shapely.contains_xy(WINDOW, *points.T) & (rng.random(len(points)) * ceiling < intensity)]
 
 
-def _statistics(problem: Problem, state: State, expected: dict[str, float]) -> dict[str, float]:
-    """Statistics whose prior mean is 0."""
-    normals = dict(zip(FIELD_PARAMETERS, state["scores"].T, strict=True))
+def field_statistics(
+    problem: Problem, free: Booleans, state: State, expected: dict[str, float]
+) -> dict[str, float]:
+    """Statistics whose prior mean is 0. `free` says which of a field's parameters are not fixed."""
+    scores = zip(FIELD_PARAMETERS, state["scores"].T, free, strict=True)
+    normals = {name: values for name, values, is_free in scores if is_free}
     normals |= {
         "bound": _bound_scores(problem, state),
         "constant mode": state["modes"][:, 0],
@@ -182,20 +191,12 @@ def _statistics(problem: Problem, state: State, expected: dict[str, float]) -> d
 
 
 def main(sweeps: int) -> None:
-    print(
-        "| Model | Switched off | Sweeps | Statistics | Largest abs(z) |\n| --- | --- | ---: | ---: | --- |"
-    )
-
-    def report(name: str, fault: str, length: int) -> None:
-        scores = geweke_scores(name, length, seed=2)
-        statistic, size = worst(scores)
-        print(f"| {name} | {fault} | {length:,} | {len(scores)} | {size:.1f} ({statistic}) |", flush=True)
-
+    print(TABLE_HEAD)
     for name in PROBLEMS:
-        report(name, "", sweeps)
+        print(table_row(name, "", sweeps, geweke_scores(name, sweeps, 2, LONG_BATCHES)), flush=True)
     for fault in FAULTS:
         with switched_off(fault):
-            report(STEEP, fault, sweeps // 10)
+            print(table_row(STEEP, fault, sweeps // 10, geweke_scores(STEEP, sweeps // 10, 2)), flush=True)
 
 
 if __name__ == "__main__":

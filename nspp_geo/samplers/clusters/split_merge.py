@@ -60,7 +60,8 @@ def split_and_merge(
             spares -= 1
             other = spare[spares]
         else:
-            spare[spares], one, weight_one, two = other, whole, together, combine(two, two, -1.0)
+            one, two, weight_one, weight_two = whole, combine(two, two, -1.0), together, 0.0
+            spare[spares] = other
             spares += 1
         store_sums(sums, kept, one)
         store_sums(sums, other, two)

@@ -40,7 +40,7 @@ class Law(NamedTuple):
 
 
 class Partition(NamedTuple):
-    """Each site's label, and each label's `Sums` and log weight. Moves change them in place."""
+    """Each site's label, and each label's `Sums` and log weight, 0 if unused. Moves change them in place."""
 
     labels: Integers
     sums: Floats

@@ -1,0 +1,21 @@
+"""The short form of Geweke's test. tests/geweke/clusters.py is the long one."""
+
+import pytest
+
+from tests.geweke.clusters import CASES, FAULTS, UNDATED, geweke_scores, planted
+from tests.geweke.common import worst
+
+SWEEPS = 2000
+LIMIT = 4.5  # Student's t with 39 degrees of freedom passes this once in 17,000 statistics
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_every_unknown_keeps_its_prior(name):
+    statistic, size = worst(geweke_scores(name, SWEEPS, seed=1))
+    assert size < LIMIT, statistic
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_it_catches_a_planted_fault(fault):
+    with planted(fault):
+        assert worst(geweke_scores(UNDATED, SWEEPS, seed=1))[1] > LIMIT

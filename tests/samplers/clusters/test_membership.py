@@ -1,0 +1,117 @@
+"""The membership moves against the posterior of seven sites, enumerated from the model's formulas."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+import shapely
+from scipy import special, stats
+
+from nspp_geo.model.clusters import DURATIONS, KINDS, halving_widths
+from nspp_geo.model.grid import Grid
+from nspp_geo.model.links import link_table
+from nspp_geo.samplers.clusters.join_leave import join_or_leave
+from nspp_geo.samplers.clusters.membership import scan_sites
+from nspp_geo.samplers.clusters.sites import build_sites
+from nspp_geo.samplers.clusters.split_merge import split_and_merge
+from nspp_geo.samplers.clusters.weights import Intensity, cluster_law, weigh_partition
+from nspp_geo.samplers.lattice.window import cut_window
+
+# Two groups, whose sites have no neighbour in the other. Some centroids fall in the lake between them.
+PLACES = np.array([[1.2, 1.3], [1.35, 1.1], [1.0, 1.05], [2.3, 1.4], [2.5, 1.2], [2.2, 1.1], [2.55, 1.55]])
+DAYS = np.array([10.0, 14.0, 40.0, 12.0, np.nan, 70.0, 66.0])
+H = np.array([0.02, 0.015, 0.01, 0.005, 1.0, 0.012, 0.008])
+WINDOW = shapely.box(0, 0, 4, 3) - shapely.box(1.693, 1.087, 1.807, 1.261)  # no centroid is on its edge
+ALPHA, Q, WIDEST = 0.2, 0.7, 0.7
+SHARES = np.random.default_rng(0).dirichlet(np.ones(21)).reshape(KINDS)
+SLOPE, BOUND = 0.4, 1.5
+INTENSITY = Intensity(
+    cut_window(WINDOW, Grid.covering(WINDOW.bounds, 1.0), None),
+    link_table("probit"),
+    np.array([[2.0, 2.0]]),
+    np.array([BOUND]),
+    np.tile(SLOPE * (np.arange(5.0) - 2)[:, None], (1, 1, 4)),
+)
+MOVES = {
+    "scan": lambda rng, sites, *state: scan_sites(rng, sites, *state, 1.0),
+    "split and merge": lambda rng, sites, *state: split_and_merge(rng, sites, *state, 20),
+    "join or leave": lambda rng, sites, *state: join_or_leave(rng, sites.sums, *state, 2.0),
+}
+
+
+def partitions(count):
+    """Every partition, as labels numbered in order of first appearance."""
+    if count == 1:
+        return [(0,)]
+    return [(*each, label) for each in partitions(count - 1) for label in range(max(each) + 2)]
+
+
+def cluster_factor(members, dates):
+    size, centroid = len(members), PLACES[members].mean(0)
+    intensity = BOUND * special.ndtr(SLOPE * (centroid[0] - 2)) * shapely.contains_xy(WINDOW, *centroid)
+    by_size = special.poch(1 - ALPHA, size - 1) * Q**size * ALPHA / (1 - (1 - Q) ** ALPHA)
+    variances, squares = halving_widths(WIDEST) ** 2, ((PLACES[members] - centroid) ** 2).sum()
+    in_space = (2 * np.pi * variances) ** (1 - size) / size * np.exp(-squares / (2 * variances))
+    days, h = (values[members][np.isfinite(dates[members])] for values in (dates, H))
+    in_time = np.full(len(DURATIONS), h.prod())
+    for duration, tau in enumerate(DURATIONS[:-1] if len(days) else ()):
+        scale = (2 * np.pi * tau**2) ** ((1 - len(days)) / 2) / np.sqrt(len(days))
+        in_time[duration] = h.mean() * scale * np.exp(-len(days) * days.var() / (2 * tau**2))
+    return intensity * by_size * (in_space @ SHARES @ in_time)
+
+
+@cache
+def posterior(dated):
+    dates, every = DAYS if dated else DAYS * np.nan, partitions(len(PLACES))
+    factor = cache(lambda members: cluster_factor(list(members), dates))
+    weights = np.array(
+        [np.prod([factor(tuple(np.flatnonzero(np.equal(each, label)))) for label in set(each)]) for each in every]
+    )
+    return every, weights / weights.sum()
+
+
+def model(dated):
+    sites = build_sites(PLACES, DAYS if dated else DAYS * np.nan, H, WIDEST, count=1 if dated else 2)
+    assert (sites.neighbours >= 0).sum(1).max() == 2
+    return sites, cluster_law(ALPHA, Q, WIDEST, SHARES)
+
+
+def canonical(labels):
+    names = {}
+    return tuple(names.setdefault(label, len(names)) for label in labels.tolist())
+
+
+def p_value(found, every, chances):
+    """Of Pearson's test, with the rare partitions pooled."""
+    index = {each: at for at, each in enumerate(every)}
+    counts = np.bincount([index[each] for each in found], minlength=len(every))
+    assert not counts[chances == 0].any()
+    groups = np.unique(np.where(chances * len(found) < 10, -1, np.arange(len(every))), return_inverse=True)[1]
+    return stats.chisquare(np.bincount(groups, counts), np.bincount(groups, chances) * len(found)).pvalue
+
+
+@pytest.mark.parametrize("dated", [False, True])
+@pytest.mark.parametrize("move", MOVES)
+def test_each_move_keeps_the_posterior(move, dated):
+    (every, chances), (sites, law), rng = posterior(dated), model(dated), np.random.default_rng(0)
+    starts, found = [every[each] for each in rng.choice(len(every), 6000, p=chances)], []
+    for start in starts:
+        partition = weigh_partition(sites.sums, np.array(start), INTENSITY, law)
+        for _ in range(2):
+            MOVES[move](rng, sites, partition, INTENSITY, law)
+        found.append(canonical(partition.labels))
+    assert np.mean([start != end for start, end in zip(starts, found, strict=True)]) > 0.3
+    assert p_value(found, every, chances) > 1e-3
+
+
+@pytest.mark.parametrize("dated", [False, True])
+def test_the_moves_together_reach_the_posterior(dated):
+    (every, chances), (sites, law), rng = posterior(dated), model(dated), np.random.default_rng(0)
+    partition, found = weigh_partition(sites.sums, np.arange(len(PLACES)), INTENSITY, law), []
+    for _ in range(6000):
+        for move in [*MOVES.values()] * 5:
+            move(rng, sites, partition, INTENSITY, law)
+        found.append(canonical(partition.labels))
+    assert p_value(found, every, chances) > 1e-3
+    afresh = weigh_partition(sites.sums, partition.labels, INTENSITY, law)
+    assert partition.log_weights == pytest.approx(afresh.log_weights)
