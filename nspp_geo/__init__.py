@@ -11,6 +11,7 @@ from nspp_geo.errors import InputError, NsppError, NsppWarning, OutputError
 
 if TYPE_CHECKING:
     from nspp_geo.adapters.loading import load
+    from nspp_geo.api.clustering import Clustering
     from nspp_geo.api.fitting import fit
     from nspp_geo.api.moments import describe_prior
     from nspp_geo.api.posterior import Posterior, open
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from nspp_geo.study import Study
 
 __all__ = [
+    "Clustering",
     "Gamma",
     "InputError",
     "LogNormal",
@@ -49,6 +51,7 @@ _HOMES = {
     "Posterior": "api.posterior",
     "simulate": "api.simulation",
     "Simulation": "api.simulation",
+    "Clustering": "api.clustering",
     "describe_prior": "api.moments",
     "Prior": "model.priors",
     **dict.fromkeys(("Gamma", "LogNormal", "LogUniform", "Normal", "Uniform"), "model.distributions"),

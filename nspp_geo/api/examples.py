@@ -3,13 +3,15 @@
 The paper gives no generators, no λ* or φ for Example 3, and no φ for Example 4. Those values are ours.
 """
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import geopandas as gpd
 import numpy as np
 import shapely
 
 from nspp_geo.adapters.projection import equal_area_crs
+from nspp_geo.api.clustering import Clustering
 from nspp_geo.api.simulation import Simulation, simulate
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Grid
@@ -46,8 +48,17 @@ EXAMPLES = {
     "large": Example(_HALVES, (500, 1500), (2.5, 0.5)),
 }
 
+_CLUSTERS = Clustering(width=(15.0, 50.0))
 
-def simulate_example(name: str, seed: int) -> Simulation:
+
+def example_clusters(dated: bool) -> Clustering:
+    """Our clusters for any example. With dates, the wider kind passes in a few days."""
+    return replace(_CLUSTERS, duration=(math.inf, 4.0)) if dated else _CLUSTERS
+
+
+def simulate_example(
+    name: str, seed: int, clusters: Clustering | None = None, start: str | None = None, end: str | None = None
+) -> Simulation:
     """A new intensity and its events for each seed, on an example's fixed partition."""
     example, crs = EXAMPLES[name], equal_area_crs(*_CORNER)
     return simulate(
@@ -55,6 +66,9 @@ def simulate_example(name: str, seed: int) -> Simulation:
         bounds=example.bounds,
         generators=gpd.GeoSeries(shapely.points(1000 * np.array(example.generators)), crs=crs),
         prior=Prior.paper(phi=example.phi),
+        clusters=clusters,
+        start=start,
+        end=end,
         seed=seed,
     )
 

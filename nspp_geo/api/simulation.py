@@ -1,27 +1,32 @@
 """The public `simulate`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from numbers import Integral
-from typing import Any
+from typing import Any, TypeAlias
 
 import geopandas as gpd
 import numpy as np
 import shapely
 import xarray as xr
 
+from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.projection import metres_per_unit
 from nspp_geo.adapters.raster.covariates import read_covariates
 from nspp_geo.adapters.vector.windows import ProjectedWindow, read_window
+from nspp_geo.api.clustering import Clustering, cluster_law
 from nspp_geo.api.places import read_places
 from nspp_geo.api.settings import MOST_REGIONS, LinkName, Settings
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Raster
+from nspp_geo.model.offspring import Scope
 from nspp_geo.model.priors import FIELD_PARAMETERS, Prior
 from nspp_geo.model.problem import Window, window_diagonal
 from nspp_geo.model.random_points import spread_points
-from nspp_geo.model.simulation import Truth, draw_events, draw_field, draw_generators
+from nspp_geo.model.shot_noise import ShotNoise, draw_clustered
+from nspp_geo.model.simulation import Truth, draw_field, draw_generators
 from nspp_geo.model.voronoi import voronoi_cells
 from nspp_geo.posterior.output_grid import M2_PER_KM2, as_raster, attributes, output_grid
 from nspp_geo.study import Account, Study
@@ -29,6 +34,10 @@ from nspp_geo.text.messages import Message, Option
 
 MOST_CANDIDATES = 50_000_000  # the points that thinning starts from
 _CENTRING_POINTS = 20_000
+_MOMENTS = 100_000  # spread evenly over the period, as the sample of its dates
+_SECONDS_PER_DAY = 86_400
+
+Surface: TypeAlias = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,22 +50,30 @@ class Simulation:
 
     study: Study
     _truth: Truth
+    _realised: ShotNoise
     _field_parameters: Floats
 
     def __repr__(self) -> str:
         return f"<Simulation: events={len(self.study.events)}, regions={len(self._truth.bounds)}>"
 
     def intensity(self, *, pixel: float | None = None) -> xr.DataArray:
-        """The true intensity at the centres of the pixels that a fit's rasters have. NaN off the window."""
-        grid = output_grid(self.study.window, pixel)
-        raster = as_raster(self._at(grid.centres().reshape(-1, 2)).reshape(grid.shape), grid, self.study.crs)
-        return raster.rename("truth").assign_attrs(
-            attributes(long_name=Message("raster.truth"), units=Message("unit.intensity"))
-        )
+        """The true intensity at the centres of the pixels that a fit's rasters have. NaN off the window.
+
+        With clusters it is the realised one: that of further events from the same clusters, seen or not.
+        """
+        return self._raster(self._realised.intensity, pixel, Message("raster.truth"))
+
+    def background(self, *, pixel: float | None = None) -> xr.DataArray:
+        """As `intensity`, with the particular clusters averaged out. Without clusters the two are equal."""
+        return self._raster(self._truth.intensity, pixel, Message("raster.true_background"))
 
     def intensity_at(self, points: Any) -> Floats:
         """The true intensity at points, given as for a posterior. NaN off the window."""
-        return self._at(read_places(points, self.study))
+        return self._at(self._realised.intensity, read_places(points, self.study))
+
+    def background_at(self, points: Any) -> Floats:
+        """The true background at points. NaN off the window."""
+        return self._at(self._truth.intensity, read_places(points, self.study))
 
     def partition(self) -> gpd.GeoDataFrame:
         """The true regions, in order, with each one's `bound` and its field's parameters."""
@@ -71,14 +88,20 @@ class Simulation:
 
     def replicate(self, seed: int) -> gpd.GeoSeries:
         """Other events from the same intensity, for `Posterior.validate`. Local ones are in `unit`."""
-        events = draw_events(self._truth, random_stream(seed, 1))
+        events = self._realised.draw_events(random_stream(seed, 1))
         scale = metres_per_unit(self.study.unit) if self.study.crs is None else 1.0
         return gpd.GeoSeries(shapely.points(events / scale), crs=self.study.crs)
 
-    def _at(self, places: Floats) -> Floats:
+    def _raster(self, surface: Surface, pixel: float | None, title: Message) -> xr.DataArray:
+        grid = output_grid(self.study.window, pixel)
+        values = self._at(surface, grid.centres().reshape(-1, 2)).reshape(grid.shape)
+        raster = as_raster(values, grid, self.study.crs).rename("truth")
+        return raster.assign_attrs(attributes(long_name=title, units=Message("unit.intensity")))
+
+    def _at(self, surface: Surface, places: Floats) -> Floats:
         shapely.prepare(self.study.window)
         inside, values = shapely.intersects_xy(self.study.window, *places.T), np.full(len(places), np.nan)
-        values[inside] = self._truth.intensity(places[inside]) * M2_PER_KM2
+        values[inside] = surface(places[inside]) * M2_PER_KM2
         return values
 
 
@@ -91,6 +114,9 @@ def simulate(
     link: LinkName = "probit",
     covariates: Mapping[str, Any] | None = None,
     coefficients: Mapping[str, float | Sequence[float]] | None = None,
+    clusters: Clustering | None = None,
+    start: date | str | None = None,
+    end: date | str | None = None,
     crs: Any = None,
     unit: str | None = None,
     seed: int = 1,
@@ -110,6 +136,9 @@ def simulate(
         link: As in `fit`.
         coefficients: For each covariate, its effect per unit, or a list with one for each region.
             Covariates are centred on their average over the window, as in `fit`.
+        clusters: Their law. The other arguments then describe the background, so the expected number of
+            events stays the same.
+        start, end: The first and last day. With them the events have dates, which have no season.
         seed: Of all random numbers.
 
     >>> import shapely
@@ -117,17 +146,11 @@ def simulate(
     [5.0, 15.0]
     """
     (levels, prior), rng = checked_model(bounds, prior, link), random_stream(seed)
+    period = _period(start, end)
+    law = cluster_law(clusters, dated=period is not None)
     area, regions = read_window(window, crs=crs, unit=unit), len(levels)
     polygon, study = area.polygon, empty_study(area, unit)
-    if levels.max() * polygon.area / M2_PER_KM2 > MOST_CANDIDATES:
-        raise InputError(
-            Message(
-                "simulate.too_many_candidates",
-                bound=levels.max(),
-                area=polygon.area / M2_PER_KM2,
-                most=MOST_CANDIDATES,
-            )
-        )
+    _check_candidates(levels.max(), polygon.area / M2_PER_KM2)
     effects = _coefficients(coefficients or {}, list(covariates or {}), regions)
     rasters = read_covariates(covariates, None, None, area, unit).covariates
     if generators is None:
@@ -145,9 +168,10 @@ def simulate(
         covariates=tuple(_centred(raster, polygon) for raster in rasters.values()),
         coefficients=effects,
     )
-    events = draw_events(truth, rng)
+    events, days, realised = draw_clustered(truth, law, _scope(polygon, period), rng)
     account = Account(read=len(events), notes=(Message("simulate.note", seed=seed), *area.notes))
-    return Simulation(replace(study, events=events, account=account, covariates=rasters), truth, parameters)
+    study = replace(study, events=events, account=account, covariates=rasters)
+    return Simulation(study if period is None else _dated(study, days, period), truth, realised, parameters)
 
 
 def empty_study(area: ProjectedWindow, unit: str | None) -> Study:
@@ -184,6 +208,33 @@ def random_stream(seed: int, purpose: int = 0) -> np.random.Generator:
     if not (isinstance(seed, Integral) and seed >= 0):
         raise InputError(Message("simulate.bad_seed", given=seed))
     return np.random.default_rng([int(seed), purpose])
+
+
+def _check_candidates(bound: float, area: float) -> None:
+    if bound * area > MOST_CANDIDATES:
+        raise InputError(Message("simulate.too_many_candidates", bound=bound, area=area, most=MOST_CANDIDATES))
+
+
+def _period(start: date | str | None, end: date | str | None) -> tuple[date, date] | None:
+    first, last = PointOptions(start=start, end=end).period
+    if first and last:
+        return first, last
+    if first or last:
+        raise InputError(Message("simulate.half_period"))
+    return None
+
+
+def _scope(window: Window, period: tuple[date, date] | None) -> Scope:
+    if period is None:
+        return Scope(window)
+    days = (period[1] - period[0]).days + 1
+    return Scope(window, period=days, usual_days=(np.arange(_MOMENTS) + 0.5) * days / _MOMENTS)
+
+
+def _dated(study: Study, days: Floats, period: tuple[date, date]) -> Study:
+    times = np.datetime64(period[0], "s") + (days * _SECONDS_PER_DAY).astype("timedelta64[s]")
+    first, last = (each.item().date() for each in (times.min(), times.max())) if len(times) else (None, None)
+    return replace(study, times=times, period=period, account=replace(study.account, first=first, last=last))
 
 
 def _numbers(given: Any) -> Floats:

@@ -18,6 +18,11 @@ def simulate(
         typer.Argument(metavar="EXAMPLE", help="break, hotspots, stationary, patchwork or large."),
     ],
     out: options.Out,
+    clusters: Annotated[bool, typer.Option("--clusters", help="Draw clusters of events.")] = False,
+    start: Annotated[
+        str | None, typer.Option("--from", metavar="DATE", help="Give the events dates, from this day.")
+    ] = None,
+    end: Annotated[str | None, typer.Option("--to", metavar="DATE", help="And up to this day.")] = None,
     seed: options.Seed = 1,
     overwrite: options.Overwrite = False,
     quiet: options.Quiet = False,
@@ -26,7 +31,7 @@ def simulate(
     from nspp_geo.api.example_files import write_example
 
     folder = out.expanduser()
-    events = write_example(example, folder, seed, overwrite)
+    events = write_example(example, folder, seed, overwrite, clusters=clusters, start=start, end=end)
     train, window, fit = (str(folder / name) for name in ("train.csv", "window.gpkg", "fit"))
     if not quiet:
         command = " ".join(map(_as_typed, ["nspp-geo", "fit", train, "--window", window, "--out", fit]))

@@ -16,8 +16,8 @@ class Checks:
     """How well a fit describes the events that it was fitted to.
 
     Attributes:
-        residuals: Observed less expected events round each pixel, in standard deviations: beyond ±3 is
-            more than chance. Its attribute `bandwidth_m` is the Gaussian kernel's standard deviation.
+        residuals: The events round each pixel less those that the others predict, in standard deviations:
+            beyond ±3 is more than chance. The attribute `bandwidth_m` is the Gaussian kernel's.
         k_function: None where there are too few events for one.
         warnings: What the model has missed, each with its remedy.
     """
@@ -27,18 +27,19 @@ class Checks:
     warnings: tuple[Message, ...]
 
 
-def run_checks(result: Result, mean: xr.DataArray) -> Checks:
-    """Check a fit, given its mean intensity in events per km²."""
+def run_checks(result: Result, like: xr.DataArray) -> Checks:
+    """Check a fit. The residuals get the pixels of `like`, which is any of its maps."""
     curve = k_function(result)
     clustered = curve is not None and curve.clustered.any()
     return Checks(
-        residuals=residual_map(result.study, mean),
+        residuals=residual_map(result, like),
         k_function=curve,
-        warnings=(_clustering_warning(curve),) if curve is not None and clustered else (),
+        warnings=(_clustering_warning(curve, result),) if curve is not None and clustered else (),
     )
 
 
-def _clustering_warning(curve: KFunction) -> Message:
+def _clustering_warning(curve: KFunction, result: Result) -> Message:
     worst = np.argmax(np.where(curve.clustered, curve.observed / curve.upper, 0))
     excess = curve.observed[worst] / curve.expected[worst]
-    return Message("checks.clustered", radius=curve.radii[worst], excess=excess)
+    remedy = "checks.fit_clusters" if result.draws.clusters is None else "checks.beyond_clusters"
+    return Message("checks.clustered", radius=curve.radii[worst], excess=excess, remedy=Message(remedy))

@@ -1,21 +1,28 @@
 """The inhomogeneous K-function of the events, against patterns simulated from posterior draws.
 
-Under a given draw the events are a Poisson process, and so is any part of them that is chosen without
+Under a given draw the clusters are a Poisson process, and so is any part of them that is chosen without
 looking at them. That bounds the work: hotspots are thinned, and a large study is sampled by whole tiles,
-which keeps the close pairs that thinning would lose.
+which keeps the close pairs that thinning would lose. A cluster goes whole where its centroid goes, and
+without clusters each event is one.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from nspp_geo.model.arrays import Booleans, Floats
+from nspp_geo.model.arrays import Booleans, Floats, Integers
+from nspp_geo.model.clusters import DURATIONS, WIDTHS, Clusters
 from nspp_geo.model.grid import Grid, Raster
+from nspp_geo.model.offspring import ClusterLaw, Scope, SizeLaw, draw_offspring
 from nspp_geo.model.problem import Window, window_diagonal
+from nspp_geo.posterior.centroids import centroids, thinned_draws
+from nspp_geo.posterior.quadrature import exposure_at, thinning
 from nspp_geo.posterior.result import Result
+from nspp_geo.study import days_in_period
 
 SIMULATIONS = 39  # so that the events of a true model leave the envelope at most 1 time in 40
 FEWEST_EVENTS = 30
@@ -26,13 +33,16 @@ _REACH = 1.5  # the longest radius, in mean spacings of the events
 _SAMPLED_EVENTS = 2500
 _CEILING = 5.0  # times the average: intensities above it are thinned down to it
 _FLOOR = 0.5  # times the average: weighting by a lower intensity would let one pair outweigh all others
+_CROWD = 16  # events kept in a square as wide as the longest radius, or one large cluster would decide K
 _MOST_CANDIDATES = 200_000
 _OBSERVED_DRAWS = 7
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class KFunction:
-    """K(r) in m² at `radii` in metres. Events that are independent given the map have K = π r².
+    """K(r) in m² at `radii` in metres, scaled so that simulations from the fit have the mean π r².
+
+    That corrects for the window's edges, and divides out the clustering that the fit has modelled.
 
     Attributes:
         lower, upper: The envelope of the simulations, which holds for all radii at once.
@@ -68,23 +78,71 @@ def k_function(result: Result) -> KFunction | None:
     rate = min(3 * _CEILING * average, _MOST_CANDIDATES / (tiles.values.sum() * tiles.grid.spacing**2))
     ceiling, floor = rate / 3, _FLOOR * min(average, rate / 3)
 
-    def pair_shares(points: Floats, intensity: Floats, chance: Floats) -> Floats:
-        kept = rng.permutation(np.flatnonzero(rng.random(len(points)) < chance))[:_SAMPLED_EVENTS]
-        return _pair_shares(points[kept], 1 / np.clip(intensity[kept], floor, ceiling), radii)
+    def pair_shares(events: Floats, intensity: Floats) -> Floats:
+        kept = _uncrowded(events, reach, rng)[:_SAMPLED_EVENTS]
+        return _pair_shares(events[kept], 1 / np.clip(intensity[kept], floor, ceiling), radii)
 
     pool = _scatter(tiles, study.window, rate, rng)
-    simulated = np.array(
-        [
-            pair_shares(pool, intensity, np.minimum(intensity, ceiling) / rate)
-            for intensity in _intensities(result, pool, SIMULATIONS)
-        ]
+    simulated = [pair_shares(*each) for each in _simulated(result, pool, rate, ceiling, rng)]
+    observed = [pair_shares(*each) for each in _observed(result, tiles, ceiling, rng)]
+    return _with_envelope(radii, np.median(observed, axis=0), np.array(simulated))
+
+
+def _simulated(
+    result: Result, pool: Floats, rate: float, ceiling: float, rng: np.random.Generator
+) -> Iterator[tuple[Floats, Floats]]:
+    """For each simulation, its events, and the background at the centroid of each one's cluster."""
+    study, layers = result.study, result.draws.clusters
+    days, period = days_in_period(study)
+    scope, picks = Scope(study.window, study.exposure, period, days), _Picks(result, SIMULATIONS)
+    for at, intensity in zip(picks.draws, picks.intensities(pool), strict=True):
+        scale = 1 if layers is None else layers.scale[at]
+        chosen = np.flatnonzero(rng.random(len(pool)) * rate * scale < np.minimum(intensity, ceiling))
+        if layers is None:
+            yield pool[chosen], intensity[chosen]
+        else:
+            drawn = draw_offspring(pool[chosen], _law(layers.at(*at)), scope, rng, len(study.events))
+            yield drawn.events, intensity[chosen][drawn.parents]
+
+
+def _observed(
+    result: Result, tiles: Raster, ceiling: float, rng: np.random.Generator
+) -> Iterator[tuple[Floats, Floats]]:
+    """As `_simulated`, for the study's events under some draws."""
+    events, layers, picks = result.study.events, result.draws.clusters, _Picks(result, _OBSERVED_DRAWS)
+    for row, at in enumerate(picks.draws):
+        places, leaders, _ = centroids(result, *at)
+        sampled, by_leader = tiles.at(places) > 0, np.full(len(events), np.inf)
+        by_leader[leaders[sampled]] = picks.intensities(places[sampled])[row]
+        leader_of = np.arange(len(events)) if layers is None else layers.leaders[at]
+        kept = (by_leader < ceiling / (1 - rng.random(len(events))))[leader_of]
+        yield events[kept], by_leader[leader_of[kept]]
+
+
+class _Picks:
+    """Some draws, spread over the chains. Where there are too few, they repeat."""
+
+    def __init__(self, result: Result, count: int) -> None:
+        self._result, self._every = result, thinning(result, count)
+        thinned = thinned_draws(result, self._every)
+        self._rows = np.arange(count) * len(thinned) // count
+        self.draws = [thinned[row] for row in self._rows]
+
+    def intensities(self, points: Floats) -> Floats:
+        """The background, exposure included, with shape (pick, point)."""
+        values = np.concatenate(self._result.draws.intensity(points, self._every))[self._rows]
+        return np.nan_to_num(values).astype(float) * exposure_at(self._result, points)
+
+
+def _law(layer: Clusters) -> ClusterLaw:
+    shares = layer.shares.ravel().astype(float)
+    return ClusterLaw(
+        sizes=SizeLaw(*layer.size_law),
+        widths=np.repeat(layer.widths, len(DURATIONS)),
+        durations=np.tile(DURATIONS, WIDTHS),
+        shares=shares / shares.sum(),
+        repeats=SizeLaw(*layer.repeat_law),
     )
-    events = rng.permutation(study.events[tiles.at(study.events) > 0])[:_MOST_CANDIDATES]
-    observed = [
-        pair_shares(events, intensity, ceiling / np.maximum(intensity, ceiling))
-        for intensity in _intensities(result, events, _OBSERVED_DRAWS)
-    ]
-    return _with_envelope(radii, np.median(observed, axis=0), simulated)
 
 
 def _sample_tiles(window: Window, reach: float, share: float, rng: np.random.Generator) -> Raster:
@@ -109,13 +167,14 @@ def _scatter(tiles: Raster, window: Window, rate: float, rng: np.random.Generato
     return points[shapely.contains_xy(window, *points.T)]
 
 
-def _intensities(result: Result, points: Floats, count: int) -> Floats:
-    """The intensity, exposure included, of `count` draws spread over the chains. Shape (count, points)."""
-    chains, draws = result.draws.shape
-    values = result.draws.intensity(points, every=max(1, chains * draws // count))
-    values = np.concatenate(values)
-    values = np.nan_to_num(values[np.arange(count) * len(values) // count]).astype(float)
-    return values if result.study.exposure is None else values * result.study.exposure.at(points)
+def _uncrowded(points: Floats, side: float, rng: np.random.Generator) -> Integers:
+    """The points' indices in a random order, less all but the first _CROWD in each square."""
+    shuffled = rng.permutation(len(points))
+    column, row = np.floor(points[shuffled] / side).astype(np.int64).T
+    squares = (column << 32) + row
+    order = np.argsort(squares, kind="stable")
+    surplus = order[_CROWD:][squares[order[_CROWD:]] == squares[order[:-_CROWD]]]
+    return np.delete(shuffled, surplus)
 
 
 def _pair_shares(points: Floats, weights: Floats, radii: Floats) -> Floats:

@@ -1,4 +1,12 @@
-"""The residual map: where a fit expects more or fewer events than there were."""
+"""The residual map: where there are more or fewer events than the events elsewhere would lead one to expect.
+
+A fit follows its own events, so plain residuals are too small. For a kernel-weighted count, the residual
+with the place's own events left out is the plain one over √(1 − h). The leverage h is the posterior variance
+of the residual over the count's Poisson variance. That is exact for a Gaussian model, and in any model it
+gives the score test for a local bump in the intensity, with Louis's (1982) information. So nothing is refitted.
+
+With clusters it is their centroids that are counted, since those are the Poisson process.
+"""
 
 import math
 
@@ -6,29 +14,88 @@ import numpy as np
 import xarray as xr
 from scipy import ndimage
 
+from nspp_geo.model.arrays import Floats
+from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import window_diagonal
-from nspp_geo.posterior.output_grid import attributes, from_raster, output_grid
-from nspp_geo.posterior.smoothing import Canvas
-from nspp_geo.study import Study
+from nspp_geo.posterior.centroids import centroids, thinned_draws
+from nspp_geo.posterior.clipping import Coverage
+from nspp_geo.posterior.output_grid import as_raster, attributes, from_raster
+from nspp_geo.posterior.quadrature import thinning
+from nspp_geo.posterior.result import Result
+from nspp_geo.posterior.smoothing import Canvas, kernel_matrix
 from nspp_geo.text.messages import Message
 
-RESIDUAL_BANDWIDTH = 1 / 60  # in diagonals of the window
+BANDWIDTHS = (1 / 240, 1 / 60)  # the least and the most, in diagonals of the window
+_USUAL_COUNT = 10  # under the kernel, on average; far more would leave the other events little to say
+_CELLS_PER_BANDWIDTH = 1.5
+_POINTS_PER_DIAGONAL = 360  # at least, for the expected counts
+_DRAWS = 150  # at least
+_MOST_LEVERAGE = 0.8  # nearer to 1, the draws' own noise would decide 1 − h
 
 
-def residual_map(study: Study, mean: xr.DataArray) -> xr.DataArray:
-    """Kernel-smoothed counts less their expectation under `mean`, scaled to unit variance."""
-    grid = max(from_raster(mean)[1], output_grid(study.window), key=lambda each: each.spacing)
-    canvas = Canvas(study.window, grid)
-    width = max(RESIDUAL_BANDWIDTH * window_diagonal(study.window) / grid.spacing, 1.0)
-    # A kernel-weighted count times this has a variance equal to its mean, as a plain count has.
-    scale = 4 * math.pi * width**2
-    observed, expected = (
-        scale * ndimage.gaussian_filter(counts, width, mode="constant")
-        for counts in (canvas.count(study.events), canvas.read(mean) * canvas.area)
-    )
-    # Anscombe's transform keeps one event in an empty place from looking like a gross misfit.
-    residuals = canvas.draw(2 * (np.sqrt(observed + 3 / 8) - np.sqrt(expected + 3 / 8)), mean)
-    return residuals.rename("residuals").assign_attrs(
+def residual_map(result: Result, like: xr.DataArray) -> xr.DataArray:
+    """Leave-out residuals in standard deviations, on the pixels of another map."""
+    window, (template, pixels) = result.study.window, from_raster(like)
+    bandwidth = max(_bandwidth(result), pixels.spacing)
+    canvas = Canvas(window, Grid.covering(window.bounds, bandwidth / _CELLS_PER_BANDWIDTH))
+    residuals = _interpolate(_leave_out(*_counts(result, canvas)), canvas.grid, pixels)
+    raster = as_raster(np.where(np.isnan(template), np.nan, residuals), pixels, result.study.crs)
+    return raster.rename("residuals").assign_attrs(
         attributes(long_name=Message("raster.residuals"), units=Message("unit.standard_deviations")),
-        bandwidth_m=width * grid.spacing,
+        bandwidth_m=bandwidth,
     )
+
+
+def _bandwidth(result: Result) -> float:
+    window, layers = result.study.window, result.draws.clusters
+    count = len(result.study.events) if layers is None else layers.number.mean()
+    wanted = math.sqrt(_USUAL_COUNT * window.area / (4 * math.pi * max(count, 1)))
+    return float(np.clip(wanted, *np.multiply(BANDWIDTHS, window_diagonal(window))))
+
+
+def _counts(result: Result, canvas: Canvas) -> tuple[Floats, Floats]:
+    """The observed and the expected centroids in some draws, each with shape (draw, i, j)."""
+    every, layers = thinning(result, _DRAWS), result.draws.clusters
+    expected = _expected_events(result, canvas.grid, every)
+    if layers is None:
+        return canvas.count(result.study.events).astype(np.float32)[None], expected
+    observed = np.empty_like(expected)
+    for counts, at in zip(observed, thinned_draws(result, every), strict=True):
+        counts[:] = canvas.count(centroids(result, *at).places)
+    # Not `scale`, which counts the discarded clusters too.
+    expected *= layers.number[:, ::every].reshape(-1, 1, 1) / len(result.study.events)
+    return observed, expected
+
+
+def _expected_events(result: Result, grid: Grid, every: int) -> Floats:
+    """The background's integral over each cell, with shape (draw, i, j)."""
+    study, (nx, ny) = result.study, grid.shape
+    split = math.ceil(grid.spacing * _POINTS_PER_DIAGONAL / window_diagonal(study.window))
+    fine = Grid(grid.origin, grid.spacing / split, (nx * split, ny * split))
+    indices, weights, points = Coverage(study.window, fine).squares(tile=split)
+    if study.exposure is not None:
+        weights = weights * study.exposure.averaged_onto(fine)[tuple(indices.T)]
+    cells = np.ravel_multi_index(tuple((indices // split).T), grid.shape)
+    sums = np.nan_to_num(result.draws.weighted_sums(points, weights, cells, every), copy=False)
+    return np.pad(sums, ((0, 0), (0, nx * ny - sums.shape[1]))).reshape(-1, nx, ny)
+
+
+def _leave_out(observed: Floats, expected: Floats) -> Floats:
+    """The residual round each cell, from the counts in each draw."""
+    along_x, along_y = (kernel_matrix(size, _CELLS_PER_BANDWIDTH) for size in expected.shape[1:])
+    mean = expected.mean(axis=0, dtype=float)
+    variance = np.maximum(along_x**2 @ mean @ along_y**2, 1e-30)
+    differences = np.array([along_x @ each @ along_y for each in observed - expected])
+    leverage = np.minimum(differences.var(axis=0) / variance, _MOST_LEVERAGE)
+    # Times this, a weighted count has a variance equal to its mean, as a plain count has.
+    weighted = along_x @ mean @ along_y
+    scale = np.minimum(weighted / variance, 4)
+    found, usual = scale * (along_x @ observed.mean(axis=0) @ along_y), scale * weighted
+    # Anscombe's transform keeps one event in an empty place from looking like a gross misfit.
+    return 2 * (np.sqrt(found + 3 / 8) - np.sqrt(usual + 3 / 8)) / np.sqrt(1 - leverage)
+
+
+def _interpolate(values: Floats, cells: Grid, pixels: Grid) -> Floats:
+    """Values at the cells' centres, as a smooth surface at the pixels' centres."""
+    step, first = pixels.spacing / cells.spacing, cells.to_cells(pixels.from_cells(np.full(2, 0.5))) - 0.5
+    return ndimage.affine_transform(values, np.eye(2) * step, first, pixels.shape, np.float32, mode="nearest")

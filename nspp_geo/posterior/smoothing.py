@@ -72,7 +72,7 @@ class Smoother:
 
     def __init__(self, canvas: Canvas, bandwidth: float, base: Floats) -> None:
         width = min(bandwidth / canvas.grid.spacing, _EVEN_WIDTH)
-        self._along_x, self._along_y = (_kernel_matrix(size, width) for size in canvas.grid.shape)
+        self._along_x, self._along_y = (kernel_matrix(size, width) for size in canvas.grid.shape)
         self._base = base
         # Diggle's edge correction: each count is divided by what its own kernel can reach.
         reach = self._blur(base * canvas.area)
@@ -115,7 +115,7 @@ def log_scores(relative: Floats) -> Floats:
     return np.log(0.99 * relative + 0.01)
 
 
-def _kernel_matrix(size: int, width: float) -> Floats:
+def kernel_matrix(size: int, width: float) -> Floats:
     """How much of a Gaussian round each cell's centre falls in each cell of a row, relative to its own."""
     shares = -np.diff(special.ndtr((0.5 - np.arange(size + 1)) / width))
     shares /= shares[0]

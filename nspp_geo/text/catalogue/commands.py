@@ -54,6 +54,15 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "simulate.unmatched": "{name} must be named in both {@covariates} and {@coefficients}.",
     "simulate.bad_coefficient": "The coefficient of {name} must be a number, or one for each bound.",
     "simulate.bad_generators": "{@generators} must be {count} different points: one for each bound.",
+    "simulate.bad_clusters": "{@clusters} must be a Clustering, such as Clustering(width=100), not "
+    "{given!r}.",
+    "simulate.half_period": "Simulated dates need both {@start} and {@end}.",
+    "simulate.duration_undated": "Clusters that pass need dates. Give {@start} and {@end}, or no duration.",
+    "clustering.bad_width": "{@width} must be metres above 0, or a list of them, not {given!r}.",
+    "clustering.bad_duration": "{@duration} must be days above 0, or a list with one for each width, not "
+    "{given!r}.",
+    "clustering.bad_alpha": "{@alpha} must be at least {least} and below 1, not {given!r}.",
+    "clustering.bad_q": "{@q} must be above 0 and at most {most}, not {given!r}.",
     "simulate.note": "The events were simulated with seed {seed}.",
     "simulate.foreign_files": "{folder} holds {names:joined}, but no earlier simulation. Change {@folder}.",
     "simulate.exists": "{folder} already holds a simulation. Add {@overwrite:True} to replace it, or change "

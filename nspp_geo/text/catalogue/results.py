@@ -41,7 +41,10 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "checks.clustered": "The events cluster more than the model explains: pairs within {radius:length} are "
     "{excess:,.1f} times as common as in simulations from the fit, so its intervals may be too narrow, most "
     "of all for small areas. If one event can give several rows, merge them, or merge more widely, with "
-    "{@merge_km} and {@merge_days}. If the clusters are real, a covariate may explain them.",
+    "{@merge_km} and {@merge_days}. {remedy}",
+    "checks.fit_clusters": "If the clusters are real, fit them with {@clusters:True}, on the lattice engine.",
+    "checks.beyond_clusters": "Otherwise the fit's clusters do not describe these: a covariate may, or a "
+    "shorter {@range}.",
     # The forecast
     "forecast.no_dates": "{sources:joined} has no dates, and a forecast learns from them which clusters come "
     "back. Name the date column with {@time}, or leave out {@forecast}.",
@@ -102,6 +105,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "raster.residuals": "Observed less expected events",
     "raster.correlation": "Posterior correlation",
     "raster.truth": "True intensity",
+    "raster.true_background": "True background intensity",
     "raster.period": "{first} to {last}",
     "raster.not_dated": "not dated",
     # The output folder
