@@ -15,7 +15,7 @@ from nspp_geo.api.progress import Display
 from nspp_geo.api.settings import Settings
 from nspp_geo.errors import InputError, NsppWarning, OutputError
 from nspp_geo.outputs.options import ExportOptions
-from nspp_geo.samplers.registry import engine_class
+from nspp_geo.samplers.registry import prepare_worker
 from nspp_geo.samplers.running.workers import start_workers
 from nspp_geo.text.messages import Message
 
@@ -50,7 +50,7 @@ def run_fit(
     target: Target[Delivered], settings: Settings, display: Display, cores: int | None = None
 ) -> Delivered:
     """Prepare, sample and deliver. `cores` is a batch's share for this fit, in place of `settings.jobs`."""
-    warm_up = partial(engine_class, settings.engine)
+    warm_up = partial(prepare_worker, settings.engine, settings.clusters is not False)
     with start_workers(settings.chains, cores or settings.jobs, settings.scheduler, warm_up) as workers:
         from nspp_geo.api.sampling import sample
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.clusters import DURATIONS, WIDTHS
-from nspp_geo.model.compiled import borrowing, compiled
+from nspp_geo.model.compiled import borrowing, compiled, inlined
 
 _LOG_TWO_PI, _LOG_FOUR = math.log(2 * math.pi), math.log(4)
 _NEGLIGIBLE = -50.0  # the log of a term over the largest
@@ -57,7 +57,7 @@ def store_sums(rows: Floats, at: int, sums: Sums) -> None:
         rows[at, column] = value
 
 
-@compiled
+@inlined
 def combine(first: Sums, second: Sums, sign: float) -> Sums:
     """The sums of two groups together, or with `sign` −1, of the first without the second."""
     size, dated = first.size + sign * second.size, first.dated + sign * second.dated
@@ -89,7 +89,7 @@ def cluster_sums(members: Floats, labels: Integers) -> Floats:
     return rows
 
 
-@borrowing
+@inlined
 def log_shape_density(sums: Sums, widest: float, shares: Floats, by_width: Floats) -> float:
     """The log of the density above, for two or more members. Leaves each width's part, unscaled."""
     spread, narrowing = sums.squares / (2 * widest * widest), (sums.size - 1) * _LOG_FOUR
@@ -106,7 +106,7 @@ def log_shape_density(sums: Sums, widest: float, shares: Floats, by_width: Float
     return highest + log_time + math.log(total / sums.size) - (sums.size - 1) * log_disc
 
 
-@compiled
+@inlined
 def duration_terms(sums: Sums, may_be_short: bool, may_be_long: bool) -> tuple[float, float, float, float]:
     """T / Π hᵢ for each duration, over a common factor, and that factor's log."""
     if sums.dated < 2:

@@ -27,7 +27,7 @@ def compiled(function: Function) -> Function:
     Arithmetic is strict. With fast-math, rounding would depend on which copy of a function the linker keeps,
     and so on what came from the cache: a seed would no longer fix a fit.
     """
-    return _compile(function, counts_references=True)
+    return _compile(function)
 
 
 def borrowing(function: Function) -> Function:
@@ -36,12 +36,17 @@ def borrowing(function: Function) -> Function:
     It does not count references to its arguments. For a record of arrays, that would cost more than the
     arithmetic of a short function, both to run and to compile.
     """
-    return _compile(function, counts_references=False)
+    return _compile(function, _nrt=False)
 
 
-def _compile(function: Function, counts_references: bool) -> Function:
+def inlined(function: Function) -> Function:
+    """As `borrowing`, and copied into each caller: passing a record of arrays can cost more than the work."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
+def _compile(function: Function, **options: Any) -> Function:
     config: Any = numba.config
-    dispatcher = numba.njit(function, **_OPTIONS | {"_nrt": counts_references})
+    dispatcher = numba.njit(function, **_OPTIONS, **options)
     configured = config.CACHE_DIR
     root = Path(configured) if configured else platformdirs.user_cache_path("nspp-geo") / "compiled"
     config.CACHE_DIR = str(cache_folder(root, _fingerprint(Path(inspect.getfile(function)))))

@@ -22,3 +22,12 @@ def engine_class(name: EngineName, clusters: bool = False) -> Callable[..., "Eng
     """The class of an engine. Only the lattice engine can have clusters."""
     module, attribute = _WITH_CLUSTERS if clusters else _CLASSES[name]
     return getattr(import_module(module), attribute)
+
+
+def prepare_worker(name: EngineName, clusters: bool, worker: int) -> None:
+    """Import an engine in a new worker, and do that worker's share of any compiling."""
+    engine_class(name)
+    if name == "lattice":
+        from nspp_geo.samplers.compilation import compile_share
+
+        compile_share(worker, clusters)

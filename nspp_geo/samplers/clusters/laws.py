@@ -1,6 +1,7 @@
 """Updates of the laws: each cluster's kind and the kinds' shares by Gibbs, and a size law by Metropolis."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,15 +11,32 @@ from nspp_geo.model.clusters import DURATIONS, KINDS, SizePrior, log_size_weight
 from nspp_geo.model.compiled import borrowing, compiled
 from nspp_geo.samplers.clusters.weights import Law
 
-_SIZE_LAW_TRIES = 30
+_SIZE_LAW_TRIES = 16
 _LEAST_SHARE = 1e-12
 
 
+class Tally(NamedTuple):
+    """The number of clusters of each size, and of each kind. A single site has no kind."""
+
+    sizes: Integers
+    kinds: Integers
+
+
 @compiled
-def draw_kinds(rng: np.random.Generator, sums: Floats, law: Law) -> Integers:
-    """The kind of each label that has two or more sites, and 0 for the others."""
+def draw_kinds(
+    rng: np.random.Generator, sums: Floats, law: Law, discarded_sizes: Integers, discarded_kinds: Integers
+) -> tuple[Integers, Tally]:
+    """The kind of each label that has two or more sites, and 0 for the others; and a tally of all clusters."""
     kinds, shares, by_duration = np.zeros(len(sums), np.int64), law.shares, np.empty(len(DURATIONS))
+    room = len(sums) + 1
+    for size in discarded_sizes:
+        room = max(room, size + 1)
+    tally = Tally(np.zeros(room, np.int64), np.zeros(shares.size, np.int64))
+    for discard in range(len(discarded_sizes)):
+        tally.sizes[discarded_sizes[discard]] += 1
+        tally.kinds[discarded_kinds[discard]] += 1
     for label in range(len(sums)):
+        tally.sizes[int(sums[label, 0])] += sums[label, 0] > 0
         if sums[label, 0] > 1:
             own = load_sums(sums, label)
             log_shape_density(own, law.widest, shares, law.by_width)
@@ -29,7 +47,8 @@ def draw_kinds(rng: np.random.Generator, sums: Floats, law: Law) -> Integers:
             for duration in range(len(DURATIONS)):
                 by_duration[duration] = terms[duration] * shares[width, duration]
             kinds[label] = width * len(DURATIONS) + choose_index(rng, by_duration)
-    return kinds
+            tally.kinds[kinds[label]] += 1
+    return kinds, tally
 
 
 @borrowing
@@ -45,20 +64,17 @@ def choose_index(rng: np.random.Generator, weights: Floats) -> int:
     return index
 
 
-def draw_shares(rng: np.random.Generator, kinds: Integers, concentrations: Floats) -> Floats:
-    """The kinds' shares, given the kinds of the clusters that have one."""
-    weights = rng.standard_gamma(
-        concentrations + np.bincount(kinds, minlength=math.prod(KINDS)).reshape(KINDS)
-    )
+def draw_shares(rng: np.random.Generator, counts: Integers, concentrations: Floats) -> Floats:
+    """The kinds' shares, given the number of clusters of each."""
+    weights = rng.standard_gamma(concentrations + counts.reshape(KINDS))
     weights += _LEAST_SHARE * (concentrations > 0)
     return weights / weights.sum()
 
 
-def move_size_law(rng: np.random.Generator, coordinates: Floats, sizes: Integers, prior: SizePrior) -> float:
-    """Move log(1 − α) and logit q in place, given some sizes. Returns the share of tries accepted."""
-    counts = np.bincount(sizes)
-    distinct = np.flatnonzero(counts)
-    return _random_walk(rng, coordinates, distinct, counts[distinct], prior) / _SIZE_LAW_TRIES
+def move_size_law(rng: np.random.Generator, coordinates: Floats, counts: Integers, prior: SizePrior) -> float:
+    """Move log(1 − α) and logit q in place, given the count of each size. Returns the acceptance rate."""
+    (sizes,) = (counts > 0).nonzero()
+    return _random_walk(rng, coordinates, sizes, counts[sizes], prior) / _SIZE_LAW_TRIES
 
 
 @compiled

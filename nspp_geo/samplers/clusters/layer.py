@@ -8,7 +8,7 @@ import numpy as np
 
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.clusters import SizePrior, size_parameters
-from nspp_geo.samplers.clusters.discards import Calendar, Discards, draw_discards
+from nspp_geo.samplers.clusters.discards import Calendar, draw_discards
 from nspp_geo.samplers.clusters.join_leave import join_or_leave
 from nspp_geo.samplers.clusters.laws import draw_kinds, draw_shares, move_size_law
 from nspp_geo.samplers.clusters.membership import scan_sites
@@ -18,9 +18,9 @@ from nspp_geo.samplers.clusters.weights import Intensity, Law, Partition, cluste
 from nspp_geo.samplers.engine import State, Statistics
 
 _SPLITS_PER_SITE = 0.3  # tries of a split or a merge
-_SCANNED = 0.3  # of the sites
+_SCANNED = 0.2  # of the sites
 _SQUARE_SIDE = 4.5  # in the widest σ, at most
-_WIDTHS_IN_SQUARES = 3  # the halvings of that side; the scan serves narrower clusters
+_WIDTHS_IN_SQUARES = 2  # the halvings of that side; the scan serves narrower clusters
 
 
 class Update(NamedTuple):
@@ -59,12 +59,18 @@ class ClusterLayer:
         }
 
     def update(self, state: State, rng: np.random.Generator, intensity: Intensity) -> Update:
-        """Move the membership in every way, then alternate its cheapest move with the laws'."""
+        """Move the membership in every way, then alternate its cheapest move with the laws'.
+
+        The laws and the number of wide clusters hold each other in place, so they need many rounds.
+        """
         law, partition = self._weigh(state, intensity)
-        tries = math.ceil(len(self.repeats) * _SPLITS_PER_SITE)
+        discards, tries = draw_discards(rng, intensity, law, self.calendar), _SPLITS_PER_SITE * len(self.repeats)
         statistics = {
+            "discarded_clusters": len(discards.sizes),
             "membership_change_rate": scan_sites(rng, self.sites, partition, intensity, law, _SCANNED),
-            "split_merge_acceptance_rate": split_and_merge(rng, self.sites, partition, intensity, law, tries),
+            "split_merge_acceptance_rate": split_and_merge(
+                rng, self.sites, partition, intensity, law, math.ceil(tries)
+            ),
         }
         for done in range(self.rounds):
             if done:
@@ -73,9 +79,10 @@ class ClusterLayer:
             statistics["join_leave_acceptance_rate"] = join_or_leave(
                 rng, self.sites.sums, partition, intensity, law, side
             )
-            discards = draw_discards(rng, intensity, law, self.calendar)
-            statistics["size_law_acceptance_rate"] = self._move_laws(state, rng, law, partition, discards)
-        seen, statistics["discarded_clusters"] = np.flatnonzero(partition.sums[:, 0]), len(discards.sizes)
+            kinds, tally = draw_kinds(rng, partition.sums, law, discards.sizes, discards.kinds)
+            state["shares"] = draw_shares(rng, tally.kinds, self.concentrations)
+            statistics["size_law_acceptance_rate"] = move_size_law(rng, state["size_law"], tally.sizes, self.prior)
+        state["kinds"], seen = kinds[state["labels"]], np.flatnonzero(partition.sums[:, 0])
         centroids = np.concatenate([partition.sums[seen, 1:3], discards.centroids])
         return Update(centroids, np.r_[seen, np.arange(len(discards.sizes))], statistics)
 
@@ -83,19 +90,6 @@ class ClusterLayer:
         law = cluster_law(*size_parameters(state["size_law"]), self.widest, state["shares"])
         return law, weigh_partition(self.sites.sums, state["labels"], intensity, law)
 
-    def _move_laws(
-        self, state: State, rng: np.random.Generator, law: Law, partition: Partition, discards: Discards
-    ) -> float:
-        """Draw the kinds, then their shares, then move the size law. Returns its acceptance rate."""
-        kinds, sizes = draw_kinds(rng, partition.sums, law), partition.sums[:, 0].astype(np.int64)
-        state["kinds"] = kinds[state["labels"]]
-        state["shares"] = draw_shares(
-            rng, np.concatenate([kinds[sizes > 1], discards.kinds]), self.concentrations
-        )
-        return move_size_law(
-            rng, state["size_law"], np.concatenate([sizes[sizes > 0], discards.sizes]), self.prior
-        )
-
     def update_repeats(self, state: State, rng: np.random.Generator) -> None:
         """Move the law of the events at a site, on which nothing else depends."""
-        move_size_law(rng, state["repeat_law"], self.repeats, self.prior)
+        move_size_law(rng, state["repeat_law"], np.bincount(self.repeats), self.prior)

@@ -8,7 +8,7 @@ import numpy as np
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.cluster_density import Sums, cluster_sums, load_sums, log_shape_density
 from nspp_geo.model.clusters import log_size_weight
-from nspp_geo.model.compiled import borrowing, compiled
+from nspp_geo.model.compiled import compiled, inlined
 from nspp_geo.model.links import look_up
 from nspp_geo.model.voronoi import nearest_generator
 from nspp_geo.samplers.lattice.cells import region_bilinear
@@ -66,7 +66,7 @@ def weigh_partition(members: Floats, labels: Integers, intensity: Intensity, law
     return Partition(labels, sums, log_weights)
 
 
-@borrowing
+@inlined
 def log_weight(sums: Sums, intensity: Intensity, law: Law) -> float:
     """The log of a cluster's factor, which is −∞ if its centroid lies off the window."""
     window, x, y = intensity.window, sums.x, sums.y
@@ -83,7 +83,7 @@ def log_weight(sums: Sums, intensity: Intensity, law: Law) -> float:
     return math.log(rate * exposure * inside) + log_weight_given_centroid(sums, law)
 
 
-@borrowing
+@inlined
 def log_weight_given_centroid(sums: Sums, law: Law) -> float:
     """The part of `log_weight` that does not depend on λ."""
     size = int(sums.size)

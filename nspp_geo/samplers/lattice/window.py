@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from nspp_geo.model.arrays import Floats, Integers
-from nspp_geo.model.compiled import borrowing, compiled
+from nspp_geo.model.compiled import compiled, inlined
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.problem import Window
 from nspp_geo.samplers.lattice.cells import clip_to_strip, encloses, gauss_weights
@@ -76,7 +76,7 @@ def cell_path(window: CellWindow, i: int, j: int) -> Floats:
     return window.paths[window.path_starts[cell] : window.path_starts[cell + 1]]
 
 
-@borrowing
+@inlined
 def contains(window: CellWindow, x: float, y: float) -> bool:
     """Whether a point is in the window."""
     if not (0 <= x < window.exposure.shape[0] and 0 <= y < window.exposure.shape[1]):

@@ -7,7 +7,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from contextlib import closing, contextmanager, suppress
 from multiprocessing.connection import Connection, Pipe
 from typing import Any, Protocol
@@ -45,9 +45,12 @@ class Workers(Protocol):
 
 
 def start_workers(
-    tasks: int, jobs: int | None, scheduler: str | None, prepare: Callable[[], Any] | None = None
+    tasks: int, jobs: int | None, scheduler: str | None, prepare: Callable[[int], Any] | None = None
 ) -> closing[Workers]:
-    """Workers for this many tasks at once, as a context. Each local process first calls `prepare`."""
+    """Workers for this many tasks at once, as a context.
+
+    Each local process first calls `prepare` with its number, and no task begins until all have.
+    """
     if scheduler is not None:
         from nspp_geo.samplers.running.cluster import Cluster
 
@@ -82,24 +85,27 @@ class Processes:
     Each has an executor to itself, so that the death of one takes no other's work with it.
     """
 
-    def __init__(self, size: int, prepare: Callable[[], Any] | None = None) -> None:
+    def __init__(self, size: int, prepare: Callable[[int], Any] | None = None) -> None:
         self.size = size
         self._lifeline, self._held_end = Pipe(duplex=False)
         self._latest: dict[loky.ProcessPoolExecutor, Future[Any]] = {}
-        self._prepare = prepare
-        self._executors = [self._start() for _ in range(size)]
+        self._prepare, self._preparing = prepare, set[Future[Any]]()
+        self._executors = [self._start(number) for number in range(size)]
 
     def assign(self, task: Callable[..., Any]) -> None:
         self._task = task
         self._assigned: set[loky.ProcessPoolExecutor] = set()
 
     def submit(self, *arguments: Any) -> Future[Any]:
+        while self._preparing:  # with a timeout, since on Windows an endless wait cannot be interrupted
+            self._preparing = wait(self._preparing, timeout=1).not_done
         idle = next(each for each in self._executors if each not in self._latest or self._latest[each].done())
         try:
             future = idle.submit(_call, None if idle in self._assigned else self._task, *arguments)
         except loky.BrokenProcessPool:
             idle.shutdown(kill_workers=True)
-            self._executors[self._executors.index(idle)] = self._start()
+            number = self._executors.index(idle)
+            self._executors[number] = self._start(number)
             return self.submit(*arguments)
         self._assigned.add(idle)
         self._latest[idle] = future
@@ -111,12 +117,12 @@ class Processes:
         self._held_end.close()
         self._lifeline.close()
 
-    def _start(self) -> loky.ProcessPoolExecutor:
+    def _start(self, number: int) -> loky.ProcessPoolExecutor:
         executor = loky.ProcessPoolExecutor(
             1, initializer=_begin, initargs=(self._lifeline,), env=_ENVIRONMENT
         )
         with _interrupts_held():
-            executor.submit(_warm_up, self._prepare)
+            self._preparing.add(executor.submit(_warm_up, self._prepare, number))
         return executor
 
 
@@ -145,9 +151,9 @@ def _end_with_parent(lifeline: Connection) -> None:
     os._exit(1)
 
 
-def _warm_up(prepare: Callable[[], Any] | None) -> None:
+def _warm_up(prepare: Callable[[int], Any] | None, number: int) -> None:
     if prepare is not None:
-        prepare()
+        prepare(number)
 
 
 def _call(task: Callable[..., Any] | None, *arguments: Any) -> Any:

@@ -1,0 +1,49 @@
+"""Share the first fit's compiling among the workers.
+
+numba compiles a function when it is first called, so workers that all begin with a sweep would each compile
+everything. Instead each first runs some of the moves on a toy problem, and finds the rest in the disk cache.
+"""
+
+import numpy as np
+import shapely
+
+from nspp_geo.model.grid import Grid
+from nspp_geo.model.priors import Prior
+from nspp_geo.model.problem import Problem
+from nspp_geo.samplers.clusters.engine import ClusterEngine
+from nspp_geo.samplers.clusters.weights import Intensity
+from nspp_geo.samplers.lattice.engine import LatticeEngine
+from nspp_geo.samplers.lattice.model import Unknowns
+from nspp_geo.samplers.lattice.partition_move import move_generators
+from nspp_geo.samplers.start import Squares, anneal_partition, tally_squares
+
+_SIDE = 6
+_GRID = Grid((0.0, 0.0), 1.0, (_SIDE, _SIDE))
+_WINDOW = shapely.box(0, 0, _SIDE, _SIDE)
+
+
+def compile_share(worker: int, clusters: bool) -> None:
+    """The first worker compiles the fields' move, which is half of the work, and the second the rest."""
+    rng = np.random.default_rng(0)
+    events = rng.uniform(0, _SIDE, (_SIDE**2, 2))
+    problem = Problem(events=events, window=_WINDOW, average=1.0, regions=1, prior=Prior.adaptive())
+    if worker == 0:
+        engine = LatticeEngine(problem, grid=_GRID)
+        engine.sweep(engine.start(rng), rng, 0)
+    elif worker == 1:
+        if clusters:
+            _move_clusters(ClusterEngine(problem, grid=_GRID), rng)
+        _move_partition(LatticeEngine(problem, grid=_GRID), rng)
+
+
+def _move_clusters(engine: ClusterEngine, rng: np.random.Generator) -> None:
+    model, nodes = engine.lattice.model, np.zeros((1, _SIDE + 1, _SIDE + 1))
+    flat = Intensity(model.window, model.link, np.ones((1, 2)), np.ones(1), nodes)
+    engine.layer.update(engine.layer.start(rng), rng, flat)
+
+
+def _move_partition(engine: LatticeEngine, rng: np.random.Generator) -> None:
+    state = engine.start(rng)
+    move_generators(rng, engine.model, engine.events, Unknowns(*map(state.get, Unknowns._fields)), 1)
+    tally = tally_squares(Squares(_GRID, np.ones(_GRID.shape), np.ones(_GRID.shape)), _WINDOW)
+    anneal_partition(tally, _WINDOW, 2, engine.problem.prior, rng, restarts=1)
