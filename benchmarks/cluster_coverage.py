@@ -52,7 +52,10 @@ def simulate(seed: int) -> nspp.Simulation:
 def true_totals(simulation: nspp.Simulation, zones: gpd.GeoSeries) -> dict[str, Floats]:
     """The zones' totals of the realised intensity and of the background, under the names of their columns."""
     pixel = SIDE / MESH_POINTS
-    rasters = {"expected": simulation.intensity(pixel=pixel), "background": simulation.background(pixel=pixel)}
+    rasters = {
+        "expected": simulation.intensity(pixel=pixel),
+        "background": simulation.background(pixel=pixel),
+    }
     x, y = np.meshgrid(rasters["expected"].x, rasters["expected"].y)
     masks = [shapely.contains_xy(zone, x, y) for zone in zones]
     return {

@@ -34,7 +34,14 @@ _DECIMALS = 9  # a tenth of a millimetre, so that rounding puts no event outside
 
 
 def write_example(
-    name: str, folder: Path, seed: int, overwrite: bool, *, clusters: bool = False, start: str | None = None, end: str | None = None
+    name: str,
+    folder: Path,
+    seed: int,
+    overwrite: bool,
+    *,
+    clusters: bool = False,
+    start: str | None = None,
+    end: str | None = None,
 ) -> int:
     """Write all of `FILES` or none, and return the number of events in train.csv."""
     check_writable(folder)

@@ -26,6 +26,7 @@ from nspp_geo.posterior.forecast import check_forecastable, forecast
 from nspp_geo.posterior.output_grid import attributes
 from nspp_geo.posterior.partition import partition, partition_draws, region_bounds
 from nspp_geo.posterior.pointwise import correlation_maps, intensity_at
+from nspp_geo.posterior.probable_clusters import probable_clusters
 from nspp_geo.posterior.pseudo_likelihood import pseudo_log_likelihood
 from nspp_geo.posterior.result import Result
 from nspp_geo.posterior.surfaces import BACKGROUND, surfaces
@@ -84,6 +85,10 @@ class Posterior:
         return surfaces(self.result, pixel)[list(BACKGROUND)].rename(
             background_mean="mean", background_sd="sd"
         )
+
+    def clusters(self) -> gpd.GeoDataFrame:
+        """The probable clusters of two events or more, the largest first, as clusters.gpkg has them."""
+        return probable_clusters(self.result).copy()
 
     def intensity_at(self, points: Any) -> gpd.GeoDataFrame:
         """The `mean`, `sd`, `lower` and `upper` at each point, in order. NaN off the window."""
@@ -146,7 +151,7 @@ class Posterior:
         return coefficients(self.result)
 
     def diagnostics(self) -> Diagnostics:
-        """Whether the chains agree: `rhat_median`, `rhat_p95`, `ess_median` and `converged`."""
+        """Whether the chains agree: `rhat_median`, `rhat_p95`, `ess_median`, `clusters_rhat` and `converged`."""
         return diagnose(self.result.draws, self.study.window)
 
     def pseudo_log_likelihood(self) -> xr.Dataset:
@@ -172,8 +177,8 @@ class Posterior:
     def plot(self, kind: str = "mean", **options: Any) -> Figure:
         """A matplotlib figure. `options` are those of `export`.
 
-        `kind` is mean, sd, rate, exceedance, forecast, boundaries, partition, zones, coefficients, bounds,
-        trace, residuals or k_function.
+        `kind` is mean, sd, background, background_sd, rate, exceedance, forecast, boundaries, partition, zones,
+        coefficients, bounds, trace, residuals or k_function.
         """
         from nspp_geo.outputs.layers import FORECAST, LAYERS
         from nspp_geo.outputs.plots import plot

@@ -212,7 +212,9 @@ def random_stream(seed: int, purpose: int = 0) -> np.random.Generator:
 
 def _check_candidates(bound: float, area: float) -> None:
     if bound * area > MOST_CANDIDATES:
-        raise InputError(Message("simulate.too_many_candidates", bound=bound, area=area, most=MOST_CANDIDATES))
+        raise InputError(
+            Message("simulate.too_many_candidates", bound=bound, area=area, most=MOST_CANDIDATES)
+        )
 
 
 def _period(start: date | str | None, end: date | str | None) -> tuple[date, date] | None:

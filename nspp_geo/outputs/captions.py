@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import pandas as pd
+
 from nspp_geo.outputs.products import Products
 from nspp_geo.posterior.output_grid import M2_PER_KM2
 from nspp_geo.study import Study
@@ -29,6 +31,16 @@ def headline(study: Study) -> Message:
 def period_text(study: Study) -> Message:
     """The observed period, to follow a unit and a comma."""
     return Message("period.observed") if study.period is None else Message("period.days", days=study.period)
+
+
+def cluster_caption(cluster: dict[str, Any]) -> Message:
+    """A row of the probable clusters, in a line."""
+    values = {"events": cluster["events"], "radius": cluster["radius_m"]}
+    if pd.isna(cluster["first_date"]):
+        return Message("map.cluster", **values)
+    return Message(
+        "map.dated_cluster", **values, days=(cluster["first_date"].date(), cluster["last_date"].date())
+    )
 
 
 def threshold_multiple(products: Products) -> dict[str, Any]:

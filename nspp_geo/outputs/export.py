@@ -19,8 +19,8 @@ from nspp_geo.outputs.formats.geojson import write_geojson
 from nspp_geo.outputs.formats.geotiff import write_geotiff
 from nspp_geo.outputs.formats.strict_json import json_value
 from nspp_geo.outputs.formats.tables import write_csv, write_geopackage
-from nspp_geo.outputs.layers import LAYERS, RasterLayer
-from nspp_geo.outputs.legends import Theme, themes
+from nspp_geo.outputs.layers import LAYERS, Given, RasterLayer
+from nspp_geo.outputs.legends import Theme, listed_themes, themes
 from nspp_geo.outputs.options import ExportOptions, Zones
 from nspp_geo.outputs.products import Products, gather, zones_of
 from nspp_geo.outputs.qgis.project import write_project
@@ -58,7 +58,7 @@ def check_destination(
 ) -> None:
     """Refuse a folder that cannot take a result. With the study, this covers every file and input."""
     folder, options = Path(folder), options or ExportOptions()
-    names, inputs = _names(study, options), _inputs(study, options)
+    names, inputs = _names(Given(study, options)), _inputs(study, options)
     destination.check_writable(folder)
     destination.check_replaceable(folder, names, inputs, overwrite)
     # Until the study is read, the rest of an earlier result may be inputs, which stay where they are.
@@ -75,7 +75,7 @@ def export(
     """Write every output, and return the content of summary.json. On failure the folder is as it was."""
     started = time.perf_counter()
     folder, options = Path(folder).expanduser(), options or ExportOptions()
-    names, inputs = _names(result.study, options), _inputs(result.study, options)
+    names, inputs = _names(Given.of(result, options)), _inputs(result.study, options)
     destination.check_writable(folder)
     with _failures_explained(folder):
         recover(folder)
@@ -102,10 +102,13 @@ def export(
 
 def write_for_gis(products: Products, folder: Path) -> None:
     """Write the layers, their styles, their tables and the QGIS project."""
-    study, stored = products.result.study, [each for each in themes(products).values() if each.layer.file]
-    for file, theme in {each.layer.file: each for each in stored}.items():
+    study = products.result.study
+    for file, theme in {
+        each.layer.file: each for each in themes(products).values() if each.layer.file
+    }.items():
         _write_layer(theme, study, folder / file)
-    write_project(stored, study, folder / destination.PROJECT)
+    listed = [each for each in listed_themes(products).values() if each.layer.file]
+    write_project(listed, study, folder / destination.PROJECT)
 
 
 def _write_layer(theme: Theme[Any], study: Study, path: Path) -> None:
@@ -140,8 +143,8 @@ def _failures_explained(folder: Path) -> Iterator[None]:
         raise OutputError(Message("export.failed", folder=folder, cause=cause.rstrip("."))) from error
 
 
-def _names(study: Study | None, options: ExportOptions) -> list[str]:
-    return destination.file_names(layer for layer in LAYERS if layer.is_wanted(study, options))
+def _names(given: Given) -> list[str]:
+    return destination.file_names(layer for layer in LAYERS if layer.is_wanted(given))
 
 
 def _inputs(study: Study | None, options: ExportOptions) -> list[Path]:

@@ -6,6 +6,7 @@ import pandas as pd
 import shapely
 
 from nspp_geo.outputs.products import Products
+from nspp_geo.posterior.probable_clusters import lasting_sources, probable_clusters
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message, written
 
@@ -22,6 +23,16 @@ def events(products: Products) -> gpd.GeoDataFrame:
         geometry=shapely.points(study.events),
         crs=study.crs,
     )
+
+
+def clusters(products: Products) -> gpd.GeoDataFrame:
+    """The probable clusters, the largest first."""
+    return probable_clusters(products.result)
+
+
+def sources(products: Products) -> gpd.GeoDataFrame:
+    """The lasting sources among them."""
+    return lasting_sources(products.result)
 
 
 def window(products: Products) -> gpd.GeoDataFrame:

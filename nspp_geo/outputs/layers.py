@@ -11,25 +11,37 @@ from nspp_geo.outputs import captions, features, palette
 from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.outputs.products import Products
 from nspp_geo.posterior.boundaries import boundary_probability
+from nspp_geo.posterior.probable_clusters import LEAST_SOURCE, SOURCE_CHANCE
+from nspp_geo.posterior.result import Result
 from nspp_geo.study import Study
 
 
+class Given(NamedTuple):
+    """What is known of a fit so far. Its study is None until read, and until it ends it may have clusters."""
+
+    study: Study | None
+    options: ExportOptions
+    clusters: bool = True
+
+    @classmethod
+    def of(cls, result: Result, options: ExportOptions) -> "Given":
+        return cls(result.study, options, result.draws.clusters is not None)
+
+
 class Need(NamedTuple):
-    """What a layer cannot be made without, and the code of the message that says so to `plot`'s caller.
+    """What a layer cannot be made without, and the code of the message that says so to `plot`'s caller."""
 
-    `is_met` is also asked before the study has been read, with None for it.
-    """
-
-    is_met: Callable[[Study | None, ExportOptions], bool]
+    is_met: Callable[[Given], bool]
     refusal: str
 
 
-ZONES = Need(lambda study, options: options.zones is not None, "plot.no_zones")
-THRESHOLD = Need(lambda study, options: options.exceed is not None, "plot.needs_threshold")
-FORECAST = Need(lambda study, options: options.forecast, "plot.needs_forecast")
+ZONES = Need(lambda given: given.options.zones is not None, "plot.no_zones")
+THRESHOLD = Need(lambda given: given.options.exceed is not None, "plot.needs_threshold")
+FORECAST = Need(lambda given: given.options.forecast, "plot.needs_forecast")
 EXPOSURE = Need(
-    lambda study, options: study is not None and study.exposure is not None, "plot.needs_exposure"
+    lambda given: given.study is not None and given.study.exposure is not None, "plot.needs_exposure"
 )
+CLUSTERS = Need(lambda given: given.clusters, "plot.needs_clusters")
 
 
 @dataclass(frozen=True)
@@ -42,7 +54,8 @@ class Layer:
         compute: Its content, in the study's CRS. It is called once.
         scale: Makes classes from its values; or the key of a layer whose classes it shares, to compare.
         values: For its words, beside `period`, `average` and a raster's attributes.
-        visible: Whether it is ticked in QGIS. Of rasters, which hide each other, only the highest is.
+        listed: Whether the pages and the QGIS project have it. Its file is written even if not.
+        visible: Whether it is ticked at first. Of rasters, which hide each other, QGIS ticks the highest.
     """
 
     key: str
@@ -51,10 +64,11 @@ class Layer:
     scale: Callable[[Any], palette.Scale] | str | None = None
     needs: Need | None = field(default=None, kw_only=True)
     values: Callable[[Products], dict[str, Any]] = field(default=lambda products: {}, kw_only=True)
+    listed: Callable[[Products], bool] = field(default=lambda products: True, kw_only=True)
     visible: bool = field(default=False, kw_only=True)
 
-    def is_wanted(self, study: Study | None, options: ExportOptions) -> bool:
-        return self.needs is None or self.needs.is_met(study, options)
+    def is_wanted(self, given: Given) -> bool:
+        return self.needs is None or self.needs.is_met(given)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,11 +77,12 @@ class RasterLayer(Layer):
 
     Attributes:
         role: A "map" is in the web map, its answer to a click, the report and `plot`. A "limit" of an
-            interval is only in that answer, and a "check" only in the report's checks and `plot`.
+            interval is only in that answer, and a "check" only in the report's checks and `plot`. A "file" is
+            in neither page.
         band: The code of the GeoTIFF band's description.
     """
 
-    role: Literal["map", "limit", "check"] = "map"
+    role: Literal["map", "limit", "check", "file"] = "map"
     band: str = "band.description"
 
 
@@ -76,16 +91,19 @@ class VectorLayer(Layer):
     """A table of points or polygons.
 
     Attributes:
-        look: A template in qgis/templates. "dots" and "outline" take any features, in `colour`.
-        size: The dots' diameter or the outline's width, in millimetres.
+        look: A template in qgis/templates. "dots" and "outline" take any features, in `colour`. "circles"
+            grow with their `events`.
+        size: The dots' diameter, the least circle's, or the outline's width, in millimetres.
+        subset: An SQL condition that picks its features from a file that holds more.
         column: The one that `scale` classifies.
-        overlay: Whether the web map offers it, as dots or outlines, over its rasters.
+        overlay: Whether the web map offers it, in that look, over its rasters.
         table: A CSV file of its attributes.
     """
 
     look: str
     colour: str = palette.INK
     size: float = 0.5
+    subset: str | None = None
     column: str | None = None
     overlay: bool = False
     table: str | None = None
@@ -95,8 +113,37 @@ def _surface(name: str) -> Callable[[Products], Any]:
     return lambda products: products.surfaces[name]
 
 
-# From the top of the map down, as QGIS lists them. The pages show the mean, then the rest bottom up.
+def _has_clusters(products: Products) -> bool:
+    """Without them the background is the intensity, which is listed already."""
+    return products.result.draws.clusters is not None
+
+
+# From the top of the map down, as QGIS lists them. The pages show the background and the mean, then the rest
+# bottom up.
 LAYERS: tuple[Layer, ...] = (
+    VectorLayer(
+        "sources",
+        "clusters.gpkg",
+        features.sources,
+        look="circles",
+        colour=palette.SOURCE_COLOUR,
+        size=1.4,
+        subset=f"lasting > {SOURCE_CHANCE} AND events >= {LEAST_SOURCE}",
+        overlay=True,
+        needs=CLUSTERS,
+        listed=lambda products: bool(products.summary["lasting_sources"]),
+        visible=True,
+    ),
+    VectorLayer(
+        "clusters",
+        "clusters.gpkg",
+        features.clusters,
+        look="circles",
+        colour=palette.EVENT_COLOUR,
+        size=1.0,
+        overlay=True,
+        needs=CLUSTERS,
+    ),
     VectorLayer(
         "events",
         "events_used.gpkg",
@@ -151,10 +198,26 @@ LAYERS: tuple[Layer, ...] = (
         visible=True,
     ),
     RasterLayer("rate", "rate_mean.tif", _surface("rate_mean"), palette.intensity_scale, needs=EXPOSURE),
+    RasterLayer(
+        "background",
+        "background_mean.tif",
+        _surface("background_mean"),
+        "mean",
+        listed=_has_clusters,
+        visible=True,
+    ),
     RasterLayer("mean", "intensity_mean.tif", _surface("mean"), palette.intensity_scale, visible=True),
     RasterLayer("upper", "intensity_upper.tif", _surface("upper"), "mean", role="limit"),
     RasterLayer("lower", "intensity_lower.tif", _surface("lower"), "mean", role="limit"),
     RasterLayer("sd", "intensity_sd.tif", _surface("sd"), palette.uncertainty_scale),
+    RasterLayer(
+        "background_sd",
+        "background_sd.tif",
+        _surface("background_sd"),
+        palette.uncertainty_scale,
+        role="file",
+        listed=_has_clusters,
+    ),
     RasterLayer(
         "residuals", None, lambda products: products.checks.residuals, palette.residual_scale, role="check"
     ),

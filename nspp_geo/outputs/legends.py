@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
 from nspp_geo.outputs.captions import average_intensity, period_text
-from nspp_geo.outputs.layers import LAYERS, Layer, RasterLayer, VectorLayer
+from nspp_geo.outputs.layers import LAYERS, Given, Layer, RasterLayer, VectorLayer
 from nspp_geo.outputs.palette import Scale
 from nspp_geo.outputs.products import Products
 from nspp_geo.posterior.parallel import once_each
@@ -71,7 +71,7 @@ class Theme(Generic[Entry]):
 def themes(products: Products) -> dict[str, Theme[Any]]:
     """The layers that a fit has, by key, from the top of the map down."""
     study = products.result.study
-    wanted = [layer for layer in LAYERS if layer.is_wanted(study, products.options)]
+    wanted = [layer for layer in LAYERS if layer.is_wanted(Given.of(products.result, products.options))]
     contents = {layer.key: layer.compute(products) for layer in wanted}
     scales = {
         layer.key: layer.scale(classified(layer, contents[layer.key]))
@@ -88,6 +88,11 @@ def themes(products: Products) -> dict[str, Theme[Any]]:
     return found
 
 
+def listed_themes(products: Products) -> dict[str, Theme[Any]]:
+    """Those of `themes` that the pages and the QGIS project have."""
+    return {key: each for key, each in themes(products).items() if each.layer.listed(products)}
+
+
 def classified(layer: Layer, content: Any) -> Any:
     """The values that a layer's classes colour."""
     return content[layer.column] if isinstance(layer, VectorLayer) else content
@@ -95,8 +100,10 @@ def classified(layer: Layer, content: Any) -> Any:
 
 def raster_themes(products: Products, *roles: str) -> dict[str, Theme[RasterLayer]]:
     """The rasters in some roles, in the order of the pages."""
-    found = themes(products)
-    upward = {"mean": found["mean"]} | dict(reversed(found.items()))
+    found = listed_themes(products)
+    upward = {key: found[key] for key in ("background", "mean") if key in found} | dict(
+        reversed(found.items())
+    )
     return {
         key: each
         for key, each in upward.items()
@@ -106,7 +113,7 @@ def raster_themes(products: Products, *roles: str) -> dict[str, Theme[RasterLaye
 
 def overlay_themes(products: Products) -> list[Theme[VectorLayer]]:
     """The features that the web map offers, from the bottom up."""
-    upward = reversed(themes(products).values())
+    upward = reversed(listed_themes(products).values())
     return [each for each in upward if isinstance(each.layer, VectorLayer) and each.layer.overlay]
 
 

@@ -5,6 +5,7 @@ Every ramp runs from light to dark, so it keeps its order for colour-blind reade
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +19,7 @@ QUIET = "#52606d"
 FAINT = "#dde3e8"
 ACCENT = "#bb2a3a"
 EVENT_COLOUR = "#0b3c5d"
+SOURCE_COLOUR = "#19c3e6"  # far from every ramp that lies under it
 ZONE_COLOUR = QUIET
 REGION_COLOUR = "#00727a"
 CHAIN_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")  # Okabe and Ito's
@@ -37,6 +39,7 @@ RISK_CLASSES = {
     "risk.very_high": 1.0,
 }
 
+_CIRCLES = {2: 1.0, 5: 1.5, 20: 2.3}  # the fewest events in each class, and its relative diameter
 _MOST_BREAKS = 8
 _ROUND_NUMBERS = ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))  # within a decade, from fine to coarse
 
@@ -62,6 +65,39 @@ class Scale:
         """The class of each value, and −1 for NaN."""
         numbers = np.asarray(values, float)
         return np.where(np.isnan(numbers), -1, np.searchsorted(self.breaks, numbers))
+
+
+class Circle(NamedTuple):
+    """A class of clusters by their events, and the relative diameter of its circles."""
+
+    least: int
+    most: int
+    diameter: float
+    label: Message
+
+
+def circle_classes(events: ArrayLike) -> list[Circle]:
+    """The classes that some clusters fall in, each named by the events that it does hold.
+
+    >>> [each.label for each in circle_classes([3, 4, 30])]
+    ['3 – 4 events', '30 events']
+    """
+    counts, classes = np.asarray(events, int), []
+    for index, diameter in enumerate(_CIRCLES.values()):
+        if (own := counts[np.searchsorted(list(_CIRCLES), counts, "right") == index + 1]).size:
+            least, most = int(own.min()), int(own.max())
+            label = (
+                Message("count.events", count=least)
+                if least == most
+                else Message("count.events_between", least=least, most=most)
+            )
+            classes.append(Circle(least, most, diameter, label))
+    return classes
+
+
+def circle_diameters(events: ArrayLike) -> Floats:
+    """The relative diameter of each cluster's circle."""
+    return np.take(list(_CIRCLES.values()), np.searchsorted(list(_CIRCLES), events, "right") - 1)
 
 
 def intensity_scale(values: ArrayLike) -> Scale:

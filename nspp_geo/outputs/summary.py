@@ -1,12 +1,14 @@
 """The content of summary.json."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
 from nspp_geo.adapters.inspection import describe
 from nspp_geo.outputs.formats.strict_json import json_value
 from nspp_geo.posterior.coefficients import coefficients
 from nspp_geo.posterior.convergence import (
+    CLUSTERS_RHAT_LIMIT,
     LEAST_DRAWS,
     RHAT_MEDIAN_LIMIT,
     RHAT_P95_LIMIT,
@@ -14,6 +16,8 @@ from nspp_geo.posterior.convergence import (
     diagnose,
     has_stalled,
 )
+from nspp_geo.posterior.probable_clusters import lasting_sources, tells_lasting
+from nspp_geo.posterior.pseudo_likelihood import pseudo_likelihood_rhat
 from nspp_geo.posterior.result import Result
 from nspp_geo.text.messages import Message
 
@@ -22,7 +26,7 @@ FORMAT_VERSION = 1
 
 def summarise(result: Result, warnings: Sequence[str], outputs: dict[str, Any]) -> dict[str, Any]:
     """What was read, fitted and found, as JSON values. Warnings and notes stay records."""
-    study, run = result.study, result.run
+    study, run, clusters = result.study, result.run, result.draws.clusters
     chains, draws = result.draws.shape
     diagnostics = diagnose(result.draws, study.window)
     disagreement = [] if diagnostics.converged else [convergence_warning(diagnostics, result)]
@@ -34,12 +38,14 @@ def summarise(result: Result, warnings: Sequence[str], outputs: dict[str, Any]) 
         "format_version": FORMAT_VERSION,
         "events": len(study.events),
         "regions": result.draws.bounds.shape[2],
+        "clusters": None if clusters is None else clusters.number.mean(),
+        "lasting_sources": len(lasting_sources(result)) if tells_lasting(result) else None,
         "seconds": run.seconds,
         "period": study.period,
         "crs": None if study.crs is None else study.crs.to_wkt(),
         **remarks,
         "coefficients": coefficients(result),
-        "diagnostics": diagnostics,
+        "diagnostics": asdict(diagnostics) | {"pseudo_likelihood_rhat": pseudo_likelihood_rhat(result)},
         "inputs": describe(study),
         "options": run.options,
         "outputs": outputs,
@@ -68,6 +74,14 @@ def convergence_warning(diagnostics: Diagnostics, result: Result) -> Message:
     if has_stalled(result.draws):
         return Message("convergence.stalled")
     longer = Message("convergence.more_time" if result.run.stopped == "time" else "convergence.more_draws")
+    if diagnostics.rhat_median <= RHAT_MEDIAN_LIMIT and diagnostics.rhat_p95 <= RHAT_P95_LIMIT:
+        remedy = Message("convergence.run_longer", longer=longer)
+        return Message(
+            "convergence.clusters_disagree",
+            rhat=diagnostics.clusters_rhat,
+            limit=CLUSTERS_RHAT_LIMIT,
+            remedy=remedy,
+        )
     many_regions = result.draws.bounds.shape[2] > 2
     return Message(
         "convergence.disagree",

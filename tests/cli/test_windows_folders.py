@@ -85,7 +85,7 @@ def test_results_are_written_under_no_private_folder(result, project, refuse):
         return any(stat.S_IMODE(each.stat().st_mode) != usual for each in folders)
 
     refuse("replace", is_private)
-    assert export(result, "out", ExportOptions(pixel=4000))["files"] == sorted(os.listdir("out"))
+    assert export(result, "out", ExportOptions(pixel=4000))["files"] == sorted(path.name for path in Path("out").iterdir())
 
 
 @pytest.mark.parametrize("line", WRITERS[:2])
@@ -118,4 +118,4 @@ def test_a_layer_that_would_be_removed_counts_unless_it_is_an_input(result, comm
 def test_an_export_holds_none_of_the_files_that_it_replaces(result, open_files_stay):
     export(result, "out", ExportOptions(pixel=4000))
     summary = export(read("out/posterior.nc"), "out", ExportOptions(pixel=5000), overwrite=True)
-    assert summary["files"] == sorted(os.listdir("out"))
+    assert summary["files"] == sorted(path.name for path in Path("out").iterdir())

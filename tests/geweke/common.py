@@ -17,7 +17,9 @@ ISLAND = shapely.Polygon([(4.2, 3.1), (5.0, 3.3), (4.9, 4.6), (4.1, 4.2)])
 WINDOW = shapely.MultiPolygon([MAINLAND, ISLAND])
 SHORT_BATCHES = 40
 LONG_BATCHES = 200  # with fewer, squared statistics are skewed enough to reach |z| = 4
-TABLE_HEAD = "| Model | Planted fault | Sweeps | Statistics | Largest abs(z) |\n| --- | --- | ---: | ---: | --- |"
+TABLE_HEAD = (
+    "| Model | Planted fault | Sweeps | Statistics | Largest abs(z) |\n| --- | --- | ---: | ---: | --- |"
+)
 
 
 def prior_generators(

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from matplotlib.figure import Figure
 
 from nspp_geo.errors import InputError
-from nspp_geo.outputs.layers import LAYERS, RasterLayer
+from nspp_geo.outputs.layers import LAYERS, Given, RasterLayer
 from nspp_geo.outputs.legends import themes
 from nspp_geo.outputs.plots.intervals import bounds_plot, coefficients_plot, zones_plot
 from nspp_geo.outputs.plots.lines import k_function_plot, trace_plot
@@ -31,7 +31,7 @@ def plot(products: Products, kind: str = "mean") -> Figure:
         raise InputError(Message("plot.unknown", kind=kind, kinds=KINDS))
     if kind in _OTHERS:
         return _OTHERS[kind](products)
-    study, need = products.result.study, _RASTERS[kind].needs
-    if need and not need.is_met(study, products.options):
+    result, need = products.result, _RASTERS[kind].needs
+    if need and not need.is_met(Given.of(result, products.options)):
         raise InputError(Message(need.refusal, kind=kind))
-    return theme_map(themes(products)[kind], study)
+    return theme_map(themes(products)[kind], result.study)

@@ -9,7 +9,7 @@ import pyproj
 
 from nspp_geo.model.problem import Window, window_diagonal
 from nspp_geo.outputs.captions import headline
-from nspp_geo.outputs.layers import Layer, RasterLayer
+from nspp_geo.outputs.layers import Layer, RasterLayer, VectorLayer
 from nspp_geo.outputs.legends import Theme
 from nspp_geo.outputs.qgis.styles import TEMPLATES, look_of, style_elements
 from nspp_geo.study import Study
@@ -64,12 +64,16 @@ def _entry(theme: Theme[Layer], crs: pyproj.CRS | None, visible: bool) -> dict[s
         "look": look,
         "visible": visible,
         "id": f"nspp_geo_{stem}_{'raster' if suffix == 'tif' else theme.layer.key}",
-        "source": f"./{file}|layername={stem}" if suffix == "gpkg" else f"./{file}",
+        "source": f"./{file}|layername={stem}{_filter(theme.layer)}" if suffix == "gpkg" else f"./{file}",
         "provider": "gdal" if suffix == "tif" else "ogr",
         "crs": _crs(crs),
         "legend": _legend_lines(theme),
         "style": style_elements(theme),
     }
+
+
+def _filter(layer: Layer) -> str:
+    return f"|subset={layer.subset}" if isinstance(layer, VectorLayer) and layer.subset else ""
 
 
 def _legend_lines(theme: Theme[Layer]) -> dict[str, list[str]]:

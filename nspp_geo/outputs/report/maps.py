@@ -8,13 +8,16 @@ import shapely
 import xarray as xr
 
 from nspp_geo.model.problem import Window
-from nspp_geo.outputs.layers import RasterLayer
+from nspp_geo.outputs.layers import RasterLayer, VectorLayer
 from nspp_geo.outputs.legends import Theme
+from nspp_geo.outputs.palette import circle_diameters
 from nspp_geo.outputs.pictures import block_means, block_size, class_picture
 from nspp_geo.text.formatting import format_length
 
 _MOST_PIXELS = 400_000
 _SIDE = 2000  # the SVG units along a map's longer side
+_LEAST_RADIUS = 9  # in those units
+_MOST_CIRCLES = 3_000
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class Sheet:
     """What all maps of a report share, in SVG units from the rasters' north-west corner.
 
     Attributes:
+        corner: That corner, in metres.
         outline: The window, as the data of an SVG path.
         bar: The scale bar's share of the width, and its label.
     """
@@ -29,6 +33,7 @@ class Sheet:
     width: float
     height: float
     units_per_metre: float
+    corner: tuple[float, float]
     outline: str
     bar: tuple[float, str]
 
@@ -46,12 +51,13 @@ class Sheet:
             width=round((east - west) * units, 1),
             height=round((north - south) * units, 1),
             units_per_metre=units,
+            corner=(west, north),
             outline="".join(f"M{path}Z" for path in paths),
             bar=(bar / (east - west), format_length(bar)),
         )
 
-    def figure(self, theme: Theme[RasterLayer]) -> dict[str, Any]:
-        """A theme with its picture, and the picture's size on the sheet."""
+    def figure(self, theme: Theme[RasterLayer], marked: Theme[VectorLayer] | None = None) -> dict[str, Any]:
+        """A theme with its picture, the picture's size on the sheet, and any clusters to mark on it."""
         raster = block_means(theme.content, block_size(theme.content, _MOST_PIXELS))
         pixel = raster.rio.transform().a * self.units_per_metre
         return {
@@ -59,4 +65,13 @@ class Sheet:
             "picture": class_picture(theme.scale.classify(raster), theme.scale),
             "height": round(raster.shape[0] * pixel, 1),
             "width": round(raster.shape[1] * pixel, 1),
+            "marked": marked,
+            "circles": [] if marked is None else self._circles(marked),
         }
+
+    def _circles(self, theme: Theme[VectorLayer]) -> list[list[int]]:
+        """The x, y and radius of each of the largest."""
+        clusters, units = theme.content.head(_MOST_CIRCLES), self.units_per_metre
+        centres = (shapely.get_coordinates(clusters.geometry) - self.corner) * (units, -units)
+        radii = _LEAST_RADIUS * circle_diameters(clusters["events"])
+        return np.column_stack([centres, radii]).round().astype(int).tolist()

@@ -11,8 +11,9 @@ from markupsafe import Markup, escape
 from nspp_geo.outputs.captions import headline, page_title, period_text
 from nspp_geo.outputs.chart_data import k_function_chart
 from nspp_geo.outputs.features import TOP_ZONES
-from nspp_geo.outputs.legends import ranked_zones, raster_themes
+from nspp_geo.outputs.legends import listed_themes, ranked_zones, raster_themes
 from nspp_geo.outputs.products import Products
+from nspp_geo.outputs.report.clusters import describe_clusters
 from nspp_geo.outputs.report.maps import Sheet
 from nspp_geo.outputs.report.svg_charts import lay_out
 from nspp_geo.posterior import convergence
@@ -25,7 +26,7 @@ def render_report(products: Products) -> str:
     """The report as HTML. All text is escaped, and none of it is run as a template."""
     result, mean, curve = products.result, products.surfaces["mean"], products.checks.k_function
     study = result.study
-    sheet = Sheet.of(mean, study.window)
+    sheet, marks = Sheet.of(mean, study.window), {"background": listed_themes(products).get("sources")}
     return _template().render(
         study=study,
         run=result.run,
@@ -38,10 +39,11 @@ def render_report(products: Products) -> str:
         pixel=format_length(mean.rio.transform().a),
         top_share=_share_in_top_tenth(mean),
         sheet=sheet,
-        maps=[sheet.figure(theme) for theme in raster_themes(products, "map").values()],
+        maps=[sheet.figure(theme, marks.get(key)) for key, theme in raster_themes(products, "map").items()],
         checks=[sheet.figure(theme) for theme in raster_themes(products, "check").values()],
         smoothing=None if products.forecast is None else products.forecast.attrs.get("smoothing"),
         zones=_zones(products),
+        clusters=None if result.draws.clusters is None else describe_clusters(result),
         regions=_regions(products),
         shows_bounds=bounds_are_informative(result),
         clustered=curve is not None and curve.clustered.any(),
@@ -62,6 +64,7 @@ def _template() -> jinja2.Template:
         "number": format_number,
         "chance": format_chance,
         "whole": format_whole,
+        "distance": format_length,
         "flags": _flags,
     }
     environment.globals["date_range"] = date_range

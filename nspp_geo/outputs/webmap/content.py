@@ -10,7 +10,7 @@ import shapely
 
 from nspp_geo.errors import InputError
 from nspp_geo.outputs import palette
-from nspp_geo.outputs.captions import average_intensity, headline, page_title
+from nspp_geo.outputs.captions import average_intensity, cluster_caption, headline, page_title
 from nspp_geo.outputs.layers import Layer, VectorLayer
 from nspp_geo.outputs.legends import Theme, overlay_themes, ranked_zones, raster_themes
 from nspp_geo.outputs.pictures import block_means, block_size
@@ -24,6 +24,8 @@ from nspp_geo.text.formatting import format_chance, format_number, format_whole
 from nspp_geo.text.messages import Message, written
 
 MOST_DOTS = 10_000  # in a layer; of more, a random sample is drawn
+MOST_CIRCLES = 3_000  # in a layer; of more, the largest are drawn
+_PIXELS_PER_MM = 4.5
 MOST_PIXELS = 400_000  # with a value; finer rasters are averaged over blocks, to keep the page small
 
 
@@ -42,7 +44,9 @@ def build_map(products: Products, tiles: str | None = None) -> folium.Map:
             "average": average_intensity(study),
             "colours": {"ink": palette.INK, "zone": palette.ZONE_COLOUR},
             "window": frame.outlines([study.window])[0],
-            "zones": None if zones is None else _zones(zones, study, frame),
+            "zones": None
+            if zones is None
+            else _zones(zones, study, frame, products.result.draws.clusters is not None),
             "overlays": [_overlay(theme, frame) for theme in overlay_themes(products)],
             **_rasters(products, frame),
         }
@@ -107,13 +111,13 @@ def _rasters(products: Products, frame: Frame) -> dict[str, Any]:
     }
 
 
-def _zones(theme: Theme[VectorLayer], study: Study, frame: Frame) -> dict[str, Any]:
+def _zones(theme: Theme[VectorLayer], study: Study, frame: Frame, has_clusters: bool) -> dict[str, Any]:
     zones, scale = theme.content, theme.scale
     shapes = _within_window(zones, study)
     centres = frame.latlngs(shapely.get_coordinates(shapely.point_on_surface(shapes)))
     colours = [scale.colours[index] for index in scale.classify(zones["density"])]
     items = [
-        {"name": str(zone["name"]), "facts": _zone_facts(zone, len(zones))}
+        {"name": str(zone["name"]), "facts": _zone_facts(zone, len(zones), has_clusters)}
         | {"rings": rings, "centre": centre, "colour": colour}
         for zone, rings, centre, colour in zip(
             zones.to_dict("records"), frame.outlines(shapes), centres, colours, strict=True
@@ -130,17 +134,21 @@ def _within_window(zones: gpd.GeoDataFrame, study: Study) -> Any:
     return shapes
 
 
-def _zone_facts(zone: dict[str, Any], count: int) -> list[tuple[str, str]]:
-    mean, lower, upper = (zone[f"expected_{part}"] for part in ("mean", "lower", "upper"))
+def _zone_facts(zone: dict[str, Any], count: int, has_clusters: bool) -> list[tuple[str, str]]:
     facts = [
         (Message("map.rank"), Message("map.rank_among", rank=zone["rank"], count=count)),
         (Message("map.observed"), format_whole(zone["observed"])),
-        (Message("map.expected"), Message("map.estimate", mean=mean, lower=lower, upper=upper)),
+        (Message("map.expected"), _estimate(zone, "expected")),
+        *[(Message("map.background"), _estimate(zone, "background"))] * has_clusters,
         (Message("map.top_tenth"), format_chance(zone["top_tenth"])),
     ]
     if "forecast" in zone:
         facts.append((Message("map.forecast"), format_number(zone["forecast"])))
     return written(facts)
+
+
+def _estimate(zone: dict[str, Any], total: str) -> Message:
+    return Message("map.estimate", **{part: zone[f"{total}_{part}"] for part in ("mean", "lower", "upper")})
 
 
 def _overlay(theme: Theme[VectorLayer], frame: Frame) -> dict[str, Any]:
@@ -152,6 +160,21 @@ def _overlay(theme: Theme[VectorLayer], frame: Frame) -> dict[str, Any]:
             points = np.random.default_rng(0).choice(points, MOST_DOTS, replace=False)
             caption = Message("map.sampled", shown=MOST_DOTS, all=caption)
         drawn = {"shape": "dot", "items": frame.latlngs(points)}
+    elif theme.layer.look == "circles":
+        if len(shapes) > MOST_CIRCLES:
+            caption = Message("map.largest", shown=MOST_CIRCLES, all=caption)
+        drawn = {"shape": "circle", "items": _circles(theme.content.head(MOST_CIRCLES), theme.layer, frame)}
     else:
         drawn = {"shape": "line", "items": frame.outlines(shapes)}
-    return drawn | written({"name": theme.name, "colour": theme.layer.colour, "text": caption})
+    return drawn | written(
+        {"name": theme.name, "colour": theme.layer.colour, "text": caption, "visible": theme.layer.visible}
+    )
+
+
+def _circles(clusters: gpd.GeoDataFrame, layer: VectorLayer, frame: Frame) -> list[dict[str, Any]]:
+    places = frame.latlngs(shapely.get_coordinates(clusters.geometry))
+    radii = (_PIXELS_PER_MM * layer.size * palette.circle_diameters(clusters["events"]) / 2).round(1)
+    return [
+        {"at": place, "radius": radius, "text": written(cluster_caption(cluster))}
+        for place, radius, cluster in zip(places, radii.tolist(), clusters.to_dict("records"), strict=True)
+    ]

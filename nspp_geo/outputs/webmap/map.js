@@ -182,10 +182,16 @@ const showResult = (() => {
       layers["Zone borders"] = L.layerGroup(borders).addTo(map);
       layers["Zone names"] = zoneNames(map, zones.items).addTo(map);
     }
-    for (const { name, shape, colour, text, items } of overlays) {
-      const dot = { radius: 2.2, color: "#fff", weight: 0.6, fillColor: colour, fillOpacity: 0.9, interactive: false };
-      const draw = (item) => (shape === "dot" ? L.circleMarker(item, dot) : outline(item, { color: colour, weight: 2 }));
-      layers[name] = L.layerGroup(items.map(draw), { symbol: { shape, colour, text } });
+    for (const { name, shape, colour, text, items, visible } of overlays) {
+      const filled = { weight: 0.6, fillColor: colour, fillOpacity: 0.9 };
+      const draw = {
+        line: (rings) => outline(rings, { color: colour, weight: 2 }),
+        dot: (at) => L.circleMarker(at, { ...filled, radius: 2.2, color: "#fff", interactive: false }),
+        circle: ({ at, radius, text }) =>
+          L.circleMarker(at, { ...filled, radius, color: colours.ink }).bindTooltip(() => element("span", "", text)),
+      };
+      layers[name] = L.layerGroup(items.map(draw[shape]), { symbol: { shape, colour, text } });
+      if (visible) layers[name].addTo(map);
     }
     return layers;
   }

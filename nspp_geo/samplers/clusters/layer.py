@@ -64,7 +64,10 @@ class ClusterLayer:
         The laws and the number of wide clusters hold each other in place, so they need many rounds.
         """
         law, partition = self._weigh(state, intensity)
-        discards, tries = draw_discards(rng, intensity, law, self.calendar), _SPLITS_PER_SITE * len(self.repeats)
+        discards, tries = (
+            draw_discards(rng, intensity, law, self.calendar),
+            _SPLITS_PER_SITE * len(self.repeats),
+        )
         statistics = {
             "discarded_clusters": len(discards.sizes),
             "membership_change_rate": scan_sites(rng, self.sites, partition, intensity, law, _SCANNED),
@@ -81,7 +84,9 @@ class ClusterLayer:
             )
             kinds, tally = draw_kinds(rng, partition.sums, law, discards.sizes, discards.kinds)
             state["shares"] = draw_shares(rng, tally.kinds, self.concentrations)
-            statistics["size_law_acceptance_rate"] = move_size_law(rng, state["size_law"], tally.sizes, self.prior)
+            statistics["size_law_acceptance_rate"] = move_size_law(
+                rng, state["size_law"], tally.sizes, self.prior
+            )
         state["kinds"], seen = kinds[state["labels"]], np.flatnonzero(partition.sums[:, 0])
         centroids = np.concatenate([partition.sums[seen, 1:3], discards.centroids])
         return Update(centroids, np.r_[seen, np.arange(len(discards.sizes))], statistics)

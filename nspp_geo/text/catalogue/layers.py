@@ -14,6 +14,14 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "band.description": "{title}: {unit}",
     "band.forecast": "{title}: events per km² in the next period like {like}",
     # Vectors
+    "layer.sources.name": "Lasting sources",
+    "layer.sources.title": "Lasting sources ({count:,})",
+    "layer.sources.reading": "Places where events came again and again, {period}. A larger circle has more.",
+    "layer.sources.fact": ("{count} lasting source", "{count:,} lasting sources"),
+    "layer.clusters.name": "Clusters",
+    "layer.clusters.title": "Clusters ({count:,})",
+    "layer.clusters.reading": "Events that probably belong together, {period}. A larger circle has more.",
+    "layer.clusters.fact": ("{count} cluster", "{count:,} clusters"),
     "layer.events.name": "Events",
     "layer.events.title": "Events ({count:,})",
     "layer.events.reading": "The events that were fitted, {period}.",
@@ -54,6 +62,15 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "layer.rate.unit": "events per km² per unit of exposure, {period}",
     "layer.rate.reading": "Darker places had more events than their exposure alone would bring.",
     "layer.rate.fact": "Rate per exposure",
+    "layer.background.name": "Background",
+    "layer.background.title": "Background intensity",
+    "layer.background.unit": "events per km², {period}",
+    "layer.background.reading": "The broad pattern, with the particular clusters averaged out: darker places "
+    "are more prone to events. The average is {average:number} per km².",
+    "layer.background.fact": "Background",
+    "layer.background_sd.title": "Uncertainty of the background",
+    "layer.background_sd.unit": "events per km², {period}",
+    "layer.background_sd.reading": "The background is typically off by this much: more in darker places.",
     "layer.mean.name": "Intensity",
     "layer.mean.title": "Mean intensity",
     "layer.mean.unit": "events per km², {period}",
@@ -73,6 +90,6 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "layer.sd.fact": "Standard deviation",
     "layer.residuals.title": "Observed less expected events",
     "layer.residuals.unit": "standard deviations, smoothed over {bandwidth_m:length}",
-    "layer.residuals.reading": "Red places had more events than the map expects and blue places fewer; only "
-    "the darkest colours are more than chance.",
+    "layer.residuals.reading": "Red places had more events than their surroundings predict, and blue places "
+    "fewer; only the darkest colours are more than chance. A cluster counts once.",
 }

@@ -65,7 +65,10 @@ def posterior(dated):
     dates, every = DAYS if dated else DAYS * np.nan, partitions(len(PLACES))
     factor = cache(lambda members: cluster_factor(list(members), dates))
     weights = np.array(
-        [np.prod([factor(tuple(np.flatnonzero(np.equal(each, label)))) for label in set(each)]) for each in every]
+        [
+            np.prod([factor(tuple(np.flatnonzero(np.equal(each, label)))) for label in set(each)])
+            for each in every
+        ]
     )
     return every, weights / weights.sum()
 
