@@ -1,7 +1,7 @@
 """How often the 95% intervals hold the truth where events cluster: python -m benchmarks.cluster_coverage
 
 Each replicate simulates clustered events on a 10 km square, with a break and a covariate, and fits them with
-and without clusters. Odd replicates have dates. The residual map and the K-function are tried on the same fits.
+and without clusters. Odd replicates have dates. The same fits try the residual map and the K-function.
 """
 
 import argparse

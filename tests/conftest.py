@@ -14,6 +14,7 @@ from nspp_geo.model.priors import Prior
 from nspp_geo.model.problem import window_diagonal
 from nspp_geo.posterior.result import Result, Run
 from nspp_geo.study import Account, Study
+from tests.planted_clusters import plant_clusters
 
 CRS = pyproj.CRS("+proj=laea +lat_0=-13 +lon_0=-56 +datum=WGS84 +units=m")
 # 100 by 80 km, with a slanted side, a hole and an island.
@@ -135,3 +136,9 @@ def make_result():
 def result():
     """600 dated events in Mato Grosso, with a break along x = 0 and a hotspot east of it; 2 chains of 20."""
     return synthetic_result()
+
+
+@pytest.fixture(scope="session")
+def clustered(result):
+    """The same, with the clusters of tests/planted_clusters.py."""
+    return plant_clusters(result)

@@ -151,7 +151,7 @@ class Posterior:
         return coefficients(self.result)
 
     def diagnostics(self) -> Diagnostics:
-        """Whether the chains agree: `rhat_median`, `rhat_p95`, `ess_median`, `clusters_rhat` and `converged`."""
+        """`converged`, with its evidence: `rhat_median`, `rhat_p95`, `ess_median` and `clusters_rhat`."""
         return diagnose(self.result.draws, self.study.window)
 
     def pseudo_log_likelihood(self) -> xr.Dataset:
@@ -177,8 +177,8 @@ class Posterior:
     def plot(self, kind: str = "mean", **options: Any) -> Figure:
         """A matplotlib figure. `options` are those of `export`.
 
-        `kind` is mean, sd, background, background_sd, rate, exceedance, forecast, boundaries, partition, zones,
-        coefficients, bounds, trace, residuals or k_function.
+        `kind` is mean, sd, background, background_sd, rate, exceedance, forecast, boundaries, partition,
+        zones, coefficients, bounds, trace, residuals or k_function.
         """
         from nspp_geo.outputs.layers import FORECAST, LAYERS
         from nspp_geo.outputs.plots import plot

@@ -109,7 +109,7 @@ def draw_offspring(
 def _draw_days(
     parents: Integers, durations: Floats, usual_days: Floats, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """Each site's day, and each cluster's middle. In a passing cluster only the first dated site follows h."""
+    """Each site's day and each cluster's middle. In a passing cluster only one dated site follows h."""
     days, middles = rng.choice(usual_days, len(parents)), np.full(len(durations), np.nan)
     passing = np.flatnonzero(np.isfinite(durations[parents] + days))
     offsets = durations[parents[passing]] * rng.standard_normal(len(passing))

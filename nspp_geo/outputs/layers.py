@@ -202,7 +202,7 @@ LAYERS: tuple[Layer, ...] = (
         "background",
         "background_mean.tif",
         _surface("background_mean"),
-        "mean",
+        palette.intensity_scale,
         listed=_has_clusters,
         visible=True,
     ),

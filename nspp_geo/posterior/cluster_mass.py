@@ -74,7 +74,7 @@ class ClusterMass:
         second = (self.moments[0] / (1 + 4 * np.pi * squared)).sum(1)
         third = (self.moments[1] / (1 + 2 * np.pi * math.sqrt(3) * squared) ** 2).sum(1)
         lumpy = np.minimum(2 * second**2 / np.maximum(third, 1e-300), 1)
-        variance = second / np.maximum(events, 1e-30)
+        variance = np.maximum(second / np.maximum(events, 1e-30), 1e-30)
         position = np.interp(np.log(lumpy**2 / variance + 1e-300), _LOG_SHAPES, np.arange(len(_LOG_SHAPES)))
         table, row = (
             _gamma_quantiles(len(self.unseen)),

@@ -19,8 +19,8 @@ def pseudo_log_likelihood(result: Result) -> xr.Dataset:
     """Σ log λ over the events, with λ per km², less a quadrature of ∫λ over the window.
 
     The variables are `trace` (chain, draw), `autocorrelation` (chain, lag), `ess` and `rhat`. A lag counts
-    stored draws. The paper's sum over a grid lacks the cells' area, which is restored here. With clusters, λ is
-    the intensity of centroids, and the sum is over each draw's own.
+    stored draws. The paper's sum over a grid lacks the cells' area, which is restored here. With clusters,
+    λ is the intensity of centroids, and the sum is over each draw's own.
     """
     trace, (chains, draws) = _trace(result), result.draws.shape
     (rhat,), (ess,) = rhat_and_ess(trace[..., None])

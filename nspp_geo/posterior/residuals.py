@@ -3,7 +3,7 @@
 A fit follows its own events, so plain residuals are too small. For a kernel-weighted count, the residual
 with the place's own events left out is the plain one over √(1 − h). The leverage h is the posterior variance
 of the residual over the count's Poisson variance. That is exact for a Gaussian model, and in any model it
-gives the score test for a local bump in the intensity, with Louis's (1982) information. So nothing is refitted.
+gives the score test for a local bump in the intensity, with Louis's (1982) information. Nothing is refitted.
 
 With clusters it is their centroids that are counted, since those are the Poisson process.
 """

@@ -58,8 +58,15 @@ def test_a_prior_with_a_value_for_each_region_sets_their_number():
             problem(**settings)
 
 
+def test_clusters_are_the_default_except_for_the_papers_model():
+    papers = [{"prior": "paper"}, {"prior": Prior.paper(sd=1.0)}, {"engine": "dense"}, {"engine": "pcgp"}]
+    assert not any(problem(**settings).clusters for settings in [*papers, {"clusters": False}])
+    ours = [{}, {"prior": Prior.adaptive(sd=1.0)}, {"range": 300}, {"prior": "paper", "clusters": True}]
+    assert all(problem(**settings).clusters for settings in ours)
+
+
 def test_the_prior_follows_the_engine_and_takes_the_range():
-    assert problem().prior == Prior.adaptive()
+    assert problem(clusters=False).prior == Prior.adaptive() == replace(problem().prior, range=None)
     assert problem(engine="dense").prior == problem(prior="paper").prior == Prior.paper()
     assert problem(range=300).prior.range == problem(range=(300, 300)).prior.range == 300
     assert problem(range=[100, 400]).prior.range == LogUniform(100, 400)
@@ -101,10 +108,15 @@ def test_a_bad_setting_is_named(settings, message):
         ({}, {"range": 300, "regions": 5}, ["regions", "prior or range"]),
         ({}, {"link": "logistic", "coefficients": "regional"}, ["link", "coefficients"]),
         ({}, {"chains": 2, "draws": 9, "seed": 2}, ["chains", "draws", "seed"]),
-        ({}, {"engine": "dense", "field_update": "pcn"}, ["prior or range", "engine", "field update"]),
+        (
+            {},
+            {"engine": "dense", "field_update": "pcn"},
+            ["clusters", "dates", "prior or range", "engine", "field update"],
+        ),
+        ({}, {"clusters": False}, ["clusters", "dates", "prior or range"]),
     ],
 )
 def test_a_checkpoint_notices_just_what_decides_the_numbers(fields, settings, changed):
     before = identify(problem(), Settings())
     after = identify(problem(replace(study(), **fields), **settings), Settings(**settings))
-    assert [name for name in before if before[name] != after[name]] == changed
+    assert [name for name in before if before[name] != after.get(name)] == changed

@@ -60,7 +60,7 @@ def test_a_worker_that_joins_later_does_no_work(tmp_path, other):
         workers.submit(tmp_path / "by the first").result()
         processes["first"].kill()
         with worker_process(client, folder, "later"), pytest.raises(InputError, match=message):
-            workers.submit(tmp_path / "by the later").result(timeout=300)
+            workers.submit(tmp_path / "by the later").result(timeout=120)
     assert [path.name for path in tmp_path.glob("by the *")] == ["by the first"]
 
 

@@ -52,7 +52,7 @@ def test_no_flag_of_fit_is_ignored(monkeypatch):
     monkeypatch.setattr(nspp_geo, "load", lambda **given: signature.bind(**given).arguments)
     base = {"points": ["a.csv"], "window": "a.gpkg", "engine": "dense"}
     special = {"points": ["b.csv"], "engine": "pcgp", "prior": "paper", "link": "logistic", "range": "1:2"}
-    special |= {"coefficients": "regional", "field_update": "pcn", "nodata": ["a=1"]}
+    special |= {"coefficients": "regional", "field_update": "pcn", "nodata": ["a=1"], "clusters": False}
     special |= {name: ["a=b"] for name in ("where", "window_where", "covariate", "factor")}
     for name in {flag.name for flag in flags_of(fit)} - {"out", "overwrite", "resume", "quiet"}:
         assert translated(base | {name: special.get(name, 7)}) != translated(base), name
@@ -164,7 +164,7 @@ def test_the_checkpoint_outlives_a_failure_to_write_the_outputs(project, command
         patched.setattr("nspp_geo.outputs.export.export", no_room)
         assert "No space left on device. The chains are saved" in command(FIT, "--overwrite").stderr
     assert "holds an unfinished fit. Add --resume" in command(FIT).stderr
-    assert "What differs: events" in command(FIT, "--resume", "--to", "2023-12-31").stderr
+    assert "What differs: dates, events" in command(FIT, "--resume", "--to", "2023-12-31").stderr
     monkeypatch.setattr(FakeFit, "sweep", None)
     assert command(FIT, "--resume").exit_code == 0
     assert same_draws(fits[1].draws, fits[0].draws)

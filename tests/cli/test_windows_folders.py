@@ -85,7 +85,9 @@ def test_results_are_written_under_no_private_folder(result, project, refuse):
         return any(stat.S_IMODE(each.stat().st_mode) != usual for each in folders)
 
     refuse("replace", is_private)
-    assert export(result, "out", ExportOptions(pixel=4000))["files"] == sorted(path.name for path in Path("out").iterdir())
+    assert export(result, "out", ExportOptions(pixel=4000))["files"] == sorted(
+        path.name for path in Path("out").iterdir()
+    )
 
 
 @pytest.mark.parametrize("line", WRITERS[:2])

@@ -18,6 +18,7 @@ from nspp_geo.outputs.legends import themes
 from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.outputs.plots import plot
 from nspp_geo.outputs.products import gather
+from tests.planted_clusters import plant_clusters
 
 
 def layers_where(test):
@@ -29,7 +30,7 @@ def products(make_result):
     """A fit that has every layer."""
     result = make_result(exposure=Raster(Grid((-50e3, -50e3), 100e3, (1, 1)), np.array([[0.5]])))
     zones = gpd.GeoDataFrame(geometry=[shapely.box(0, -40e3, 50e3, 40e3)], crs=result.study.crs)
-    return gather(result, ExportOptions(pixel=4000, zones=zones, exceed="2x", forecast=True))
+    return gather(plant_clusters(result), ExportOptions(pixel=4000, zones=zones, exceed="2x", forecast=True))
 
 
 @pytest.fixture(scope="module")
@@ -82,3 +83,27 @@ def test_an_overlay_has_all_its_features_in_the_web_map(layer, products, folder)
 def test_a_band_is_described_as_released(folder, file, description):
     with rasterio.open(folder / file) as raster:
         assert raster.descriptions == (description,)
+
+
+def test_the_clusters_file_has_its_columns_and_the_report_its_sources(folder):
+    table = gpd.read_file(folder / "clusters.gpkg", layer="clusters")
+    assert list(table) == ["events", "radius_m", "first_date", "last_date", "lasting", "geometry"]
+    assert (table["events"].tolist(), str(table["first_date"][1])[:10]) == ([24, 12, 6, 4], "2024-07-31")
+    report = (folder / "report.html").read_text(encoding="utf-8")
+    assert "again and again at <strong>2 places</strong>" in report
+    assert report.count("<circle") == 2
+    content = page_content(folder)
+    assert content["themes"][0]["key"] == "background"
+    assert [each["name"] for each in content["overlays"] if each["visible"]] == ["Lasting sources"]
+
+
+def test_without_clusters_the_background_is_the_intensity_and_is_not_shown_twice(result, tmp_path):
+    summary = export(result, tmp_path, ExportOptions(pixel=4000))
+    assert (summary["clusters"], "clusters.gpkg" in summary["files"]) == (None, False)
+    for part in ("mean", "sd"):
+        with (
+            rasterio.open(tmp_path / f"background_{part}.tif") as one,
+            rasterio.open(tmp_path / f"intensity_{part}.tif") as other,
+        ):
+            np.testing.assert_array_equal(one.read(1), other.read(1))
+    assert "background" not in page_content(tmp_path)["numbers"]

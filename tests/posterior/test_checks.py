@@ -92,7 +92,7 @@ def test_a_handful_of_events_have_residuals_and_no_k_function(result, mean):
 def test_residuals_of_a_true_model_are_about_standard_normal(make_result, pixel):
     true = make_result(events=4000, draws=2, noise=0.01)
     mean = surfaces(true, pixel)["mean"]
-    residuals = residual_map(true.study, mean)
+    residuals = residual_map(true, mean)
     patches = true.study.window.area / (4 * np.pi * residuals.bandwidth_m**2)  # about independent
     assert abs(residuals.mean()) < 2 / np.sqrt(patches)
     assert 0.7 < residuals.std() < 1.2
@@ -101,7 +101,7 @@ def test_residuals_of_a_true_model_are_about_standard_normal(make_result, pixel)
 
 def test_residuals_point_at_events_that_the_fit_lacks(result, mean):
     extra = np.random.default_rng(0).normal((-30e3, 25e3), 1500, (25, 2))
-    residuals = residual_map(replace(result.study, events=np.vstack([result.study.events, extra])), mean)
+    residuals = residual_map(with_events(result, np.vstack([result.study.events, extra])), mean)
     peak = residuals.isel(residuals.argmax(...))
     assert peak > 5
     assert np.hypot(peak.x + 30e3, peak.y - 25e3) < 2000

@@ -15,7 +15,7 @@ from nspp_geo.posterior.storage import read, save
 from nspp_geo.study import Account, DatedEvents
 from nspp_geo.text.messages import Message
 
-VERSION_1 = Path(__file__).with_name("posterior_v1.nc")
+VERSION_1, VERSION_2 = (Path(__file__).with_name(f"posterior_v{version}.nc") for version in (1, 2))
 
 
 def assert_same(first, second):
@@ -111,6 +111,22 @@ def test_a_file_of_version_1_is_still_read():
     with xr.open_dataset(VERSION_1, group="posterior") as written:
         intensity = result.draws.intensity(np.column_stack([written.x, written.y]))
         np.testing.assert_allclose(intensity * 1e6, np.exp(written.log_intensity), rtol=1e-4)
+
+
+def test_a_file_of_version_2_is_still_read():
+    result = read(VERSION_2)
+    assert result.draws.clusters.leaders[0, 0].tolist() == [0, 0, 0, 0, 4, 5, 6, 7]
+    assert set(result.draws.statistics) >= {"acceptance_rate", "membership_change_rate"}
+    assert result.run.notes[0].code == "run.regions_asked"
+    with xr.open_dataset(VERSION_2, group="posterior") as written:
+        intensity = result.draws.intensity(np.column_stack([written.x, written.y]))
+        np.testing.assert_allclose(intensity * 1e6, np.exp(written.log_intensity), rtol=1e-4)
+        np.testing.assert_array_equal(written.clusters, result.draws.clusters.number)
+
+
+def test_clusters_are_stored_whole(clustered, tmp_path):
+    save(clustered, tmp_path / "posterior.nc")
+    assert_same(tuple(clustered.draws.clusters), tuple(read(tmp_path / "posterior.nc").draws.clusters))
 
 
 def test_arviz_finds_the_same_rhat_in_the_file(result, saved):

@@ -29,6 +29,7 @@ def test_a_pixel_summarises_each_draws_average_over_its_part_of_the_window(resul
     at = tuple(grid.to_cells(place).astype(int))
     draws = brute_force(result, pixel_parts(result.study.window, grid)[at])
     found = {name: from_raster(raster)[0][at] for name, raster in maps.items()}
+    assert (found.pop("background_mean"), found.pop("background_sd")) == (found["mean"], found["sd"])
     assert found.pop("exceedance") == pytest.approx((draws > 0.1).mean(), abs=0.03)
     assert found.pop("sd") == pytest.approx(draws.std(ddof=1), rel=0.05)
     expected = draws.mean(), *np.quantile(draws, [0.025, 0.975])
@@ -79,7 +80,7 @@ def test_exposure_scales_the_intensity_and_zero_masks_the_rate(make_result):
 
 def test_every_raster_states_its_unit_and_the_period(result):
     maps = surfaces(result, 10_000, "2x")
-    assert [raster.units for raster in maps.values()] == ["events per km²"] * 4 + ["probability"]
+    assert [raster.units for raster in maps.values()] == ["events per km²"] * 6 + ["probability"]
     assert maps.period == "2024-06-01 to 2024-09-30"
     assert maps.rio.crs == result.study.crs
 

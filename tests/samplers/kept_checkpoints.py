@@ -1,10 +1,11 @@
 """Checkpoints of every format, which must resume for ever.
 
-To keep one more: `python -m tests.samplers.kept_checkpoints ENGINE`, with "fake" or an engine's name.
+To keep one more: `python -m tests.samplers.kept_checkpoints ENGINE`, with "fake", "clusters" or an engine.
 """
 
 import sys
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
@@ -29,9 +30,13 @@ def fit_tiny(name, folder, stop=False):
     events = np.column_stack([np.arange(20) ** 2 * 2.5 + 10, np.arange(20) % 5 * 8 + 5.0])
     window = shapely.box(0, 0, 1000, 50)
     problem = Problem(events=events, window=window, average=20 / window.area, regions=2, prior=Prior.paper())
-    fake = name == "fake"
-    engine = FakeEngine(Schedule(3, SWEEPS, SWEEPS)) if fake else engine_class(name)(problem, sweeps=SWEEPS)
-    settings = Settings(engine="lattice" if fake else name, chains=1, draws=SWEEPS)
+    if name == "clusters":
+        problem = replace(problem, clusters=True, days=np.arange(20) * 6.0, period=120.0)
+    settings = Settings(engine="lattice" if name in ("fake", "clusters") else name, chains=1, draws=SWEEPS)
+    if name == "fake":
+        engine = FakeEngine(Schedule(3, SWEEPS, SWEEPS))
+    else:
+        engine = engine_class(settings.engine, problem.clusters)(problem, sweeps=SWEEPS)
 
     def report(status):
         if stop and status.done > status.warmup + SAVED:

@@ -16,7 +16,13 @@ from nspp_geo.errors import InputError, OutputError
 from nspp_geo.samplers.engine import Schedule
 from nspp_geo.samplers.running import checkpoint, runner
 from nspp_geo.samplers.running.chain import Chain
-from nspp_geo.samplers.running.checkpoint import FILE_NAME, Checkpoint, Ensemble, discard_checkpoint
+from nspp_geo.samplers.running.checkpoint import (
+    FILE_NAME,
+    Checkpoint,
+    Ensemble,
+    discard_checkpoint,
+    saved_inputs,
+)
 from tests.samplers import kept_checkpoints
 from tests.samplers.fake_engine import FakeEngine, agree_after, has_ended, run, same_draws, wait_until
 
@@ -31,7 +37,7 @@ def every_sweep(monkeypatch):
 
 def saved(folder, chains=2):
     ensemble = Ensemble(chains=[Chain(1, number) for number in range(chains)])
-    with closing(Checkpoint(folder, {})) as opened:
+    with closing(Checkpoint(folder, saved_inputs(folder))) as opened:
         opened.restore(ensemble)
     return ensemble
 

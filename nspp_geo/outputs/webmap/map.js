@@ -97,6 +97,7 @@ const showResult = (() => {
     return element(
       "div",
       "nspp-place",
+      "background" in values ? element("p", "nspp-small", content.themes.find(({ key }) => key === "mean").title) : null,
       element("p", "", element("strong", "nspp-value", formatNumber(values.mean)), " events per km²"),
       element("p", "nspp-interval", `95% interval ${formatNumber(values.lower)} to ${formatNumber(values.upper)}`),
       factList(facts),

@@ -61,7 +61,7 @@ class ClusterEngine:
         if share < 1:  # the warm-up's growing subsets; most clusters keep their label from sweep to sweep
             centroids = centroids[labels % round(1 / share) == 0]
         if "splits" not in state or (index < self.schedule.warmup and index % _SPLITS_RENEWED == 0):
-            state["splits"] = cell_splits(centroids, self.grid.shape)
+            state["splits"] = cell_splits(centroids, self.grid.shape, self.lattice.areas)
         return statistics | self.lattice.move(
             state, rng, index, index_events(centroids, state["splits"], share)
         )

@@ -26,7 +26,7 @@ class Tally(NamedTuple):
 def draw_kinds(
     rng: np.random.Generator, sums: Floats, law: Law, discarded_sizes: Integers, discarded_kinds: Integers
 ) -> tuple[Integers, Tally]:
-    """The kind of each label that has two or more sites, and 0 for the others; and a tally of all clusters."""
+    """The kind of each label that has two or more sites, or else 0, and a tally of all clusters."""
     kinds, shares, by_duration = np.zeros(len(sums), np.int64), law.shares, np.empty(len(DURATIONS))
     room = len(sums) + 1
     for size in discarded_sizes:

@@ -36,7 +36,8 @@ class LatticeEngine:
         self.problem = problem
         self.grid = grid or choose_lattice(problem)
         self.model = build_model(problem, self.grid, choose_padding(problem, self.grid))
-        self.stages = growing_subsets(problem, self.grid)
+        self.areas = self.model.window.weights.sum(-1)
+        self.stages = growing_subsets(problem, self.grid, self.areas)
         self.events = self.stages[-1]
         self.schedule = plan_schedule(problem, len(self.model.basis.slots), self.stages, sweeps)
         self._window_spans = window_spans(problem.window, self.grid)

@@ -9,6 +9,8 @@ from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.grid import Grid
 
 _MOST_SPLITS = 8
+_THIN = 0.5  # of a cell's area
+_NOTABLE_SHARE = 0.25  # of the points
 
 
 class CellEvents(NamedTuple):
@@ -24,10 +26,10 @@ class CellEvents(NamedTuple):
     splits: Integers
 
 
-def sort_events(events: Floats, grid: Grid, share: float = 1.0) -> CellEvents:
+def sort_events(events: Floats, grid: Grid, share: float = 1.0, areas: Floats | float = 1.0) -> CellEvents:
     """Index events by cell, and split the cells where they crowd."""
     points = np.clip(grid.to_cells(events), 0, np.nextafter(grid.shape, 0))
-    return index_events(points, cell_splits(points, grid.shape), share)
+    return index_events(points, cell_splits(points, grid.shape, areas), share)
 
 
 def index_events(points: Floats, splits: Integers, share: float = 1.0) -> CellEvents:
@@ -37,14 +39,18 @@ def index_events(points: Floats, splits: Integers, share: float = 1.0) -> CellEv
     return CellEvents(points[order], np.r_[0, np.cumsum(counts)], share, splits)
 
 
-def cell_splits(points: Floats, shape: tuple[int, int]) -> Integers:
+def cell_splits(points: Floats, shape: tuple[int, int], areas: Floats | float = 1.0) -> Integers:
     """More in and around a cell that holds far more points than its neighbours.
 
     The intensity is too steep there for four Gauss points, and their error would refuse every long step.
+    So it would in a thin window, such as a river, which misses its cells' Gauss points. `areas` is the
+    window's share of each cell.
     """
     counts = _count(points, shape)[1].reshape(shape)
     excess = np.maximum(counts - 3 * ndimage.median_filter(counts, 3), 0)
-    return np.minimum(1 + np.sqrt(ndimage.maximum_filter(excess, 3)) // 2, _MOST_SPLITS).astype(np.int64)
+    splits = np.minimum(1 + np.sqrt(ndimage.maximum_filter(excess, 3)) // 2, _MOST_SPLITS).astype(np.int64)
+    thin = np.broadcast_to((areas > 0) & (areas < _THIN), shape)
+    return np.maximum(splits, 2 * thin) if counts[thin].sum() > _NOTABLE_SHARE * len(points) else splits
 
 
 def _count(points: Floats, shape: tuple[int, ...]) -> tuple[Integers, Integers]:

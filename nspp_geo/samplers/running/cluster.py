@@ -74,7 +74,11 @@ class Cluster:
     def submit(self, *arguments: Any) -> Future[Any]:
         future: Future[Any] = Future()
         # One pickle each way: Dask neither searches the arguments for its keys, nor makes arrays read-only.
-        remote = self._send(_call, self._task, pickle.dumps(arguments), VERSION)
+        # A lambda travels by value. By name, a worker that cannot import this module would crash on receipt.
+        call = f"{__name__}:_call"
+        remote = self._send(
+            lambda *given: pkgutil.resolve_name(call)(*given), self._task, pickle.dumps(arguments), VERSION
+        )
         remote.add_done_callback(lambda finished: self._relay(finished, future))
         return future
 

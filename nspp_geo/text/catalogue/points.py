@@ -58,9 +58,9 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         '"satellite={commonest}".'
     ),
     "caution.duplicates": (
-        "{repeats:,} of {events:,} events are duplicates of another's place, which makes the map spiky and "
-        "its intervals too narrow. If they are repeated records of one event, merge them with {@merge_km} "
-        "and {@merge_days}."
+        "{repeats:,} of {events:,} events are duplicates of another's place, which makes the map spiky and, "
+        "in a fit without clusters, its intervals too narrow. If they are repeated records of one event, "
+        "merge them with {@merge_km} and {@merge_days}."
     ),
     "rows.mostly_faulty": "{found}. {remedy}",
     "rows.cell": "{column} {value:quoted}",

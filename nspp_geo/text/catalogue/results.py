@@ -34,8 +34,9 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "convergence.disagree": "The chains disagree: R-hat is {median:.3f} at a typical place and {p95:.3f} or "
     "more over the worst 5% of the window, where at most {median_limit} and {p95_limit} are wanted. Another "
     "seed may change the map's details and its intervals. {remedy}",
-    "convergence.clusters_disagree": "The chains disagree on the number of clusters: its R-hat is {rhat:.2f}, "
-    "where at most {limit} is wanted. Another seed may change which events are grouped. {remedy}",
+    "convergence.clusters_disagree": "The chains disagree on the number of clusters: its R-hat is "
+    "{rhat:.2f}, where at most {limit} is wanted. Another seed may change which events are grouped. "
+    "{remedy}",
     "convergence.run_longer": "For a steadier map, fit again with {longer}.",
     "convergence.run_longer_or_simplify": "For a steadier map, fit again with {longer}, or with fewer "
     "{@regions}.",

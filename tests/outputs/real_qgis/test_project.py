@@ -15,6 +15,7 @@ from nspp_geo.outputs import palette
 from nspp_geo.outputs.export import write_for_gis
 from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.outputs.products import gather
+from tests.planted_clusters import PLANTED, plant_clusters
 
 NAMES = ["[% 7*7 %]", "<script>…</script>", "{{ 7*7 }}", "=1+1"]
 PLACES = ["full", "national", "antimeridian", "plot"]
@@ -33,7 +34,7 @@ def products(make_result, result):
     }
     options = ExportOptions(pixel=2000, zones=zones, exceed="2x", forecast=True)
     plain = {name: gather(make_result(**study), ExportOptions(pixel=5000)) for name, study in others.items()}
-    return {"full": gather(make_result(exposure=exposure), options), **plain}
+    return {"full": gather(plant_clusters(make_result(exposure=exposure)), options), **plain}
 
 
 @pytest.fixture(scope="module")
@@ -84,7 +85,8 @@ def test_the_project_opens_on_the_window(seen, products, place):
 @pytest.mark.parametrize("place", PLACES)
 def test_each_layer_draws_and_looks_the_same_alone(seen, folders, products, place):
     own_looks = {Path(layer["file"]).name: layer for layer in seen[place]["layers"]}
-    assert set(own_looks) == set(seen[place]["alone"]) - {"zones.csv"}
+    unlisted = {"zones.csv"} if place == "full" else {"background_mean.tif", "background_sd.tif"}
+    assert set(own_looks) == set(seen[place]["alone"]) - unlisted
     for name, layer in own_looks.items():
         alone, crs = seen[place]["alone"][name], products[place].result.study.crs
         assert Path(layer["file"]) == folders[place] / name
@@ -117,16 +119,18 @@ def test_the_printed_page_shows_the_whole_window_with_a_scale(seen, products, pl
 def test_layers_are_ordered_and_named(seen):
     layers = seen["full"]["layers"]
     assert [Path(layer["file"]).stem for layer in layers] == [
-        *("events_used", "zones", "window_used", "partition", "zones", "boundary_probability", "exceedance"),
-        *("forecast", "rate_mean", "intensity_mean", "intensity_upper", "intensity_lower", "intensity_sd"),
+        *("clusters", "clusters", "events_used", "zones", "window_used", "partition", "zones"),
+        *("boundary_probability", "exceedance", "forecast", "rate_mean", "background_mean"),
+        *("intensity_mean", "intensity_upper", "intensity_lower", "intensity_sd", "background_sd"),
     ]
     assert [Path(layer["file"]).stem for layer in layers if layer["visible"]] == [
+        "clusters",
         "zones",
         "window_used",
         "forecast",
     ]
-    assert layers[9]["name"] == "Mean intensity (events per km², 1 Jun to 30 Sep 2024)"
-    assert [label.split(" (")[0] for label in layers[7]["legend"]] == [
+    assert layers[12]["name"] == "Mean intensity (events per km², 1 Jun to 30 Sep 2024)"
+    assert [label.split(" (")[0] for label in layers[9]["legend"]] == [
         "Very low",
         "Low",
         "Moderate",
@@ -146,6 +150,13 @@ def test_every_pixel_has_the_colour_of_its_class(seen, folders, name, scale_of):
     scale = scale_of(values)
     expected = np.array([*scale.colours, "#ffffff"])[scale.classify(values)]
     assert colours_at(seen["full"]["alone"][name], x, y) == list(expected)
+
+
+def test_only_the_lasting_sources_are_marked(seen):
+    sources = seen["full"]["layers"][0]
+    x, y = np.transpose([place for _, place, *_ in PLANTED.values()])
+    assert [colour != "#ffffff" for colour in colours_at(sources, x, y)] == [True, False, True, False]
+    assert sources["legend"] == ["6 events", "24 events"]
 
 
 def test_zones_have_the_colour_of_their_density(seen, products):

@@ -5,7 +5,7 @@ import pytest
 from tests.geweke.clusters import CASES, FAULTS, UNDATED, geweke_scores, planted
 from tests.geweke.common import worst
 
-SWEEPS = 2000
+SWEEPS = 2400
 LIMIT = 4.5  # Student's t with 39 degrees of freedom passes this once in 17,000 statistics
 
 

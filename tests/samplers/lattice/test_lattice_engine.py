@@ -160,6 +160,13 @@ def test_a_chain_keeps_moving_on_awkward_data(name, seed):
     assert (np.diff(draws.bounds[0], axis=0) != 0).mean(0).min() > 0.25
 
 
+def test_a_thin_window_has_its_cells_split_and_a_broad_one_does_not():
+    window, events = AWKWARD["a strip one cell wide"]
+    thin = LatticeEngine(replace(pose(events), window=window), grid=Grid.covering(window.bounds, 0.3))
+    assert thin.events.splits.min() == 2
+    assert np.median(LatticeEngine(pose(BREAK), grid=COARSE).events.splits[-1]) == 1
+
+
 @pytest.mark.parametrize("prior", [Prior.adaptive(), Prior.paper()])
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_a_region_with_no_events_keeps_a_long_step(prior, seed):

@@ -1,0 +1,128 @@
+"""The summaries of a fit with clusters, against what was planted."""
+
+from dataclasses import replace
+
+import geopandas as gpd
+import numpy as np
+import pytest
+import shapely
+
+from nspp_geo.model.grid import Grid, Raster
+from nspp_geo.posterior.clipping import Coverage
+from nspp_geo.posterior.convergence import diagnose
+from nspp_geo.posterior.output_grid import from_raster
+from nspp_geo.posterior.pointwise import intensity_at
+from nspp_geo.posterior.probable_clusters import consensus, lasting_sources, probable_clusters
+from nspp_geo.posterior.pseudo_likelihood import pseudo_log_likelihood
+from nspp_geo.posterior.surfaces import surfaces
+from nspp_geo.posterior.totals import expected_events, stratified_integral, zone_totals
+from tests.planted_clusters import PLANTED, plant_clusters
+
+SOURCE = shapely.Point(PLANTED["source"][1]).buffer(2000)
+EMPTY = shapely.box(-49e3, -39e3, -46e3, -36e3)
+
+
+def total(raster, polygon):
+    values, grid = from_raster(raster)
+    return np.nansum(values * Coverage(polygon, grid).shares()) * grid.spacing**2 / 1e6
+
+
+def zones(result, *polygons):
+    table = gpd.GeoDataFrame({"name": range(len(polygons))}, geometry=list(polygons), crs=result.study.crs)
+    return zone_totals(result, table).sort_index()
+
+
+@pytest.mark.parametrize("pixel", [250, 1000, 9000])
+def test_both_maps_hold_all_the_events_and_none_in_the_lake(clustered, pixel):
+    maps, window = surfaces(clustered, pixel), clustered.study.window
+    assert total(maps["mean"], window) == pytest.approx(total(maps["background_mean"], window), rel=0.005)
+    assert total(maps["mean"], window) == pytest.approx(len(clustered.study.events), rel=0.02)
+    assert np.array_equal(np.isnan(maps["mean"]), np.isnan(maps["background_mean"]))
+    assert not ((maps["lower"] > maps["mean"]) | (maps["mean"] > maps["upper"])).any()
+
+
+def test_no_mass_leaks_where_there_is_no_exposure(make_result):
+    west_only = Raster(
+        Grid((-50e3, -50e3), 500.0, (200, 200)), np.tile(np.arange(200)[:, None] < 161, 200) * 2.0
+    )
+    result = plant_clusters(make_result(exposure=west_only))  # it ends 500 m from the spell
+    mean = surfaces(result, 500)["mean"]
+    assert mean.where(mean.x > 30.5e3).max() == 0
+    assert total(mean, result.study.window) == pytest.approx(600, rel=0.02)
+
+
+def test_a_cluster_shows_in_the_intensity_as_finely_as_the_pixel_and_not_in_the_background(clustered, result):
+    coarse, fine = surfaces(clustered, 2000), surfaces(clustered, 200)
+    assert total(fine["mean"], SOURCE) == pytest.approx(PLANTED["source"][0], rel=0.25)
+    assert fine["mean"].max() > 10 * coarse["mean"].max()
+    np.testing.assert_allclose(coarse["background_mean"], surfaces(result, 2000)["mean"], rtol=1e-5)
+
+
+def test_pixels_points_zones_and_the_integral_agree(clustered):
+    mean, table = surfaces(clustered, 100)["mean"], zones(clustered, SOURCE, shapely.box(0, -40e3, 50e3, 0))
+    assert table["expected_mean"].tolist() == pytest.approx(
+        [total(mean, each) for each in table.geometry], rel=0.08
+    )
+    assert stratified_integral(clustered, SOURCE).mean() == pytest.approx(total(mean, SOURCE), rel=0.08)
+    x, y = np.add(PLANTED["spell"][1], 50)
+    assert intensity_at(clustered, np.array([[x, y]]))["mean"][0] == pytest.approx(
+        float(mean.sel(x=x, y=y)), rel=0.03
+    )
+    assert table["background_mean"][0] < table["expected_lower"][0] / 10
+
+
+def test_an_empty_zone_allows_for_clusters_that_were_not_seen(clustered):
+    (zone,) = zones(clustered, EMPTY).to_dict("records")
+    assert zone["observed"] == 0
+    assert zone["expected_mean"] < zone["background_mean"]
+    assert zone["expected_upper"] > zone["background_upper"]
+
+
+def test_the_probable_clusters_are_those_planted(clustered):
+    table = probable_clusters(clustered)
+    sizes, places, *_ = zip(*PLANTED.values(), strict=True)
+    assert table["events"].tolist() == list(sizes)
+    assert shapely.distance(table.geometry.array, shapely.points(places)).max() < 500
+    assert table["lasting"].tolist() == pytest.approx([1, 0, 1, 0], abs=0.02)
+    assert (table["radius_m"][2], str(table["first_date"][1].date()), str(table["last_date"][1].date())) == (
+        0,
+        "2024-07-31",
+        "2024-08-03",
+    )
+    assert lasting_sources(clustered)["events"].tolist() == [24, 6]
+
+
+def test_without_dates_nothing_is_called_lasting(make_result):
+    table = probable_clusters(plant_clusters(make_result(dated=False)))
+    assert len(table) == len(PLANTED)
+    assert table[["lasting", "first_date", "last_date"]].isna().all(axis=None)
+
+
+def test_a_chain_of_likely_pairs_is_not_one_cluster():
+    # Each of four items is with the next in two draws of three, but 0 and 2, or 1 and 3, meet in only one.
+    draws = [[0, 0, 0, 1], [0, 1, 1, 1], [0, 0, 1, 1]]
+    anchors = consensus(np.tile(np.transpose(draws), 8))
+    assert anchors[0] != anchors[3]
+    assert anchors[1] == anchors[2]
+
+
+def test_the_pseudo_likelihood_is_that_of_the_centroids(clustered):
+    draws, events = clustered.draws, clustered.study.events
+    leaders, scale = draws.clusters.leaders[0, 0], draws.clusters.scale[0, 0]
+    centroids = np.array([events[leaders == each].mean(axis=0) for each in np.unique(leaders)])
+    integral = expected_events(clustered, [clustered.study.window])[0] / scale
+    expected = np.log(draws.intensity(centroids) * 1e6 / scale, dtype=float).sum(axis=2) - integral
+    np.testing.assert_allclose(pseudo_log_likelihood(clustered)["trace"], expected, rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("apart", "share", "converged"), [(0, 0.5, True), (30, 0.5, False), (30, 0.04, True)]
+)
+def test_the_chains_must_agree_on_the_number_of_clusters_where_they_matter(
+    make_result, apart, share, converged
+):
+    result = plant_clusters(make_result(draws=300, cells=10))
+    layers = result.draws.clusters
+    numbers = np.random.default_rng(0).poisson(500, layers.number.shape) + np.array([[0], [apart]])
+    layers = layers._replace(number=numbers, clustered=np.full(numbers.shape, share))
+    assert diagnose(replace(result.draws, clusters=layers), result.study.window).converged == converged
