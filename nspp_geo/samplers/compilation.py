@@ -44,6 +44,8 @@ def _move_clusters(engine: ClusterEngine, rng: np.random.Generator) -> None:
 
 def _move_partition(engine: LatticeEngine, rng: np.random.Generator) -> None:
     state = engine.start(rng)
-    move_generators(rng, engine.model, engine.events, Unknowns(*map(state.get, Unknowns._fields)), 1)
+    move_generators(
+        rng, engine.model, engine.events, Unknowns(*(state[name] for name in Unknowns._fields)), 1
+    )
     tally = tally_squares(Squares(_GRID, np.ones(_GRID.shape), np.ones(_GRID.shape)), _WINDOW)
     anneal_partition(tally, _WINDOW, 2, engine.problem.prior, rng, restarts=1)
