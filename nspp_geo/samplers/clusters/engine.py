@@ -26,7 +26,9 @@ from nspp_geo.samplers.clusters.weights import Intensity
 from nspp_geo.samplers.engine import State, Statistics
 from nspp_geo.samplers.lattice.engine import LatticeEngine
 from nspp_geo.samplers.lattice.events import cell_splits, index_events
+from nspp_geo.samplers.lattice.warmup import STAGE_SWEEPS
 
+_FIRST_NARROWING = 8
 _SPLITS_RENEWED = 10  # every so many sweeps of the warm-up
 
 
@@ -55,7 +57,7 @@ class ClusterEngine:
         intensity = Intensity(
             model.window, model.link, state["generators"], np.exp(state["log_bounds"]), state["nodes"]
         )
-        centroids, labels, statistics = self.layer.update(state, rng, intensity)
+        centroids, labels, statistics = self._layer_at(index).update(state, rng, intensity)
         self.layer.update_repeats(state, rng)
         state["centroids"] = np.array(len(centroids))
         if share < 1:  # the warm-up's growing subsets; most clusters keep their label from sweep to sweep
@@ -65,6 +67,12 @@ class ClusterEngine:
         return statistics | self.lattice.move(
             state, rng, index, index_events(centroids, state["splits"], share)
         )
+
+    def _layer_at(self, index: int) -> ClusterLayer:
+        """While the fields are still flat, wide clusters would take up the broad pattern, and hold it."""
+        if index >= len(self.lattice.stages) * STAGE_SWEEPS:
+            return self.layer
+        return replace(self.layer, widest=self.layer.widest / _FIRST_NARROWING, rounds=1)
 
     def snapshot(self, state: State, rng: np.random.Generator) -> Draw:
         """The state as a draw, whose bounds are scaled so that its intensity is the background."""

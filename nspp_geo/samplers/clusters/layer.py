@@ -10,17 +10,17 @@ from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.clusters import SizePrior, size_parameters
 from nspp_geo.samplers.clusters.discards import Calendar, draw_discards
 from nspp_geo.samplers.clusters.join_leave import join_or_leave
-from nspp_geo.samplers.clusters.laws import draw_kinds, draw_shares, move_size_law
+from nspp_geo.samplers.clusters.laws import choose_index, draw_kinds, draw_shares, move_size_law
 from nspp_geo.samplers.clusters.membership import scan_sites
 from nspp_geo.samplers.clusters.sites import Sites
 from nspp_geo.samplers.clusters.split_merge import split_and_merge
 from nspp_geo.samplers.clusters.weights import Intensity, Law, Partition, cluster_law, weigh_partition
 from nspp_geo.samplers.engine import State, Statistics
 
-_SPLITS_PER_SITE = 0.3  # tries of a split or a merge
-_SCANNED = 0.2  # of the sites
-_SQUARE_SIDE = 4.5  # in the widest σ, at most
-_WIDTHS_IN_SQUARES = 2  # the halvings of that side; the scan serves narrower clusters
+_SPLITS_PER_SITE = 0.2  # tries of a split or a merge
+_SCANNED = 0.12  # of the sites
+_SQUARE_SIDE = 4.5  # in σ, of a width that is drawn by its share
+_WIDTHS_IN_SQUARES = 4  # the widest; the scan serves narrower clusters
 
 
 class Update(NamedTuple):
@@ -78,7 +78,8 @@ class ClusterLayer:
         for done in range(self.rounds):
             if done:
                 law, partition = self._weigh(state, intensity)
-            side = _SQUARE_SIDE * self.widest / 2 ** (_WIDTHS_IN_SQUARES * rng.random())
+            width = choose_index(rng, law.shares[:_WIDTHS_IN_SQUARES].sum(axis=1))
+            side = _SQUARE_SIDE * self.widest / 2**width
             statistics["join_leave_acceptance_rate"] = join_or_leave(
                 rng, self.sites.sums, partition, intensity, law, side
             )

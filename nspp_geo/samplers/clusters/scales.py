@@ -12,7 +12,7 @@ _LEAST_CELLS = 100  # along the diagonal
 _FINER_FOR_COVARIATES = 1.6
 _WIDEST_CLUSTER = 0.7  # σ, in cells
 _SHORTEST_RANGE = 1.5  # in cells
-_ROUNDS = 10
+_ROUNDS = (2, 12)
 _LABELS_PER_CHAIN = 6_000_000  # events × draws
 _DRAWS = (100, 250)
 
@@ -38,8 +38,8 @@ def above_clusters(prior: Prior, sites: int, diagonal: float) -> Prior:
 
 
 def rounds_per_sweep(sites: int) -> int:
-    """How often the layer moves for each move of the fields."""
-    return _ROUNDS
+    """How often the layer moves for each move of the fields: less often as it gets dearer beside them."""
+    return min(max(round(110 / sites ** (1 / 3)), _ROUNDS[0]), _ROUNDS[1])
 
 
 def kept_draws(events: int) -> int:

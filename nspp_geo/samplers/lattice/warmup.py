@@ -28,6 +28,7 @@ _LARGEST_STEP_SCALE = 6.0
 _FIRST_TEST = 200
 _CAP = (500, 5000)
 _WORK_PER_CHAIN = 4e7  # in the units of `_sweep_work`
+_MORE_FOR_CLUSTERS = 2.7  # their number mixes more slowly than the fields
 
 
 def first_scores(prior: CellPrior) -> Floats:
@@ -73,7 +74,8 @@ def plan_schedule(problem: Problem, modes: int, stages: list[CellEvents], sweeps
         return Schedule(
             held + min(max(sweeps, STAGE_SWEEPS), max(_RELEASED_SWEEPS, sweeps // 10)), sweeps, sweeps
         )
-    cap = min(max(_WORK_PER_CHAIN / _sweep_work(problem, modes, stages[-1]), _CAP[0]), _CAP[1])
+    budget = _WORK_PER_CHAIN * (_MORE_FOR_CLUSTERS if problem.clusters else 1)
+    cap = min(max(budget / _sweep_work(problem, modes, stages[-1]), _CAP[0]), _CAP[1])
     return Schedule(held + _RELEASED_SWEEPS, _FIRST_TEST, 50 * round(cap / 50))
 
 
