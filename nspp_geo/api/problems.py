@@ -31,6 +31,7 @@ def build_problem(study: Study, settings: Settings) -> tuple[Problem, Floats]:
     if not len(study.events):
         raise InputError(Message("fit.no_events"))
     prior = _prior(settings)
+    clusters = _has_clusters(settings, prior)
     places = cache(lambda grid: _places_within(study.window, grid))  # rasters mostly share one grid
     covariates, scales = [], []
     for name, raster in study.covariates.items():
@@ -48,14 +49,14 @@ def build_problem(study: Study, settings: Settings) -> tuple[Problem, Floats]:
         events=study.events,
         window=study.window,
         average=len(study.events) / extent,
-        regions=_regions(study, settings.regions, prior),
+        regions=_regions(study, settings.regions, prior, clusters),
         prior=prior,
         link=settings.link,
         covariates=tuple(covariates),
         coefficients=settings.coefficients,
         exposure=study.exposure,
     )
-    return _with_clusters(problem, study) if _has_clusters(settings, prior) else problem, np.array(scales)
+    return _with_clusters(problem, study) if clusters else problem, np.array(scales)
 
 
 def identify(problem: Problem, settings: Settings) -> dict[str, str]:
@@ -105,11 +106,11 @@ def _with_clusters(problem: Problem, study: Study) -> Problem:
     return replace(problem, prior=prior, clusters=True, days=days, period=period)
 
 
-def _regions(study: Study, asked: int | None, prior: Prior) -> int:
+def _regions(study: Study, asked: int | None, prior: Prior, clusters: bool) -> int:
     supported = max(1, len(study.events) // LEAST_EVENTS_PER_REGION)
     stated = prior.regions_named() | ({asked} if asked else set())
     if not stated:
-        return min(choose_regions(study.events, study.window, study.exposure), supported)
+        return min(choose_regions(study.events, study.window, study.exposure, clusters), supported)
     if len(stated) > 1:
         raise InputError(Message("fit.regions_conflict", counts=sorted(stated)))
     (regions,) = stated

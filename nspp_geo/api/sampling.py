@@ -8,7 +8,7 @@ from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 
-from nspp_geo.api.problems import build_problem, identify
+from nspp_geo.api.problems import LEAST_EVENTS_PER_REGION, build_problem, identify
 from nspp_geo.api.progress import Display
 from nspp_geo.api.settings import Settings
 from nspp_geo.model.problem import Problem
@@ -88,6 +88,8 @@ def _as_begun(settings: Settings, saved: dict[str, str]) -> Settings:
 def _notes(problem: Problem, settings: Settings, engine: Engine, outcome: Outcome) -> tuple[Message, ...]:
     if settings.regions or problem.prior.regions_named():
         regions = Message("run.regions_asked", count=problem.regions)
+    elif problem.regions == 1 and len(problem.events) >= 2 * LEAST_EVENTS_PER_REGION:
+        regions = Message("run.no_break")
     else:
         regions = Message(
             "run.regions_chosen",

@@ -118,6 +118,10 @@ def _has_clusters(products: Products) -> bool:
     return products.result.draws.clusters is not None
 
 
+def _has_edges(products: Products) -> bool:
+    return len(products.partition) > 1
+
+
 # From the top of the map down, as QGIS lists them. The pages show the background and the mean, then the rest
 # bottom up.
 LAYERS: tuple[Layer, ...] = (
@@ -161,6 +165,7 @@ LAYERS: tuple[Layer, ...] = (
         features.regions,
         look="outline",
         colour=palette.REGION_COLOUR,
+        listed=_has_edges,
         overlay=True,
     ),
     VectorLayer(
@@ -178,6 +183,7 @@ LAYERS: tuple[Layer, ...] = (
         "boundary_probability.tif",
         lambda products: boundary_probability(products.result, products.options.pixel),
         palette.probability_scale,
+        listed=_has_edges,
     ),
     RasterLayer(
         "exceedance",

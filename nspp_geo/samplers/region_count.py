@@ -1,9 +1,12 @@
-"""The default number of regions: two, and more only where the events show more sharp breaks.
+"""The default number of regions: as few as will do, and more only where the events show sharp breaks.
 
 Within a region the field already follows smooth change, and each needless region slows the chains. So
 half of the events choose a partition, by the annealing that starts a chain, and the other half judge it:
 a kernel estimate that stops at the partition's edges must predict them clearly better than one with fewer
 regions does.
+
+Among independent events a needless edge drifts freely, so two regions are the fewest. Clusters pin an edge
+wherever it lies, and the chains then disagree, so among clustered events even the second must earn its place.
 """
 
 import math
@@ -14,39 +17,59 @@ from scipy import ndimage
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.grid import Raster
 from nspp_geo.model.priors import Prior
-from nspp_geo.model.problem import Window
+from nspp_geo.model.problem import Window, window_diagonal
 from nspp_geo.model.voronoi import region_labels
+from nspp_geo.samplers.lattice.resolution import clustered_within, sample_tree
 from nspp_geo.samplers.start import Squares, anneal_partition, count_in_squares, tally_squares
 
-CANDIDATES = (2, 5, 10, 20)
-EVENTS_PER_REGION = 350  # the least for a candidate above the first
+CANDIDATES = (5, 10, 20)  # beyond two
+EVENTS_PER_REGION = 350  # the least for one of those
+_CLUSTER_SIZES = (1 / 200, 1 / 800)  # in diagonals of the window
 _CLEAR_LEAD = 2.0  # standard errors; chains with more than two regions seldom agree in a default run
 _BANDWIDTHS = (0.7, 1.0, 1.4, 2.0, 2.8, 4.0, 5.6)  # in squares
 _PRIOR_EVENTS = 0.5  # pull each local estimate toward its region's average, so that none is 0
 
 
-def choose_regions(events: Floats, window: Window, exposure: Raster | None = None) -> int:
-    """The number of regions, which does not depend on the seed."""
-    candidates = [count for count in CANDIDATES[1:] if count * EVENTS_PER_REGION <= len(events)]
+def choose_regions(
+    events: Floats, window: Window, exposure: Raster | None = None, clusters: bool = False
+) -> int:
+    """The number of regions for a model with or without `clusters`. It does not depend on the seed."""
+    fewest, sizes = 2, np.multiply(_CLUSTER_SIZES, window_diagonal(window))
+    if clusters:
+        events = _one_in_each_square(events, sizes[-1] / 1000)
+        if any(clustered_within(sample_tree(events), size) for size in sizes):
+            fewest, events = 1, _one_in_each_square(events, sizes[0])
+    candidates = [2] * (fewest < 2) + [
+        count for count in CANDIDATES if count * EVENTS_PER_REGION <= len(events)
+    ]
     if not candidates:
-        return CANDIDATES[0]
+        return fewest
     rng, squares = np.random.default_rng(0), count_in_squares(events, window, exposure)
     judges = rng.binomial(squares.counts.astype(int), 0.5)
     tally = tally_squares(squares._replace(counts=squares.counts - judges), window)
 
     def scores(regions: int) -> Floats:
-        generators = anneal_partition(tally, window, regions, Prior.adaptive(), rng, restarts=2)
+        generators = np.zeros((1, 2))
+        if regions > 1:
+            generators = anneal_partition(tally, window, regions, Prior.adaptive(), rng, restarts=2)
         labels = region_labels(generators, squares.grid.centres().reshape(-1, 2)).reshape(judges.shape)
         return max((_scores(squares, judges, labels, width) for width in _BANDWIDTHS), key=np.sum)
 
-    chosen, best = CANDIDATES[0], scores(CANDIDATES[0])
+    chosen, best = fewest, scores(fewest)
     for regions in candidates:
         found = scores(regions)
         lead = found - best
-        if lead.sum() <= _CLEAR_LEAD * math.sqrt(np.sum(lead**2)):
+        if lead.sum() > _CLEAR_LEAD * math.sqrt(np.sum(lead**2)):
+            chosen, best = regions, found
+        elif regions > 2:  # one line may fit none of several breaks
             break
-        chosen, best = regions, found
     return chosen
+
+
+def _one_in_each_square(events: Floats, side: float) -> Floats:
+    """So that a cluster counts about once."""
+    squares = events // side
+    return events[np.sort(np.unique(squares[:, 0] + 1j * squares[:, 1], return_index=True)[1])]
 
 
 def _scores(squares: Squares, judges: Integers, labels: Integers, bandwidth: float) -> Floats:

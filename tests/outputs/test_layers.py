@@ -107,3 +107,10 @@ def test_without_clusters_the_background_is_the_intensity_and_is_not_shown_twice
         ):
             np.testing.assert_array_equal(one.read(1), other.read(1))
     assert "background" not in page_content(tmp_path)["numbers"]
+
+
+def test_one_region_has_its_files_and_no_map_of_boundaries(make_result, tmp_path):
+    summary = export(make_result(generators=[(0.5, 0.5)], bounds=[1]), tmp_path, ExportOptions(pixel=4000))
+    assert {"boundary_probability.tif", "partition.geojson"} < set(summary["files"])
+    assert "boundaries" not in page_content(tmp_path)["numbers"]
+    assert "has one region" in (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -19,8 +19,8 @@ _CLUSTERING = 1.15  # pairs this much denser within a cell's width than just bey
 def choose_lattice(problem: Problem) -> Grid:
     """Finer for more events, for events that cluster within a cell, and for a short range that is known."""
     cells = max(usual_cells(len(problem.events)), _cells_for_range(problem))
-    tree = KDTree(np.random.default_rng(0).permutation(problem.events)[:_MOST_EVENTS_SEARCHED])
-    while cells < FINEST and _clustered_within(tree, problem.diagonal / cells):
+    tree = sample_tree(problem.events)
+    while cells < FINEST and clustered_within(tree, problem.diagonal / cells):
         cells *= 1.2
     return lattice_of(problem, cells)
 
@@ -54,7 +54,12 @@ def _ranges(problem: Problem, score: float) -> Floats:
     )
 
 
-def _clustered_within(tree: KDTree, distance: float) -> bool:
+def sample_tree(events: Floats) -> KDTree:
+    """Enough of the events to count their pairs."""
+    return KDTree(np.random.default_rng(0).permutation(events)[:_MOST_EVENTS_SEARCHED])
+
+
+def clustered_within(tree: KDTree, distance: float) -> bool:
     """Whether pairs of events are clearly denser within a distance than from there to twice as far."""
     near, both = (tree.count_neighbors(tree, [distance, 2 * distance]) - tree.n) / 2
     expected = (both - near) / 3

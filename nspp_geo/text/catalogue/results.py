@@ -12,6 +12,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "The model has {count} region, chosen for {events}.",
         "The model has {count} regions, chosen for {events}.",
     ),
+    "run.no_break": "The model has 1 region, since the events show no clear straight break.",
     "run.lattice": "The lattice has {across} by {up} cells of {side:precise_length}.",
     "run.storage_grid": "The draws are stored on {across} by {up} cells of {side:precise_length}.",
     "run.chains": (

@@ -130,6 +130,17 @@ def test_more_regions_are_chosen_only_for_more_breaks():
     assert choose_regions(patchwork, SQUARE) >= 5
 
 
+def test_among_clusters_a_second_region_must_earn_its_place():
+    def clustered(parents):
+        offsets = 0.01 * np.random.default_rng(0).standard_normal((3 * len(parents), 2))
+        return np.clip(np.repeat(parents, 3, 0) + offsets, 0, 10)
+
+    smooth = simulate(lambda x, y: 10 + 5 * np.sin(x) * np.cos(y), 15)
+    sharp = simulate(lambda x, y: np.where(slanted(x, y), 40, 2), 40)
+    patterns = smooth, np.r_[smooth, smooth[[0] * 500]], clustered(smooth), clustered(sharp)
+    assert [choose_regions(events, SQUARE, clusters=True) for events in patterns] == [2, 2, 1, 2]
+
+
 def test_the_edges_of_an_exposure_are_no_breaks():
     grid = Grid.covering(SQUARE.bounds, 0.1)
     levels = np.array([0.1, 0.45, 1, 0.35, 0.05])
