@@ -15,16 +15,16 @@ import numpy as np
 from scipy import ndimage
 
 from nspp_geo.model.arrays import Floats, Integers
+from nspp_geo.model.clusters import find_sites
 from nspp_geo.model.grid import Raster
 from nspp_geo.model.priors import Prior
 from nspp_geo.model.problem import Window, window_diagonal
 from nspp_geo.model.voronoi import region_labels
-from nspp_geo.samplers.lattice.resolution import clustered_within, sample_tree
+from nspp_geo.samplers.lattice.resolution import CLUSTER_SIZES, cluster_finely
 from nspp_geo.samplers.start import Squares, anneal_partition, count_in_squares, tally_squares
 
 CANDIDATES = (5, 10, 20)  # beyond two
 EVENTS_PER_REGION = 350  # the least for one of those
-_CLUSTER_SIZES = (1 / 200, 1 / 800)  # in diagonals of the window
 _CLEAR_LEAD = 2.0  # standard errors; chains with more than two regions seldom agree in a default run
 _BANDWIDTHS = (0.7, 1.0, 1.4, 2.0, 2.8, 4.0, 5.6)  # in squares
 _PRIOR_EVENTS = 0.5  # pull each local estimate toward its region's average, so that none is 0
@@ -34,11 +34,11 @@ def choose_regions(
     events: Floats, window: Window, exposure: Raster | None = None, clusters: bool = False
 ) -> int:
     """The number of regions for a model with or without `clusters`. It does not depend on the seed."""
-    fewest, sizes = 2, np.multiply(_CLUSTER_SIZES, window_diagonal(window))
+    fewest, diagonal = 2, window_diagonal(window)
     if clusters:
-        events = _one_in_each_square(events, sizes[-1] / 1000)
-        if any(clustered_within(sample_tree(events), size) for size in sizes):
-            fewest, events = 1, _one_in_each_square(events, sizes[0])
+        events = events[find_sites(events)[0]]
+        if cluster_finely(events, diagonal):  # each cluster is to count about once
+            fewest, events = 1, events[find_sites(events // (CLUSTER_SIZES[0] * diagonal))[0]]
     candidates = [2] * (fewest < 2) + [
         count for count in CANDIDATES if count * EVENTS_PER_REGION <= len(events)
     ]
@@ -64,12 +64,6 @@ def choose_regions(
         elif regions > 2:  # one line may fit none of several breaks
             break
     return chosen
-
-
-def _one_in_each_square(events: Floats, side: float) -> Floats:
-    """So that a cluster counts about once."""
-    squares = events // side
-    return events[np.sort(np.unique(squares[:, 0] + 1j * squares[:, 1], return_index=True)[1])]
 
 
 def _scores(squares: Squares, judges: Integers, labels: Integers, bandwidth: float) -> Floats:

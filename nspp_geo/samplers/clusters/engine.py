@@ -20,7 +20,7 @@ from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import Problem
 from nspp_geo.samplers.clusters.discards import Calendar
 from nspp_geo.samplers.clusters.layer import ClusterLayer
-from nspp_geo.samplers.clusters.scales import cluster_lattice, kept_draws, rounds_per_sweep, widest_cluster
+from nspp_geo.samplers.clusters.scales import kept_draws, plan_effort, widest_cluster
 from nspp_geo.samplers.clusters.sites import build_sites, spatial_order
 from nspp_geo.samplers.clusters.weights import Intensity
 from nspp_geo.samplers.engine import State, Statistics
@@ -42,9 +42,10 @@ class ClusterEngine:
         of_sites = replace(
             problem, events=problem.events[firsts[order]], days=_site_days(problem, self._site_of)
         )
-        self.grid = grid or cluster_lattice(of_sites)
-        self.lattice = LatticeEngine(of_sites, sweeps, self.grid)
-        self.layer = _build_layer(of_sites, np.bincount(self._site_of), self.grid)
+        effort = plan_effort(of_sites)
+        self.grid = grid or effort.grid
+        self.lattice = LatticeEngine(of_sites, sweeps, self.grid, effort.patience)
+        self.layer = _build_layer(of_sites, np.bincount(self._site_of), self.grid, effort.rounds)
         self.schedule = self.lattice.schedule._replace(draws=kept_draws(len(problem.events)))
 
     def start(self, rng: np.random.Generator) -> State:
@@ -102,7 +103,7 @@ def _site_days(problem: Problem, site_of: Integers) -> Floats:
     return days[np.lexsort((days, site_of))][np.cumsum(counts) - counts + dated // 2]
 
 
-def _build_layer(problem: Problem, repeats: Integers, grid: Grid) -> ClusterLayer:
+def _build_layer(problem: Problem, repeats: Integers, grid: Grid, rounds: int) -> ClusterLayer:
     """The layer for a problem whose events are sites."""
     assert problem.days is not None
     density = estimate_date_density(problem.events, problem.days, problem.period, problem.window)
@@ -117,5 +118,5 @@ def _build_layer(problem: Problem, repeats: Integers, grid: Grid) -> ClusterLaye
         calendar=Calendar(in_cells, float(np.isfinite(problem.days).mean())),
         concentrations=kind_concentrations(density.period),
         prior=SizePrior(highest_logit=math.log(100 * repeats.sum())),
-        rounds=rounds_per_sweep(len(repeats)),
+        rounds=rounds,
     )

@@ -1,26 +1,42 @@
 """How the scales are shared between the clusters and the fields, and how much work each gets."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from nspp_geo.model.distributions import LogUniform
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.priors import DEFAULT_RANGES, Prior
 from nspp_geo.model.problem import Problem
-from nspp_geo.samplers.lattice.resolution import lattice_of, usual_cells
+from nspp_geo.samplers.lattice.resolution import cluster_finely, lattice_of, usual_cells
 
 _LEAST_CELLS = 100  # along the diagonal
 _FINER_FOR_COVARIATES = 1.6
 _WIDEST_CLUSTER = 0.7  # σ, in cells
 _SHORTEST_RANGE = 1.5  # in cells
 _ROUNDS = (2, 12)
+_PATIENCE = 2.7  # the number of clusters mixes more slowly than the fields
 _LABELS_PER_CHAIN = 6_000_000  # events × draws
 _DRAWS = (100, 250)
 
 
-def cluster_lattice(problem: Problem) -> Grid:
-    """A lattice that does not shrink where events cluster, since the clusters take that up."""
-    cells = _cells(len(problem.events)) * (_FINER_FOR_COVARIATES if problem.covariates else 1)
-    return lattice_of(problem, cells)
+class Effort(NamedTuple):
+    """The lattice, the layer's rounds in each sweep, and the factor on a chain's cap."""
+
+    grid: Grid
+    rounds: int
+    patience: float
+
+
+def plan_effort(problem: Problem) -> Effort:
+    """For a problem whose events are sites. Where they show no clustering, the layer gets little.
+
+    The lattice does not shrink for the clusters, which take that up. Rounds are fewer as they get dearer.
+    """
+    sites, finer = len(problem.events), _FINER_FOR_COVARIATES if problem.covariates else 1
+    if not cluster_finely(problem.events, problem.diagonal):
+        return Effort(lattice_of(problem, finer * usual_cells(sites)), _ROUNDS[0], 1.0)
+    rounds = min(max(round(110 / sites ** (1 / 3)), _ROUNDS[0]), _ROUNDS[1])
+    return Effort(lattice_of(problem, finer * _cells(sites)), rounds, _PATIENCE)
 
 
 def widest_cluster(problem: Problem) -> float:
@@ -35,11 +51,6 @@ def above_clusters(prior: Prior, sites: int, diagonal: float) -> Prior:
     return replace(
         prior, range=LogUniform(_SHORTEST_RANGE * diagonal / _cells(sites), DEFAULT_RANGES[1] * diagonal)
     )
-
-
-def rounds_per_sweep(sites: int) -> int:
-    """How often the layer moves for each move of the fields: less often as it gets dearer beside them."""
-    return min(max(round(110 / sites ** (1 / 3)), _ROUNDS[0]), _ROUNDS[1])
 
 
 def kept_draws(events: int) -> int:

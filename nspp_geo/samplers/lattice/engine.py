@@ -30,16 +30,21 @@ _FIRST_AMPLITUDE = 0.3  # of the modes, against the prior's 1
 
 
 class LatticeEngine:
-    """Samples a problem on a lattice, which it chooses unless given one. `Engine` has the contract."""
+    """Samples a problem on a lattice, which it chooses unless given one. `Engine` has the contract.
 
-    def __init__(self, problem: Problem, sweeps: int | None = None, grid: Grid | None = None) -> None:
+    `patience` multiplies the work at which a chain is capped.
+    """
+
+    def __init__(
+        self, problem: Problem, sweeps: int | None = None, grid: Grid | None = None, patience: float = 1.0
+    ) -> None:
         self.problem = problem
         self.grid = grid or choose_lattice(problem)
         self.model = build_model(problem, self.grid, choose_padding(problem, self.grid))
         self.areas = self.model.window.weights.sum(-1)
         self.stages = growing_subsets(problem, self.grid, self.areas)
         self.events = self.stages[-1]
-        self.schedule = plan_schedule(problem, len(self.model.basis.slots), self.stages, sweeps)
+        self.schedule = plan_schedule(problem, len(self.model.basis.slots), self.stages, sweeps, patience)
         self._window_spans = window_spans(problem.window, self.grid)
 
     def start(self, rng: np.random.Generator) -> State:

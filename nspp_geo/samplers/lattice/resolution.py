@@ -10,6 +10,7 @@ from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import Problem
 
 FINEST = 256  # cells along the diagonal
+CLUSTER_SIZES = (1 / 200, 1 / 800)  # in diagonals
 _CELLS_PER_RANGE = 3
 _MOST_PADDING = 10  # diagonals
 _MOST_EVENTS_SEARCHED = 20_000
@@ -19,10 +20,16 @@ _CLUSTERING = 1.15  # pairs this much denser within a cell's width than just bey
 def choose_lattice(problem: Problem) -> Grid:
     """Finer for more events, for events that cluster within a cell, and for a short range that is known."""
     cells = max(usual_cells(len(problem.events)), _cells_for_range(problem))
-    tree = sample_tree(problem.events)
-    while cells < FINEST and clustered_within(tree, problem.diagonal / cells):
+    tree = _sample_tree(problem.events)
+    while cells < FINEST and _clustered_within(tree, problem.diagonal / cells):
         cells *= 1.2
     return lattice_of(problem, cells)
+
+
+def cluster_finely(sites: Floats, diagonal: float) -> bool:
+    """Whether distinct places clearly cluster on scales below any usual lattice's."""
+    tree = _sample_tree(sites)
+    return any(_clustered_within(tree, size * diagonal) for size in CLUSTER_SIZES)
 
 
 def usual_cells(events: int) -> float:
@@ -54,12 +61,11 @@ def _ranges(problem: Problem, score: float) -> Floats:
     )
 
 
-def sample_tree(events: Floats) -> KDTree:
-    """Enough of the events to count their pairs."""
+def _sample_tree(events: Floats) -> KDTree:
     return KDTree(np.random.default_rng(0).permutation(events)[:_MOST_EVENTS_SEARCHED])
 
 
-def clustered_within(tree: KDTree, distance: float) -> bool:
+def _clustered_within(tree: KDTree, distance: float) -> bool:
     """Whether pairs of events are clearly denser within a distance than from there to twice as far."""
     near, both = (tree.count_neighbors(tree, [distance, 2 * distance]) - tree.n) / 2
     expected = (both - near) / 3

@@ -28,7 +28,6 @@ _LARGEST_STEP_SCALE = 6.0
 _FIRST_TEST = 200
 _CAP = (500, 5000)
 _WORK_PER_CHAIN = 4e7  # in the units of `_sweep_work`
-_MORE_FOR_CLUSTERS = 2.7  # their number mixes more slowly than the fields
 
 
 def first_scores(prior: CellPrior) -> Floats:
@@ -67,15 +66,16 @@ def growing_subsets(problem: Problem, grid: Grid, areas: Floats) -> list[CellEve
     return stages
 
 
-def plan_schedule(problem: Problem, modes: int, stages: list[CellEvents], sweeps: int | None) -> Schedule:
+def plan_schedule(
+    problem: Problem, modes: int, stages: list[CellEvents], sweeps: int | None, patience: float
+) -> Schedule:
     """A chain's length. The cap falls as sweeps get dearer, by a formula, so that a seed fixes a result."""
     held = len(stages) * STAGE_SWEEPS
     if sweeps is not None:
         return Schedule(
             held + min(max(sweeps, STAGE_SWEEPS), max(_RELEASED_SWEEPS, sweeps // 10)), sweeps, sweeps
         )
-    budget = _WORK_PER_CHAIN * (_MORE_FOR_CLUSTERS if problem.clusters else 1)
-    cap = min(max(budget / _sweep_work(problem, modes, stages[-1]), _CAP[0]), _CAP[1])
+    cap = min(max(patience * _WORK_PER_CHAIN / _sweep_work(problem, modes, stages[-1]), _CAP[0]), _CAP[1])
     return Schedule(held + _RELEASED_SWEEPS, _FIRST_TEST, 50 * round(cap / 50))
 
 
