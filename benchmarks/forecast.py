@@ -69,7 +69,7 @@ def row(name: str, pair: Pair, **fit_options: Any) -> str:
     """Fit a pair's first period, and score it on the second."""
     study, later = pair()
     posterior = nspp.fit(study, progress=False, **fit_options)
-    mean, start = posterior.intensity()["mean"], time.perf_counter()
+    mean, start = posterior.background()["mean"], time.perf_counter()
     forecast(posterior.result, mean)
     seconds = time.perf_counter() - start
     maps = validate(posterior.result, later.events)["maps"]

@@ -1,8 +1,9 @@
-"""The wall time and the peak memory of a command, with all the processes that it starts."""
+"""The wall time and the peak memory of a command, with all the processes that it starts; and tables."""
 
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -27,3 +28,10 @@ def run_fit(*arguments: str | Path) -> Cost:
     if process.returncode:
         raise SystemExit(f"This failed: {' '.join(command)}")
     return Cost(time.perf_counter() - start, peak / 1e9)
+
+
+def print_table(rows: Sequence[dict[str, str]]) -> None:
+    """Rows with the same keys, as Markdown."""
+    for cells in (rows[0], ["---"] + ["---:"] * (len(rows[0]) - 1), *(row.values() for row in rows)):
+        print("|", " | ".join(cells), "|")
+    print()

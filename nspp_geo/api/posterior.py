@@ -165,7 +165,7 @@ class Posterior:
     def forecast(self, *, pixel: float | None = None) -> xr.DataArray:
         """A raster of the events per km² expected in the same season next year. It needs dates."""
         check_forecastable(self.study)
-        raster = forecast(self.result, self.intensity(pixel=pixel)["mean"])
+        raster = forecast(self.result, self.background(pixel=pixel)["mean"])
         return raster.assign_attrs(attributes(smoothing=raster.attrs["smoothing"]))
 
     def validate(self, points: Any, **options: Any) -> dict[str, Any]:

@@ -28,7 +28,7 @@ class Products:
     """A result's maps and tables. All are in the study's CRS, and the rasters share one grid.
 
     Attributes:
-        surfaces: mean, sd, lower and upper, with exceedance and rate_mean where they apply.
+        surfaces: mean, sd, lower, upper and the background's, with exceedance and rate_mean where they apply.
         zones: Ranked, the highest first.
         summary: The content of summary.json.
     """
@@ -48,7 +48,7 @@ def gather(result: Result, options: ExportOptions | None = None) -> Products:
     options = options or ExportOptions()
     zones = zones_of(result.study, options)
     maps = surfaces(result, options.pixel, options.exceed)
-    next_period = forecast(result, maps["mean"]) if options.forecast else None
+    next_period = forecast(result, maps["background_mean"]) if options.forecast else None
     checks = run_checks(result, maps["mean"])
     return Products(
         result=result,

@@ -1,7 +1,8 @@
 """The expected pattern of the same season next year.
 
-The fitted intensity resolves clusters that do not come back, and blurs the few places that burn every
-year. The forecast blends it with the events smoothed at many scales, in shares that the dates choose.
+The fitted intensity resolves clusters that do not come back, and its background blurs the few places that
+burn every year. The forecast blends the background with the events smoothed at many scales, in shares that
+the dates choose.
 """
 
 import numpy as np
@@ -42,7 +43,7 @@ def check_forecastable(study: Study) -> None:
 
 
 def forecast(result: Result, mean: xr.DataArray) -> xr.DataArray:
-    """Events per km² in the same season next year, on the grid of the fit's `mean` and with its total.
+    """Events per km² in the same season next year, with the grid and the total of the background's `mean`.
 
     The attribute `smoothing` is a message that says how it was made.
     """
@@ -65,7 +66,7 @@ def forecast(result: Result, mean: xr.DataArray) -> xr.DataArray:
     blended = smoothed.copy(data=(smoothed.data + blend.fit * mean.data).astype(np.float32))
     return blended.rename("forecast").assign_attrs(
         attributes(long_name=Message("raster.forecast"), units=Message("unit.intensity")),
-        smoothing=_describe(study, history, blend, bandwidths),
+        smoothing=_describe(result, history, blend, bandwidths),
     )
 
 
@@ -91,7 +92,7 @@ def _exposure_detail(exposure: Raster, canvas: Canvas, like: xr.DataArray) -> Fl
     return (exposure.averaged_onto(pixels) / np.where(blurred > 0, blurred, np.inf)).T[::-1]
 
 
-def _describe(study: Study, history: History, blend: Blend, bandwidths: Floats) -> Message:
+def _describe(result: Result, history: History, blend: Blend, bandwidths: Floats) -> Message:
     smoothings = [
         Message(
             "forecast.smoothing",
@@ -101,7 +102,11 @@ def _describe(study: Study, history: History, blend: Blend, bandwidths: Floats) 
         )
         for scales in (slice(0, 2), slice(2, 4), slice(4, 7))
     ]
-    sentences = [Message("forecast.shares", fit=blend.fit, smoothings=smoothings, even=blend.kernels[-1])]
+    study, shares = (
+        result.study,
+        "forecast.shares" if result.draws.clusters is None else "forecast.background",
+    )
+    sentences = [Message(shares, fit=blend.fit, smoothings=smoothings, even=blend.kernels[-1])]
     if guide := _GUIDES.get((study.exposure is not None, bool(study.covariates))):
         sentences.append(Message(guide))
     sentences.append(Message("forecast.tested" if blend.tested else "forecast.untested", gap=history.gap))

@@ -25,7 +25,8 @@ def validate(result: Result, events: Floats, pixel: float | None = None) -> dict
     The maps are `flat`, `exposure` where there is one, `kernel`, `fit`, and `forecast` where the fit has
     dates. See `score_map` for the scores.
     """
-    study, mean = result.study, surfaces(result, pixel)["mean"]
+    study, rasters = result.study, surfaces(result, pixel)
+    mean = rasters["mean"]
     fitted, grid = from_raster(mean)
     pixels, canvas = Canvas(study.window, grid), Canvas(study.window, output_grid(study.window))
     kernel, bandwidth = kernel_estimate(canvas, study.events)
@@ -35,7 +36,7 @@ def validate(result: Result, events: Floats, pixel: float | None = None) -> dict
     maps |= {"kernel": from_raster(canvas.draw(kernel, mean))[0], "fit": fitted}
     details: dict[str, dict[str, Any]] = {"kernel": {"bandwidth_m": bandwidth}}
     if has_dates(study):
-        next_period = forecast(result, mean)
+        next_period = forecast(result, rasters["background_mean"])
         maps["forecast"] = from_raster(next_period)[0]
         details["forecast"] = {"smoothing": next_period.attrs["smoothing"]}
     scores = {

@@ -56,6 +56,8 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "forecast.the_input": "The input",
     "forecast.method": "{sentences:sentences} Its total is this period's: it says where, not how many.",
     "forecast.shares": "It is {fit:.0%} the fitted map, {smoothings:joined}, and {even:.0%} an even spread.",
+    "forecast.background": "It is {fit:.0%} the background, {smoothings:joined}, and {even:.0%} an even "
+    "spread.",
     "forecast.smoothing": "{share:.0%} the events smoothed over {shortest:length} to {longest:length}",
     "forecast.follows_exposure": "The smoothing and the spread follow the exposure.",
     "forecast.follows_covariates": "The smoothing and the spread follow the covariates.",
