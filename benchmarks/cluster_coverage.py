@@ -6,6 +6,7 @@ and without clusters. Odd replicates have dates. The same fits try the residual 
 
 import argparse
 import math
+import sys
 import warnings
 from collections.abc import Iterator
 
@@ -99,7 +100,10 @@ def main() -> None:
     parser.add_argument("--draws", type=int, default=100, help="for each of two chains")
     options = parser.parse_args()
     warnings.simplefilter("ignore", nspp.NsppWarning)  # fits count whether or not they converge
-    rows = [row for seed in range(options.replicates) for row in replicate(seed, options.draws)]
+    rows = []
+    for seed in range(options.replicates):
+        rows += replicate(seed, options.draws)
+        print(*rows[-2:], sep="\n", file=sys.stderr, flush=True)
     fits = pd.DataFrame(rows).groupby("Fit", sort=False)
     means, errors = fits.mean(), fits.sem()
     print("| | " + " | ".join(means.index) + " |\n| --- | ---: | ---: |")

@@ -20,7 +20,7 @@ RADIUS = 5000  # metres
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
+    parser.add_argument("folder", type=lambda text: Path(text).resolve())
     parser.add_argument("case")
     options = parser.parse_args()
     train, *others = case_inputs(options.folder, options.case)

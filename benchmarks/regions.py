@@ -1,6 +1,6 @@
 """Accuracy and convergence against the number of regions: python -m benchmarks.regions FOLDER CASE ...
 
-FOLDER is as for benchmarks.cases. Every fit makes 4 chains of 200 sweeps.
+FOLDER is as for benchmarks.cases. Every fit makes 4 chains of 200 sweeps, without clusters.
 """
 
 import json
@@ -20,7 +20,8 @@ def main(folder: Path, names: list[str]) -> None:
     for name in names:
         for regions in REGIONS:
             with tempfile.TemporaryDirectory() as out:
-                run_fit(*case_inputs(folder, name), "--out", out, "--regions", str(regions), "--draws", "200")
+                options = "--regions", str(regions), "--draws", "200", "--no-clusters"
+                run_fit(*case_inputs(folder, name)[:3], "--out", out, *options)
                 score = score_fit(folder, name, Path(out))
                 rhat = json.loads((Path(out) / "summary.json").read_text())["diagnostics"]["rhat_p95"]
             truth = f"{score['mse']:,.1f} | {score['coverage']:.2f}" if "mse" in score else " | "
@@ -28,4 +29,4 @@ def main(folder: Path, names: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), sys.argv[2:])
+    main(Path(sys.argv[1]).resolve(), sys.argv[2:])

@@ -1,7 +1,7 @@
 """How often the 95% interval of a zone's expected events holds the truth: python -m benchmarks.zone_coverage
 
-Each replicate draws a surface on a 10 km square, events from it, and zones, then fits with the default
-options. The surfaces are made here, from a dense Cholesky factor, so they share no code with the engine.
+Each replicate draws a surface on a 10 km square, events from it, and zones, then fits them without
+clusters. The surfaces are made here, from a dense Cholesky factor, so they share no code with the engine.
 """
 
 import argparse
@@ -63,7 +63,7 @@ def replicate(surface: str, seed: int, draws: int | None, jobs: int | None) -> F
     truth = np.bincount(spatial.KDTree(seats).query(mesh)[1], on_mesh) * SIDE_KM**2 / len(mesh)
 
     study = nspp.Study(events=events, window=WINDOW, crs=None, account=Account(read=len(events)))
-    posterior = nspp.fit(study, seed=seed, draws=draws, jobs=jobs, progress=False)
+    posterior = nspp.fit(study, clusters=False, seed=seed, draws=draws, jobs=jobs, progress=False)
     totals = posterior.totals(gpd.GeoSeries(voronoi_cells(1000 * seats, WINDOW.bounds))).sort_index()
     below, above = truth < totals["expected_lower"], truth > totals["expected_upper"]
     return np.mean([below, ~(below | above), above], axis=1)
