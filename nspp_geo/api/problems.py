@@ -59,11 +59,13 @@ def build_problem(study: Study, settings: Settings) -> tuple[Problem, Floats]:
     return _with_clusters(problem, study) if clusters else problem, np.array(scales)
 
 
-def identify(problem: Problem, settings: Settings) -> dict[str, str]:
+def identify(problem: Problem, settings: Settings, lattice: Grid | None = None) -> dict[str, str]:
     """All that decides a fit's numbers, by name, so that a checkpoint can say what has changed."""
     chosen = ("link", "coefficients", "engine", "field_update", "chains", "draws", "seed")
     # Without clusters these are left out, as they are from a version 1 checkpoint.
     layer = {"clusters": "yes", "dates": _digest(problem.days, problem.period)} if problem.clusters else {}
+    if problem.clusters and lattice is not None:  # a state fits only the lattice that it was made on
+        layer["lattice"] = "{} by {}".format(*lattice.shape)
     return {
         **layer,
         "events": _digest(problem.events),

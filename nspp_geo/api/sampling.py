@@ -46,9 +46,8 @@ def sample(
     if checkpoint and not resume:
         discard_checkpoint(checkpoint)
     setup_seconds = time.monotonic() - began
-    with (
-        closing(Checkpoint(checkpoint, identify(problem, settings))) if checkpoint else nullcontext() as store
-    ):
+    inputs = identify(problem, settings, engine.grid)
+    with closing(Checkpoint(checkpoint, inputs)) if checkpoint else nullcontext() as store:
         outcome = Runner(
             engine=engine,
             link=problem.link,

@@ -42,7 +42,9 @@ def fit_tiny(name, folder, stop=False):
         if stop and status.done > status.warmup + SAVED:
             raise KeyboardInterrupt
 
-    return run(engine, folder=folder, inputs=identify(problem, settings), chains=1, report=report)
+    return run(
+        engine, folder=folder, inputs=identify(problem, settings, engine.grid), chains=1, report=report
+    )
 
 
 if __name__ == "__main__":

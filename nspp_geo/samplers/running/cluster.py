@@ -73,12 +73,14 @@ class Cluster:
 
     def submit(self, *arguments: Any) -> Future[Any]:
         future: Future[Any] = Future()
+        name = f"{__name__}:_call"
+
+        # Nested, it travels by value. By name, it would crash a worker that cannot import this module.
+        def call(*given: Any) -> bytes:
+            return pkgutil.resolve_name(name)(*given)
+
         # One pickle each way: Dask neither searches the arguments for its keys, nor makes arrays read-only.
-        # A lambda travels by value. By name, a worker that cannot import this module would crash on receipt.
-        call = f"{__name__}:_call"
-        remote = self._send(
-            lambda *given: pkgutil.resolve_name(call)(*given), self._task, pickle.dumps(arguments), VERSION
-        )
+        remote = self._send(call, self._task, pickle.dumps(arguments), VERSION)
         remote.add_done_callback(lambda finished: self._relay(finished, future))
         return future
 
