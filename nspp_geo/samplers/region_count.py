@@ -49,7 +49,7 @@ def choose_regions(
     tally = tally_squares(squares._replace(counts=squares.counts - judges), window)
 
     def scores(regions: int) -> Floats:
-        generators = np.zeros((1, 2))
+        generators: Floats = np.zeros((1, 2))
         if regions > 1:
             generators = anneal_partition(tally, window, regions, Prior.adaptive(), rng, restarts=2)
         labels = region_labels(generators, squares.grid.centres().reshape(-1, 2)).reshape(judges.shape)

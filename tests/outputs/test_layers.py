@@ -92,6 +92,7 @@ def test_the_clusters_file_has_its_columns_and_the_report_its_sources(folder):
     report = (folder / "report.html").read_text(encoding="utf-8")
     assert "again and again at <strong>2 places</strong>" in report
     assert report.count("<circle") == 2
+    assert "averaged out. " in report
     content = page_content(folder)
     assert content["themes"][0]["key"] == "background"
     assert [each["name"] for each in content["overlays"] if each["visible"]] == ["Lasting sources"]
