@@ -40,7 +40,7 @@ class Discards(NamedTuple):
 @compiled
 def draw_discards(rng: np.random.Generator, intensity: Intensity, law: Law, calendar: Calendar) -> Discards:
     """Simulate the clusters of two or more sites, and keep those that would be discarded."""
-    single, shares = min(math.exp(law.log_size_weights[1]), 1.0), law.shares.reshape(-1)
+    single, shares = law.single, law.shares.reshape(-1)
     centroids = _draw_centroids(rng, intensity, 1 - single)
     sizes, kinds, count = np.empty(len(centroids), np.int64), np.empty(len(centroids), np.int64), 0
     for cluster in range(len(centroids)):

@@ -26,7 +26,6 @@ from nspp_geo.samplers.clusters.weights import Intensity
 from nspp_geo.samplers.engine import State, Statistics
 from nspp_geo.samplers.lattice.engine import LatticeEngine
 from nspp_geo.samplers.lattice.events import cell_splits, index_events
-from nspp_geo.samplers.lattice.warmup import STAGE_SWEEPS
 
 _FIRST_NARROWING = 8
 _SPLITS_RENEWED = 10  # every so many sweeps of the warm-up
@@ -58,6 +57,8 @@ class ClusterEngine:
         intensity = Intensity(
             model.window, model.link, state["generators"], np.exp(state["log_bounds"]), state["nodes"]
         )
+        if index == self.lattice.held_sweeps:  # the shares so far were those of other widths
+            state["shares"] = self.layer.even_shares()
         centroids, labels, statistics = self._layer_at(index).update(state, rng, intensity)
         self.layer.update_repeats(state, rng)
         state["centroids"] = np.array(len(centroids))
@@ -71,7 +72,7 @@ class ClusterEngine:
 
     def _layer_at(self, index: int) -> ClusterLayer:
         """While the fields are still flat, wide clusters would take up the broad pattern, and hold it."""
-        if index >= len(self.lattice.stages) * STAGE_SWEEPS:
+        if index >= self.lattice.held_sweeps:
             return self.layer
         return replace(self.layer, widest=self.layer.widest / _FIRST_NARROWING, rounds=1)
 

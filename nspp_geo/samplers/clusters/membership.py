@@ -1,88 +1,156 @@
-"""Gibbs sampling of each site's cluster, given all the others'.
+"""The scan: each site's cluster is drawn given all the others', and given each cluster's kind.
 
-A site leaves its cluster, then stands alone or joins the cluster of a candidate, in proportion to the weights
-of the partitions that result. Its candidates are its neighbours, which do not depend
-on the partition. A site whose own cluster holds none of them is left alone, since no move would lead back.
+A site leaves its cluster, then stands alone or joins any cluster that has a member in its block. The choice
+is in proportion to rough weights, and a Metropolis step makes it exact; nearly every choice is accepted. A
+site whose own cluster has no other member in the block is left there, since no move would lead back.
+
+A single site's kind changes nothing, so it is drawn from the prior whenever it is needed.
 """
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.cluster_density import combine, load_sums, store_sums
-from nspp_geo.model.compiled import borrowing, compiled
+from nspp_geo.model.compiled import borrowing, compiled, inlined
 from nspp_geo.samplers.clusters.laws import choose_index
+from nspp_geo.samplers.clusters.predictive import (
+    NOTHING,
+    predictive,
+    rough_weights,
+    site_density,
+    store_predictive,
+)
 from nspp_geo.samplers.clusters.sites import Sites
-from nspp_geo.samplers.clusters.weights import Intensity, Law, Partition, log_weight, unused_labels
+from nspp_geo.samplers.clusters.weights import Intensity, Law, centroid_rate, unused_labels
+
+
+class Membership(NamedTuple):
+    """Each site's label and its `centroid_rate`, and each label's `Sums`, kind and `centroid_rate`."""
+
+    labels: Integers
+    site_rates: Floats
+    sums: Floats
+    kinds: Integers
+    rates: Floats
+
+
+class Block(NamedTuple):
+    """The clusters in one block. Each has a slot, with its label, its members here and its `Predictive`."""
+
+    slot_of: Integers  # by label; −1 for the others
+    labels: Integers
+    members: Integers
+    table: Floats
+    weights: Integers
 
 
 @compiled
 def scan_sites(
-    rng: np.random.Generator, sites: Sites, partition: Partition, intensity: Intensity, law: Law, share: float
+    rng: np.random.Generator, sites: Sites, state: Membership, intensity: Intensity, law: Law
 ) -> float:
-    """Update a random share of the sites, and return the share of all that changed cluster."""
-    labels, sums, log_weights = partition
-    room = sites.neighbours.shape[1] + 1
-    options, joined, gains = np.empty(room, np.int64), np.empty(room), np.empty(room)
-    (spare, spares), changed = unused_labels(sums), 0
-    for site in range(len(labels)):
-        if rng.random() >= share:
-            continue
-        own, member = labels[site], load_sums(sites.sums, site)
-        count, leads_back = _list_options(sites.neighbours, labels, site, options)
-        if sums[own, 0] == 1:
-            alone, staying = log_weights[own], 0.0
-        elif leads_back:
-            rest = combine(load_sums(sums, own), member, -1.0)
-            alone, staying = log_weight(member, intensity, law), log_weight(rest, intensity, law)
-        else:
-            continue
-        if count == 0 or staying == -math.inf:  # the rest's centroid would lie off the window
-            continue
-        for option in range(count):
-            label = options[option]
-            if label == own:
-                joined[option], gains[option] = log_weights[own], log_weights[own] - staying
-            else:
-                joined[option] = log_weight(combine(load_sums(sums, label), member, 1.0), intensity, law)
-                gains[option] = joined[option] - log_weights[label]
-        options[count] = own if sums[own, 0] == 1 else spare[spares - 1]
-        joined[count] = gains[count] = alone
-        choice = _choose(rng, gains, count + 1)
-        label = options[choice]
-        if label != own:
-            spares -= choice == count
-            store_sums(sums, own, combine(load_sums(sums, own), member, -1.0))
-            store_sums(sums, label, combine(load_sums(sums, label), member, 1.0))
-            labels[site], log_weights[own], log_weights[label] = label, staying, joined[choice]
-            if sums[own, 0] == 0:
-                spare[spares] = own
-                spares += 1
-            changed += 1
-    return changed / max(len(labels), 1)
+    """Update every site, in the blocks of a random tiling. Returns the share that changed cluster."""
+    order, room = sites.tilings[int(rng.random() * len(sites.tilings))], 2 * sites.starts[1] + 3
+    block = Block(
+        np.full(len(order), -1),
+        np.empty(room, np.int64),
+        np.empty(room, np.int64),
+        np.empty((len(NOTHING), room), np.float32),
+        np.empty(room, np.int32),
+    )
+    (spare, spares), shares, changed = unused_labels(state.sums), law.shares.reshape(-1), 0
+    for index in range(len(sites.starts) - 1):
+        members, slots = order[sites.starts[index] : sites.starts[index + 1]], 0
+        for site in members:
+            slots = _enter(rng, block, slots, state, state.labels[site], law, shares)
+        for site in members:
+            own = state.labels[site]
+            label = _move_site(rng, sites.sums, site, block, slots, state, intensity, law, spare[spares - 1])
+            if label != own:
+                changed += 1
+                spares -= state.sums[label, 0] == 1
+                slots = _enter(rng, block, slots, state, label, law, shares)
+                if state.sums[own, 0] == 0:
+                    spare[spares], block.slot_of[own] = own, -1
+                    spares += 1
+        for slot in range(slots):
+            block.slot_of[block.labels[slot]] = -1
+    return changed / max(len(order), 1)
+
+
+@inlined
+def _enter(
+    rng: np.random.Generator,
+    block: Block,
+    slots: int,
+    state: Membership,
+    label: int,
+    law: Law,
+    shares: Floats,
+) -> int:
+    """Count one more member of a cluster in the block, and return the number of slots."""
+    if block.slot_of[label] >= 0:
+        block.members[block.slot_of[label]] += 1
+        return slots
+    if state.sums[label, 0] == 1:
+        state.kinds[label] = choose_index(rng, shares)
+    block.slot_of[label], block.labels[slots], block.members[slots] = slots, label, 1
+    store_predictive(block.table, slots, predictive(load_sums(state.sums, label), state.kinds[label], law))
+    return slots + 1
+
+
+@inlined
+def _move_site(
+    rng: np.random.Generator,
+    site_sums: Floats,
+    site: int,
+    block: Block,
+    slots: int,
+    state: Membership,
+    intensity: Intensity,
+    law: Law,
+    unused: int,
+) -> int:
+    """Return the site's new label, which is `unused` if it leaves to stand alone."""
+    own, member, alone = state.labels[site], load_sums(site_sums, site), state.site_rates[site] * law.single
+    slot, whole = block.slot_of[own], load_sums(state.sums, own)
+    is_single, rest = whole.size == 1, combine(whole, member, -1.0)
+    if not is_single and block.members[slot] == 1:
+        return own
+    without = NOTHING if is_single else predictive(rest, state.kinds[own], law)
+    store_predictive(block.table, slot, without)
+    back = slots if is_single else slot
+    choice = _pick(rng, block.weights, rough_weights(block.table, slots, member, alone, block.weights))
+    if choice != back:
+        label = unused if choice == slots else block.labels[choice]
+        target = load_sums(state.sums, label)
+        grown, gain, grown_rate = combine(target, member, 1.0), alone, state.site_rates[site]
+        if choice < slots:
+            grown_rate = centroid_rate(grown, intensity)
+            gain = site_density(predictive(target, state.kinds[label], law), member)
+            gain *= grown_rate / state.rates[label]
+        loss, rest_rate = alone, 0.0
+        if not is_single:
+            rest_rate = centroid_rate(rest, intensity)
+            loss = site_density(without, member) * state.rates[own] / rest_rate
+        if rng.random() * loss * block.weights[choice] < gain * block.weights[back]:
+            store_sums(state.sums, own, rest)
+            store_sums(state.sums, label, grown)
+            state.labels[site], state.rates[own], state.rates[label] = label, rest_rate, grown_rate
+            block.members[slot] -= 1
+            if choice < slots:
+                store_predictive(block.table, choice, predictive(grown, state.kinds[label], law))
+            return label
+    store_predictive(block.table, slot, predictive(whole, state.kinds[own], law))
+    return own
 
 
 @borrowing
-def _list_options(neighbours: Integers, labels: Integers, site: int, options: Integers) -> tuple[int, bool]:
-    """Write the distinct labels of a site's candidates. Returns their number, and whether its own is one."""
-    count, leads_back = 0, False
-    for other in neighbours[site]:
-        if other >= 0:
-            options[count], is_new = labels[other], True
-            for option in range(count):
-                is_new &= options[option] != labels[other]
-            count += is_new
-            leads_back |= labels[other] == labels[site]
-    return count, leads_back
-
-
-@borrowing
-def _choose(rng: np.random.Generator, log_weights: Floats, count: int) -> int:
-    """One of the first `count` indices, in proportion to its weight. The weights are overwritten."""
-    highest = -math.inf
-    for index in range(count):
-        highest = max(highest, log_weights[index])
-    for index in range(count):
-        log_weights[index] = math.exp(log_weights[index] - highest)
-    return choose_index(rng, log_weights[:count])
+def _pick(rng: np.random.Generator, weights: Integers, total: int) -> int:
+    """An index, in proportion to its whole-number weight."""
+    target, index = int(rng.random() * total), 0
+    while target >= weights[index]:
+        target -= weights[index]
+        index += 1
+    return index

@@ -1,5 +1,6 @@
-"""The sites as the moves see them: in cells, in an order that keeps near ones together, with neighbours."""
+"""The sites as the moves see them: in cells, and grouped into blocks of neighbours in several ways."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,16 +9,21 @@ from scipy.spatial import KDTree
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.cluster_density import member_sums
 
-NEIGHBOURS = 8  # the nearest in space, and as many again in space and time
-_DAYS_PER_WIDEST = 20.0  # these count as far apart as the widest cluster's σ
-_REACH = 6.0  # in the widest σ
+BLOCK = 96  # the most sites in one
+_TILINGS = 6  # in space, and as many again in space and time
+_DAYS_PER_WIDEST = (4.0, 32.0)  # in a tiling, some number between these counts as the widest cluster's σ
 
 
 class Sites(NamedTuple):
-    """Each site's `Sums`, and its row of neighbours, which ends in −1s where it has few."""
+    """Each site's `Sums`, and the tilings.
+
+    A tiling is an order of the sites in which near ones stay together. Block b of any tiling runs from
+    `starts[b]` to `starts[b + 1]` in that order.
+    """
 
     sums: Floats
-    neighbours: Integers
+    tilings: Integers
+    starts: Integers
 
 
 def spatial_order(places: Floats) -> Integers:
@@ -25,22 +31,20 @@ def spatial_order(places: Floats) -> Integers:
     return KDTree(places, leafsize=1).indices
 
 
-def build_sites(places: Floats, days: Floats, h: Floats, widest: float, count: int = NEIGHBOURS) -> Sites:
-    """Find each site's neighbours, among those near enough to share a cluster with it."""
-    found = [_nearest(places, count)]
+def build_sites(places: Floats, days: Floats, h: Floats, widest: float, block: int = BLOCK) -> Sites:
+    """Tile the sites by k-d trees that are turned against each other, so that no cut is common to all."""
+    views = [_turned(places, angle) for angle in np.linspace(0, np.pi / 2, _TILINGS, endpoint=False)]
     if np.isfinite(days).any():
-        found.append(
-            _nearest(np.column_stack([places, np.nan_to_num(days) * widest / _DAYS_PER_WIDEST]), count)
-        )
-    neighbours = np.sort(np.hstack(found), axis=1)
-    unwanted = np.linalg.norm(places[neighbours] - places[:, None], axis=2) > _REACH * widest
-    unwanted |= neighbours == np.arange(len(places))[:, None]
-    unwanted[:, 1:] |= neighbours[:, 1:] == neighbours[:, :-1]
-    neighbours = -np.sort(-np.where(unwanted, -1, neighbours), axis=1)
-    return Sites(member_sums(places, days, h), np.ascontiguousarray(neighbours, np.int32))
+        times = np.nan_to_num(days) * widest / np.geomspace(*_DAYS_PER_WIDEST, _TILINGS)[:, None]
+        views += [np.column_stack(each) for each in zip(views, times, strict=True)]
+    blocks = 2 ** math.ceil(math.log2(max(len(places) / block, 1)))  # a tree halves its sites at each level
+    return Sites(
+        member_sums(places, days, h),
+        np.array([spatial_order(view) for view in views], np.int32),
+        np.arange(blocks + 1) * len(places) // blocks,
+    )
 
 
-def _nearest(places: Floats, count: int) -> Integers:
-    """Each place itself, and the others nearest to it."""
-    ranks = np.arange(min(count + 1, max(len(places), 1))) + 1
-    return KDTree(places).query(places, ranks)[1]
+def _turned(places: Floats, angle: float) -> Floats:
+    turned = (places[:, 0] + 1j * places[:, 1]) * np.exp(1j * angle)
+    return np.column_stack([turned.real, turned.imag])

@@ -22,7 +22,7 @@ from nspp_geo.samplers.clusters.weights import (
     unused_labels,
 )
 
-_NEIGHBOUR_SHARE = 0.6  # of the pairs; the others lie at any distance
+_NEAR, _NEAR_SHARE = 12, 0.6  # places in a tiling, and the pairs within them; the others lie at any distance
 # A proposal's cost grows with the members, so larger ones are tried less often. Time then stays linear.
 _ALWAYS_TRIED = 8
 
@@ -35,8 +35,9 @@ def split_and_merge(
     labels, sums, log_weights = partition
     (spare, spares), following, accepted = unused_labels(sums), _link_members(labels), 0
     members, with_second = np.empty(len(labels), np.int64), np.empty(len(labels), np.bool_)
+    order = sites.tilings[int(rng.random() * len(sites.tilings))]
     for _ in range(tries):
-        first, second = _choose_pair(rng, sites.neighbours)
+        first, second = _choose_pair(rng, order)
         if second < 0:
             continue
         kept, other = labels[first], labels[second]
@@ -71,14 +72,12 @@ def split_and_merge(
 
 
 @borrowing
-def _choose_pair(rng: np.random.Generator, neighbours: Integers) -> tuple[int, int]:
-    """Two sites. The second is −1 where the choice has failed."""
-    first = int(rng.random() * len(neighbours))
-    if rng.random() < _NEIGHBOUR_SHARE:
-        return first, int(neighbours[first, int(rng.random() * neighbours.shape[1])])
-    distance = int(len(neighbours) ** rng.random())  # in the sites' spatial order
+def _choose_pair(rng: np.random.Generator, order: Integers) -> tuple[np.int64, np.int64]:
+    """Two sites, mostly near each other in a tiling. The second is −1 where the choice has failed."""
+    first, reach = int(rng.random() * len(order)), _NEAR if rng.random() < _NEAR_SHARE else len(order)
+    distance = int(reach ** rng.random())
     second = first + distance if rng.random() < 0.5 else first - distance
-    return first, second if 0 <= second < len(neighbours) else -1
+    return np.int64(order[first]), np.int64(order[second] if 0 <= second < len(order) else -1)
 
 
 @compiled

@@ -8,7 +8,7 @@ import numpy as np
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.cluster_density import Sums, cluster_sums, load_sums, log_shape_density
 from nspp_geo.model.clusters import log_size_weight
-from nspp_geo.model.compiled import compiled, inlined
+from nspp_geo.model.compiled import borrowing, compiled, inlined
 from nspp_geo.model.links import look_up
 from nspp_geo.model.voronoi import nearest_generator
 from nspp_geo.samplers.lattice.cells import region_bilinear
@@ -33,6 +33,7 @@ class Law(NamedTuple):
 
     alpha: float
     q: float
+    single: float  # p(1)
     log_size_weights: Floats
     widest: float
     shares: Floats
@@ -53,7 +54,7 @@ def cluster_law(alpha: float, q: float, widest: float, shares: Floats) -> Law:
     weights = np.zeros(_TABULATED)
     for size in range(1, _TABULATED):
         weights[size] = log_size_weight(size, alpha, q)
-    return Law(alpha, q, weights, widest, shares, np.zeros(len(shares)))
+    return Law(alpha, q, min(math.exp(weights[1]), 1.0), weights, widest, shares, np.zeros(len(shares)))
 
 
 @compiled
@@ -66,24 +67,38 @@ def weigh_partition(members: Floats, labels: Integers, intensity: Intensity, law
     return Partition(labels, sums, log_weights)
 
 
+@compiled
+def centroid_rates(rows: Floats, intensity: Intensity) -> Floats:
+    """The `centroid_rate` of each row of `Sums`, or 0 if it has no member."""
+    rates = np.zeros(len(rows))
+    for row in range(len(rows)):
+        if rows[row, 0] > 0:
+            rates[row] = centroid_rate(load_sums(rows, row), intensity)
+    return rates
+
+
 @inlined
-def log_weight(sums: Sums, intensity: Intensity, law: Law) -> float:
-    """The log of a cluster's factor, which is −∞ if its centroid lies off the window."""
+def centroid_rate(sums: Sums, intensity: Intensity) -> float:
+    """λ(x̄) e(x̄), which is 0 if the centroid lies off the window."""
     window, x, y = intensity.window, sums.x, sums.y
     i, j = (
         min(max(int(x), 0), window.exposure.shape[0] - 1),
         min(max(int(y), 0), window.exposure.shape[1] - 1),
     )
-    exposure = max(window.exposure[i, j], _LEAST_EXPOSURE) if sums.size == 1 else window.exposure[i, j]
     region = nearest_generator(intensity.generators, x, y, np.int64(-1))[0]
     rate = intensity.bounds[region] * look_up(intensity.link, region_bilinear(intensity.nodes, region, x, y))
-    cell = i * window.exposure.shape[1] + j
-    is_whole = window.path_starts[cell] == window.path_starts[cell + 1]
-    inside = is_whole or sums.size == 1 or contains(window, x, y)
-    return math.log(rate * exposure * inside) + log_weight_given_centroid(sums, law)
+    if sums.size == 1:
+        return rate * max(window.exposure[i, j], _LEAST_EXPOSURE)
+    return rate * window.exposure[i, j] * contains(window, x, y)
 
 
-@inlined
+@borrowing
+def log_weight(sums: Sums, intensity: Intensity, law: Law) -> float:
+    """The log of a cluster's factor, summed over its kinds."""
+    return math.log(centroid_rate(sums, intensity)) + log_weight_given_centroid(sums, law)
+
+
+@borrowing
 def log_weight_given_centroid(sums: Sums, law: Law) -> float:
     """The part of `log_weight` that does not depend on λ."""
     size = int(sums.size)

@@ -43,7 +43,7 @@ class LatticeEngine:
         self.model = build_model(problem, self.grid, choose_padding(problem, self.grid))
         self.areas = self.model.window.weights.sum(-1)
         self.stages = growing_subsets(problem, self.grid, self.areas)
-        self.events = self.stages[-1]
+        self.events, self.held_sweeps = self.stages[-1], len(self.stages) * STAGE_SWEEPS
         self.schedule = plan_schedule(problem, len(self.model.basis.slots), self.stages, sweeps, patience)
         self._window_spans = window_spans(problem.window, self.grid)
 
@@ -72,12 +72,11 @@ class LatticeEngine:
 
     def stage(self, index: int) -> CellEvents:
         """The events that a sweep sees: early in the warm-up, only some."""
-        return self.stages[index // STAGE_SWEEPS] if index < len(self.stages) * STAGE_SWEEPS else self.events
+        return self.stages[index // STAGE_SWEEPS] if index < self.held_sweeps else self.events
 
     def move(self, state: State, rng: np.random.Generator, index: int, events: CellEvents) -> Statistics:
         """Move each region's field, then any shared coefficients with all fields, then the generators."""
         unknowns, scales = Unknowns(*(state[name] for name in Unknowns._fields)), state["step_scales"]
-        released = index >= len(self.stages) * STAGE_SWEEPS
         transitions = []
         for slot, (regions, with_coefficients) in enumerate(self._trajectories()):
             move = move_fields(rng, self.model, events, unknowns, regions, scales[slot], with_coefficients)
@@ -85,7 +84,7 @@ class LatticeEngine:
                 scales[slot] = adapt_step_scale(scales[slot], move.acceptance, index / self.schedule.warmup)
             transitions.append(move)
         statistics = _trajectory_statistics(transitions)
-        if released and self.problem.regions > 1:
+        if index >= self.held_sweeps and self.problem.regions > 1:
             tries = _TRIES_PER_GENERATOR * self.problem.regions
             statistics["generator_acceptance_rate"] = move_generators(
                 rng, self.model, events, unknowns, tries

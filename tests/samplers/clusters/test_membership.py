@@ -7,17 +7,18 @@ import pytest
 import shapely
 from scipy import special, stats
 
+from nspp_geo.model.cluster_density import cluster_sums
 from nspp_geo.model.clusters import DURATIONS, KINDS, halving_widths
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.links import link_table
-from nspp_geo.samplers.clusters.join_leave import join_or_leave
-from nspp_geo.samplers.clusters.membership import scan_sites
+from nspp_geo.samplers.clusters.laws import draw_kinds
+from nspp_geo.samplers.clusters.membership import Membership, scan_sites
 from nspp_geo.samplers.clusters.sites import build_sites
 from nspp_geo.samplers.clusters.split_merge import split_and_merge
-from nspp_geo.samplers.clusters.weights import Intensity, cluster_law, weigh_partition
+from nspp_geo.samplers.clusters.weights import Intensity, centroid_rates, cluster_law, weigh_partition
 from nspp_geo.samplers.lattice.window import cut_window
 
-# Two groups, whose sites have no neighbour in the other. Some centroids fall in the lake between them.
+# Two groups. Some centroids fall in the lake between them.
 PLACES = np.array([[1.2, 1.3], [1.35, 1.1], [1.0, 1.05], [2.3, 1.4], [2.5, 1.2], [2.2, 1.1], [2.55, 1.55]])
 DAYS = np.array([10.0, 14.0, 40.0, 12.0, np.nan, 70.0, 66.0])
 H = np.array([0.02, 0.015, 0.01, 0.005, 1.0, 0.012, 0.008])
@@ -32,11 +33,24 @@ INTENSITY = Intensity(
     np.array([BOUND]),
     np.tile(SLOPE * (np.arange(5.0) - 2)[:, None], (1, 1, 4)),
 )
-MOVES = {
-    "scan": lambda rng, sites, *state: scan_sites(rng, sites, *state, 1.0),
-    "split and merge": lambda rng, sites, *state: split_and_merge(rng, sites, *state, 20),
-    "join or leave": lambda rng, sites, *state: join_or_leave(rng, sites.sums, *state, 2.0),
-}
+
+
+def scan(rng, sites, labels, law):
+    sums, none = weigh_partition(sites.sums, labels, INTENSITY, law).sums, np.empty(0, np.int64)
+    kinds, rates = draw_kinds(rng, sums, law, none, none)[0], centroid_rates(sums, INTENSITY)
+    state = Membership(labels, centroid_rates(sites.sums, INTENSITY), sums, kinds, rates)
+    for _ in range(2):
+        scan_sites(rng, sites, state, INTENSITY, law)
+    return rates[labels], centroid_rates(cluster_sums(sites.sums, labels), INTENSITY)[labels]
+
+
+def split(rng, sites, labels, law):
+    partition = weigh_partition(sites.sums, labels, INTENSITY, law)
+    split_and_merge(rng, sites, partition, INTENSITY, law, 20)
+    return partition.log_weights, weigh_partition(sites.sums, labels, INTENSITY, law).log_weights
+
+
+MOVES = {"scan": scan, "split and merge": split}  # each returns what it kept up to date, and the same afresh
 
 
 def partitions(count):
@@ -73,10 +87,10 @@ def posterior(dated):
     return every, weights / weights.sum()
 
 
-def model(dated):
-    sites = build_sites(PLACES, DAYS if dated else DAYS * np.nan, H, WIDEST, count=1 if dated else 2)
-    assert (sites.neighbours >= 0).sum(1).max() == 2
-    return sites, cluster_law(ALPHA, Q, WIDEST, SHARES)
+def model(dated, block):
+    """In blocks of three a site has two neighbours; in one of seven, all the others."""
+    sites = build_sites(PLACES, DAYS if dated else DAYS * np.nan, H, WIDEST)
+    return sites._replace(starts=np.r_[0 : len(PLACES) : block, len(PLACES)]), cluster_law(ALPHA, Q, WIDEST, SHARES)
 
 
 def canonical(labels):
@@ -94,27 +108,25 @@ def p_value(found, every, chances):
 
 
 @pytest.mark.parametrize("dated", [False, True])
-@pytest.mark.parametrize("move", MOVES)
-def test_each_move_keeps_the_posterior(move, dated):
-    (every, chances), (sites, law), rng = posterior(dated), model(dated), np.random.default_rng(0)
+@pytest.mark.parametrize(("move", "block"), [("scan", 3), ("scan", 7), ("split and merge", 3)])
+def test_each_move_keeps_the_posterior(move, block, dated):
+    (every, chances), (sites, law), rng = posterior(dated), model(dated, block), np.random.default_rng(0)
     starts, found = [every[each] for each in rng.choice(len(every), 6000, p=chances)], []
     for start in starts:
-        partition = weigh_partition(sites.sums, np.array(start), INTENSITY, law)
+        labels = np.array(start)
         for _ in range(2):
-            MOVES[move](rng, sites, partition, INTENSITY, law)
-        found.append(canonical(partition.labels))
+            assert np.allclose(*MOVES[move](rng, sites, labels, law))
+        found.append(canonical(labels))
     assert np.mean([start != end for start, end in zip(starts, found, strict=True)]) > 0.3
     assert p_value(found, every, chances) > 1e-3
 
 
 @pytest.mark.parametrize("dated", [False, True])
 def test_the_moves_together_reach_the_posterior(dated):
-    (every, chances), (sites, law), rng = posterior(dated), model(dated), np.random.default_rng(0)
-    partition, found = weigh_partition(sites.sums, np.arange(len(PLACES)), INTENSITY, law), []
+    (every, chances), (sites, law), rng = posterior(dated), model(dated, 3), np.random.default_rng(0)
+    labels, found = np.arange(len(PLACES)), []
     for _ in range(6000):
         for move in [*MOVES.values()] * 5:
-            move(rng, sites, partition, INTENSITY, law)
-        found.append(canonical(partition.labels))
+            move(rng, sites, labels, law)
+        found.append(canonical(labels))
     assert p_value(found, every, chances) > 1e-3
-    afresh = weigh_partition(sites.sums, partition.labels, INTENSITY, law)
-    assert partition.log_weights == pytest.approx(afresh.log_weights)
