@@ -17,6 +17,7 @@ import shapely
 import xarray as xr
 
 import nspp_geo as nspp
+from benchmarks.measuring import print_table
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.voronoi import voronoi_cells
 from nspp_geo.posterior.checks import run_checks
@@ -106,10 +107,8 @@ def main() -> None:
         print(*rows[-2:], sep="\n", file=sys.stderr, flush=True)
     fits = pd.DataFrame(rows).groupby("Fit", sort=False)
     means, errors = fits.mean(), fits.sem()
-    print("| | " + " | ".join(means.index) + " |\n| --- | ---: | ---: |")
-    for name in means:
-        cells = (f"{mean:.1%} ± {error:.1%}" for mean, error in zip(means[name], errors[name], strict=True))
-        print(f"| {name} | {' | '.join(cells)} |")
+    cells = means.map("{:.1%} ± ".format) + errors.map("{:.1%}".format)
+    print_table([{"": name, **cells[name]} for name in cells])
 
 
 if __name__ == "__main__":

@@ -50,7 +50,7 @@ def run_fit(
     target: Target[Delivered], settings: Settings, display: Display, cores: int | None = None
 ) -> Delivered:
     """Prepare, sample and deliver. `cores` is a batch's share for this fit, in place of `settings.jobs`."""
-    warm_up = partial(prepare_worker, settings.engine, settings.clusters is not False)
+    warm_up = partial(prepare_worker, settings.engine, settings.has_clusters)
     with start_workers(settings.chains, cores or settings.jobs, settings.scheduler, warm_up) as workers:
         from nspp_geo.api.sampling import sample
 

@@ -29,7 +29,7 @@ from nspp_geo.posterior.pointwise import correlation_maps, intensity_at
 from nspp_geo.posterior.probable_clusters import probable_clusters
 from nspp_geo.posterior.pseudo_likelihood import pseudo_log_likelihood
 from nspp_geo.posterior.result import Result
-from nspp_geo.posterior.surfaces import BACKGROUND, surfaces
+from nspp_geo.posterior.surfaces import BACKGROUND, background_surfaces, surfaces
 from nspp_geo.posterior.totals import stratified_integral, zone_totals
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
@@ -82,9 +82,7 @@ class Posterior:
 
         It says where events would fall if the period were run again. Without clusters it is the intensity.
         """
-        return surfaces(self.result, pixel)[list(BACKGROUND)].rename(
-            background_mean="mean", background_sd="sd"
-        )
+        return background_surfaces(self.result, pixel).rename(background_mean="mean", background_sd="sd")
 
     def clusters(self) -> gpd.GeoDataFrame:
         """The probable clusters of two events or more, the largest first, as clusters.gpkg has them."""

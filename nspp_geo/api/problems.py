@@ -15,7 +15,7 @@ from nspp_geo.model.arrays import Floats
 from nspp_geo.model.clusters import find_sites
 from nspp_geo.model.distributions import LogUniform
 from nspp_geo.model.grid import Grid, Raster
-from nspp_geo.model.priors import Prior, is_papers
+from nspp_geo.model.priors import Prior
 from nspp_geo.model.problem import Problem, Window, window_diagonal
 from nspp_geo.samplers.clusters.scales import above_clusters
 from nspp_geo.samplers.region_count import choose_regions
@@ -30,8 +30,7 @@ def build_problem(study: Study, settings: Settings) -> tuple[Problem, Floats]:
     """The problem in metres, and what each covariate was divided by to standardise it."""
     if not len(study.events):
         raise InputError(Message("fit.no_events"))
-    prior = _prior(settings)
-    clusters = _has_clusters(settings, prior)
+    prior, clusters = _prior(settings), settings.has_clusters
     places = cache(lambda grid: _places_within(study.window, grid))  # rasters mostly share one grid
     covariates, scales = [], []
     for name, raster in study.covariates.items():
@@ -92,14 +91,6 @@ def _prior(settings: Settings) -> Prior:
         raise InputError(Message("fit.range_twice"))
     scale = LogUniform(*settings.range) if isinstance(settings.range, tuple) else settings.range
     return replace(prior, range=scale)
-
-
-def _has_clusters(settings: Settings, prior: Prior) -> bool:
-    return (
-        settings.engine == "lattice" and not is_papers(prior)
-        if settings.clusters is None
-        else settings.clusters
-    )
 
 
 def _with_clusters(problem: Problem, study: Study) -> Problem:

@@ -74,6 +74,14 @@ class Settings:
         if self.clusters and self.engine != "lattice":
             raise InputError(Message("engine.no_clusters", engine=self.engine))
 
+    @property
+    def has_clusters(self) -> bool:
+        """As asked, or else yes, but for the paper's prior and engines."""
+        if self.clusters is not None:
+            return self.clusters
+        papers = self.prior == "paper" or getattr(self.prior, "_from_paper", False)
+        return self.engine == "lattice" and not papers
+
     def record(self) -> dict[str, Any]:
         """The settings as JSON values. A scheduler's address is left out, since results get shared."""
         values = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "scheduler"}

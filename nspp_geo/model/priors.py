@@ -111,11 +111,6 @@ class Prior:
         return {np.size(each) for each in fixed if np.ndim(each)}
 
 
-def is_papers(prior: Prior) -> bool:
-    """Whether a prior comes from `Prior.paper`, with any overrides."""
-    return prior._from_paper
-
-
 def setting_values(setting: Setting, scores: Floats, region: int) -> Floats:
     """One region's values of a setting at some scores, which a fixed setting ignores."""
     if isinstance(setting, Distribution):

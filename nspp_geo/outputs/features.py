@@ -10,6 +10,7 @@ from nspp_geo.posterior.probable_clusters import lasting_sources, probable_clust
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message, written
 
+MOST_CIRCLES = 3_000  # in a map's layer; of more, the largest are drawn
 TOP_ZONES = 20  # in the report's table and in the plot
 
 

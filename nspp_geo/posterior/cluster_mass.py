@@ -16,6 +16,7 @@ from scipy import special
 
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.clusters import DURATIONS, KINDS, WIDTHS, Clusters, find_sites
+from nspp_geo.posterior.centroids import centroids, thinned_draws
 from nspp_geo.posterior.parallel import once_each
 from nspp_geo.posterior.result import Result
 
@@ -95,7 +96,7 @@ def cluster_mass(result: Result) -> ClusterMass:
     sites, repeats = events[firsts], np.bincount(site_of)
     wanted = np.clip(_KERNELS / len(sites), *_DRAWS)
     every = max(math.ceil(layers.number.size / wanted), 1)
-    seen = list(_seen_clusters(layers, every, firsts, sites))
+    seen = list(_seen_clusters(result, layers, every, site_of))
     inside, new_sites = _shares_inside(seen), np.count_nonzero(repeats == 1) / len(sites)
     at_sites = _RepeatMass(seen, sites, repeats)
     rng = np.random.default_rng([result.run.seed, 1])
@@ -111,16 +112,11 @@ def cluster_mass(result: Result) -> ClusterMass:
     )
 
 
-def _seen_clusters(layers: Clusters, every: int, firsts: Integers, sites: Floats) -> Iterator[_Seen]:
-    for chain, draw in np.ndindex(layers.number.shape):
-        if draw % every == 0:
-            layer = layers.at(chain, draw)
-            leaders = layer.leaders[firsts]
-            sizes = np.bincount(leaders)
-            several = np.flatnonzero(sizes > 1)
-            centroids = np.column_stack([np.bincount(leaders, axis)[several] for axis in sites.T])
-            alone = np.flatnonzero(sizes[leaders] == 1).astype(np.int32)
-            yield _Seen(layer, centroids / sizes[several, None], sizes[several], layer.kinds[several], alone)
+def _seen_clusters(result: Result, layers: Clusters, every: int, site_of: Integers) -> Iterator[_Seen]:
+    for at in thinned_draws(result, every):
+        layer, (places, leaders, sizes) = layers.at(*at), centroids(result, *at)
+        several, alone = sizes > 1, site_of[leaders[sizes == 1]].astype(np.int32)
+        yield _Seen(layer, places[several], sizes[several], layer.kinds[leaders[several]], alone)
 
 
 def _shares_inside(seen: list[_Seen]) -> Floats:
@@ -153,10 +149,10 @@ def _draw(rng: np.random.Generator, seen: _Seen, sites: Floats, factors: Floats)
 def _expect(seen: list[_Seen], sites: Floats, factors: Floats) -> Iterator[Floats]:
     """Rows for the mean, with the centre and the mass averaged out, and a lone site's kind too."""
     when_alone = np.zeros((len(sites), WIDTHS))
-    for layer, centroids, sizes, kinds, alone in seen:
+    for layer, places, sizes, kinds, alone in seen:
         alpha, q = layer.size_law
         widths = layer.widths[kinds // len(DURATIONS)] * np.sqrt(1 + 1 / sizes)
-        yield np.column_stack([centroids, widths, q * factors[kinds] * (sizes - alpha) / len(seen)])
+        yield np.column_stack([places, widths, q * factors[kinds] * (sizes - alpha) / len(seen)])
         when_alone[alone] += q * (1 - alpha) * (factors.reshape(KINDS) * layer.shares).sum(1) / len(seen)
     for width, masses in zip(seen[0].layer.widths, when_alone.T, strict=True):
         yield np.column_stack([sites, np.full(len(sites), width * math.sqrt(2)), masses])

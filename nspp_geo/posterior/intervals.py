@@ -10,13 +10,16 @@ INTERVAL = 0.025, 0.975
 
 def describe_draws(values: Floats) -> dict[str, Floats]:
     """STATISTICS along the last axis. `values` is overwritten: blocks of pixels are large."""
-    count = values.shape[-1]
     values.sort(axis=-1)  # NumPy's vectorised sort is several times quicker than its `quantile`
     lower, upper = (_quantile_of_sorted(values, share) for share in INTERVAL)
+    return dict(zip(STATISTICS, (*mean_and_sd(values), lower, upper), strict=True))
+
+
+def mean_and_sd(values: Floats) -> tuple[Floats, Floats]:
+    """Along the last axis. `values` is overwritten."""
     mean = values.mean(axis=-1)
     values -= mean[..., None]
-    sd = np.sqrt(np.einsum("...d,...d->...", values, values) / max(count - 1, 1))
-    return dict(zip(STATISTICS, (mean, sd, lower, upper), strict=True))
+    return mean, np.sqrt(np.einsum("...d,...d->...", values, values) / max(values.shape[-1] - 1, 1))
 
 
 def _quantile_of_sorted(values: Floats, share: float) -> Floats:

@@ -1,7 +1,7 @@
 """The intensity's posterior as rasters: each draw's average over each pixel, summarised strip by strip."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.grid import Grid
 from nspp_geo.posterior.clipping import Coverage
 from nspp_geo.posterior.cluster_mass import cluster_mass
-from nspp_geo.posterior.intervals import STATISTICS, describe_draws
+from nspp_geo.posterior.intervals import STATISTICS, describe_draws, mean_and_sd
 from nspp_geo.posterior.kernels import KernelsOnGrid
 from nspp_geo.posterior.output_grid import M2_PER_KM2, as_raster, attributes, output_grid
 from nspp_geo.posterior.parallel import POINTS_PER_BLOCK, VALUES_PER_BLOCK, map_blocks, slices
@@ -70,12 +70,25 @@ def surfaces(result: Result, pixel: float | None = None, exceed: float | str | N
         layers["rate_mean"] = layers["mean"] / np.where(pixels.exposures > 0, pixels.exposures, np.nan)
         return np.array([layers[name] for name in names])
 
-    maps = {}
+    maps = _rasters(result, grid, summarise, names)
+    if threshold is not None:
+        maps["exceedance"].attrs["threshold"] = threshold
+    return maps
+
+
+def background_surfaces(result: Result, pixel: float | None = None) -> xr.Dataset:
+    """BACKGROUND alone, which spares the clusters' kernels."""
+    grid = output_grid(result.study.window, pixel)
+    return _rasters(result, grid, lambda pixels: np.array(mean_and_sd(pixels.background)), BACKGROUND)
+
+
+def _rasters(
+    result: Result, grid: Grid, summarise: Callable[[Pixels], Floats], names: Sequence[str]
+) -> xr.Dataset:
+    study, maps = result.study, {}
     for name, values in zip(names, summarise_pixels(result, grid, summarise, len(names)), strict=True):
         title, units = map(Message, _LABELS[name])
         maps[name] = as_raster(values, grid, study.crs).assign_attrs(attributes(long_name=title, units=units))
-    if threshold is not None:
-        maps["exceedance"].attrs["threshold"] = threshold
     return xr.Dataset(maps, attrs={} if study.period is None else attributes(period=period_label(study)))
 
 
@@ -93,7 +106,7 @@ def _cluster_describer(result: Result, grid: Grid) -> Callable[[Pixels, float | 
         seen, seen_mean = drawn.over(indices), expected.over(indices)[:, 0]
         realised = realise(result, background, seen, seen_mean, grid.spacing**2, per_m2=1 / M2_PER_KM2)
         layers = _exceedance(realised.draws, threshold) | realised.describe()
-        return layers | {"background_mean": background.mean(axis=1), "background_sd": background.std(axis=1)}
+        return layers | dict(zip(BACKGROUND, mean_and_sd(background), strict=True))
 
     return describe
 

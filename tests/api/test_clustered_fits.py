@@ -7,8 +7,11 @@ import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
+import xarray as xr
+from scipy.spatial.distance import cdist
 
 import nspp_geo as nspp
+from nspp_geo.model.offspring import SizeLaw
 from nspp_geo.posterior.checks import run_checks
 from tests.samplers.fake_engine import same_draws
 
@@ -81,6 +84,19 @@ def test_clusters_predict_more_events_of_the_period_far_better(simulation, poste
     assert ours > theirs + 0.25
 
 
+def test_they_predict_as_well_as_one_who_knows_the_law_but_not_the_clusters(simulation, posterior):
+    events, more = simulation.study.events, simulation.replicate(1)
+    places = gpd.GeoSeries(shapely.points(more.events / 1000))
+    x, y = (xr.DataArray(axis) for axis in more.events.T)
+    truth = simulation.background(pixel=100).sel(x=x, y=y, method="nearest").to_numpy()
+    squares = cdist(more.events, events, "sqeuclidean") / 1e6
+    near = np.mean([np.exp(-squares / (4 * s**2)).sum(1) / (4 * np.pi * s**2) for s in (0.015, 0.05)], axis=0)
+    chances = SizeLaw(0.5, 0.8).chances()
+    unseen = chances[0] / (chances @ np.arange(1, len(chances) + 1))
+    lead = np.log(posterior.intensity_at(places)["mean"] / (unseen * truth + (1 - unseen) * near))
+    assert lead.mean() > -2 * lead.sem()
+
+
 def test_the_background_is_as_near_the_truth_as_it_claims(simulation, posterior):
     truth, found = simulation.background(pixel=200), posterior.background(pixel=200)
     assert float(((found["mean"] - truth) ** 2).mean()) < float(truth.var())
@@ -114,9 +130,11 @@ def test_copies_of_one_event_keep_their_mass_and_leave_the_background_alone(simu
     fitted = nspp.fit(replace(study, events=study.events[stacked], times=study.times[stacked]), **SHORT)
     (near,) = fitted.totals(shapely.Point(study.events[0] / 1000).buffer(0.05))["expected_mean"]
     assert near == pytest.approx(500, rel=0.05)
-    before, after = posterior.background(pixel=500), fitted.background(pixel=500)["mean"]
-    rescaled = after * before["mean"].mean() / after.mean()
-    assert float((abs(rescaled - before["mean"]) / before["sd"]).mean()) < 0.5
+    maps = [
+        each.background(pixel=500)["mean"] for each in (posterior, fitted, nspp.fit(study, seed=2, **SHORT))
+    ]
+    before, after, reseeded = (each / each.mean() for each in maps)
+    assert abs(after - before).mean() < 2 * abs(reseeded - before).mean()
 
 
 def test_a_fit_that_began_without_clusters_resumes_without_them(simulation, tmp_path):

@@ -41,6 +41,17 @@ def test_an_example_loads_whole_and_follows_its_truth(name, command, tmp_path):
     assert np.corrcoef(pixels, truth.intensity)[0, 1] > 0.99
 
 
+def test_clustered_events_have_dates_within_the_period_and_close_neighbours(command, tmp_path):
+    studies = []
+    for name, flags in (("plain", ""), ("clustered", "--clusters --from 2024-05-01 --to 2024-08-31")):
+        assert command(f"simulate stationary {flags} --out", str(tmp_path / name)).exit_code == 0
+        studies.append(nspp.load(tmp_path / name / "train.csv", tmp_path / name / "window.gpkg"))
+    days = studies[1].times.astype("datetime64[M]")
+    assert (str(days.min()), str(days.max())) == ("2024-05", "2024-08")
+    plain, clustered = (np.mean(pdist(each.events) < 30) for each in studies)
+    assert clustered > 2 * plain
+
+
 def test_the_printed_command_fits_the_files(command, fits, tmp_path):
     printed = command("simulate stationary --out", str(tmp_path / "a folder")).stdout
     assert command("", *shlex.split(printed.splitlines()[-1])[1:], "--jobs", "1").exit_code == 0

@@ -8,6 +8,7 @@ import shapely
 import xarray as xr
 
 from nspp_geo.model.problem import Window
+from nspp_geo.outputs.features import MOST_CIRCLES
 from nspp_geo.outputs.layers import RasterLayer, VectorLayer
 from nspp_geo.outputs.legends import Theme
 from nspp_geo.outputs.palette import circle_diameters
@@ -17,7 +18,6 @@ from nspp_geo.text.formatting import format_length
 _MOST_PIXELS = 400_000
 _SIDE = 2000  # the SVG units along a map's longer side
 _LEAST_RADIUS = 9  # in those units
-_MOST_CIRCLES = 3_000
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Sheet:
 
     def _circles(self, theme: Theme[VectorLayer]) -> list[list[int]]:
         """The x, y and radius of each of the largest."""
-        clusters, units = theme.content.head(_MOST_CIRCLES), self.units_per_metre
+        clusters, units = theme.content.head(MOST_CIRCLES), self.units_per_metre
         centres = (shapely.get_coordinates(clusters.geometry) - self.corner) * (units, -units)
         radii = _LEAST_RADIUS * circle_diameters(clusters["events"])
         return np.column_stack([centres, radii]).round().astype(int).tolist()

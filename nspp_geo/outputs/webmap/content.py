@@ -11,6 +11,7 @@ import shapely
 from nspp_geo.errors import InputError
 from nspp_geo.outputs import palette
 from nspp_geo.outputs.captions import average_intensity, cluster_caption, headline, page_title
+from nspp_geo.outputs.features import MOST_CIRCLES
 from nspp_geo.outputs.layers import Layer, VectorLayer
 from nspp_geo.outputs.legends import Theme, overlay_themes, ranked_zones, raster_themes
 from nspp_geo.outputs.pictures import block_means, block_size
@@ -24,7 +25,6 @@ from nspp_geo.text.formatting import format_chance, format_number, format_whole
 from nspp_geo.text.messages import Message, written
 
 MOST_DOTS = 10_000  # in a layer; of more, a random sample is drawn
-MOST_CIRCLES = 3_000  # in a layer; of more, the largest are drawn
 _PIXELS_PER_MM = 4.5
 MOST_PIXELS = 400_000  # with a value; finer rasters are averaged over blocks, to keep the page small
 

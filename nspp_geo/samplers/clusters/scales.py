@@ -13,8 +13,8 @@ _LEAST_CELLS = 100  # along the diagonal
 _FINER_FOR_COVARIATES = 1.6
 _WIDEST_CLUSTER = 0.7  # σ, in cells
 _SHORTEST_RANGE = 1.5  # in cells
-_ROUNDS = (2, 12)
-_PATIENCE = 2.7  # the number of clusters mixes more slowly than the fields
+_ROUNDS = (2, 8)
+_PATIENCE = 1.8  # the number of clusters mixes more slowly than the fields
 _LABELS_PER_CHAIN = 6_000_000  # events × draws
 _DRAWS = (100, 250)
 
@@ -35,7 +35,7 @@ def plan_effort(problem: Problem) -> Effort:
     sites, finer = len(problem.events), _FINER_FOR_COVARIATES if problem.covariates else 1
     if not cluster_finely(problem.events, problem.diagonal):
         return Effort(lattice_of(problem, finer * usual_cells(sites)), _ROUNDS[0], 1.0)
-    rounds = min(max(round(110 / sites ** (1 / 3)), _ROUNDS[0]), _ROUNDS[1])
+    rounds = min(max(round(30 / sites ** (1 / 6)), _ROUNDS[0]), _ROUNDS[1])
     return Effort(lattice_of(problem, finer * _cells(sites)), rounds, _PATIENCE)
 
 

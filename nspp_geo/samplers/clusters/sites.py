@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.cluster_density import member_sums
 
-BLOCK = 96  # the most sites in one
+BLOCK = 80  # the most sites in one
 _TILINGS = 6  # in space, and as many again in space and time
 _DAYS_PER_WIDEST = (4.0, 32.0)  # in a tiling, some number between these counts as the widest cluster's σ
 

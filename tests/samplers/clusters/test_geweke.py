@@ -6,7 +6,7 @@ from tests.geweke.clusters import CASES, FAULTS, UNDATED, geweke_scores, planted
 from tests.geweke.common import worst
 
 SWEEPS = 2400
-LIMIT = 4.5  # Student's t with 199 degrees of freedom passes this once in 87,000 statistics
+LIMIT = 4.5  # high for 200 batches, since the squared statistics are skewed
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -90,7 +90,9 @@ def posterior(dated):
 def model(dated, block):
     """In blocks of three a site has two neighbours; in one of seven, all the others."""
     sites = build_sites(PLACES, DAYS if dated else DAYS * np.nan, H, WIDEST)
-    return sites._replace(starts=np.r_[0 : len(PLACES) : block, len(PLACES)]), cluster_law(ALPHA, Q, WIDEST, SHARES)
+    return sites._replace(starts=np.r_[0 : len(PLACES) : block, len(PLACES)]), cluster_law(
+        ALPHA, Q, WIDEST, SHARES
+    )
 
 
 def canonical(labels):
