@@ -149,7 +149,7 @@ class Posterior:
         return coefficients(self.result)
 
     def diagnostics(self) -> Diagnostics:
-        """`converged`, with its evidence: `rhat_median`, `rhat_p95`, `ess_median` and `clusters_rhat`."""
+        """`converged` and `partition_converged`, with their evidence, which `Diagnostics` describes."""
         return diagnose(self.result.draws, self.study.window)
 
     def pseudo_log_likelihood(self) -> xr.Dataset:

@@ -58,6 +58,8 @@ def _closing_lines(summary: dict[str, Any], folder: Path) -> Iterator[str]:
     figures = summary["diagnostics"]
     if figures["converged"]:
         yield Message("closing.converged", median=figures["rhat_median"], p95=figures["rhat_p95"])
+        if not figures["partition_converged"]:
+            yield Message("closing.provisional_edges")
     else:
         yield Message("closing.not_converged")
     yield ""

@@ -115,8 +115,8 @@ def _write_layer(theme: Theme[Any], study: Study, path: Path) -> None:
     layer, content, style = theme.layer, theme.content, style_file(theme)
     path.with_name(destination.style_name(path.name)).write_text(style, encoding="utf-8")
     if isinstance(layer, RasterLayer):
-        band = Message(layer.band, **theme.values, title=theme.title, unit=theme.unit)
-        write_geotiff(content.assign_attrs(long_name=band, period=period_label(study)), path)
+        mark = {"provisional": "yes"} if theme.provisional else {}
+        write_geotiff(content.assign_attrs(long_name=theme.band, period=period_label(study), **mark), path)
         return
     if path.suffix == ".geojson":
         write_geojson(content, path)

@@ -44,7 +44,8 @@ def window(products: Products) -> gpd.GeoDataFrame:
 
 def regions(products: Products) -> gpd.GeoDataFrame:
     """The most typical partition."""
-    return _with_unit(products.partition, "intensity_unit", products.result.study)
+    table = products.partition.assign(provisional=products.partition_is_provisional)
+    return _with_unit(table, "intensity_unit", products.result.study)
 
 
 def zones(products: Products) -> gpd.GeoDataFrame:

@@ -56,6 +56,7 @@ class Layer:
         values: For its words, beside `period`, `average` and a raster's attributes.
         listed: Whether the pages and the QGIS project have it. Its file is written even if not.
         visible: Whether it is ticked at first. Of rasters, which hide each other, QGIS ticks the highest.
+        of_partition: Whether it is provisional until the chains agree on the partition.
     """
 
     key: str
@@ -66,6 +67,7 @@ class Layer:
     values: Callable[[Products], dict[str, Any]] = field(default=lambda products: {}, kw_only=True)
     listed: Callable[[Products], bool] = field(default=lambda products: True, kw_only=True)
     visible: bool = field(default=False, kw_only=True)
+    of_partition: bool = field(default=False, kw_only=True)
 
     def is_wanted(self, given: Given) -> bool:
         return self.needs is None or self.needs.is_met(given)
@@ -166,6 +168,7 @@ LAYERS: tuple[Layer, ...] = (
         look="outline",
         colour=palette.REGION_COLOUR,
         listed=_has_edges,
+        of_partition=True,
         overlay=True,
     ),
     VectorLayer(
@@ -184,6 +187,7 @@ LAYERS: tuple[Layer, ...] = (
         lambda products: boundary_probability(products.result, products.options.pixel),
         palette.probability_scale,
         listed=_has_edges,
+        of_partition=True,
     ),
     RasterLayer(
         "exceedance",

@@ -22,12 +22,14 @@ class Theme(Generic[Entry]):
         content: A raster, or a table of features.
         classes: None for a layer in one colour.
         values: For its words, which text/catalogue/layers.py describes.
+        provisional: Whether another seed may change it. Its name, title, fact and reading then say so.
     """
 
     layer: Entry
     content: Any
     classes: Scale | None
     values: dict[str, Any]
+    provisional: bool = False
 
     @property
     def scale(self) -> Scale:
@@ -37,11 +39,11 @@ class Theme(Generic[Entry]):
 
     @property
     def name(self) -> Message:
-        return self._words("name")
+        return self._marked("name")
 
     @property
     def title(self) -> Message:
-        return self._words("title")
+        return self._marked("title")
 
     @property
     def unit(self) -> Message | None:
@@ -49,16 +51,25 @@ class Theme(Generic[Entry]):
 
     @property
     def reading(self) -> Message:
-        return self._words("reading")
+        return self._marked("reading", "layer.provisional_reading")
 
     @property
     def fact(self) -> Message:
-        return self._words("fact")
+        return self._marked("fact")
 
     @property
     def heading(self) -> Message:
         """The title with the unit, for a list of layers."""
         return Message("layer.heading", title=self.title, unit=self.unit) if self.unit else self.title
+
+    @property
+    def band(self) -> Message:
+        """A raster's description in its file. Programs read it, so it carries no mark."""
+        assert isinstance(self.layer, RasterLayer)
+        return Message(self.layer.band, **self.values, title=self._words("title"), unit=self.unit)
+
+    def _marked(self, part: str, mark: str = "layer.provisional") -> Message:
+        return Message(mark, words=self._words(part)) if self.provisional else self._words(part)
 
     def _code(self, part: str) -> str:
         return f"layer.{self.layer.key}.{part}"
@@ -84,7 +95,8 @@ def themes(products: Products) -> dict[str, Theme[Any]]:
         content = contents[layer.key]
         own = content.attrs if isinstance(layer, RasterLayer) else {"count": len(content)}
         scale = scales[layer.scale] if isinstance(layer.scale, str) else scales.get(layer.key)
-        found[layer.key] = Theme(layer, content, scale, own | common | layer.values(products))
+        provisional = layer.of_partition and products.partition_is_provisional
+        found[layer.key] = Theme(layer, content, scale, own | common | layer.values(products), provisional)
     return found
 
 

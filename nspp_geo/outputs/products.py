@@ -42,6 +42,11 @@ class Products:
     checks: Checks
     summary: dict[str, Any]
 
+    @property
+    def partition_is_provisional(self) -> bool:
+        """Whether another seed may put the edges elsewhere."""
+        return not self.summary["diagnostics"]["partition_converged"]
+
 
 def gather(result: Result, options: ExportOptions | None = None) -> Products:
     """Compute all that the outputs show."""

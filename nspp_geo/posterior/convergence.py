@@ -1,4 +1,4 @@
-"""Whether the chains agree, judged by the intensity: unlike the parameters, it has no labels to swap.
+"""Whether the chains agree, judged by their maps: unlike the parameters, those have no labels to swap.
 
 R̂ and ESS are those of Vehtari and others (2021), for many quantities at once. The tests hold them to ArviZ's
 values. Its import and its loop over quantities would add a tenth to a fit.
@@ -12,13 +12,18 @@ from scipy import special
 
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.draws import Draws
-from nspp_geo.model.problem import Window
+from nspp_geo.model.grid import Grid
+from nspp_geo.model.problem import Window, window_diagonal
 from nspp_geo.model.random_points import spread_points
+from nspp_geo.posterior.clipping import Coverage
+from nspp_geo.posterior.edges import DEFAULT_DISTANCE, count_near, region_edges
 
 POINTS = 500
 RHAT_MEDIAN_LIMIT = 1.01
 RHAT_P95_LIMIT = 1.05
 CLUSTERS_RHAT_LIMIT = 1.1
+BOUNDARY_GAP_LIMIT = 0.15
+_PIXELS_PER_DISTANCE = 2
 _NOTABLE_CLUSTERS = 0.05  # of the events; where clusters hold fewer, their number matters little
 LEAST_DRAWS = 50  # in each chain; with fewer, R̂ can pass by luck
 _LEAST_MOVES = 0.25  # the share of draws in which a region must change
@@ -34,6 +39,9 @@ class Diagnostics:
         converged: R̂ has a median of at most 1.01 and a 95th percentile of at most 1.05, over two or more
             chains of 50 or more draws, none of which has stalled. `clusters_rhat` is at most 1.1.
         clusters_rhat: R̂ of the number of clusters. None unless they hold over 5% of the events.
+        boundary_gap: How far another seed's boundary map would be from this one, at the 99th percentile of
+            the window. It is 0 with one region, and otherwise NaN with one chain.
+        partition_converged: That gap is at most 0.15, over chains of 50 or more draws, or there is no edge.
     """
 
     rhat_median: float
@@ -41,6 +49,8 @@ class Diagnostics:
     ess_median: float
     converged: bool
     clusters_rhat: float | None = None
+    boundary_gap: float = math.nan
+    partition_converged: bool = False
 
 
 def diagnose(draws: Draws, window: Window) -> Diagnostics:
@@ -52,7 +62,29 @@ def diagnose(draws: Draws, window: Window) -> Diagnostics:
     of_clusters = _clusters_rhat(draws)
     agree &= of_clusters is None or of_clusters <= CLUSTERS_RHAT_LIMIT
     converged = enough and agree and not has_stalled(draws)
-    return Diagnostics(median, p95, float(np.median(ess)), converged, of_clusters)
+    gap = boundary_gap(draws, window)
+    edges_agree = draws.bounds.shape[2] == 1 or (enough and gap <= BOUNDARY_GAP_LIMIT)
+    return Diagnostics(median, p95, float(np.median(ess)), converged, of_clusters, gap, edges_agree)
+
+
+def boundary_gap(draws: Draws, window: Window) -> float:
+    """`Diagnostics.boundary_gap`, from each chain's own boundary map.
+
+    With C chains, a chain's departure from the mean map, times √(2 / (C − 1)), has the variance of the
+    difference between two fits.
+    """
+    (chains, count), distance = draws.shape, DEFAULT_DISTANCE * window_diagonal(window)
+    if draws.bounds.shape[2] == 1:
+        return 0.0
+    if chains == 1:
+        return math.nan
+    grid = Grid.covering(window.bounds, distance / _PIXELS_PER_DISTANCE)
+    segments, owners, _ = region_edges(draws.generators, window)
+    inside = Coverage(window, grid).shares() > 0
+    segments, reach = grid.to_cells(segments) - 0.5, float(_PIXELS_PER_DISTANCE)
+    own = owners // count == np.arange(chains)[:, None]
+    maps = np.array([count_near(segments[each], owners[each], reach, 0, grid.shape)[inside] for each in own])
+    return float(np.quantile(abs(maps - maps.mean(0)), 0.99)) / count * math.sqrt(2 / (chains - 1))
 
 
 def _clusters_rhat(draws: Draws) -> float | None:

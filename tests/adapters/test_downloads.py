@@ -184,6 +184,14 @@ def test_offline_the_demo_says_what_to_put_where_and_then_runs(served, network):
     assert len(demos.load_demo("mato-grosso").events) == 3
 
 
+def test_the_demo_takes_the_national_file_from_the_download_folder(served, network):
+    network.is_up = False
+    download_folder().mkdir(parents=True, exist_ok=True)
+    write_fires(download_folder() / demos.NATIONAL_2023)
+    BIOMES.to_file(download_folder() / "geobr_state_MT_2020.gpkg")
+    assert len(demos.load_demo("mato-grosso").events) == 3
+
+
 def test_a_login_page_is_not_kept_as_the_download(served):
     served.write_text("<html>Sign in</html>")
     with pytest.raises(InputError, match="something other than the archive"):

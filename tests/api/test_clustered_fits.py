@@ -86,14 +86,14 @@ def test_clusters_predict_more_events_of_the_period_far_better(simulation, poste
 
 def test_they_predict_as_well_as_one_who_knows_the_law_but_not_the_clusters(simulation, posterior):
     events, more = simulation.study.events, simulation.replicate(1)
-    places = gpd.GeoSeries(shapely.points(more.events / 1000))
-    x, y = (xr.DataArray(axis) for axis in more.events.T)
+    places = more.get_coordinates().to_numpy()  # in kilometres
+    x, y = (xr.DataArray(axis) for axis in 1000 * places.T)
     truth = simulation.background(pixel=100).sel(x=x, y=y, method="nearest").to_numpy()
-    squares = cdist(more.events, events, "sqeuclidean") / 1e6
+    squares = cdist(places, events / 1000, "sqeuclidean")
     near = np.mean([np.exp(-squares / (4 * s**2)).sum(1) / (4 * np.pi * s**2) for s in (0.015, 0.05)], axis=0)
     chances = SizeLaw(0.5, 0.8).chances()
     unseen = chances[0] / (chances @ np.arange(1, len(chances) + 1))
-    lead = np.log(posterior.intensity_at(places)["mean"] / (unseen * truth + (1 - unseen) * near))
+    lead = np.log(posterior.intensity_at(more)["mean"] / (unseen * truth + (1 - unseen) * near))
     assert lead.mean() > -2 * lead.sem()
 
 

@@ -49,7 +49,12 @@ def fits(monkeypatch):
             "notes": result.run.notes,
             "warnings": [],
             "coefficients": {},
-            "diagnostics": {"converged": True, "rhat_median": 1.0, "rhat_p95": 1.02},
+            "diagnostics": {
+                "converged": True,
+                "partition_converged": True,
+                "rhat_median": 1.0,
+                "rhat_p95": 1.02,
+            },
             "files": ["map.html", "summary.json"],
         }
         (folder / "map.html").touch()

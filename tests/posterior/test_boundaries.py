@@ -5,7 +5,8 @@ import pytest
 import shapely
 
 from nspp_geo.errors import InputError
-from nspp_geo.posterior.boundaries import boundary_concentration, boundary_probability, count_near
+from nspp_geo.posterior.boundaries import boundary_concentration, boundary_probability
+from nspp_geo.posterior.edges import count_near
 from nspp_geo.posterior.output_grid import from_raster
 from nspp_geo.posterior.partition import region_polygons
 from nspp_geo.posterior.surfaces import surfaces

@@ -1,9 +1,11 @@
 """The studies that `nspp-geo demo` fits."""
 
+import zipfile
+from functools import partial
 from pathlib import Path
 
 from nspp_geo.adapters.loading import load
-from nspp_geo.adapters.remote.downloads import fetch_zip
+from nspp_geo.adapters.remote.downloads import download_folder, fetch_zip
 from nspp_geo.adapters.remote.geobr import read_geobr
 from nspp_geo.errors import InputError
 from nspp_geo.study import Study
@@ -16,6 +18,7 @@ INPE_2023_URL = (
     "https://dataserver-coids.inpe.br/queimadas/queimadas/focos/csv/anual/EstadosBr_sat_ref/MT/"
     "focos_br_mt_ref_2023.zip"
 )
+NATIONAL_2023 = "focos_br_ref_2023.zip"  # INPE's file for all Brazil, which serves too
 _MATO_GROSSO = "geobr:MT"
 
 
@@ -57,13 +60,18 @@ def _mato_grosso() -> Study:
     """The paper's case: the dry season of 2023, with each detection as an event."""
     faults = []
     # Both are tried, so that a user with no connection learns of both files at once.
-    for fetch, source in ((fetch_zip, INPE_2023_URL), (read_geobr, _MATO_GROSSO)):
+    for fetch in (_fires_of_2023, partial(read_geobr, _MATO_GROSSO)):
         try:
-            fetch(source)
+            fetch()
         except InputError as error:
             faults.append(error)
     if len(faults) > 1:
         raise InputError(Message("download.both_failed", one=faults[0], other=faults[1]))
     if faults:
         raise faults[0]
-    return load(fetch_zip(INPE_2023_URL), _MATO_GROSSO, start="2023-05-01", end="2023-08-31", merge=False)
+    return load(_fires_of_2023(), _MATO_GROSSO, start="2023-05-01", end="2023-08-31", merge=False)
+
+
+def _fires_of_2023() -> Path:
+    national = download_folder() / NATIONAL_2023
+    return national if zipfile.is_zipfile(national) else fetch_zip(INPE_2023_URL)

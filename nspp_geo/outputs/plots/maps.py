@@ -42,7 +42,10 @@ def events_map(products: Products) -> Figure:
     """The events, with the regions of the most typical draw."""
     study = products.result.study
     subtitle = Message("plot.partition_subtitle", headline=headline(study))
-    figure, axes = _map_axes(study, Message("plot.partition"), subtitle)
+    title = Message("plot.partition")
+    if products.partition_is_provisional:
+        title = Message("layer.provisional", words=title)
+    figure, axes = _map_axes(study, title, subtitle)
     size = np.clip(8000 / len(study.events), 0.3, 12)
     x, y = study.events.T
     axes.scatter(x, y, s=size, color=palette.EVENT_COLOUR, linewidths=0, rasterized=True)

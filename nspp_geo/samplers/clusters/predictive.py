@@ -18,8 +18,8 @@ from nspp_geo.model.cluster_density import Sums
 from nspp_geo.model.clusters import DURATIONS, LASTING
 from nspp_geo.model.compiled import borrowing, inlined
 from nspp_geo.samplers.clusters.weights import Law
+from nspp_geo.samplers.lattice.link_float32 import Single
 
-Single = np.float32
 _UNIT = 2.0**14  # the rough weight of standing alone
 _HEAVIEST = Single(2.0**30)
 

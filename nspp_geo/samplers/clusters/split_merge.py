@@ -98,8 +98,8 @@ def _list_members(
     rng: np.random.Generator,
     following: Integers,
     labels: Integers,
-    first: int,
-    second: int,
+    first: np.int64,
+    second: np.int64,
     members: Integers,
     with_second: Booleans,
 ) -> int:
