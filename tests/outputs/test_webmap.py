@@ -98,7 +98,8 @@ def test_detailed_outlines_are_simplified_to_the_limit(result, monkeypatch):
 def test_a_shared_map_says_when_the_chains_disagree(products):
     summary = products.summary | {"warnings": ["Two satellites."]}
     for converged, heading in ((False, "Provisional"), (True, "1 warning")):
-        judged = replace(products, summary=summary | {"diagnostics": {"converged": converged}})
+        diagnostics = summary["diagnostics"] | {"converged": converged}
+        judged = replace(products, summary=summary | {"diagnostics": diagnostics})
         warnings = content_of(page_of(judged))["warnings"]
         assert warnings["heading"].startswith(heading)
         assert warnings["items"] == ["Two satellites."]
