@@ -11,8 +11,8 @@ They may use `period`, `average`, a raster's attributes, the features' `count`, 
 TEMPLATES: dict[str, str | tuple[str, str]] = {
     "layer.heading": "{title} ({unit})",
     "layer.provisional": "{words}, provisional",
-    "layer.provisional_reading": "{words} The chains disagree on the edges, so another run may put them "
-    "elsewhere.",
+    "layer.provisional_reading": "{words} The chains have not agreed on the edges, so another run may put "
+    "them elsewhere.",
     # Programs read a band's description, so its wording stays as released.
     "band.description": "{title}: {unit}",
     "band.forecast": "{title}: events per km² in the next period like {like}",
