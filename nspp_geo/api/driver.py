@@ -51,7 +51,7 @@ def run_fit(
 ) -> Delivered:
     """Prepare, sample and deliver. `cores` is a batch's share for this fit, in place of `settings.jobs`."""
     warm_up = partial(prepare_worker, settings.engine, settings.has_clusters)
-    with start_workers(settings.chains, cores or settings.jobs, settings.scheduler, warm_up) as workers:
+    with start_workers(settings.first_chains, cores or settings.jobs, settings.scheduler, warm_up) as workers:
         from nspp_geo.api.sampling import sample
 
         result = sample(target.prepare(display), settings, workers, display, target.checkpoint, target.resume)

@@ -28,7 +28,7 @@ def fit(
     coefficients: CoefficientsName = "shared",
     engine: EngineName = "lattice",
     field_update: FieldUpdate | None = None,
-    chains: int = 4,
+    chains: int | None = None,
     draws: int | None = None,
     seed: int = 1,
     jobs: int | None = None,
@@ -51,7 +51,7 @@ def fit(
         coefficients: Whether the covariates have one effect, or one in each region.
         engine: "lattice" is the fast one. "dense" and "pcgp" are the paper's.
         field_update: How dense and pcgp update a field: "augmented", the default, or "pcn".
-        chains: The number of independent chains.
+        chains: The number of independent chains. By default 4, and more where they keep different edges.
         draws: Each chain's sweeps after warm-up, of which at most 250 are kept. By default the chains
             run until they agree, or to the engine's cap.
         seed: Of all random numbers.

@@ -18,7 +18,7 @@ from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.priors import Prior
 from nspp_geo.model.problem import Problem, Window, window_diagonal
 from nspp_geo.samplers.clusters.scales import above_clusters
-from nspp_geo.samplers.region_count import choose_regions
+from nspp_geo.samplers.search.region_count import choose_regions
 from nspp_geo.study import Study, days_in_period
 from nspp_geo.text.messages import Message
 
@@ -48,23 +48,28 @@ def build_problem(study: Study, settings: Settings) -> tuple[Problem, Floats]:
         events=study.events,
         window=study.window,
         average=len(study.events) / extent,
-        regions=_regions(study, settings.regions, prior, clusters),
+        regions=1,
         prior=prior,
         link=settings.link,
         covariates=tuple(covariates),
         coefficients=settings.coefficients,
         exposure=study.exposure,
     )
+    regions = _regions(problem, settings.regions)
+    pooled = regions > 2 and settings.engine == "lattice" and prior.bound is None
+    problem = replace(problem, regions=regions, pooled=pooled)
     return _with_clusters(problem, study) if clusters else problem, np.array(scales)
 
 
 def identify(problem: Problem, settings: Settings, lattice: Grid | None = None) -> dict[str, str]:
     """All that decides a fit's numbers, by name, so that a checkpoint can say what has changed."""
-    chosen = ("link", "coefficients", "engine", "field_update", "chains", "draws", "seed")
+    chosen = ("link", "coefficients", "engine", "field_update", "draws", "seed")
     # Without clusters these are left out, as they are from a version 1 checkpoint.
     layer = {"clusters": "yes", "dates": _digest(problem.days, problem.period)} if problem.clusters else {}
     if problem.clusters and lattice is not None:  # a state fits only the lattice that it was made on
         layer["lattice"] = "{} by {}".format(*lattice.shape)
+    if problem.pooled:
+        layer["pooling"] = "yes"
     return {
         **layer,
         "events": _digest(problem.events),
@@ -72,6 +77,7 @@ def identify(problem: Problem, settings: Settings, lattice: Grid | None = None) 
         "covariates": _digest(*_parts(*problem.covariates)),
         "exposure": _digest(*_parts(problem.exposure)) if problem.exposure else "",
         "regions": str(problem.regions),
+        "chains": str(settings.first_chains),
         "prior or range": repr(problem.prior),
         **{name.replace("_", " "): str(getattr(settings, name)) for name in chosen},
     }
@@ -99,11 +105,11 @@ def _with_clusters(problem: Problem, study: Study) -> Problem:
     return replace(problem, prior=prior, clusters=True, days=days, period=period)
 
 
-def _regions(study: Study, asked: int | None, prior: Prior, clusters: bool) -> int:
-    supported = max(1, len(study.events) // LEAST_EVENTS_PER_REGION)
-    stated = prior.regions_named() | ({asked} if asked else set())
+def _regions(problem: Problem, asked: int | None) -> int:
+    supported = max(1, len(problem.events) // LEAST_EVENTS_PER_REGION)
+    stated = problem.prior.regions_named() | ({asked} if asked else set())
     if not stated:
-        return min(choose_regions(study.events, study.window, study.exposure, clusters), supported)
+        return choose_regions(problem) if supported > 1 else 1
     if len(stated) > 1:
         raise InputError(Message("fit.regions_conflict", counts=sorted(stated)))
     (regions,) = stated
@@ -111,7 +117,7 @@ def _regions(study: Study, asked: int | None, prior: Prior, clusters: bool) -> i
         raise InputError(
             Message(
                 "fit.too_many_regions",
-                count=len(study.events),
+                count=len(problem.events),
                 regions=regions,
                 least=LEAST_EVENTS_PER_REGION,
                 most=supported,

@@ -11,8 +11,8 @@ from pathlib import Path
 from nspp_geo.api.problems import LEAST_EVENTS_PER_REGION, build_problem, identify
 from nspp_geo.api.progress import Display
 from nspp_geo.api.settings import Settings
+from nspp_geo.api.stopping import StoppingRule
 from nspp_geo.model.problem import Problem
-from nspp_geo.posterior.convergence import diagnose
 from nspp_geo.posterior.result import Result, Run
 from nspp_geo.samplers.engine import Engine
 from nspp_geo.samplers.registry import engine_class
@@ -23,7 +23,13 @@ from nspp_geo.samplers.running.workers import Workers
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
 
-_ENDINGS = {"converged": "run.converged", "cap": "run.capped", "draws": "run.fixed", "time": "run.timed_out"}
+_ENDINGS = {
+    "converged": "run.converged",
+    "averaged": "run.averaged",
+    "cap": "run.capped",
+    "draws": "run.fixed",
+    "time": "run.timed_out",
+}
 
 
 def sample(
@@ -37,10 +43,11 @@ def sample(
     """Fit a study. Without `resume`, a checkpoint already in that folder is replaced."""
     began = time.monotonic()
     display.show(Message("progress.preparing"))
-    if checkpoint and resume and has_checkpoint(checkpoint):
-        settings = _as_begun(settings, saved_inputs(checkpoint))
+    saved = saved_inputs(checkpoint) if checkpoint and resume and has_checkpoint(checkpoint) else {}
+    settings = _as_begun(settings, saved)
     with one_blas_thread():
-        problem, covariate_scales = build_problem(study, settings)
+        chosen, covariate_scales = build_problem(study, settings)
+        problem = _regions_as_begun(chosen, settings, saved)
         extras = {"field_update": settings.field_update} if settings.field_update else {}
         engine = engine_class(settings.engine, problem.clusters)(problem, sweeps=settings.draws, **extras)
     if checkpoint and not resume:
@@ -51,10 +58,11 @@ def sample(
         outcome = Runner(
             engine=engine,
             link=problem.link,
-            chains=settings.chains,
+            chains=settings.first_chains,
+            most_chains=settings.most_chains,
             seed=settings.seed,
             workers=workers,
-            converged=None if settings.draws else lambda draws: diagnose(draws, study.window).converged,
+            tests=None if settings.draws else StoppingRule(study.window),
             max_seconds=60 * (settings.max_minutes or math.inf) - setup_seconds,
             checkpoint=store,
             report=display.follow,
@@ -70,7 +78,7 @@ def sample(
         seconds=setup_seconds + outcome.seconds,
         options=settings.record(),
         versions=_versions(),
-        notes=_notes(problem, settings, engine, outcome),
+        notes=(_regions_note(problem, settings, chosen.regions), *_notes(settings, engine, outcome)),
     )
     return Result(study=study, draws=outcome.draws, run=run, covariate_scales=covariate_scales)
 
@@ -84,22 +92,33 @@ def _as_begun(settings: Settings, saved: dict[str, str]) -> Settings:
     )
 
 
-def _notes(problem: Problem, settings: Settings, engine: Engine, outcome: Outcome) -> tuple[Message, ...]:
-    if settings.regions or problem.prior.regions_named():
-        regions = Message("run.regions_asked", count=problem.regions)
-    elif problem.regions == 1 and len(problem.events) >= 2 * LEAST_EVENTS_PER_REGION:
-        regions = Message("run.no_break")
-    else:
-        regions = Message(
-            "run.regions_chosen",
-            count=problem.regions,
-            events=Message("count.events", count=len(problem.events)),
-        )
+def _regions_as_begun(problem: Problem, settings: Settings, saved: dict[str, str]) -> Problem:
+    """Likewise it keeps the regions that an earlier rule chose, and pools them only if it began so."""
+    if not saved:
+        return problem
+    regions = problem.regions if _regions_stated(problem, settings) else int(saved["regions"])
+    return replace(problem, regions=regions, pooled="pooling" in saved)
+
+
+def _regions_stated(problem: Problem, settings: Settings) -> bool:
+    return bool(settings.regions or problem.prior.regions_named())
+
+
+def _regions_note(problem: Problem, settings: Settings, chosen: int) -> Message:
+    if _regions_stated(problem, settings):
+        return Message("run.regions_asked", count=problem.regions)
+    if problem.regions != chosen:
+        return Message("run.regions_as_begun", count=problem.regions)
+    if problem.regions > 1:
+        return Message("run.breaks", count=problem.regions)
+    return Message("run.no_break" if len(problem.events) >= 2 * LEAST_EVENTS_PER_REGION else "run.few_events")
+
+
+def _notes(settings: Settings, engine: Engine, outcome: Outcome) -> tuple[Message, ...]:
     (across, up), (chains, kept) = engine.grid.shape, outcome.draws.shape
     grid = "run.lattice" if settings.engine == "lattice" else "run.storage_grid"
     ending = Message(_ENDINGS[outcome.stopped])
     return (
-        regions,
         Message(grid, across=across, up=up, side=engine.grid.spacing),
         Message(
             "run.chains",

@@ -19,6 +19,7 @@ CoefficientsName: TypeAlias = Literal["shared", "regional"]
 
 MOST_REGIONS = 200
 MOST_CHAINS = 64
+FIRST_CHAINS, MOST_DEFAULT_CHAINS = 4, 32
 FEWEST_SWEEPS = 4  # split R̂ needs two draws in each half
 MOST_SWEEPS = 10_000_000
 
@@ -35,7 +36,7 @@ class Settings:
     coefficients: CoefficientsName = "shared"
     engine: EngineName = "lattice"
     field_update: FieldUpdate | None = None
-    chains: int = 4
+    chains: int | None = None
     draws: int | None = None
     seed: int = 1
     jobs: int | None = None
@@ -82,9 +83,20 @@ class Settings:
         papers = self.prior == "paper" or getattr(self.prior, "_from_paper", False)
         return self.engine == "lattice" and not papers
 
+    @property
+    def first_chains(self) -> int:
+        """The chains with which a fit begins."""
+        return self.chains or FIRST_CHAINS
+
+    @property
+    def most_chains(self) -> int:
+        """More only by default. Under a limit on time, later chains might never catch up."""
+        return self.first_chains if self.chains or self.max_minutes else MOST_DEFAULT_CHAINS
+
     def record(self) -> dict[str, Any]:
         """The settings as JSON values. A scheduler's address is left out, since results get shared."""
         values = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "scheduler"}
+        values["chains"] = self.first_chains
         if not isinstance(self.prior, str | None):
             values["prior"] = "custom"
         return {name: list(value) if isinstance(value, tuple) else value for name, value in values.items()}

@@ -40,7 +40,7 @@ def demo(
         ),
     ] = "bei",
     regions: options.Regions = None,
-    chains: options.Chains = 4,
+    chains: options.Chains = None,
     draws: options.Draws = None,
     seed: options.Seed = 1,
     jobs: options.Jobs = None,

@@ -122,7 +122,7 @@ class ModelFlags:
     coefficients: options.Coefficients = "shared"
     engine: options.Engine = "lattice"
     field_update: options.Update = None
-    chains: options.Chains = 4
+    chains: options.Chains = None
     draws: options.Draws = None
     seed: options.Seed = 1
     jobs: options.Jobs = None

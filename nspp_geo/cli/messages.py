@@ -60,6 +60,8 @@ def _closing_lines(summary: dict[str, Any], folder: Path) -> Iterator[str]:
         yield Message("closing.converged", median=figures["rhat_median"], p95=figures["rhat_p95"])
         if not figures["partition_converged"]:
             yield Message("closing.provisional_edges")
+    elif summary["sampler"]["stopped"] == "averaged":
+        yield Message("closing.averaged")
     else:
         yield Message("closing.not_converged")
     yield ""

@@ -98,7 +98,10 @@ Update = Annotated[
     FieldUpdate | None,
     _option("Sampler", "--field-update", None, "For dense and pcgp. By default augmented."),
 ]
-Chains = Annotated[int, _option("Sampler", "--chains", "N", "The number of independent chains.")]
+Chains = Annotated[
+    int | None,
+    _option("Sampler", "--chains", "N", "Independent chains. By default 4, and more if their edges differ."),
+]
 Draws = Annotated[
     int | None,
     _option("Sampler", "--draws", "N", "Sweeps after warm-up. By default, until the chains agree."),

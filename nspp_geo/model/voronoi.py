@@ -86,6 +86,23 @@ def column_span(generators: Floats, region: int, column: int, rows: int, slack: 
     return math.ceil(lowest), math.floor(highest) + 1
 
 
+@borrowing
+def column_range(generators: Floats, region: int, columns: int, rows: int) -> tuple[int, int]:
+    """The columns [west, east) of unit cells that may touch a region. They run on from its generator's."""
+    west = east = min(max(int(generators[region, 0]), 0), columns - 1)
+    while west > 0 and _may_touch(generators, region, west - 1, rows):
+        west -= 1
+    while east < columns - 1 and _may_touch(generators, region, east + 1, rows):
+        east += 1
+    return west, east + 1
+
+
+@borrowing
+def _may_touch(generators: Floats, region: int, column: int, rows: int) -> bool:
+    start, stop = column_span(generators, region, column, rows, 1.0)
+    return start < stop
+
+
 def voronoi_cells(generators: Floats, bounds: tuple[float, float, float, float]) -> list[shapely.Polygon]:
     """Each generator's cell within a box, in the generators' order, by clipping with half-planes."""
     west, south, east, north = bounds

@@ -73,6 +73,8 @@ def convergence_warning(diagnostics: Diagnostics, result: Result) -> Message:
         return Message("convergence.too_short", draws=draws, least=LEAST_DRAWS)
     if has_stalled(result.draws):
         return Message("convergence.stalled")
+    if result.run.stopped == "averaged":
+        return Message("convergence.averaged", chains=chains, gap=diagnostics.background_gap)
     longer = Message("convergence.more_time" if result.run.stopped == "time" else "convergence.more_draws")
     if diagnostics.rhat_median <= RHAT_MEDIAN_LIMIT and diagnostics.rhat_p95 <= RHAT_P95_LIMIT:
         remedy = Message("convergence.run_longer", longer=longer)

@@ -42,6 +42,8 @@ class Diagnostics:
         boundary_gap: How far another seed's boundary map would be from this one, at the 99th percentile of
             the window. It is 0 with one region, and otherwise NaN with one chain.
         partition_converged: That gap is at most 0.15, over chains of 50 or more draws, or there is no edge.
+        background_gap: How far another seed's mean background would be from this one, in posterior standard
+            deviations, at the 95th percentile of the window. It is NaN with one chain.
     """
 
     rhat_median: float
@@ -51,11 +53,13 @@ class Diagnostics:
     clusters_rhat: float | None = None
     boundary_gap: float = math.nan
     partition_converged: bool = False
+    background_gap: float = math.nan
 
 
 def diagnose(draws: Draws, window: Window) -> Diagnostics:
     """The diagnostics of some draws."""
-    rhat, ess = rhat_and_ess(log_intensity(draws, spread_points(window, POINTS)))
+    logs = log_intensity(draws, spread_points(window, POINTS))
+    rhat, ess = rhat_and_ess(logs)
     median, p95 = float(np.median(rhat)), float(np.quantile(rhat, 0.95))
     enough = draws.shape[0] > 1 and draws.shape[1] >= LEAST_DRAWS
     agree = median <= RHAT_MEDIAN_LIMIT and p95 <= RHAT_P95_LIMIT
@@ -64,27 +68,41 @@ def diagnose(draws: Draws, window: Window) -> Diagnostics:
     converged = enough and agree and not has_stalled(draws)
     gap = boundary_gap(draws, window)
     edges_agree = draws.bounds.shape[2] == 1 or (enough and gap <= BOUNDARY_GAP_LIMIT)
-    return Diagnostics(median, p95, float(np.median(ess)), converged, of_clusters, gap, edges_agree)
+    shift = background_gap(np.exp(logs))
+    return Diagnostics(median, p95, float(np.median(ess)), converged, of_clusters, gap, edges_agree, shift)
+
+
+def background_gap(values: Floats) -> float:
+    """`Diagnostics.background_gap`, from values with shape (chain, draw, place).
+
+    Like nested R̂ (Margossian and others, 2024), it judges the average over chains rather than each chain.
+    """
+    sds = np.maximum(values.std(axis=(0, 1)), np.finfo(float).tiny)
+    return _seed_gap(values.mean(1) / sds, 0.95)
+
+
+def _seed_gap(maps: Floats, quantile: float) -> float:
+    """A quantile of the difference between two fits' maps, from one fit's map for each chain.
+
+    With C chains, a chain's departure from the mean, times √(2 / (C − 1)), has that difference's variance.
+    """
+    if len(maps) == 1:
+        return math.nan
+    return float(np.quantile(abs(maps - maps.mean(0)), quantile)) * math.sqrt(2 / (len(maps) - 1))
 
 
 def boundary_gap(draws: Draws, window: Window) -> float:
-    """`Diagnostics.boundary_gap`, from each chain's own boundary map.
-
-    With C chains, a chain's departure from the mean map, times √(2 / (C − 1)), has the variance of the
-    difference between two fits.
-    """
+    """`Diagnostics.boundary_gap`, from each chain's own boundary map."""
     (chains, count), distance = draws.shape, DEFAULT_DISTANCE * window_diagonal(window)
     if draws.bounds.shape[2] == 1:
         return 0.0
-    if chains == 1:
-        return math.nan
     grid = Grid.covering(window.bounds, distance / _PIXELS_PER_DISTANCE)
     segments, owners, _ = region_edges(draws.generators, window)
     inside = Coverage(window, grid).shares() > 0
     segments, reach = grid.to_cells(segments) - 0.5, float(_PIXELS_PER_DISTANCE)
     own = owners // count == np.arange(chains)[:, None]
     maps = np.array([count_near(segments[each], owners[each], reach, 0, grid.shape)[inside] for each in own])
-    return float(np.quantile(abs(maps - maps.mean(0)), 0.99)) / count * math.sqrt(2 / (chains - 1))
+    return _seed_gap(maps / count, 0.99)
 
 
 def _clusters_rhat(draws: Draws) -> float | None:

@@ -17,7 +17,7 @@ class Run:
     Attributes:
         options: The caller's options as JSON values, for the record.
         warmup, sweeps: Each chain's sweeps in warm-up, and after it.
-        stopped: "converged", "cap", "draws" or "time".
+        stopped: "converged", "averaged", "cap", "draws" or "time".
         notes: What the fit chose, in plain sentences.
     """
 

@@ -15,7 +15,6 @@ from nspp_geo.samplers.clusters.weights import Intensity
 from nspp_geo.samplers.lattice.engine import LatticeEngine
 from nspp_geo.samplers.lattice.model import Unknowns
 from nspp_geo.samplers.lattice.partition_move import move_generators
-from nspp_geo.samplers.start import Squares, anneal_partition, tally_squares
 
 _SIDE = 6
 _GRID = Grid((0.0, 0.0), 1.0, (_SIDE, _SIDE))
@@ -47,5 +46,3 @@ def _move_partition(engine: LatticeEngine, rng: np.random.Generator) -> None:
     move_generators(
         rng, engine.model, engine.events, Unknowns(*(state[name] for name in Unknowns._fields)), 1
     )
-    tally = tally_squares(Squares(_GRID, np.ones(_GRID.shape), np.ones(_GRID.shape)), _WINDOW)
-    anneal_partition(tally, _WINDOW, 2, engine.problem.prior, rng, restarts=1)

@@ -25,6 +25,7 @@ from nspp_geo.samplers.lattice import engine as lattice
 from nspp_geo.samplers.lattice import hmc, partition_move
 from nspp_geo.samplers.lattice.events import sort_events
 from nspp_geo.samplers.lattice.model import region_nodes
+from nspp_geo.samplers.lattice.pooling import FIELD_SPREAD, LEVEL_SPREADS, draw_pool
 from tests.geweke.common import (
     LONG_BATCHES,
     SHORT_BATCHES,
@@ -40,6 +41,7 @@ from tests.geweke.common import (
 GRID = Grid.covering(WINDOW.bounds, 1.0)
 _RUNAWAY = 7.0  # standard deviations: a chance of 1e-12 under the prior, and ever more events beyond
 STEEP = "steep fields, many events"  # where a quadrature errs most, so the faults are planted here
+POOLED = "adaptive, pooled"
 SPLIT = "steep fields, split cells"
 SHORT = "adaptive, many events, trajectories cut short"
 _SPLITS = {STEEP: np.ones(GRID.shape, np.int64), SPLIT: np.arange(12).reshape(GRID.shape) % 4 + 1}
@@ -60,6 +62,8 @@ def _problems() -> dict[str, Problem]:
     return {
         "adaptive": adaptive,
         "adaptive, shared covariates": replace(adaptive, covariates=layers),
+        POOLED: replace(adaptive, pooled=True),
+        "adaptive, pooled, shared covariates": replace(adaptive, regions=4, pooled=True, covariates=layers),
         "paper": paper,
         "paper, shared covariates": replace(paper, covariates=layers),
         "adaptive, logistic, regional covariates, exposure": replace(
@@ -84,6 +88,13 @@ def switched_off(fault: str) -> AbstractContextManager[Any]:
     return mock.patch.object(*FAULTS[fault], lambda *_: 0.0)
 
 
+def unshrunk_centres() -> AbstractContextManager[Any]:
+    """Put the pool's centres at the regions' means, as if they had no prior and no doubt."""
+    return mock.patch.object(
+        lattice, "draw_pool", lambda rng, scores: (scores.mean(0), draw_pool(rng, scores)[1])
+    )
+
+
 def geweke_scores(name: str, sweeps: int, seed: int, batches: int = SHORT_BATCHES) -> dict[str, float]:
     """The z-score of each statistic under one of the models."""
     problem = PROBLEMS[name]
@@ -93,11 +104,11 @@ def geweke_scores(name: str, sweeps: int, seed: int, batches: int = SHORT_BATCHE
         state = prior_state(engine, rng)
         if name == SHORT:
             state["step_scales"][:] = 0.2
-        for _ in range(sweeps // batches):
+        for index in range(sweeps // batches):
             engine.events = sort_events(simulate_events(problem, state, rng), GRID)
             if name in _SPLITS:
                 engine.events = engine.events._replace(splits=_SPLITS[name])
-            engine.sweep(state, rng, engine.schedule.warmup)
+            engine.sweep(state, rng, engine.schedule.warmup + index)
             chain.append(field_statistics(problem, engine.model.prior.free, state, expected))
             if has_run_away(problem, state):
                 return {"a bound ran away": np.inf}
@@ -111,9 +122,16 @@ def prior_state(engine: lattice.LatticeEngine, rng: np.random.Generator) -> Stat
         state[name] = rng.standard_normal(state[name].shape)
     if problem.coefficients == "shared":
         state["coefficients"][:] = state["coefficients"][0]
+    levels = rng.standard_normal(problem.regions)
+    if problem.pooled:
+        spreads = np.append(np.full(4, FIELD_SPREAD / problem.regions), rng.choice(LEVEL_SPREADS))
+        centres = np.sqrt(1 - spreads**2) * rng.standard_normal(5)
+        state["scores"], levels = (
+            centres[:4] + spreads[:4] * state["scores"],
+            centres[4] + spreads[4] * levels,
+        )
     for region, own in enumerate(zip(state["scores"], state["modes"], state["coefficients"], strict=True)):
         state["nodes"][region] = region_nodes(engine.model, region, *own)
-    levels = rng.standard_normal(problem.regions)
     if problem.prior.bound is None:
         state["log_bounds"] = LEVEL_LOG_SD * levels + _typical_log_bounds(problem, state)
     else:
@@ -182,10 +200,15 @@ def field_statistics(
     # The partition is independent of the rest, so the region that holds a given place is like any other.
     holders = _labels(state, GRID.to_cells(_PROBES))
     normals |= {f"{name} at fixed places": normals[name][holders] for name in ("bound", "constant mode")}
+    variances = {}  # between regions
+    if problem.pooled:
+        variances = dict.fromkeys(FIELD_PARAMETERS, (FIELD_SPREAD / problem.regions) ** 2)
+        variances["bound"] = np.mean(LEVEL_SPREADS**2)
     placing = generator_statistics(GRID.from_cells(state["generators"]))
     return {
         **{name: values.mean() for name, values in normals.items()},
         **{f"{name}, squared": (values**2).mean() - 1 for name, values in normals.items()},
+        **{f"{name}, variance": normals[name].var(ddof=1) - value for name, value in variances.items()},
         **{name: float(value) - expected[name] for name, value in placing.items()},
     }
 
@@ -197,6 +220,9 @@ def main(sweeps: int) -> None:
     for fault in FAULTS:
         with switched_off(fault):
             print(table_row(STEEP, fault, sweeps // 10, geweke_scores(STEEP, sweeps // 10, 2)), flush=True)
+    with unshrunk_centres():
+        scores = geweke_scores(POOLED, sweeps // 10, 2)
+        print(table_row(POOLED, "the centres' prior", sweeps // 10, scores), flush=True)
 
 
 if __name__ == "__main__":

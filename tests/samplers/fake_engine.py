@@ -1,8 +1,9 @@
 """A tiny engine, and a way to run it, for testing all that surrounds an engine."""
 
+import math
 import time
 from contextlib import closing, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -85,9 +86,24 @@ def same_draws(first, second):
     return all(np.array_equal(getattr(first, name), getattr(second, name)) for name in ARRAYS)
 
 
-def agree_after(sweeps):
-    """A test of convergence that holds from this many sweeps on."""
-    return lambda draws: draws.bounds.max() >= sweeps
+@dataclass
+class AgreeAfter:
+    """Tests that hold from this many sweeps on. Modes show from `modes` on, and take `chains` to average."""
+
+    sweeps: float
+    modes: float = math.inf
+    chains: float = math.inf
+    seen: list = field(default_factory=list)
+
+    def converged(self, draws, progress):
+        self.seen.append(draws)
+        return draws.bounds.max() >= self.sweeps
+
+    def modes_remain(self, draws, progress):
+        return draws.bounds.max() >= self.modes
+
+    def reproducible(self, draws):
+        return draws.shape[0] >= self.chains
 
 
 def has_ended(process):

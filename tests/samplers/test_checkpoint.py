@@ -24,7 +24,7 @@ from nspp_geo.samplers.running.checkpoint import (
     saved_inputs,
 )
 from tests.samplers import kept_checkpoints
-from tests.samplers.fake_engine import FakeEngine, agree_after, has_ended, run, same_draws, wait_until
+from tests.samplers.fake_engine import AgreeAfter, FakeEngine, has_ended, run, same_draws, wait_until
 
 TESTED = FakeEngine(Schedule(10, 30, 90))
 
@@ -42,6 +42,23 @@ def saved(folder, chains=2):
     return ensemble
 
 
+def test_a_fit_that_was_adding_chains_resumes_with_them_or_without(tmp_path, every_sweep):
+    engine, tests, statuses = FakeEngine(Schedule(10, 30, 150)), AgreeAfter(999, modes=30), []
+
+    def interrupt(status):
+        statuses.append(status)
+        if len(statuses) > 200:  # among the third pair of chains
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        run(engine, folder=tmp_path / "a", tests=tests, most_chains=8, report=interrupt)
+    shutil.copytree(tmp_path / "a", tmp_path / "b")
+    assert len(saved(tmp_path / "a").chains) == 8
+    for folder, most in (("a", 8), ("b", 0)):
+        resumed = run(engine, folder=tmp_path / folder, tests=tests, most_chains=most)
+        assert same_draws(resumed.draws, run(engine, tests=tests, most_chains=most).draws)
+
+
 @pytest.mark.parametrize("sweeps", [3, 10, 40, 55], ids=["warm-up", "its end", "a test", "after a test"])
 def test_an_interrupted_fit_resumes_to_the_numbers_of_a_whole_one(tmp_path, every_sweep, sweeps):
     def interrupt(status):
@@ -49,18 +66,18 @@ def test_an_interrupted_fit_resumes_to_the_numbers_of_a_whole_one(tmp_path, ever
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        run(TESTED, folder=tmp_path, converged=agree_after(60), report=interrupt)
+        run(TESTED, folder=tmp_path, tests=AgreeAfter(60), report=interrupt)
     statuses = []
-    resumed = run(TESTED, folder=tmp_path, converged=agree_after(60), report=statuses.append)
+    resumed = run(TESTED, folder=tmp_path, tests=AgreeAfter(60), report=statuses.append)
     assert statuses[0].done == sweeps
-    assert same_draws(resumed.draws, run(TESTED, converged=agree_after(60)).draws)
+    assert same_draws(resumed.draws, run(TESTED, tests=AgreeAfter(60)).draws)
 
 
 def test_a_finished_fit_resumes_without_a_sweep(tmp_path):
-    first = run(TESTED, folder=tmp_path, converged=agree_after(60))
+    first = run(TESTED, folder=tmp_path, tests=AgreeAfter(60))
     idle = FakeEngine(TESTED.schedule)
     idle.sweep = None
-    again = run(idle, folder=tmp_path, converged=agree_after(60))
+    again = run(idle, folder=tmp_path, tests=AgreeAfter(60))
     assert same_draws(again.draws, first.draws)
     assert again.stopped == "converged"
     assert again.seconds > first.seconds
@@ -70,7 +87,7 @@ def test_each_draw_is_written_once_and_goes_when_no_test_needs_it(tmp_path, monk
     written, pack = [], checkpoint._pack
     monkeypatch.setattr(checkpoint, "_pack", lambda arrays: written.append(arrays) or pack(arrays))
     monkeypatch.setattr(runner, "SAVE_SECONDS", 0.0)
-    run(FakeEngine(Schedule(0, 250, 500)), chains=1, folder=tmp_path, converged=agree_after(500))
+    run(FakeEngine(Schedule(0, 250, 500)), chains=1, folder=tmp_path, tests=AgreeAfter(500))
     sweeps = [arrays["bounds"][0] for arrays in written if "bounds" in arrays]
     assert len(sweeps) == len(set(sweeps)) > 250
     assert sorted(saved(tmp_path, chains=1).draws) == [(0, sweep) for sweep in range(2, 501, 2)]
@@ -81,7 +98,7 @@ import sys
 from contextlib import closing
 from nspp_geo.samplers.running import runner
 from nspp_geo.samplers.running.workers import Processes
-from tests.samplers.fake_engine import FakeEngine, Schedule, run
+from tests.samplers.fake_engine import AgreeAfter, FakeEngine, Schedule, run
 
 def report(status):
     if status.done > 40:

@@ -9,7 +9,7 @@ from nspp_geo.samplers.engine import Schedule
 from nspp_geo.samplers.running import runner
 from nspp_geo.samplers.running.workers import start_workers
 from tests.samplers.dask_cluster import busy_worker, loopback_cluster
-from tests.samplers.fake_engine import FakeEngine, agree_after, run, same_draws
+from tests.samplers.fake_engine import AgreeAfter, FakeEngine, run, same_draws
 
 
 def test_chains_on_a_cluster_that_loses_a_worker_equal_local_ones(tmp_path, monkeypatch):
@@ -24,9 +24,9 @@ def test_chains_on_a_cluster_that_loses_a_worker_equal_local_ones(tmp_path, monk
 
         with start_workers(3, None, client.scheduler.address) as workers:
             engine = FakeEngine(schedule, pause=0.005)
-            remote = run(engine, chains=3, workers=workers, converged=agree_after(90), report=kill_one)
+            remote = run(engine, chains=3, workers=workers, tests=AgreeAfter(90), report=kill_one)
     assert killed
-    assert same_draws(remote.draws, run(FakeEngine(schedule), chains=3, converged=agree_after(90)).draws)
+    assert same_draws(remote.draws, run(FakeEngine(schedule), chains=3, tests=AgreeAfter(90)).draws)
 
 
 def test_an_address_where_no_scheduler_answers_is_explained():

@@ -12,7 +12,7 @@ from nspp_geo.samplers.engine import Schedule
 from nspp_geo.samplers.running import runner
 from nspp_geo.samplers.running.plan import kept_sweeps
 from nspp_geo.samplers.running.workers import Processes, ThisProcess, start_workers
-from tests.samplers.fake_engine import FakeEngine, agree_after, run, same_draws
+from tests.samplers.fake_engine import AgreeAfter, FakeEngine, run, same_draws
 
 LONG = FakeEngine(Schedule(10, 250, 1000))
 
@@ -35,15 +35,38 @@ def test_a_fixed_length_makes_exactly_that_many_sweeps():
     [(1, [250], "converged"), (400, [250, 375, 500], "converged"), (9999, [250, 375, 500, 750, 1000], "cap")],
 )
 def test_a_fit_stops_at_the_first_test_that_holds_or_at_the_cap(enough, tested, stopped):
-    seen = []
-    outcome = run(LONG, converged=lambda draws: seen.append(draws) or agree_after(enough)(draws))
+    tests = AgreeAfter(enough)
+    outcome, seen = run(LONG, tests=tests), tests.seen
     assert [draws.bounds[0, :, 0].tolist() for draws in seen] == [kept_sweeps(count) for count in tested]
     assert (outcome.sweeps, outcome.stopped) == (tested[-1], stopped)
     assert same_draws(outcome.draws, seen[-1])
 
 
+@pytest.mark.parametrize(
+    ("modes", "needed", "most", "shape", "sweeps"),
+    [
+        (250, 3, 32, (4, 125), 250),
+        (250, 99, 32, (8, 62), 250),  # any more would pass the cap's work
+        (250, 99, 7, (4, 125), 250),
+        (500, 99, 32, (4, 125), 500),
+    ],
+)
+def test_chains_are_doubled_where_modes_remain(modes, needed, most, shape, sweeps):
+    outcome = run(LONG, tests=AgreeAfter(9999, modes, needed), most_chains=most)
+    assert (outcome.stopped, outcome.draws.shape, outcome.sweeps) == ("averaged", shape, sweeps)
+    fixed = run(FakeEngine(Schedule(10, sweeps, sweeps)), chains=shape[0]).draws
+    kept = np.isin(fixed.bounds[0, :, 0], outcome.draws.bounds[0, :, 0])
+    assert np.array_equal(outcome.draws.generators, fixed.generators[:, kept])
+
+
+@pytest.mark.parametrize(("modes", "most"), [(250, 0), (750, 32)], ids=["not allowed", "too late"])
+def test_chains_that_cannot_be_doubled_run_to_the_cap(modes, most):
+    outcome = run(LONG, tests=AgreeAfter(9999, modes), most_chains=most)
+    assert (outcome.stopped, outcome.draws.shape, outcome.sweeps) == ("cap", (2, 250), 1000)
+
+
 def test_the_snapshots_taken_do_not_change_the_chain():
-    tested = run(LONG, converged=agree_after(500))
+    tested = run(LONG, tests=AgreeAfter(500))
     assert same_draws(tested.draws, run(FakeEngine(Schedule(10, 500, 500))).draws)
 
 
@@ -55,15 +78,15 @@ def test_the_seed_decides_the_numbers_and_the_slices_do_not(monkeypatch):
 
 
 def test_processes_give_the_numbers_of_one(processes, monkeypatch):
-    alone = run(LONG, chains=3, converged=agree_after(500))
+    alone = run(LONG, chains=3, tests=AgreeAfter(500))
     monkeypatch.setattr(runner, "SLICE_SECONDS", 0.002)
-    shared = run(LONG, chains=3, converged=agree_after(500), workers=processes)
+    shared = run(LONG, chains=3, tests=AgreeAfter(500), workers=processes)
     assert shared.sweeps == 500
     assert same_draws(shared.draws, alone.draws)
 
 
 def test_a_fit_out_of_time_still_warms_up_and_gives_draws():
-    outcome = run(LONG, converged=agree_after(1), max_seconds=0)
+    outcome = run(LONG, tests=AgreeAfter(1), max_seconds=0)
     assert (outcome.stopped, outcome.sweeps, outcome.draws.shape) == ("time", 20, (2, 20))
 
 

@@ -12,7 +12,7 @@ from nspp_geo.model.voronoi import region_labels
 from nspp_geo.samplers.augmented.chain import Chain, Model, Region
 from nspp_geo.samplers.augmented.process import Field
 from nspp_geo.samplers.augmented.thinning import check_size, poisson_points
-from nspp_geo.samplers.start import starting_generators
+from nspp_geo.samplers.search.start import starting_generators
 
 NEIGHBOURS = 25  # behind each estimate of the density
 LEAST_REACH = 1e-3  # in diagonals, since events may share a place
@@ -22,7 +22,7 @@ HIGHEST_START = 10  # times a region's mean intensity; the chain climbs from the
 def first_chain(rng: np.random.Generator, model: Model) -> Chain:
     """A chain whose fields are still flat."""
     problem = model.problem
-    generators = starting_generators(problem.events, problem.window, problem.regions, problem.prior, rng)
+    generators = starting_generators(problem, rng)
     labels = region_labels(generators, problem.events)
     regions = [
         _first_region(rng, model, label, problem.events[labels == label], shape)

@@ -35,7 +35,8 @@ def plan_effort(problem: Problem) -> Effort:
     sites, finer = len(problem.events), _FINER_FOR_COVARIATES if problem.covariates else 1
     if not cluster_finely(problem.events, problem.diagonal):
         return Effort(lattice_of(problem, finer * usual_cells(sites)), _ROUNDS[0], 1.0)
-    rounds = min(max(round(30 / sites ** (1 / 6)), _ROUNDS[0]), _ROUNDS[1])
+    wanted = (30 if problem.regions <= 2 else 15) / sites ** (1 / 6)  # many edges need more sweeps anyway
+    rounds = min(max(round(wanted), _ROUNDS[0]), _ROUNDS[1])
     return Effort(lattice_of(problem, finer * _cells(sites)), rounds, _PATIENCE)
 
 

@@ -9,10 +9,18 @@ from nspp_geo.model.problem import Problem
 from nspp_geo.samplers.engine import State, Statistics
 from nspp_geo.samplers.lattice.events import CellEvents
 from nspp_geo.samplers.lattice.hmc import Transition, move_fields
-from nspp_geo.samplers.lattice.model import Unknowns, build_model, region_nodes
-from nspp_geo.samplers.lattice.parameters import MEAN, RANGE, SD, field_parameters, log_mean_link
+from nspp_geo.samplers.lattice.model import Model, Unknowns, build_model, region_nodes
+from nspp_geo.samplers.lattice.parameters import (
+    MEAN,
+    RANGE,
+    SD,
+    field_parameters,
+    log_mean_link,
+    with_level_scores,
+)
 from nspp_geo.samplers.lattice.partition_move import move_generators
 from nspp_geo.samplers.lattice.patch import region_patch
+from nspp_geo.samplers.lattice.pooling import draw_pool
 from nspp_geo.samplers.lattice.resolution import choose_lattice, choose_padding
 from nspp_geo.samplers.lattice.warmup import (
     FIRST_STEP_SCALE,
@@ -23,9 +31,10 @@ from nspp_geo.samplers.lattice.warmup import (
     growing_subsets,
     plan_schedule,
 )
-from nspp_geo.samplers.start import starting_generators
+from nspp_geo.samplers.search.start import starting_generators
 
-_TRIES_PER_GENERATOR = 15
+_TRIES = (14, 8)  # of the generators' move: in all, and for each region
+_TOGETHER_EVERY = 3  # sweeps, pooled regions make one trajectory, which moves their centres too
 _FIRST_AMPLITUDE = 0.3  # of the modes, against the prior's 1
 
 
@@ -50,10 +59,7 @@ class LatticeEngine:
     def start(self, rng: np.random.Generator) -> State:
         """An annealed partition, with nearly flat fields."""
         problem, model, regions = self.problem, self.model, self.problem.regions
-        generators = starting_generators(
-            problem.events, problem.window, regions, problem.prior, rng, problem.exposure
-        )
-        generators = self.grid.to_cells(generators)
+        generators = self.grid.to_cells(starting_generators(problem, rng))
         scores, coefficients = first_scores(model.prior), np.zeros((regions, len(problem.covariates)))
         modes = _FIRST_AMPLITUDE * rng.standard_normal((regions, len(model.basis.slots)))
         log_bounds, nodes = np.empty(regions), []
@@ -75,17 +81,18 @@ class LatticeEngine:
         return self.stages[index // STAGE_SWEEPS] if index < self.held_sweeps else self.events
 
     def move(self, state: State, rng: np.random.Generator, index: int, events: CellEvents) -> Statistics:
-        """Move each region's field, then any shared coefficients with all fields, then the generators."""
+        """Move each region's field, then all fields with what they share, then the generators."""
         unknowns, scales = Unknowns(*(state[name] for name in Unknowns._fields)), state["step_scales"]
+        model = self._pooled_model(rng, unknowns) if self.problem.pooled else self.model
         transitions = []
-        for slot, (regions, with_coefficients) in enumerate(self._trajectories()):
-            move = move_fields(rng, self.model, events, unknowns, regions, scales[slot], with_coefficients)
+        for slot, (regions, with_coefficients) in self._trajectories(index).items():
+            move = move_fields(rng, model, events, unknowns, regions, scales[slot], with_coefficients)
             if index < self.schedule.warmup:
                 scales[slot] = adapt_step_scale(scales[slot], move.acceptance, index / self.schedule.warmup)
             transitions.append(move)
         statistics = _trajectory_statistics(transitions)
         if index >= self.held_sweeps and self.problem.regions > 1:
-            tries = _TRIES_PER_GENERATOR * self.problem.regions
+            tries = _TRIES[0] + _TRIES[1] * self.problem.regions
             statistics["generator_acceptance_rate"] = move_generators(
                 rng, self.model, events, unknowns, tries
             )
@@ -106,12 +113,23 @@ class LatticeEngine:
             nodes=pack_nodes(state["nodes"], spans),
         )
 
-    def _trajectories(self) -> list[tuple[Integers, bool]]:
-        """The regions of each of a sweep's trajectories, and whether it moves their coefficients."""
-        regions: Integers = np.arange(self.problem.regions)
-        own = self.problem.coefficients == "regional" or len(regions) == 1
-        singles = [(regions[region : region + 1], own) for region in range(len(regions))]
-        return singles if own or not self.problem.covariates else [*singles, (regions, True)]
+    def _pooled_model(self, rng: np.random.Generator, unknowns: Unknowns) -> Model:
+        """The model under a fresh draw of the pool, which therefore needs no place in the state."""
+        prior = self.model.prior
+        scores = with_level_scores(prior, self.model.link, unknowns.scores, unknowns.log_bounds)
+        centres, spreads = draw_pool(rng, scores)
+        return self.model._replace(prior=prior._replace(centres=centres, spreads=spreads))
+
+    def _trajectories(self, index: int) -> dict[int, tuple[Integers, bool]]:
+        """By its step size's slot, each trajectory's regions, and whether it moves their coefficients."""
+        problem = self.problem
+        regions: Integers = np.arange(problem.regions)
+        own = problem.coefficients == "regional" or len(regions) == 1
+        singles = {region: (regions[region : region + 1], own) for region in range(len(regions))}
+        together = {len(regions): (regions, not own)}
+        if (problem.covariates and not own) or (problem.pooled and index < self.schedule.warmup):
+            return singles | together
+        return together if problem.pooled and index % _TOGETHER_EVERY == 1 else singles
 
 
 def _trajectory_statistics(moves: list[Transition]) -> Statistics:

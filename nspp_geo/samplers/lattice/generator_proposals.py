@@ -10,7 +10,7 @@ from nspp_geo.model.voronoi import nearest_generator
 
 _JUMP_SHARE = 0.03  # to anywhere, which is the only way between distant islands
 _PAIR_SHARE = 0.2
-_WIDEST = 0.1  # radius, in diagonals
+_WIDEST = 0.14  # radius, in diagonals, over the root of the number of regions
 _NARROWEST = 0.003  # at most; with many events, the width of a sliver that holds about one
 
 
@@ -25,7 +25,8 @@ def propose_generators(
         generators[region, 0], generators[region, 1] = box[0] * rng.random(), box[1] * rng.random()
         return 0.0
     narrowest = min(len(generators) / (4 * events + 1), _NARROWEST)
-    radius = math.hypot(*box) * narrowest * (_WIDEST / narrowest) ** rng.random()
+    widest = _WIDEST / math.sqrt(len(generators))
+    radius = math.hypot(*box) * narrowest * (widest / narrowest) ** rng.random()
     first, second = radius * rng.standard_normal(), radius * rng.standard_normal()
     if rng.random() < _PAIR_SHARE:
         return _mirror_pair(generators, moved, region, first, second)

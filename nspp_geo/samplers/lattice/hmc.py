@@ -3,7 +3,7 @@
 A region R with n events has four parameters θ, in standard normal coordinates z, Fourier coefficients u with
 standard deviations s(θ), and a bound λ*. With g the link's argument and I = ∫ e F(g) over R, its target is
 
-    log π = −|z|²/2 − |u|²/2 + log p(log λ* | θ) + n log λ* + Σ log F(g(xᵢ)) − λ* I.
+    log π = log p(z) − |u|²/2 + log p(log λ* | θ) + n log λ* + Σ log F(g(xᵢ)) − λ* I.
 
 The trajectory runs in other coordinates, which `hmc_state` explains: the level ℓ = log(λ* Î), where Î is the
 quadrature of I, and the stretched v = u √c, where c = 1 + information · s(θ)². The first is a shear, with
@@ -22,12 +22,18 @@ import numpy as np
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.compiled import compiled
 from nspp_geo.model.priors import SCORE_REACH
-from nspp_geo.samplers.lattice.basis import add_scaled
 from nspp_geo.samplers.lattice.events import CellEvents
+from nspp_geo.samplers.lattice.hmc_shared import (
+    Shared,
+    add_centre_forces,
+    follow_centres,
+    kick_and_drift_shared,
+    new_shared,
+    shared_energy,
+)
 from nspp_geo.samplers.lattice.hmc_state import (
     CENTRING,
     LEAST_INTEGRAL,
-    LEVEL,
     Particle,
     hasten_level,
     kick_and_drift,
@@ -38,7 +44,7 @@ from nspp_geo.samplers.lattice.hmc_state import (
 )
 from nspp_geo.samplers.lattice.likelihood import log_link_sum, quadrature
 from nspp_geo.samplers.lattice.model import Model, Unknowns, region_nodes, region_scales
-from nspp_geo.samplers.lattice.parameters import bound_prior, field_parameters
+from nspp_geo.samplers.lattice.parameters import LEVEL, bound_prior, field_parameters, log_score_prior
 from nspp_geo.samplers.lattice.patch import Patch, region_patch
 from nspp_geo.samplers.lattice.poisson_factor import Surface, log_poisson_factor
 
@@ -86,7 +92,10 @@ def move_fields(
     step_scale: float,
     with_coefficients: bool,
 ) -> Transition:
-    """One trajectory for some regions, and for their common coefficients if asked, then the accept step."""
+    """One trajectory for some regions, and for their common coefficients if asked, then the accept step.
+
+    With several pooled regions it moves the model's centres too, and leaves them there even if it is refused.
+    """
     paths, coefficients, error, step = _propose(
         rng, model, events, unknowns, regions, step_scale, with_coefficients
     )
@@ -118,7 +127,7 @@ def _propose(
 ) -> tuple[list[Path], Floats, float, float]:
     """The regions' paths, the coefficients at their end, the rise in energy, and the step size."""
     patches, particles, starts = [], [], []
-    error, most_events, mass = 0.0, 0, 0.0
+    error, most_events, all_events = 0.0, 0, 0
     for region in regions:
         patch = region_patch(model.window, events, unknowns.generators, region)
         log_bound, nodes = unknowns.log_bounds[region], unknowns.nodes[region]
@@ -129,18 +138,14 @@ def _propose(
         patches.append(patch)
         particles.append(particle)
         starts.append(Surface(math.exp(log_bound), nodes, gauss_values))
-        most_events = max(most_events, len(patch.events))
-        mass += _coefficient_mass(len(patch.events)) if with_coefficients else math.inf
+        most_events, all_events = max(most_events, len(patch.events)), all_events + len(patch.events)
 
-    coefficients = unknowns.coefficients[regions[0]].copy()
-    momenta = np.zeros(len(coefficients))
-    if with_coefficients:
-        for index in range(len(momenta)):
-            momenta[index] = rng.standard_normal() * math.sqrt(mass)
+    coefficients = unknowns.coefficients[regions[0]]
+    shared = new_shared(rng, model.prior, coefficients, len(regions), all_events, with_coefficients)
     step = step_scale * _natural_step(most_events) * (0.5 + 0.7 * rng.random())
-    error -= _coefficient_energy(coefficients, momenta, mass)
-    stayed = _integrate(model, particles, coefficients, momenta, mass, step)
-    error += _coefficient_energy(coefficients, momenta, mass) if stayed else math.inf
+    error -= shared_energy(shared)
+    error += shared_energy(shared) if _integrate(model, particles, shared, step) else math.inf
+    coefficients = shared.values[LEVEL:]
 
     paths = []
     for particle, patch, start in zip(particles, patches, starts):  # noqa: B905  numba has no `strict`
@@ -165,12 +170,6 @@ def _natural_step(events: int) -> float:
 
 
 @compiled
-def _coefficient_mass(events: int) -> float:
-    """Enough to keep a coefficient, which every event pulls on, no stiffer than the modes."""
-    return 4 + CENTRING * events
-
-
-@compiled
 def _settle(model: Model, particle: Particle, coefficients: Floats) -> tuple[Floats, Floats]:
     """A particle's standard normal modes, and its nodes on the whole lattice in double precision."""
     scales = region_scales(model.basis, model.prior, particle.region, particle.parameters)
@@ -180,33 +179,29 @@ def _settle(model: Model, particle: Particle, coefficients: Floats) -> tuple[Flo
 
 
 @compiled
-def _integrate(
-    model: Model,
-    particles: list[Particle],
-    coefficients: Floats,
-    momenta: Floats,
-    mass: float,
-    step: float,
-) -> bool:
+def _integrate(model: Model, particles: list[Particle], shared: Shared, step: float) -> bool:
     """Split HMC, in place. False if a parameter overshoots its whole range, as it would on the way back."""
-    forces, steps = np.empty(len(coefficients)), _steps(step)
+    steps, coefficients, coefficient_forces = _steps(step), shared.values[LEVEL:], shared.forces[LEVEL:]
     for particle in particles:
+        for index in range(LEVEL):
+            if shared.inverse_masses[index]:  # a score that bounced could not also follow its centre back
+                particle.inverse_masses[index] = 0.0
         # A trajectory cut short should still get the expected count right. But a level that starts far above
         # a few events, or above a Gamma prior's floor, would overshoot however short the step.
         if particle.stencil.events >= _LEAST_EVENTS_TO_HASTEN and model.prior.bound_shape == 0:
             hasten_level(particle, max(_DURATION / (steps * step), 1.0))
     for index in range(steps + 1):
-        forces[:] = 0.0
-        add_scaled(forces, -1.0, coefficients)
         kick, drift = step / 2 if index in (0, steps) else step, step if index < steps else 0.0
         for particle in particles:
-            update_forces(model, particle, coefficients, forces)
+            update_forces(model, particle, coefficients, coefficient_forces)
+            add_centre_forces(shared, model.prior, particle)
+        kick_and_drift_shared(shared, model.prior, kick, drift)
+        for particle in particles:
             kick_and_drift(particle, kick, drift)
+            follow_centres(particle, shared, drift)
             for score in particle.parameters[:LEVEL]:
                 if not abs(score) <= SCORE_REACH:
                     return False
-        add_scaled(momenta, kick, forces)
-        add_scaled(coefficients, drift / mass, momenta)
     return True
 
 
@@ -216,7 +211,7 @@ def _energy(
 ) -> float:
     """The Hamiltonian: the kinetic energy less log π, in the trajectory's coordinates and with Î for I."""
     starts, scores = model.basis.shell_starts, particle.parameters[:LEVEL]
-    energy = kinetic_energy(particle) + float(scores @ scores) / 2
+    energy = kinetic_energy(particle) - log_score_prior(model.prior, scores)
     for shell, scale in enumerate(region_scales(model.basis, model.prior, particle.region, scores)):
         stretched, variance = (
             particle.modes[starts[shell] : starts[shell + 1]],
@@ -229,11 +224,3 @@ def _energy(
     log_at_events = len(patch.events) * log_bound + log_link_sum(model.link, nodes, patch.events)
     expected_events = math.exp(log_bound) * integral
     return energy - log_bound_prior - log_at_events + expected_events
-
-
-@compiled
-def _coefficient_energy(coefficients: Floats, momenta: Floats, mass: float) -> float:
-    total = 0.0
-    for index in range(len(coefficients)):
-        total += coefficients[index] ** 2 + momenta[index] ** 2 / mass
-    return total / 2

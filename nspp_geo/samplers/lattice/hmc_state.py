@@ -20,6 +20,7 @@ from nspp_geo.samplers.lattice.gradient import Stencil, build_stencil, integral_
 from nspp_geo.samplers.lattice.model import Model, Unknowns, region_scales
 from nspp_geo.samplers.lattice.parameters import (
     EXPONENT,
+    LEVEL,
     MEAN,
     RANGE,
     SD,
@@ -30,11 +31,10 @@ from nspp_geo.samplers.lattice.parameters import (
 from nspp_geo.samplers.lattice.patch import Patch
 from nspp_geo.samplers.lattice.transform import Fold, fold_axis, to_modes, to_nodes
 
-LEVEL = 4  # follows the four scores among a particle's parameters
 LEAST_INTEGRAL = 1e-20  # stands in for ∫F in a region with no exposure
 CENTRING = 0.01  # of the events' information; all of it would slow the parameters more than it saves
 _LEAST_MASS = 2.0
-_MASSES_PER_EVENT = (0.003, 0.003, 0.015, 0.006, 1.0)
+MASSES_PER_EVENT = (0.003, 0.003, 0.015, 0.006, 1.0)
 
 
 class Particle(NamedTuple):
@@ -62,14 +62,14 @@ def new_particle(
 ) -> Particle:
     """A particle at a region's present state, with fresh momenta.
 
-    Its stretch and its masses depend only on the partition, which a trajectory leaves alone.
+    Its stretch and its masses depend only on the partition and the pool, which a trajectory leaves alone.
     """
     basis, count = model.basis, len(patch.events)
     information = CENTRING * count * basis.period_area / max(patch.area, 1)
     parameters, momenta, inverse_masses = np.empty(5), np.empty(5), np.empty(5)
     for index in range(5):
         parameters[index] = level if index == LEVEL else unknowns.scores[region, index]
-        mass = _LEAST_MASS + _MASSES_PER_EVENT[index] * count
+        mass = _LEAST_MASS / model.prior.spreads[index] ** 2 + MASSES_PER_EVENT[index] * count
         momenta[index] = rng.standard_normal() * math.sqrt(mass)
         inverse_masses[index] = 1 / mass if index == LEVEL or model.prior.free[index] else 0.0
     modes, mode_momenta = unknowns.modes[region].copy(), np.empty(len(basis.slots))

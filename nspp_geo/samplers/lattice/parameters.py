@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from nspp_geo.model.arrays import Booleans, Floats
-from nspp_geo.model.compiled import compiled
+from nspp_geo.model.compiled import borrowing, compiled
 from nspp_geo.model.distributions import Distribution
 from nspp_geo.model.links import look_up
 from nspp_geo.model.priors import LEVEL_LOG_SD, LOWEST_BOUND, PAPER_DIAGONAL, SCORE_REACH, setting_values
 from nspp_geo.model.problem import Problem
 
-MEAN, SD, RANGE, EXPONENT = range(4)
+MEAN, SD, RANGE, EXPONENT, LEVEL = range(5)
 _KNOTS_PER_SCORE = 100
 _NORMAL_POINTS = np.linspace(-6, 6, 97)
 _NORMAL_WEIGHTS = np.exp(-(_NORMAL_POINTS**2) / 2) / np.exp(-(_NORMAL_POINTS**2) / 2).sum()
@@ -30,6 +30,8 @@ class CellPrior(NamedTuple):
     bound_rate: float
     repulsion_scale: float
     repulsion_shape: float
+    centres: Floats  # of the normal priors of the four scores and the level's, which `pooling` moves
+    spreads: Floats
 
 
 def cell_prior(problem: Problem, spacing: float) -> CellPrior:
@@ -57,6 +59,8 @@ def cell_prior(problem: Problem, spacing: float) -> CellPrior:
         prior.bound.rate * unit**2 * typical_exposure if prior.bound else 0.0,
         prior.repulsion_scale / unit**prior.repulsion_shape,
         float(prior.repulsion_shape),
+        np.zeros(LEVEL + 1),
+        np.ones(LEVEL + 1),
     )
 
 
@@ -79,7 +83,22 @@ def score_gradient(prior: CellPrior, region: int, scores: Floats, values: Floats
         gradient[EXPONENT] -= gradient[RANGE] * (values[RANGE] - prior.log_paper_unit)
     for index in range(4):
         slope = _quantile(prior.quantiles[region, index], scores[index])[1]
-        gradient[index] = gradient[index] * slope - scores[index]
+        gradient[index] = gradient[index] * slope - score_pull(prior, scores, index)
+
+
+@borrowing
+def score_pull(prior: CellPrior, scores: Floats, index: int) -> float:
+    """The prior's force on a score, toward its centre."""
+    return (scores[index] - prior.centres[index]) / prior.spreads[index] ** 2
+
+
+@borrowing
+def log_score_prior(prior: CellPrior, scores: Floats) -> float:
+    """The log density of a region's four scores, but for a constant."""
+    total = 0.0
+    for index in range(4):
+        total -= ((scores[index] - prior.centres[index]) / prior.spreads[index]) ** 2 / 2
+    return total
 
 
 @compiled
@@ -118,6 +137,14 @@ def bound_prior(
             0.0,
         )
     log_share, by_mean, by_sd = log_mean_link(table, values[MEAN], values[SD])
-    score = (log_bound + log_share - prior.log_average) / LEVEL_LOG_SD
-    slope = -score / LEVEL_LOG_SD
-    return -score * score / 2, slope, slope * by_mean, slope * by_sd
+    spread = prior.spreads[LEVEL]
+    miss = ((log_bound + log_share - prior.log_average) / LEVEL_LOG_SD - prior.centres[LEVEL]) / spread
+    slope = -miss / (spread * LEVEL_LOG_SD)
+    return -miss * miss / 2, slope, slope * by_mean, slope * by_sd
+
+
+def with_level_scores(prior: CellPrior, table: Floats, scores: Floats, log_bounds: Floats) -> Floats:
+    """Every region's four scores, and the level's after them."""
+    values = (field_parameters(prior, *each) for each in enumerate(scores))
+    log_shares = [log_mean_link(table, each[MEAN], each[SD])[0] for each in values]
+    return np.column_stack([scores, (log_bounds + log_shares - prior.log_average) / LEVEL_LOG_SD])

@@ -12,7 +12,7 @@ import numpy as np
 from nspp_geo.model.arrays import Booleans, Floats
 from nspp_geo.model.compiled import borrowing, compiled
 from nspp_geo.model.links import look_up
-from nspp_geo.model.voronoi import column_span, log_repulsion_ratio, nearest_generator
+from nspp_geo.model.voronoi import column_range, column_span, log_repulsion_ratio, nearest_generator
 from nspp_geo.samplers.lattice.cells import Square, region_bilinear, region_peak
 from nspp_geo.samplers.lattice.events import CellEvents
 from nspp_geo.samplers.lattice.generator_proposals import propose_generators
@@ -35,8 +35,9 @@ def move_generators(
 
 
 def _headroom(model: Model, events: CellEvents) -> float:
-    """A higher M makes the factor less noisy, and costs little where cells far outnumber events."""
-    return min(1 + model.window.exposure.size / (len(events.points) + 1), _MOST_HEADROOM)
+    """A higher M makes the factor less noisy. It costs little where edges are few and events are sparse."""
+    spare = min(model.window.exposure.size / (len(events.points) + 1), _MOST_HEADROOM - 1)
+    return 1 + spare / (len(model.prior.quantiles) - 1)
 
 
 @compiled
@@ -96,7 +97,8 @@ def _log_likelihood_ratio(
     )
     exposure, (nx, ny), several = window.exposure, window.exposure.shape, _several(moved)
     total, wait, budget = 0.0, rng.standard_exponential(), _MOST_POINTS_PER_EVENT * (len(points) + 1000.0)
-    for i in range(nx):
+    held, taken = column_range(old, region, nx, ny), column_range(new, region, nx, ny)
+    for i in range(min(held[0], taken[0]), max(held[1], taken[1])):
         for start, stop in _changing_rows(old, new, region, i, ny):
             for event in range(starts[i * ny + start], starts[i * ny + stop]):
                 x, y = points[event, 0], points[event, 1]

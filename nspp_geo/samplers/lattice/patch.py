@@ -6,7 +6,7 @@ import numpy as np
 
 from nspp_geo.model.arrays import Booleans, Floats, Integers
 from nspp_geo.model.compiled import compiled
-from nspp_geo.model.voronoi import column_span, nearest_generator
+from nspp_geo.model.voronoi import column_range, column_span, nearest_generator
 from nspp_geo.samplers.lattice.cells import clip_path, gauss_weights, split_path
 from nspp_geo.samplers.lattice.events import CellEvents
 from nspp_geo.samplers.lattice.window import CellWindow, cell_path
@@ -35,14 +35,16 @@ class Patch(NamedTuple):
 def region_patch(window: CellWindow, events: CellEvents, generators: Floats, region: int) -> Patch:
     """Cut a region out of the window."""
     (nx, ny), exposure, whole, splits = window.exposure.shape, window.exposure, window.weights, events.splits
-    room = 0
-    for split in splits.reshape(-1):
-        room += split * split
+    columns, room = column_range(generators, region, nx, ny), 0
+    for i in range(*columns):
+        for j in range(*column_span(generators, region, i, ny, 1.0)):
+            room += splits[i, j] ** 2
     cells, cut = np.empty((room, 2), np.int64), np.empty(room, np.bool_)
     frames, weights = np.empty((room, 4)), np.empty((room, 4))
-    own, count, own_count, area = np.empty_like(events.points), 0, 0, 0
+    own = np.empty((events.starts[columns[1] * ny] - events.starts[columns[0] * ny], 2))
+    count = own_count = area = 0
     west, east, south, north = nx, 0, ny, 0
-    for i in range(nx):
+    for i in range(*columns):
         start, stop = column_span(generators, region, i, ny, 1.0)
         sure_start, sure_stop = column_span(generators, region, i, ny, -1.0)
         for j in range(start, stop):

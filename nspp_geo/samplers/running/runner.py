@@ -10,7 +10,7 @@ from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, Protocol, TypeAlias
 
 from nspp_geo.errors import NsppError
 from nspp_geo.model.draws import Draw, Draws
@@ -25,8 +25,22 @@ from nspp_geo.text.messages import Message
 SLICE_SECONDS = 1.0
 SAVE_SECONDS = 3.0
 FEWEST_TIMED_DRAWS = 20  # a chain that runs out of time goes on until it has these, to make a map from
+_FEWEST_AVERAGED_DRAWS = 60  # from each of many chains
 
-Stop: TypeAlias = Literal["converged", "cap", "draws", "time"]
+Stop: TypeAlias = Literal["converged", "averaged", "cap", "draws", "time"]
+
+
+class Tests(Protocol):
+    """What decides the chains' length and number. `progress` is the share of their cap that they have run."""
+
+    def converged(self, draws: Draws, progress: float) -> bool:
+        """Whether to stop."""
+
+    def modes_remain(self, draws: Draws, progress: float) -> bool:
+        """Whether more chains would serve better than longer ones."""
+
+    def reproducible(self, draws: Draws) -> bool:
+        """Whether such chains are many enough."""
 
 
 class Status(NamedTuple):
@@ -51,7 +65,8 @@ class Runner:
     """One fit's chains.
 
     Attributes:
-        converged: The test of the draws. With None, the chains run to the end of the schedule.
+        tests: With None, the chains run to the end of the schedule.
+        most_chains: Where modes remain the chains are doubled, up to this many and to the cap's work.
         max_seconds: Past this time they stop at the sweep that all have reached.
     """
 
@@ -60,7 +75,8 @@ class Runner:
     chains: int
     seed: int
     workers: Workers
-    converged: Callable[[Draws], bool] | None = None
+    tests: Tests | None = None
+    most_chains: int = 0
     max_seconds: float = math.inf
     checkpoint: Checkpoint | None = None
     report: Callable[[Status], None] = lambda status: None
@@ -68,8 +84,10 @@ class Runner:
     def __post_init__(self) -> None:
         schedule = self.engine.schedule
         self._warmup, self._draws = schedule.warmup, schedule.draws
-        self._counts = stopping_counts(schedule) if self.converged else [schedule.most]
-        self._ensemble = Ensemble(chains=[Chain(self.seed, number) for number in range(self.chains)])
+        self._counts = stopping_counts(schedule) if self.tests else [schedule.most]
+        numbers = range(max(self.chains, self.most_chains))
+        self._ensemble = Ensemble(chains=[Chain(self.seed, number) for number in numbers])
+        self._active = self.chains
         if self.checkpoint:
             self.checkpoint.restore(self._ensemble)
         self._running: dict[Future[tuple[Chain, dict[int, Draw]]], int] = {}
@@ -86,10 +104,31 @@ class Runner:
             ensemble.draws = {key: draw for key, draw in ensemble.draws.items() if key[1] in self._wanted}
             reached = self._reach(count, spare=later[0] if later else count)
             draws = self._stack([sweep for sweep in kept_sweeps(count, self._draws) if sweep <= reached])
-            if stopped := self._verdict(draws, reached, count):
+            stopped = self._verdict(draws, reached, count)
+            if stopped == "averaged":
+                draws = self._add_chains(count)
+            if stopped:
                 self._save()
                 return Outcome(draws, reached, stopped, ensemble.seconds)
             ensemble.tested = count
+
+    def _add_chains(self, count: int) -> Draws:
+        """Double the chains until they are reproducible. Each keeps fewer draws, to keep the result small."""
+        assert self.tests
+        sweeps = kept_sweeps(count, self._draws)
+        while True:
+            self._active *= 2
+            if len(sweeps) >= 2 * _FEWEST_AVERAGED_DRAWS:
+                sweeps = sweeps[1::2]
+            self._wanted = set(sweeps)
+            self._reach(count, spare=count)
+            draws = self._stack(sweeps)
+            if not self._may_double(count) or self.tests.reproducible(draws):
+                return draws
+
+    def _may_double(self, count: int) -> bool:
+        doubled = 2 * self._active
+        return doubled <= self.most_chains and doubled * count <= self.chains * self._counts[-1]
 
     def _reach(self, count: int, spare: int) -> int:
         """Bring every chain to `count` sweeps after warm-up, time allowing, and say how far all have come.
@@ -99,7 +138,7 @@ class Runner:
         enough = kept_sweeps(count, self._draws)[:FEWEST_TIMED_DRAWS][-1]
         while True:
             goal = enough if self._out_of_time() else count
-            done = [chain.done for chain in self._ensemble.chains]
+            done = [chain.done for chain in self._ensemble.chains[: self._active]]
             target = self._warmup + count
             self.report(Status(sum(min(each, target) for each in done) / len(done), self._warmup, target))
             reached = min(done) - self._warmup
@@ -113,7 +152,8 @@ class Runner:
 
     def _dispatch(self, goal: int, spare: int) -> None:
         """Give each free worker a slice of the chain that is furthest behind."""
-        idle = [chain for chain in self._ensemble.chains if chain.number not in self._running.values()]
+        active = self._ensemble.chains[: self._active]
+        idle = [chain for chain in active if chain.number not in self._running.values()]
         free = max(0, self.workers.size - len(self._running))
         for chain in sorted(idle, key=lambda chain: chain.done)[:free]:
             until = self._warmup + (goal if chain.done < self._warmup + goal else spare)
@@ -132,16 +172,21 @@ class Runner:
 
     def _stack(self, sweeps: list[int]) -> Draws:
         held = self._ensemble.draws
-        chains = [[held[number, sweep] for sweep in sweeps] for number in range(self.chains)]
+        # A checkpoint that was made under another cap lacks a few of this one's draws.
+        sweeps = [sweep for sweep in sweeps if all((number, sweep) in held for number in range(self._active))]
+        chains = [[held[number, sweep] for sweep in sweeps] for number in range(self._active)]
         return Draws.stack(self.engine.grid, self.link, chains)
 
     def _verdict(self, draws: Draws, reached: int, count: int) -> Stop | None:
         if reached < count:
             return "time"
-        if self.converged is None:
+        if self.tests is None:
             return "draws"
-        if self.converged(draws):
+        progress = count / self._counts[-1]
+        if self.tests.converged(draws, progress):
             return "converged"
+        if self._may_double(count) and self.tests.modes_remain(draws, progress):
+            return "averaged"
         if count == self._counts[-1]:
             return "cap"
         return "time" if self._out_of_time() else None

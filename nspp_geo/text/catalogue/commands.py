@@ -95,6 +95,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "closing.converged": "The chains agree: R-hat is {median:.3f} at a typical place, and at most {p95:.3f} "
     "over 95% of the window.",
     "closing.provisional_edges": "They disagree on the regions' edges, so those are marked provisional.",
+    "closing.averaged": "The maps average chains that keep different edges, as the warning above explains.",
     "closing.not_converged": "The chains do not agree yet, so treat the map as a draft. The warning above "
     "says what to do.",
     "closing.files": "Map:     {map}\nReport:  {report}\nQGIS:    {project}",

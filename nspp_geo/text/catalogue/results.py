@@ -8,11 +8,13 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "The model has {count} region, as asked.",
         "The model has {count} regions, as asked.",
     ),
-    "run.regions_chosen": (
-        "The model has {count} region, chosen for {events}.",
-        "The model has {count} regions, chosen for {events}.",
+    "run.regions_as_begun": (
+        "The model has {count} region, as when the fit began.",
+        "The model has {count} regions, as when the fit began.",
     ),
     "run.no_break": "The model has 1 region, since the events show no clear straight break.",
+    "run.few_events": "The model has 1 region, since the events are too few to show a break.",
+    "run.breaks": "The model has {count} regions, since the events show that the intensity changes abruptly.",
     "run.lattice": "The lattice has {across} by {up} cells of {side:precise_length}.",
     "run.storage_grid": "The draws are stored on {across} by {up} cells of {side:precise_length}.",
     "run.chains": (
@@ -21,6 +23,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "{ending}",
     ),
     "run.converged": "They stopped when they agreed.",
+    "run.averaged": "The first few kept different edges, so more were run and averaged.",
     "run.capped": "They stopped at the cap on sweeps.",
     "run.fixed": "That length was set by {@draws}.",
     "run.timed_out": "They stopped when {@max_minutes} had passed, so the seed alone does not fix this "
@@ -35,6 +38,10 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "convergence.disagree": "The chains disagree: R-hat is {median:.3f} at a typical place and {p95:.3f} or "
     "more over the worst 5% of the window, where at most {median_limit} and {p95_limit} are wanted. Another "
     "seed may change the map's details and its intervals. {remedy}",
+    "convergence.averaged": "The chains keep different edges, so the maps are the average of {chains} short "
+    "chains. Over 95% of the window, another seed would move the background by at most {gap:.2f} of its "
+    "standard deviation. Each set of edges counts as often as a chain found it, which need not be as often "
+    "as the model would have it.",
     "convergence.clusters_disagree": "The chains disagree on the number of clusters: its R-hat is "
     "{rhat:.2f}, where at most {limit} is wanted. Another seed may change which events are grouped. "
     "{remedy}",

@@ -10,29 +10,15 @@ from scipy import special
 from nspp_geo.model.draws import Draws
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.priors import Prior
-from nspp_geo.model.problem import Problem
 from nspp_geo.model.random_points import uniform_points
 from nspp_geo.model.voronoi import region_labels
 from nspp_geo.posterior.convergence import has_stalled
+from nspp_geo.samplers.lattice import engine as lattice
 from nspp_geo.samplers.lattice.engine import LatticeEngine
 from nspp_geo.samplers.lattice.resolution import FINEST, choose_lattice
-from nspp_geo.samplers.region_count import choose_regions
-from nspp_geo.samplers.start import starting_generators
+from tests.samplers.planted_breaks import BREAK, PROBES, SQUARE, pose, right_side, simulate, slanted
 
-SQUARE = shapely.box(0, 0, 10, 10)
 COARSE = Grid.covering(SQUARE.bounds, 0.3)
-PROBES = Grid.covering(SQUARE.bounds, 0.25).centres().reshape(-1, 2)
-
-
-def simulate(intensity, ceiling, seed=0):
-    rng = np.random.default_rng(seed)
-    points = rng.uniform(0, 10, (rng.poisson(100 * ceiling), 2))
-    return points[rng.random(len(points)) * ceiling < intensity(*points.T)]
-
-
-def pose(events, **options):
-    options = {"regions": 2, "prior": Prior.adaptive(), "average": len(events) / 100} | options
-    return Problem(events=events, window=SQUARE, **options)
 
 
 def run(problem, sweeps=200, grid=COARSE, seed=1):
@@ -42,25 +28,6 @@ def run(problem, sweeps=200, grid=COARSE, seed=1):
         engine.sweep(state, rng, index)
         kept.append(engine.snapshot(state, rng))
     return Draws.stack(engine.grid, problem.link, [kept[-sweeps:]])
-
-
-def slanted(x, y):
-    return x + 0.4 * y > 7
-
-
-def right_side(generators):
-    share = np.mean(region_labels(generators, PROBES) == slanted(*PROBES.T))
-    return max(share, 1 - share)
-
-
-BREAK = simulate(lambda x, y: np.where(slanted(x, y), 16, 3), 16)
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_the_start_finds_a_break(seed):
-    assert (
-        right_side(starting_generators(BREAK, SQUARE, 2, Prior.adaptive(), np.random.default_rng(seed))) > 0.9
-    )
 
 
 @pytest.mark.parametrize("prior", [Prior.adaptive(), Prior.paper()])
@@ -121,37 +88,6 @@ def test_the_lattice_is_finer_for_tight_clusters_and_for_a_short_range():
     assert (cells(even), cells(even, range=0.3), cells(clustered)) == (76, 141, FINEST)
 
 
-def test_more_regions_are_chosen_only_for_more_breaks():
-    generators = np.array([[2, 2], [8, 1.5], [5, 5], [1.5, 8], [8.5, 8.0]])
-    levels = np.array([20, 90, 200, 70, 10])
-    patchwork = simulate(lambda x, y: levels[region_labels(generators, np.column_stack([x, y]))], 200)
-    smooth = simulate(lambda x, y: 80 + 50 * np.sin(x) * np.cos(y), 130)
-    assert [choose_regions(events, SQUARE) for events in (BREAK, smooth)] == [2, 2]
-    assert choose_regions(patchwork, SQUARE) >= 5
-
-
-def test_among_clusters_a_second_region_must_earn_its_place():
-    def clustered(parents):
-        offsets = 0.01 * np.random.default_rng(0).standard_normal((3 * len(parents), 2))
-        return np.clip(np.repeat(parents, 3, 0) + offsets, 0, 10)
-
-    smooth = simulate(lambda x, y: 10 + 5 * np.sin(x) * np.cos(y), 15)
-    sharp = simulate(lambda x, y: np.where(slanted(x, y), 40, 2), 40)
-    patterns = smooth, np.r_[smooth, smooth[[0] * 500]], clustered(smooth), clustered(sharp)
-    assert [choose_regions(events, SQUARE, clusters=True) for events in patterns] == [2, 2, 1, 2]
-
-
-def test_the_edges_of_an_exposure_are_no_breaks():
-    grid = Grid.covering(SQUARE.bounds, 0.1)
-    levels = np.array([0.1, 0.45, 1, 0.35, 0.05])
-    generators = np.array([[2, 2], [8, 1.5], [5, 5], [1.5, 8], [8.5, 8.0]])
-    exposure = Raster(
-        grid, levels[region_labels(generators, grid.centres().reshape(-1, 2))].reshape(grid.shape)
-    )
-    events = simulate(lambda x, y: 200 * exposure.at(np.column_stack([x, y])), 200)
-    assert choose_regions(events, SQUARE, exposure) == 2
-
-
 ISLETS = shapely.union_all([shapely.box(x, x, x + 0.01, x + 0.01) for x in (0, 4.1, 9.99)])
 AWKWARD = {
     "islets smaller than a cell": (ISLETS, uniform_points(ISLETS, 90, np.random.default_rng(0))),
@@ -180,11 +116,12 @@ def test_a_thin_window_has_its_cells_split_and_a_broad_one_does_not():
 
 @pytest.mark.parametrize("prior", [Prior.adaptive(), Prior.paper()])
 @pytest.mark.parametrize("seed", [1, 2, 3])
-def test_a_region_with_no_events_keeps_a_long_step(prior, seed):
+def test_a_region_with_no_events_keeps_a_long_step(prior, seed, monkeypatch):
+    monkeypatch.setattr(lattice, "starting_generators", lambda *_: np.array([[4.0, 5], [8, 5]]))
     engine = LatticeEngine(pose(BREAK[BREAK[:, 0] > 6][:700], prior=prior), 100, COARSE)
     rng = np.random.default_rng(seed)
     state = engine.start(rng)
-    assert np.bincount(region_labels(state["generators"], engine.events.points), minlength=2).min() < 10
+    assert np.bincount(region_labels(state["generators"], engine.events.points), minlength=2).min() == 0
     for index in range(engine.schedule.warmup):
         engine.sweep(state, rng, index)
     assert state["step_scales"][:2].min() > 0.1

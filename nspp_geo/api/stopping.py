@@ -1,0 +1,38 @@
+"""When a default fit stops, and when it turns from a few long chains to many short ones.
+
+`progress` is the share of their cap that the chains have run. To tell whether a test can still pass by the
+cap, a disagreement is taken to fall as the root of the chains' length.
+"""
+
+import math
+from dataclasses import dataclass
+
+from nspp_geo.model.draws import Draws
+from nspp_geo.model.problem import Window
+from nspp_geo.posterior.convergence import BOUNDARY_GAP_LIMIT, RHAT_P95_LIMIT, diagnose
+
+BACKGROUND_GAP_LIMIT = 0.25
+
+
+@dataclass(frozen=True)
+class StoppingRule:
+    """The tests of `Runner`, on the maps of a window."""
+
+    window: Window
+
+    def converged(self, draws: Draws, progress: float) -> bool:
+        """The chains agree on the background, and on the partition too unless that is out of reach."""
+        found = diagnose(draws, self.window)
+        out_of_reach = found.boundary_gap * math.sqrt(progress) > BOUNDARY_GAP_LIMIT
+        return found.converged and (found.partition_converged or out_of_reach)
+
+    def modes_remain(self, draws: Draws, progress: float) -> bool:
+        """The chains keep edges so different that their backgrounds will not agree by the cap."""
+        if draws.bounds.shape[2] == 1:
+            return False
+        excess = diagnose(draws, self.window).rhat_p95 ** 2 - 1
+        return excess * math.sqrt(progress) > RHAT_P95_LIMIT**2 - 1
+
+    def reproducible(self, draws: Draws) -> bool:
+        """Another seed would give nearly the same average over the chains."""
+        return diagnose(draws, self.window).background_gap <= BACKGROUND_GAP_LIMIT

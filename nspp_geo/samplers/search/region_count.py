@@ -1,0 +1,51 @@
+"""The default number of regions: one, unless the events show sharp breaks.
+
+For several breaks, a partition with many regions is annealed, and then pruned while its edges cost little.
+"""
+
+import numpy as np
+
+from nspp_geo.model.problem import Problem
+from nspp_geo.model.random_points import uniform_points
+from nspp_geo.samplers.search.annealing import Candidate
+from nspp_geo.samplers.search.breaks import find_breaks
+from nspp_geo.samplers.search.squares import count_in_squares, thin_clusters
+from nspp_geo.samplers.search.start import COARSE, FINE, run_stage
+
+LADDER = (20, 16, 12, 9, 7, 5, 4, 3)
+_EVENTS_PER_REGION = 100  # at least, beyond two regions
+_COST_OF_A_REGION = 1.5  # in log density: about what annealing gains from a needless one
+_HOPELESS = 15.0  # below the best so far; fewer regions would be worse still
+_SQUARES = 800
+
+
+def choose_regions(problem: Problem) -> int:
+    """The number of regions for a problem, whose own is ignored. It does not depend on the seed."""
+    breaks = find_breaks(problem)
+    if breaks == "none":
+        return 1
+    problem = thin_clusters(problem)
+    ladder = [count for count in LADDER if count * _EVENTS_PER_REGION <= len(problem.events)]
+    return _prune(problem, ladder) if breaks == "several" and ladder else 2
+
+
+def _prune(problem: Problem, ladder: list[int]) -> int:
+    """Go down the ladder, each time without the generators that matter least, and take its best rung."""
+    rng, (grid, squares) = np.random.default_rng(0), count_in_squares(problem, _SQUARES, 1)
+    generators = grid.to_cells(uniform_points(problem.window, ladder[0], rng))
+    found = run_stage(problem, squares, Candidate(generators, np.zeros((ladder[0], 4))), COARSE, 0.5, rng)
+    worth: dict[int, float] = {}
+    for regions in ladder:
+        while len(found.generators) > regions:
+            fewer = (_without(found, region) for region in range(len(found.generators)))
+            scored = (run_stage(problem, squares, each, FINE, 0.0, rng) for each in fewer)
+            found = max(scored, key=lambda candidate: candidate.log_density)
+        found = run_stage(problem, squares, found, FINE, 0.5, rng)
+        worth[regions] = found.log_density - _COST_OF_A_REGION * regions
+        if worth[regions] < max(worth.values()) - _HOPELESS:
+            break
+    return max(worth, key=worth.__getitem__)
+
+
+def _without(candidate: Candidate, region: int) -> Candidate:
+    return Candidate(np.delete(candidate.generators, region, 0), np.delete(candidate.scores, region, 0))

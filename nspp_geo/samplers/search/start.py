@@ -1,0 +1,70 @@
+"""A starting partition. From a random one, a chain seldom finds a real break."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from nspp_geo.model.arrays import Floats
+from nspp_geo.model.problem import Problem
+from nspp_geo.model.random_points import uniform_points
+from nspp_geo.samplers.search.annealing import Candidate, anneal
+from nspp_geo.samplers.search.breaks import find_breaks
+from nspp_geo.samplers.search.squares import Squares, are_clustered, count_in_squares, thin_clusters
+
+_SITES = 20_000  # to one of which a generator outside the window is moved
+
+
+class Stage(NamedTuple):
+    """One run of annealing. A region's squares set its cost, as their cube."""
+
+    squares_per_region: int
+    split: int
+    steps_per_region: int
+    heats: tuple[float, float]
+
+
+# Coarse squares let edges move far, and the parts of finer ones then place them.
+COARSE = Stage(44, 1, 2500, (1.7, 1.0))
+FINE = Stage(56, 2, 750, (1.2, 0.7))
+_SQUARES = (225, 1600)
+_EVENTS_FOR_ALL_STEPS = 200  # in a region; with fewer, chains move the edges themselves
+
+
+def starting_generators(problem: Problem, rng: np.random.Generator) -> Floats:
+    """Generators in the window, with shape (regions, 2), whose edges follow any sharp breaks."""
+    generators = uniform_points(problem.window, problem.regions, rng)
+    if problem.regions == 1 or not len(problem.events):
+        return generators
+    if problem.regions > 2 and are_clustered(problem) and find_breaks(problem) == "none":
+        return generators  # annealing would only wrap the edges round clusters, which would then pin them
+    problem = thin_clusters(problem)
+    scores: Floats = np.zeros((problem.regions, 4))
+    effort = min(len(problem.events) / problem.regions / _EVENTS_FOR_ALL_STEPS, 1.0)
+    for stage in (COARSE, FINE):
+        number = int(np.clip(stage.squares_per_region * problem.regions, *_SQUARES))
+        grid, squares = count_in_squares(problem, number, stage.split)
+        found = run_stage(problem, squares, Candidate(grid.to_cells(generators), scores), stage, effort, rng)
+        generators, scores = grid.from_cells(found.generators), found.scores
+    outside = ~shapely.contains_xy(problem.window, *generators.T)
+    sites = uniform_points(problem.window, _SITES, rng)
+    # A different one for each, since generators that coincide have no prior density.
+    nearest = KDTree(sites).query(generators, problem.regions)[1]
+    for region in np.flatnonzero(outside):
+        generators[region] = next(site for site in sites[nearest[region]] if site[0] not in generators[:, 0])
+    return generators
+
+
+def run_stage(
+    problem: Problem,
+    squares: Squares,
+    start: Candidate,
+    stage: Stage,
+    effort: float,
+    rng: np.random.Generator,
+) -> Candidate:
+    """Anneal for a share `effort` of a stage's steps."""
+    heats = np.geomspace(*stage.heats, round(effort * stage.steps_per_region * len(start.generators)))
+    repulsion = float(problem.prior.repulsion_scale), float(problem.prior.repulsion_shape)
+    return anneal(rng, squares, start, heats, repulsion)
