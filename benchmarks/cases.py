@@ -51,15 +51,15 @@ def measure(folder: Path, name: str, out: Path, seed: int) -> tuple[dict[str, st
     return accuracy, speed
 
 
-def case_inputs(folder: Path, name: str) -> tuple[str | Path, ...]:
-    """The arguments that give `fit` a case's training events, and the peers' pixel."""
+def case_inputs(folder: Path, name: str | Path) -> tuple[str | Path, ...]:
+    """The arguments that give `fit` a case's training events, and the peers' pixel. `name` may be a path."""
     case = folder / "cases" / name
     west, south, east, north = gpd.read_file(case / "window.gpkg").total_bounds
     pixel = f"{max(east - west, north - south) / 400:.3g}"
     return case / "train.csv", "--window", case / "window.gpkg", "--pixel", pixel
 
 
-def score_fit(folder: Path, name: str, fit: Path) -> dict[str, float]:
+def score_fit(folder: Path, name: str | Path, fit: Path) -> dict[str, float]:
     """A fit's gain and mass, with its squared error and coverage where the truth is known."""
     rasters = (fit / f"intensity_{layer}.tif" for layer in ("mean", "lower", "upper"))
     return run_tool(folder, "score.py", folder / "cases" / name, *rasters)[0]

@@ -1,32 +1,166 @@
-"""Accuracy and convergence against the number of regions: python -m benchmarks.regions FOLDER CASE ...
+"""Breaks, and fits with many regions: python -m benchmarks.regions FOLDER [--only SECTION ...]
 
-FOLDER is as for benchmarks.cases. Every fit makes 4 chains of 200 sweeps, without clusters.
+FOLDER is as for benchmarks.cases. The `paper` and `edges` sections also read data/focos_br_ref_2023.zip and
+data/mato_grosso/mt_boundary_ibge2022.gpkg there. Run nothing else meanwhile.
 """
 
+import argparse
 import json
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
-from benchmarks.cases import case_inputs, score_fit
-from benchmarks.measuring import run_fit
+import numpy as np
+import rasterio
+import shapely
 
-REGIONS = (1, 2, 5, 10)
+from benchmarks.cases import case_inputs, run_tool, score_fit
+from benchmarks.measuring import print_table, run_fit
+from nspp_geo.api.examples import simulate_example
+from nspp_geo.model.arrays import Floats
+from nspp_geo.model.priors import Prior
+from nspp_geo.model.problem import Problem, Window
+from nspp_geo.model.voronoi import region_labels
+from nspp_geo.samplers.search.region_count import choose_regions
+
+SEEDS = range(201, 211)  # none was used to design the search
+PATCHES = np.array([[2, 2], [8, 1.5], [5, 5], [1.5, 8], [8.5, 8.0]])
+PATCH_LEVELS = np.array([20, 90, 200, 70, 10])
 
 
-def main(folder: Path, names: list[str]) -> None:
-    print("| Case | Regions | Gain | Squared error | Coverage | R̂ 95% |")
-    print("| --- | ---: | ---: | ---: | ---: | ---: |")
-    for name in names:
-        for regions in REGIONS:
-            with tempfile.TemporaryDirectory() as out:
-                options = "--regions", str(regions), "--draws", "200", "--no-clusters"
-                run_fit(*case_inputs(folder, name)[:3], "--out", out, *options)
-                score = score_fit(folder, name, Path(out))
-                rhat = json.loads((Path(out) / "summary.json").read_text())["diagnostics"]["rhat_p95"]
-            truth = f"{score['mse']:,.1f} | {score['coverage']:.2f}" if "mse" in score else " | "
-            print(f"| {name} | {regions} | {score['gain']:.3f} | {truth} | {rhat:.2f} |", flush=True)
+def rule(folder: Path, scratch: Path) -> None:
+    """The regions chosen for ten draws of each truth."""
+    rows = []
+    for name, truth in {"break": 2, "stationary": 1, "five flat patches": 5}.items():
+        chosen = []
+        for events, window in (_draw(name, seed) for seed in SEEDS):
+            problem = Problem(events=events, window=window, average=1.0, regions=1, prior=Prior.adaptive())
+            chosen.append(str(choose_regions(problem)))
+        rows.append({"Truth": name, "Its regions": str(truth), "Chosen": ", ".join(chosen)})
+    print_table(rows)
+
+
+def _draw(name: str, seed: int) -> tuple[Floats, Window]:
+    if name in ("break", "stationary"):
+        study = simulate_example(name, seed).study
+        return study.events, study.window
+    rng, top = np.random.default_rng(seed), PATCH_LEVELS.max()
+    points = rng.uniform(0, 10, (rng.poisson(100 * top), 2))
+    kept = top * rng.random(len(points)) < PATCH_LEVELS[region_labels(PATCHES, points)]
+    return points[kept], shapely.box(0, 0, 10, 10)
+
+
+def hotspots(folder: Path, scratch: Path) -> None:
+    """Default fits of eight draws of Example 2."""
+    rows = []
+    for seed in SEEDS[:8]:
+        case = scratch / f"hotspots_{seed}"
+        simulate = "simulate", "hotspots", "--seed", str(seed), "--out", case, "--quiet", "--overwrite"
+        subprocess.run([sys.executable, "-m", "nspp_geo", *simulate], check=True)
+        figures = _fit(case / "fit", *case_inputs(folder, case))
+        score, (stack,) = (
+            score_fit(folder, case, case / "fit"),
+            run_tool(folder, "peers.py", case, "--only", "stack"),
+        )
+        errors = {
+            "Error over `stack`'s": f"{score['mse'] / stack['mse']:.2f}",
+            "Coverage": f"{score['coverage']:.3f}",
+        }
+        rows.append({"Seed": str(seed), **errors, **figures})
+        print(*rows[-1].values(), file=sys.stderr, flush=True)
+    print_table(rows)
+
+
+def ten(folder: Path, scratch: Path) -> None:
+    """Ten regions on real fires, with two seeds."""
+    rows = []
+    for name in ("paper_fires", "portugal"):
+        lgcp = _lgcp_seconds(folder, name)
+        for seed in "12":
+            figures = _fit(
+                scratch / name, *case_inputs(folder, name), "--regions", "10", "--seed", seed, lgcp=lgcp
+            )
+            rows.append(
+                {"Case": name, "Gain": f"{score_fit(folder, name, scratch / name)['gain']:.3f}", **figures}
+            )
+            print(*rows[-1].values(), file=sys.stderr, flush=True)
+    print_table(rows)
+
+
+def paper(folder: Path, scratch: Path) -> None:
+    """The paper's detections, unmerged and in 20 regions, with two seeds."""
+    lgcp, outs = _lgcp_seconds(folder, "paper_detections"), [scratch / f"paper_{seed}" for seed in "12"]
+    options = *_papers_fires(folder), "--no-merge", "--regions", "20"
+    print_table([_fit(out, *options, "--seed", out.name[-1], lgcp=lgcp) for out in outs])
+    first, second = (_band(out / "background_mean.tif") for out in outs)
+    sds = np.sqrt(np.mean([_band(out / "background_sd.tif") ** 2 for out in outs], axis=0))
+    median, high = np.quantile(abs(first - second) / sds, [0.5, 0.95])
+    print(
+        f"The backgrounds are {median:.2f} sd apart at the median, and {high:.2f} at the 95th percentile.\n"
+    )
+
+
+def edges(folder: Path, scratch: Path) -> None:
+    """Two seeds' boundary maps, from default fits."""
+    rows = []
+    for name, inputs in {
+        "the paper's fires": _papers_fires(folder),
+        "break": case_inputs(folder, "break"),
+    }.items():
+        outs = [scratch / f"edges_{seed}" for seed in "12"]
+        fits = [_fit(out, *inputs, "--seed", out.name[-1]) for out in outs]
+        first, second = (_band(out / "boundary_probability.tif") for out in outs)
+        apart = f"{np.quantile(abs(first - second), 0.99):.2f}"
+        rows += [{"Case": name, "Seeds apart, 99th percentile": apart, **each} for each in fits]
+    print_table(rows)
+
+
+def _fit(out: Path, *arguments: str | Path, lgcp: float | None = None) -> dict[str, str]:
+    """Run a fit, and give the cells that describe it."""
+    seconds = run_fit(*arguments, "--out", out).seconds
+    summary: dict[str, Any] = json.loads((out / "summary.json").read_text())
+    sampler, figures = summary["sampler"], summary["diagnostics"]
+    return {
+        "Regions": str(summary["regions"]),
+        "Chains × sweeps": f"{sampler['chains']} × {sampler['sweeps']:,}",
+        "Stopped": sampler["stopped"],
+        "R̂": f"{figures['rhat_median']:.3f}, {figures['rhat_p95']:.3f}",
+        "Pseudo-likelihood R̂": f"{figures['pseudo_likelihood_rhat']:.3f}",
+        "Partition converged": "yes" if figures["partition_converged"] else "no",
+        "Seconds": f"{seconds:.0f}",
+    } | ({"Over `lgcp`'s": f"{seconds / lgcp:.1f}"} if lgcp else {})
+
+
+def _papers_fires(folder: Path) -> tuple[str | Path, ...]:
+    data, season = folder / "data", ("--from", "2023-05-01", "--to", "2023-08-31")
+    return data / "focos_br_ref_2023.zip", "--window", data / "mato_grosso/mt_boundary_ibge2022.gpkg", *season
+
+
+def _lgcp_seconds(folder: Path, name: str) -> float:
+    return run_tool(folder, "peers.py", folder / "cases" / name, "--only", "lgcp")[0]["seconds"]
+
+
+def _band(path: Path) -> Floats:
+    with rasterio.open(path) as raster:
+        return raster.read(1, masked=True).compressed()
+
+
+def main() -> None:
+    sections = {each.__name__: each for each in (rule, hotspots, ten, paper, edges)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=lambda text: Path(text).resolve())
+    parser.add_argument("--only", nargs="+", choices=sections, default=list(sections))
+    parser.add_argument("--keep", type=lambda text: Path(text).resolve(), help="a folder for the fits")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        # Compiling happens once on a machine, so it is left out of the times.
+        run_fit(*case_inputs(options.folder, "break"), "--out", scratch, "--regions", "3", "--draws", "20")
+        for name in options.only:
+            sections[name](options.folder, options.keep or Path(scratch))
+            sys.stdout.flush()
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]).resolve(), sys.argv[2:])
+    main()

@@ -12,6 +12,7 @@ from nspp_geo.model.problem import Window
 from nspp_geo.posterior.convergence import BOUNDARY_GAP_LIMIT, RHAT_P95_LIMIT, diagnose
 
 BACKGROUND_GAP_LIMIT = 0.25
+_BEYOND_DOUBT = 1.5  # long chains that agree are the better result, so they get the benefit of it
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class StoppingRule:
         if draws.bounds.shape[2] == 1:
             return False
         excess = diagnose(draws, self.window).rhat_p95 ** 2 - 1
-        return excess * math.sqrt(progress) > RHAT_P95_LIMIT**2 - 1
+        return excess * math.sqrt(progress) > _BEYOND_DOUBT * (RHAT_P95_LIMIT**2 - 1)
 
     def reproducible(self, draws: Draws) -> bool:
         """Another seed would give nearly the same average over the chains."""

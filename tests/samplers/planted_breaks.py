@@ -24,7 +24,12 @@ def simulate(intensity, ceiling, seed=0):
 
 
 def pose(events, **options):
-    options = {"window": SQUARE, "regions": 2, "prior": Prior.adaptive(), "average": len(events) / 100} | options
+    options = {
+        "window": SQUARE,
+        "regions": 2,
+        "prior": Prior.adaptive(),
+        "average": len(events) / 100,
+    } | options
     return Problem(events=events, **options)
 
 

@@ -15,6 +15,7 @@ _WIDEST_CLUSTER = 0.7  # σ, in cells
 _SHORTEST_RANGE = 1.5  # in cells
 _ROUNDS = (2, 8)
 _PATIENCE = 1.8  # the number of clusters mixes more slowly than the fields
+_REGIONS_FOR_USUAL_PATIENCE = 3  # among clusters, edges creep, but in time they do mix
 _LABELS_PER_CHAIN = 6_000_000  # events × draws
 _DRAWS = (100, 250)
 
@@ -37,7 +38,8 @@ def plan_effort(problem: Problem) -> Effort:
         return Effort(lattice_of(problem, finer * usual_cells(sites)), _ROUNDS[0], 1.0)
     wanted = (30 if problem.regions <= 2 else 15) / sites ** (1 / 6)  # many edges need more sweeps anyway
     rounds = min(max(round(wanted), _ROUNDS[0]), _ROUNDS[1])
-    return Effort(lattice_of(problem, finer * _cells(sites)), rounds, _PATIENCE)
+    patience = _PATIENCE * max(problem.regions / _REGIONS_FOR_USUAL_PATIENCE, 1)
+    return Effort(lattice_of(problem, finer * _cells(sites)), rounds, patience)
 
 
 def widest_cluster(problem: Problem) -> float:

@@ -27,7 +27,6 @@ _TARGET_ACCEPTANCE = 0.77
 _LARGEST_STEP_SCALE = 6.0
 _FIRST_TEST = 200
 _CAP = (500, 5000)
-_PATIENCE_FOR_EDGES = 2.5  # many of them move more slowly than the fields
 _WORK_PER_CHAIN = 4e7  # in the units of `_sweep_work`
 
 
@@ -76,7 +75,6 @@ def plan_schedule(
         return Schedule(
             held + min(max(sweeps, STAGE_SWEEPS), max(_RELEASED_SWEEPS, sweeps // 10)), sweeps, sweeps
         )
-    patience *= _PATIENCE_FOR_EDGES if problem.regions > 2 else 1
     cap = min(max(patience * _WORK_PER_CHAIN / _sweep_work(problem, modes, stages[-1]), _CAP[0]), _CAP[1])
     return Schedule(held + _RELEASED_SWEEPS, _FIRST_TEST, 50 * round(cap / 50))
 

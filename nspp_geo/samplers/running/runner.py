@@ -172,7 +172,7 @@ class Runner:
 
     def _stack(self, sweeps: list[int]) -> Draws:
         held = self._ensemble.draws
-        # A checkpoint that was made under another cap lacks a few of this one's draws.
+        # Added chains lack some draws if the fit has since been resumed without them.
         sweeps = [sweep for sweep in sweeps if all((number, sweep) in held for number in range(self._active))]
         chains = [[held[number, sweep] for sweep in sweeps] for number in range(self._active)]
         return Draws.stack(self.engine.grid, self.link, chains)
