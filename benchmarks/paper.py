@@ -1,10 +1,10 @@
 """The paper's results beside ours, with the lattice engine and the paper's prior.
 
-    python -m benchmarks.paper DATA_FOLDER [--only SECTION ...] [--sweeps N] [--keep FOLDER]
+    python -m benchmarks.paper [--only SECTION ...] [--sweeps N] [--keep FOLDER]
 
-Only the mato_grosso section reads DATA_FOLDER, which holds mt_fires_noaa20_night_2025_may-aug.csv and
-mt_boundary_ibge2022.gpkg. The example1 section needs Rscript and spatstat. Everything runs in this process,
-and times are CPU time. Figures saved in the folder of --keep are reused, so a stopped run can be continued.
+benchmarks.mato_grosso has its fires. The example1 section needs Rscript and spatstat. Everything runs in
+this process, and times are CPU time. Figures saved in the folder of --keep are reused, so a stopped run can
+be continued.
 """
 
 import argparse
@@ -63,7 +63,6 @@ example = lru_cache(1)(simulate_example)
 class Bench:
     """A run's options."""
 
-    data: Path
     sweeps: int
     keep: Path
 
@@ -202,27 +201,6 @@ def bei(bench: Bench) -> None:
     print_table("Fit|Elevation, per metre|Gradient|Each chain's means|Sweeps|R̂", rows)
 
 
-def mato_grosso(bench: Bench) -> None:
-    """The mean intensity in each ninth of the state's box, and the paper's measure of convergence."""
-
-    def measure() -> Figures:
-        files = "mt_fires_noaa20_night_2025_may-aug.csv", "mt_boundary_ibge2022.gpkg"
-        study = nspp.load(*(bench.data / name for name in files), merge=False)
-        posterior, run = bench.fit(study, regions=20)
-        mean = posterior.intensity(pixel=10_000)["mean"].to_numpy()
-        bands = [np.array_split(band, 3, axis=1) for band in np.array_split(mean, 3)]
-        ninths = [[1000 * float(np.nanmean(part)) for part in band] for band in bands]
-        return run | {"ninths": ninths, "trace_rhat": float(posterior.pseudo_log_likelihood()["rhat"])}
-
-    found = bench.once("mato_grosso", measure)
-    ours = f"{found['events']:,}", bench.length(found), f"{found['trace_rhat']:.3f}", rhat(found)
-    rows = [["The paper, 2023", "8,177", "", "1.065", ""], ["Ours, 2025", *ours]]
-    print_table("Fit|Detections|Sweeps|R̂ of the pseudo log-likelihood|R̂", rows)
-    bands = zip(("North", "Middle", "South"), found["ninths"], strict=True)
-    rows = [[name, *(f"{value:.1f}" for value in band)] for name, band in bands]
-    print_table("Detections per 1,000 km²|West|Middle|East", rows)
-
-
 def rhat(figures: Figures) -> str:
     """The median and the 95th percentile of R̂ over the window."""
     return "{rhat_median:.2f}, {rhat_p95:.2f}".format(**figures)
@@ -237,16 +215,15 @@ def print_table(header: str, rows: Iterable[list[str]]) -> None:
 
 def main() -> None:
     """Print the Markdown tables."""
-    sections = {each.__name__: each for each in (examples, timing, bei, mato_grosso, example1)}
+    sections = {each.__name__: each for each in (examples, timing, bei, example1)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("data", type=Path)
     parser.add_argument("--only", nargs="+", choices=sections, default=list(sections))
     parser.add_argument("--sweeps", type=int, default=100, help="of each chain, after warm-up")
     parser.add_argument("--keep", type=Path)
     options = parser.parse_args()
     warnings.simplefilter("ignore", nspp.NsppWarning)  # the tables give R̂
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(options.data, options.sweeps, options.keep or Path(scratch))
+        bench = Bench(options.sweeps, options.keep or Path(scratch))
         bench.keep.mkdir(parents=True, exist_ok=True)
         for name in options.only:
             sections[name](bench)

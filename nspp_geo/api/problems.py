@@ -18,6 +18,7 @@ from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.priors import Prior
 from nspp_geo.model.problem import Problem, Window, window_diagonal
 from nspp_geo.samplers.clusters.scales import above_clusters
+from nspp_geo.samplers.search.breaks import find_breaks
 from nspp_geo.samplers.search.region_count import choose_regions
 from nspp_geo.study import Study, days_in_period
 from nspp_geo.text.messages import Message
@@ -55,9 +56,7 @@ def build_problem(study: Study, settings: Settings) -> tuple[Problem, Floats]:
         coefficients=settings.coefficients,
         exposure=study.exposure,
     )
-    regions = _regions(problem, settings.regions)
-    pooled = regions > 2 and settings.engine == "lattice" and prior.bound is None
-    problem = replace(problem, regions=regions, pooled=pooled)
+    problem = _with_regions(problem, settings)
     return _with_clusters(problem, study) if clusters else problem, np.array(scales)
 
 
@@ -105,14 +104,15 @@ def _with_clusters(problem: Problem, study: Study) -> Problem:
     return replace(problem, prior=prior, clusters=True, days=days, period=period)
 
 
-def _regions(problem: Problem, asked: int | None) -> int:
+def _with_regions(problem: Problem, settings: Settings) -> Problem:
     supported = max(1, len(problem.events) // LEAST_EVENTS_PER_REGION)
-    stated = problem.prior.regions_named() | ({asked} if asked else set())
-    if not stated:
-        return choose_regions(problem) if supported > 1 else 1
+    stated = problem.prior.regions_named() | ({settings.regions} if settings.regions else set())
     if len(stated) > 1:
         raise InputError(Message("fit.regions_conflict", counts=sorted(stated)))
-    (regions,) = stated
+    if stated:
+        (regions,) = stated
+    else:
+        regions = choose_regions(problem) if supported > 1 else 1
     if regions > supported:
         raise InputError(
             Message(
@@ -123,7 +123,12 @@ def _regions(problem: Problem, asked: int | None) -> int:
                 most=supported,
             )
         )
-    return regions
+    return replace(
+        problem,
+        regions=regions,
+        unbroken=bool(stated) and regions > 1 and find_breaks(problem) == "none",
+        pooled=regions > 2 and settings.engine == "lattice" and problem.prior.bound is None,
+    )
 
 
 def _places_within(window: Window, grid: Grid) -> Floats:

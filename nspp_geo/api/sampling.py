@@ -106,7 +106,9 @@ def _regions_stated(problem: Problem, settings: Settings) -> bool:
 
 def _regions_note(problem: Problem, settings: Settings, chosen: int) -> Message:
     if _regions_stated(problem, settings):
-        return Message("run.regions_asked", count=problem.regions)
+        return Message(
+            "run.regions_unsupported" if problem.unbroken else "run.regions_asked", count=problem.regions
+        )
     if problem.regions != chosen:
         return Message("run.regions_as_begun", count=problem.regions)
     if problem.regions > 1:

@@ -24,6 +24,7 @@ class Problem:
         average: Events over the window's area (over its total exposure, where there is one). The priors
             depend on it, so it is held apart from the events: Geweke's test changes those and not this.
         covariates: Standardised, each with a N(0, 1) coefficient.
+        unbroken: Whether it has several regions though its events show no break.
         pooled: Whether the regions' parameters share a hierarchical prior.
         clusters: Whether the process places clusters of events, rather than events.
         days: Each event's time in days from the start of the `period`, or NaN. Only clusters use them.
@@ -38,6 +39,7 @@ class Problem:
     covariates: tuple[Raster, ...] = ()
     coefficients: Coefficients = "shared"
     exposure: Raster | None = None
+    unbroken: bool = False
     pooled: bool = False
     clusters: bool = False
     days: Floats | None = None

@@ -2,11 +2,12 @@ import inspect
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
 import nspp_geo as nspp
-from nspp_geo.api import sampling
+from nspp_geo.api import problems, sampling
 from nspp_geo.api.settings import Settings
 from tests.samplers.fake_engine import FakeFit, same_draws
 
@@ -49,6 +50,24 @@ def test_a_checkpoint_is_resumed_and_never_replaced_unasked(study, tmp_path):
     assert same_draws(nspp.fit(study, resume=True, **keywords).result.draws, first.draws)
     with pytest.raises(nspp.InputError, match="resume needs a checkpoint"):
         nspp.fit(study, resume=True)
+
+
+def test_a_resumed_fit_keeps_the_regions_and_the_prior_with_which_it_began(study, tmp_path, monkeypatch):
+    seen, keywords = [], {"draws": 8, "jobs": 1, "checkpoint": tmp_path}
+    monkeypatch.setattr(
+        sampling,
+        "engine_class",
+        lambda *_: lambda problem, sweeps: seen.append(problem) or FakeFit(problem, sweeps),
+    )
+    with monkeypatch.context() as earlier:  # a release that chose five regions, and pooled none
+        earlier.setattr(problems, "_with_regions", lambda problem, _: replace(problem, regions=5))
+        nspp.fit(study, **keywords)
+    notes = nspp.fit(study, resume=True, **keywords).result.run.notes
+    nspp.fit(study, resume=True, regions=5, **keywords)
+    assert [(each.regions, each.pooled) for each in seen] == [(5, False)] * 3
+    assert notes[0] == "The model has 5 regions, as when the fit began."
+    with pytest.raises(nspp.InputError, match="What differs: regions"):
+        nspp.fit(study, resume=True, regions=4, **keywords)
 
 
 def test_the_field_update_reaches_the_engine(study, monkeypatch):

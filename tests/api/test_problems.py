@@ -120,3 +120,22 @@ def test_a_checkpoint_notices_just_what_decides_the_numbers(fields, settings, ch
     before, settings = identify(problem(regions=2), Settings()), {"regions": 2} | settings
     after = identify(problem(replace(study(), **fields), **settings), Settings(**settings))
     assert [name for name in before if before[name] != after.get(name)] == changed
+
+
+@pytest.mark.parametrize(
+    ("settings", "pooled"),
+    [
+        ({"regions": 3}, True),
+        ({"regions": 2}, False),
+        ({"regions": 3, "prior": "paper"}, False),
+        ({"regions": 3, "prior": "adaptive", "engine": "dense"}, False),
+    ],
+)
+def test_only_three_or_more_regions_under_the_adaptive_prior_are_pooled(settings, pooled):
+    assert problem(**settings).pooled == pooled
+
+
+def test_regions_that_are_asked_for_where_no_break_shows_are_known_as_such():
+    even = replace(study(), window=shapely.box(0, 0, 1000, 1000))
+    assert [problem(each, regions=2).unbroken for each in (even, study(400))] == [True, False]
+    assert not problem(even).unbroken

@@ -21,6 +21,8 @@ from nspp_geo.posterior.partition import bounds_are_informative, region_intensit
 from nspp_geo.text.formatting import date_range, format_chance, format_length, format_number, format_whole
 from nspp_geo.text.messages import written
 
+_NOTES_ON_BREAKS = ("run.no_break", "run.breaks", "run.regions_unsupported")
+
 
 def render_report(products: Products) -> str:
     """The report as HTML. All text is escaped, and none of it is run as a template."""
@@ -45,6 +47,8 @@ def render_report(products: Products) -> str:
         zones=_zones(products),
         clusters=None if result.draws.clusters is None else describe_clusters(result),
         regions=_regions(products),
+        on_breaks=[note for note in result.run.notes if getattr(note, "code", None) in _NOTES_ON_BREAKS],
+        provisional=products.partition_is_provisional,
         shows_bounds=bounds_are_informative(result),
         clustered=curve is not None and curve.clustered.any(),
         k_function=None if curve is None else lay_out(k_function_chart(curve)),

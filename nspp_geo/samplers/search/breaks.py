@@ -31,7 +31,8 @@ class Limits(NamedTuple):
 
 INDEPENDENT = Limits(math.log(3), math.log(20))
 CLUSTERED = Limits(math.log(20), 15.0)  # clusters inflate the evidence, and pin a needless edge
-_SQUARES, _MOST_SQUARES = 400, 1600
+_SQUARES = (100, 400)  # across the window: one for each event, within these
+_MOST_SQUARES = 1600  # for the tiles
 _EVENTS_PER_SQUARE = 2.5
 _FEWEST_SQUARES = 40  # in which to look for a line
 _TILE = 10  # squares along its side
@@ -43,7 +44,8 @@ def find_breaks(problem: Problem) -> Literal["none", "one", "several"]:
     """The breaks in a problem's events, beyond those of its exposure and its covariates."""
     clustered, problem = are_clustered(problem), thin_clusters(problem)
     limits = CLUSTERED if clustered else INDEPENDENT
-    grid, squares = count_in_squares(problem, _SQUARES, 1)
+    number = int(np.clip(len(problem.events), *_SQUARES))
+    grid, squares = count_in_squares(problem, number, 1)
     everything = np.arange(len(squares.x))
     if len(everything) < _FEWEST_SQUARES:
         return "none"
@@ -56,8 +58,8 @@ def find_breaks(problem: Problem) -> Literal["none", "one", "several"]:
     fields = [
         max(each, key=lambda field: running_evidence(squares, everything, [field])[-1]) for each in families
     ]
-    number = int(np.clip(len(problem.events) / _EVENTS_PER_SQUARE, _SQUARES, _MOST_SQUARES))
-    fine_grid, fine = count_in_squares(problem, number, 1)
+    finer = min(round(len(problem.events) / _EVENTS_PER_SQUARE), _MOST_SQUARES)
+    fine_grid, fine = count_in_squares(problem, max(finer, number), 1)
     places = grid.to_cells(fine_grid.from_cells(np.column_stack([fine.x, fine.y])))
     beyond = places @ line.normal - line.offset
     sides = [beyond > _CLEARANCE, beyond < -_CLEARANCE] if has_line else [np.full(len(beyond), True)]

@@ -10,7 +10,6 @@ from nspp_geo.model.arrays import Floats
 from nspp_geo.model.problem import Problem
 from nspp_geo.model.random_points import uniform_points
 from nspp_geo.samplers.search.annealing import Candidate, anneal
-from nspp_geo.samplers.search.breaks import find_breaks
 from nspp_geo.samplers.search.squares import Squares, are_clustered, count_in_squares, thin_clusters
 
 _SITES = 20_000  # to one of which a generator outside the window is moved
@@ -37,7 +36,7 @@ def starting_generators(problem: Problem, rng: np.random.Generator) -> Floats:
     generators = uniform_points(problem.window, problem.regions, rng)
     if problem.regions == 1 or not len(problem.events):
         return generators
-    if problem.regions > 2 and are_clustered(problem) and find_breaks(problem) == "none":
+    if problem.regions > 2 and problem.unbroken and are_clustered(problem):
         return generators  # annealing would only wrap the edges round clusters, which would then pin them
     problem = thin_clusters(problem)
     scores: Floats = np.zeros((problem.regions, 4))

@@ -8,6 +8,8 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "The model has {count} region, as asked.",
         "The model has {count} regions, as asked.",
     ),
+    "run.regions_unsupported": "The model has {count} regions, as asked. The events show no clear straight "
+    "break, so its edges may be only a means of fitting.",
     "run.regions_as_begun": (
         "The model has {count} region, as when the fit began.",
         "The model has {count} regions, as when the fit began.",
