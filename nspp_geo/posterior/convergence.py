@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from nspp_geo.model.arrays import Floats
+from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.draws import Draws
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import Window, window_diagonal
@@ -77,18 +77,21 @@ def background_gap(values: Floats) -> float:
 
     Like nested R̂ (Margossian and others, 2024), it judges the average over chains rather than each chain.
     """
-    sds = np.maximum(values.std(axis=(0, 1)), np.finfo(float).tiny)
-    return _seed_gap(values.mean(1) / sds, 0.95)
+    if len(values) == 1:
+        return math.nan
+    # The other chains give each one's unit, or a chain that strays would shrink its own departure.
+    sds = np.array([np.delete(values, chain, 0).std(axis=(0, 1)) for chain in range(len(values))])
+    return _seed_gap(values.mean(1), 0.95, np.maximum(sds, np.finfo(float).tiny))
 
 
-def _seed_gap(maps: Floats, quantile: float) -> float:
+def _seed_gap(maps: Floats | Integers, quantile: float, unit: Floats | float) -> float:
     """A quantile of the difference between two fits' maps, from one fit's map for each chain.
 
     With C chains, a chain's departure from the mean, times √(2 / (C − 1)), has that difference's variance.
     """
     if len(maps) == 1:
         return math.nan
-    return float(np.quantile(abs(maps - maps.mean(0)), quantile)) * math.sqrt(2 / (len(maps) - 1))
+    return float(np.quantile(abs(maps - maps.mean(0)) / unit, quantile)) * math.sqrt(2 / (len(maps) - 1))
 
 
 def boundary_gap(draws: Draws, window: Window) -> float:
@@ -102,7 +105,7 @@ def boundary_gap(draws: Draws, window: Window) -> float:
     segments, reach = grid.to_cells(segments) - 0.5, float(_PIXELS_PER_DISTANCE)
     own = owners // count == np.arange(chains)[:, None]
     maps = np.array([count_near(segments[each], owners[each], reach, 0, grid.shape)[inside] for each in own])
-    return _seed_gap(maps / count, 0.99)
+    return _seed_gap(maps, 0.99, count)
 
 
 def _clusters_rhat(draws: Draws) -> float | None:

@@ -15,6 +15,7 @@ from nspp_geo.samplers.running.workers import Processes, ThisProcess, start_work
 from tests.samplers.fake_engine import AgreeAfter, FakeEngine, run, same_draws
 
 LONG = FakeEngine(Schedule(10, 250, 1000))
+LONGER = FakeEngine(Schedule(10, 250, 1100))
 
 
 @pytest.fixture(scope="module")
@@ -52,7 +53,7 @@ def test_a_fit_stops_at_the_first_test_that_holds_or_at_the_cap(enough, tested, 
     ],
 )
 def test_chains_are_doubled_where_modes_remain(modes, needed, most, shape, sweeps):
-    outcome = run(LONG, tests=AgreeAfter(9999, modes, needed), most_chains=most)
+    outcome = run(LONGER, tests=AgreeAfter(9999, modes, needed), most_chains=most)
     assert (outcome.stopped, outcome.draws.shape, outcome.sweeps) == ("averaged", shape, sweeps)
     fixed = run(FakeEngine(Schedule(10, sweeps, sweeps)), chains=shape[0]).draws
     kept = np.isin(fixed.bounds[0, :, 0], outcome.draws.bounds[0, :, 0])
@@ -61,8 +62,8 @@ def test_chains_are_doubled_where_modes_remain(modes, needed, most, shape, sweep
 
 @pytest.mark.parametrize(("modes", "most"), [(250, 0), (750, 32)], ids=["not allowed", "too late"])
 def test_chains_that_cannot_be_doubled_run_to_the_cap(modes, most):
-    outcome = run(LONG, tests=AgreeAfter(9999, modes), most_chains=most)
-    assert (outcome.stopped, outcome.draws.shape, outcome.sweeps) == ("cap", (2, 250), 1000)
+    outcome = run(LONGER, tests=AgreeAfter(9999, modes), most_chains=most)
+    assert (outcome.stopped, outcome.draws.shape, outcome.sweeps) == ("cap", (2, 250), 1100)
 
 
 def test_the_snapshots_taken_do_not_change_the_chain():

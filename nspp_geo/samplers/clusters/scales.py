@@ -15,7 +15,7 @@ _WIDEST_CLUSTER = 0.7  # σ, in cells
 _SHORTEST_RANGE = 1.5  # in cells
 _ROUNDS = (2, 8)
 _PATIENCE = 1.8  # the number of clusters mixes more slowly than the fields
-_REGIONS_FOR_USUAL_PATIENCE = 6  # among clusters, edges creep, but in time they do mix
+_REGIONS_FOR_USUAL_PATIENCE = 3  # among clusters, edges creep, but in time they do mix
 _LABELS_PER_CHAIN = 6_000_000  # events × draws
 _DRAWS = (100, 250)
 

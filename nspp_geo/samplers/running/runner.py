@@ -127,8 +127,8 @@ class Runner:
                 return draws
 
     def _may_double(self, count: int) -> bool:
-        doubled = 2 * self._active
-        return doubled <= self.most_chains and doubled * count <= self.chains * self._counts[-1]
+        doubled, budget = 2 * self._active, self.chains * (self._warmup + self._counts[-1])
+        return doubled <= self.most_chains and doubled * (self._warmup + count) <= budget
 
     def _reach(self, count: int, spare: int) -> int:
         """Bring every chain to `count` sweeps after warm-up, time allowing, and say how far all have come.

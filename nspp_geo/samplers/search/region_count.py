@@ -10,13 +10,15 @@ from nspp_geo.model.random_points import uniform_points
 from nspp_geo.samplers.search.annealing import Candidate
 from nspp_geo.samplers.search.breaks import find_breaks
 from nspp_geo.samplers.search.squares import count_in_squares, thin_clusters
-from nspp_geo.samplers.search.start import COARSE, FINE, run_stage
+from nspp_geo.samplers.search.start import Cooling, run_annealing
 
 LADDER = (20, 16, 12, 9, 7, 5, 4, 3)
 _EVENTS_PER_REGION = 100  # at least, beyond two regions
 _COST_OF_A_REGION = 1.5  # in log density: about what annealing gains from a needless one
 _HOPELESS = 15.0  # below the best so far; fewer regions would be worse still
 _SQUARES = 800
+# Warmer than for a start, since a frozen partition cannot close the gap that a generator leaves.
+_FIRST, _EACH = Cooling(1250, 1.7, 1.0), Cooling(375, 1.2, 0.7)
 
 
 def choose_regions(problem: Problem) -> int:
@@ -33,14 +35,14 @@ def _prune(problem: Problem, ladder: list[int]) -> int:
     """Go down the ladder, each time without the generators that matter least, and take its best rung."""
     rng, (grid, squares) = np.random.default_rng(0), count_in_squares(problem, _SQUARES, 1)
     generators = grid.to_cells(uniform_points(problem.window, ladder[0], rng))
-    found = run_stage(problem, squares, Candidate(generators, np.zeros((ladder[0], 4))), COARSE, 0.5, rng)
+    found = run_annealing(problem, squares, Candidate(generators, np.zeros((ladder[0], 4))), _FIRST, rng)
     worth: dict[int, float] = {}
     for regions in ladder:
         while len(found.generators) > regions:
             fewer = (_without(found, region) for region in range(len(found.generators)))
-            scored = (run_stage(problem, squares, each, FINE, 0.0, rng) for each in fewer)
+            scored = (run_annealing(problem, squares, each, _EACH._replace(steps=0), rng) for each in fewer)
             found = max(scored, key=lambda candidate: candidate.log_density)
-        found = run_stage(problem, squares, found, FINE, 0.5, rng)
+        found = run_annealing(problem, squares, found, _EACH, rng)
         worth[regions] = found.log_density - _COST_OF_A_REGION * regions
         if worth[regions] < max(worth.values()) - _HOPELESS:
             break

@@ -72,7 +72,9 @@ def count_in_squares(problem: Problem, number: int, split: int) -> tuple[Grid, S
     area = max(problem.window.area, _LEAST_FILL * (east - west) * (north - south))
     grid = Grid.covering(problem.window.bounds, math.sqrt(area / number))
     fine = _divided(grid, split)
-    counts = np.histogram2d(problem.events[:, 0], problem.events[:, 1], (fine.edges(0), fine.edges(1)))[0]
+    counts: Floats = np.histogram2d(
+        problem.events[:, 0], problem.events[:, 1], (fine.edges(0), fine.edges(1))
+    )[0]
     shares, areas = _shares_and_areas(problem, fine)
     areas = np.where(counts > 0, np.maximum(areas, 0.05), areas)
     counts, areas, shares, centres = (

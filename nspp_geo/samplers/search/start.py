@@ -15,18 +15,24 @@ from nspp_geo.samplers.search.squares import Squares, are_clustered, count_in_sq
 _SITES = 20_000  # to one of which a generator outside the window is moved
 
 
+class Cooling(NamedTuple):
+    """One run of annealing: its steps for each region, and its first and last heat."""
+
+    steps: float
+    first: float
+    last: float
+
+
 class Stage(NamedTuple):
-    """One run of annealing. A region's squares set its cost, as their cube."""
+    """A region's squares set the cost of a step, as their cube. `split` is of a square's side."""
 
     squares_per_region: int
     split: int
-    steps_per_region: int
-    heats: tuple[float, float]
+    cooling: Cooling
 
 
 # Coarse squares let edges move far, and the parts of finer ones then place them.
-COARSE = Stage(44, 1, 2500, (1.7, 1.0))
-FINE = Stage(56, 2, 750, (1.2, 0.7))
+_STAGES = Stage(44, 1, Cooling(3000, 1.3, 0.7)), Stage(56, 2, Cooling(750, 0.9, 0.6))
 _SQUARES = (225, 1600)
 _EVENTS_FOR_ALL_STEPS = 200  # in a region; with fewer, chains move the edges themselves
 
@@ -41,10 +47,11 @@ def starting_generators(problem: Problem, rng: np.random.Generator) -> Floats:
     problem = thin_clusters(problem)
     scores: Floats = np.zeros((problem.regions, 4))
     effort = min(len(problem.events) / problem.regions / _EVENTS_FOR_ALL_STEPS, 1.0)
-    for stage in (COARSE, FINE):
+    for stage in _STAGES:
         number = int(np.clip(stage.squares_per_region * problem.regions, *_SQUARES))
         grid, squares = count_in_squares(problem, number, stage.split)
-        found = run_stage(problem, squares, Candidate(grid.to_cells(generators), scores), stage, effort, rng)
+        cooling = stage.cooling._replace(steps=effort * stage.cooling.steps)
+        found = run_annealing(problem, squares, Candidate(grid.to_cells(generators), scores), cooling, rng)
         generators, scores = grid.from_cells(found.generators), found.scores
     outside = ~shapely.contains_xy(problem.window, *generators.T)
     sites = uniform_points(problem.window, _SITES, rng)
@@ -55,15 +62,10 @@ def starting_generators(problem: Problem, rng: np.random.Generator) -> Floats:
     return generators
 
 
-def run_stage(
-    problem: Problem,
-    squares: Squares,
-    start: Candidate,
-    stage: Stage,
-    effort: float,
-    rng: np.random.Generator,
+def run_annealing(
+    problem: Problem, squares: Squares, start: Candidate, cooling: Cooling, rng: np.random.Generator
 ) -> Candidate:
-    """Anneal for a share `effort` of a stage's steps."""
-    heats = np.geomspace(*stage.heats, round(effort * stage.steps_per_region * len(start.generators)))
+    """`anneal`, under a problem's repulsion."""
+    heats = np.geomspace(cooling.first, cooling.last, round(cooling.steps * len(start.generators)))
     repulsion = float(problem.prior.repulsion_scale), float(problem.prior.repulsion_shape)
     return anneal(rng, squares, start, heats, repulsion)
