@@ -25,7 +25,7 @@ from nspp_geo.model.problem import Problem, Window
 from nspp_geo.model.voronoi import region_labels
 from nspp_geo.samplers.search.region_count import choose_regions
 
-SEEDS = range(201, 211)  # none was used to design the search
+SEEDS = range(201, 211)  # the search was designed on others
 PATCHES = np.array([[2, 2], [8, 1.5], [5, 5], [1.5, 8], [8.5, 8.0]])
 PATCH_LEVELS = np.array([20, 90, 200, 70, 10])
 

@@ -82,6 +82,14 @@ def identify(problem: Problem, settings: Settings, lattice: Grid | None = None) 
     }
 
 
+def stated_regions(prior: Prior, settings: Settings) -> int | None:
+    """The number of regions, if the settings or the prior's entries give it."""
+    stated = prior.regions_named() | ({settings.regions} if settings.regions else set())
+    if len(stated) > 1:
+        raise InputError(Message("fit.regions_conflict", counts=sorted(stated)))
+    return next(iter(stated), None)
+
+
 def _prior(settings: Settings) -> Prior:
     prior = settings.prior
     if prior is None:
@@ -106,13 +114,8 @@ def _with_clusters(problem: Problem, study: Study) -> Problem:
 
 def _with_regions(problem: Problem, settings: Settings) -> Problem:
     supported = max(1, len(problem.events) // LEAST_EVENTS_PER_REGION)
-    stated = problem.prior.regions_named() | ({settings.regions} if settings.regions else set())
-    if len(stated) > 1:
-        raise InputError(Message("fit.regions_conflict", counts=sorted(stated)))
-    if stated:
-        (regions,) = stated
-    else:
-        regions = choose_regions(problem) if supported > 1 else 1
+    stated = stated_regions(problem.prior, settings)
+    regions = stated or (choose_regions(problem) if supported > 1 else 1)
     if regions > supported:
         raise InputError(
             Message(

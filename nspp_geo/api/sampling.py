@@ -4,12 +4,12 @@ import math
 import platform
 import time
 from contextlib import closing, nullcontext
-from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 
-from nspp_geo.api.problems import LEAST_EVENTS_PER_REGION, build_problem, identify
+from nspp_geo.api.problems import LEAST_EVENTS_PER_REGION, build_problem, identify, stated_regions
 from nspp_geo.api.progress import Display
+from nspp_geo.api.resuming import problem_as_begun, settings_as_begun
 from nspp_geo.api.settings import Settings
 from nspp_geo.api.stopping import StoppingRule
 from nspp_geo.model.problem import Problem
@@ -44,10 +44,10 @@ def sample(
     began = time.monotonic()
     display.show(Message("progress.preparing"))
     saved = saved_inputs(checkpoint) if checkpoint and resume and has_checkpoint(checkpoint) else {}
-    settings = _as_begun(settings, saved)
+    settings = settings_as_begun(settings, saved)
     with one_blas_thread():
         chosen, covariate_scales = build_problem(study, settings)
-        problem = _regions_as_begun(chosen, settings, saved)
+        problem = problem_as_begun(chosen, settings, saved)
         extras = {"field_update": settings.field_update} if settings.field_update else {}
         engine = engine_class(settings.engine, problem.clusters)(problem, sweeps=settings.draws, **extras)
     if checkpoint and not resume:
@@ -83,29 +83,8 @@ def sample(
     return Result(study=study, draws=outcome.draws, run=run, covariate_scales=covariate_scales)
 
 
-def _as_begun(settings: Settings, saved: dict[str, str]) -> Settings:
-    """A fit that began without clusters goes on without them, as those of version 1 checkpoints all did."""
-    return (
-        replace(settings, clusters=False)
-        if saved and "clusters" not in saved and settings.clusters is None
-        else settings
-    )
-
-
-def _regions_as_begun(problem: Problem, settings: Settings, saved: dict[str, str]) -> Problem:
-    """Likewise it keeps the regions that an earlier rule chose, and pools them only if it began so."""
-    if not saved:
-        return problem
-    regions = problem.regions if _regions_stated(problem, settings) else int(saved["regions"])
-    return replace(problem, regions=regions, pooled="pooling" in saved)
-
-
-def _regions_stated(problem: Problem, settings: Settings) -> bool:
-    return bool(settings.regions or problem.prior.regions_named())
-
-
 def _regions_note(problem: Problem, settings: Settings, chosen: int) -> Message:
-    if _regions_stated(problem, settings):
+    if stated_regions(problem.prior, settings):
         return Message(
             "run.regions_unsupported" if problem.unbroken else "run.regions_asked", count=problem.regions
         )

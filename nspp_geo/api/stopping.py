@@ -5,25 +5,25 @@ cap, a disagreement is taken to fall as the root of the chains' length.
 """
 
 import math
-from dataclasses import dataclass
 
 from nspp_geo.model.draws import Draws
 from nspp_geo.model.problem import Window
-from nspp_geo.posterior.convergence import BOUNDARY_GAP_LIMIT, RHAT_P95_LIMIT, diagnose
+from nspp_geo.posterior.convergence import BOUNDARY_GAP_LIMIT, RHAT_P95_LIMIT, Diagnostics, diagnose
 
 BACKGROUND_GAP_LIMIT = 0.25
 _BEYOND_DOUBT = 1.5  # long chains that agree are the better result, so they get the benefit of it
 
 
-@dataclass(frozen=True)
 class StoppingRule:
     """The tests of `Runner`, on the maps of a window."""
 
-    window: Window
+    def __init__(self, window: Window) -> None:
+        self._window = window
+        self._last: tuple[Draws, Diagnostics] | None = None
 
     def converged(self, draws: Draws, progress: float) -> bool:
         """The chains agree on the background, and on the partition too unless that is out of reach."""
-        found = diagnose(draws, self.window)
+        found = self._diagnose(draws)
         out_of_reach = found.boundary_gap * math.sqrt(progress) > BOUNDARY_GAP_LIMIT
         return found.converged and (found.partition_converged or out_of_reach)
 
@@ -31,9 +31,15 @@ class StoppingRule:
         """The chains keep edges so different that their backgrounds will not agree by the cap."""
         if draws.bounds.shape[2] == 1:
             return False
-        excess = diagnose(draws, self.window).rhat_p95 ** 2 - 1
+        excess = self._diagnose(draws).rhat_p95 ** 2 - 1
         return excess * math.sqrt(progress) > _BEYOND_DOUBT * (RHAT_P95_LIMIT**2 - 1)
 
     def reproducible(self, draws: Draws) -> bool:
         """Another seed would give nearly the same average over the chains."""
-        return diagnose(draws, self.window).background_gap <= BACKGROUND_GAP_LIMIT
+        return self._diagnose(draws).background_gap <= BACKGROUND_GAP_LIMIT
+
+    def _diagnose(self, draws: Draws) -> Diagnostics:
+        """Two tests in a row often ask about the same draws."""
+        if self._last is None or self._last[0] is not draws:
+            self._last = draws, diagnose(draws, self._window)
+        return self._last[1]

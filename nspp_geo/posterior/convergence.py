@@ -89,8 +89,6 @@ def _seed_gap(maps: Floats | Integers, quantile: float, unit: Floats | float) ->
 
     With C chains, a chain's departure from the mean, times √(2 / (C − 1)), has that difference's variance.
     """
-    if len(maps) == 1:
-        return math.nan
     return float(np.quantile(abs(maps - maps.mean(0)) / unit, quantile)) * math.sqrt(2 / (len(maps) - 1))
 
 
@@ -99,6 +97,8 @@ def boundary_gap(draws: Draws, window: Window) -> float:
     (chains, count), distance = draws.shape, DEFAULT_DISTANCE * window_diagonal(window)
     if draws.bounds.shape[2] == 1:
         return 0.0
+    if chains == 1:
+        return math.nan
     grid = Grid.covering(window.bounds, distance / _PIXELS_PER_DISTANCE)
     segments, owners, _ = region_edges(draws.generators, window)
     inside = Coverage(window, grid).shares() > 0

@@ -45,6 +45,7 @@ class ClusterEngine:
         self.grid = grid or effort.grid
         self.lattice = LatticeEngine(of_sites, sweeps, self.grid, effort.patience)
         self.layer = _build_layer(of_sites, np.bincount(self._site_of), self.grid, effort.rounds)
+        self._passes = effort.passes
         self.schedule = self.lattice.schedule._replace(draws=kept_draws(len(problem.events)))
 
     def start(self, rng: np.random.Generator) -> State:
@@ -66,9 +67,10 @@ class ClusterEngine:
             centroids = centroids[labels % round(1 / share) == 0]
         if "splits" not in state or (index < self.schedule.warmup and index % _SPLITS_RENEWED == 0):
             state["splits"] = cell_splits(centroids, self.grid.shape, self.lattice.areas)
-        return statistics | self.lattice.move(
-            state, rng, index, index_events(centroids, state["splits"], share)
-        )
+        events = index_events(centroids, state["splits"], share)
+        for _ in range(1 if index < self.schedule.warmup else self._passes):
+            statistics |= self.lattice.move(state, rng, index, events)
+        return statistics
 
     def _layer_at(self, index: int) -> ClusterLayer:
         """While the fields are still flat, wide clusters would take up the broad pattern, and hold it."""

@@ -14,6 +14,8 @@ _FINER_FOR_COVARIATES = 1.6
 _WIDEST_CLUSTER = 0.7  # σ, in cells
 _SHORTEST_RANGE = 1.5  # in cells
 _ROUNDS = (2, 8)
+_PASSES_FOR_AN_EDGE = 3  # among few events an edge roams, and is then far slower than the layer
+_SITES_THAT_PIN_AN_EDGE = 2000
 _PATIENCE = 1.8  # the number of clusters mixes more slowly than the fields
 _REGIONS_FOR_USUAL_PATIENCE = 3  # among clusters, edges creep, but in time they do mix
 _LABELS_PER_CHAIN = 6_000_000  # events × draws
@@ -21,10 +23,11 @@ _DRAWS = (100, 250)
 
 
 class Effort(NamedTuple):
-    """The lattice, the layer's rounds in each sweep, and the factor on a chain's cap."""
+    """The lattice, the layer's rounds and the lattice's passes in each sweep, and the factor on the cap."""
 
     grid: Grid
     rounds: int
+    passes: int
     patience: float
 
 
@@ -35,11 +38,12 @@ def plan_effort(problem: Problem) -> Effort:
     """
     sites, finer = len(problem.events), _FINER_FOR_COVARIATES if problem.covariates else 1
     if not cluster_finely(problem.events, problem.diagonal):
-        return Effort(lattice_of(problem, finer * usual_cells(sites)), _ROUNDS[0], 1.0)
+        passes = _PASSES_FOR_AN_EDGE if problem.regions == 2 and sites < _SITES_THAT_PIN_AN_EDGE else 1
+        return Effort(lattice_of(problem, finer * usual_cells(sites)), _ROUNDS[0], passes, 1.0)
     wanted = (30 if problem.regions <= 2 else 15) / sites ** (1 / 6)  # many edges need more sweeps anyway
     rounds = min(max(round(wanted), _ROUNDS[0]), _ROUNDS[1])
     patience = _PATIENCE * max(problem.regions / _REGIONS_FOR_USUAL_PATIENCE, 1)
-    return Effort(lattice_of(problem, finer * _cells(sites)), rounds, patience)
+    return Effort(lattice_of(problem, finer * _cells(sites)), rounds, 1, patience)
 
 
 def widest_cluster(problem: Problem) -> float:

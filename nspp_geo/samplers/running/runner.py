@@ -122,7 +122,9 @@ class Runner:
                 sweeps = sweeps[1::2]
             self._wanted = set(sweeps)
             self._reach(count, spare=count)
-            draws = self._stack(sweeps)
+            # Chains that were added at an earlier test, before a resumption without them, lack some draws.
+            held, numbers = self._ensemble.draws, range(self._active)
+            draws = self._stack([sweep for sweep in sweeps if all((each, sweep) in held for each in numbers)])
             if not self._may_double(count) or self.tests.reproducible(draws):
                 return draws
 
@@ -172,8 +174,6 @@ class Runner:
 
     def _stack(self, sweeps: list[int]) -> Draws:
         held = self._ensemble.draws
-        # Added chains lack some draws if the fit has since been resumed without them.
-        sweeps = [sweep for sweep in sweeps if all((number, sweep) in held for number in range(self._active))]
         chains = [[held[number, sweep] for sweep in sweeps] for number in range(self._active)]
         return Draws.stack(self.engine.grid, self.link, chains)
 

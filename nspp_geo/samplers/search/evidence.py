@@ -33,9 +33,15 @@ class Pieces(NamedTuple):
 @compiled
 def log_evidence(squares: Squares, pieces: Pieces, scores: Floats) -> float:
     """With the bound at which the region's mean intensity would be that of its events."""
-    level = (pieces.counts.sum() + 1) / (pieces.areas.sum() + 1 / squares.average)
+    level = mean_intensity(squares, pieces)
     log_prior = -((math.log(level / squares.average) / LEVEL_LOG_SD) ** 2) / 2
     return log_prior + predict_in_turn(squares, pieces, scores, level).sum()
+
+
+@compiled
+def mean_intensity(squares: Squares, pieces: Pieces) -> float:
+    """That of some pieces' events, with one more at the window's average."""
+    return (pieces.counts.sum() + 1) / (pieces.areas.sum() + 1 / squares.average)
 
 
 @compiled

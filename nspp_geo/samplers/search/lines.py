@@ -12,7 +12,13 @@ import numpy as np
 from scipy import special
 
 from nspp_geo.model.arrays import Floats, Integers
-from nspp_geo.samplers.search.evidence import Pieces, log_evidence, predict_in_turn, region_pieces
+from nspp_geo.samplers.search.evidence import (
+    Pieces,
+    log_evidence,
+    mean_intensity,
+    predict_in_turn,
+    region_pieces,
+)
 from nspp_geo.samplers.search.squares import Squares
 
 
@@ -65,7 +71,7 @@ def scan_lines(squares: Squares, members: Integers, fields: Sequence[Field], dir
 def running_evidence(squares: Squares, members: Integers, fields: Sequence[Field]) -> Floats:
     """The log marginal likelihood of the first one, two, three ... of some parts."""
     pieces = Pieces(squares.owners[members], squares.counts[members], squares.areas[members])
-    level = (pieces.counts.sum() + 1) / (pieces.areas.sum() + 1 / squares.average)
+    level = mean_intensity(squares, pieces)
     chances = [
         predict_in_turn(squares, pieces, scores, level * each) for scores, levels in fields for each in levels
     ]

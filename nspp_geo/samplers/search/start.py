@@ -7,7 +7,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from nspp_geo.model.arrays import Floats
-from nspp_geo.model.problem import Problem
+from nspp_geo.model.problem import Problem, Window
 from nspp_geo.model.random_points import uniform_points
 from nspp_geo.samplers.search.annealing import Candidate, anneal
 from nspp_geo.samplers.search.squares import Squares, are_clustered, count_in_squares, thin_clusters
@@ -53,10 +53,17 @@ def starting_generators(problem: Problem, rng: np.random.Generator) -> Floats:
         cooling = stage.cooling._replace(steps=effort * stage.cooling.steps)
         found = run_annealing(problem, squares, Candidate(grid.to_cells(generators), scores), cooling, rng)
         generators, scores = grid.from_cells(found.generators), found.scores
-    outside = ~shapely.contains_xy(problem.window, *generators.T)
-    sites = uniform_points(problem.window, _SITES, rng)
+    return _moved_into(problem.window, generators, rng)
+
+
+def _moved_into(window: Window, generators: Floats, rng: np.random.Generator) -> Floats:
+    """Squares overlap the window's edge, so annealing may leave a generator just outside."""
+    outside = ~shapely.contains_xy(window, *generators.T)
+    if not outside.any():
+        return generators
+    sites = uniform_points(window, _SITES, rng)
     # A different one for each, since generators that coincide have no prior density.
-    nearest = KDTree(sites).query(generators, problem.regions)[1]
+    nearest = KDTree(sites).query(generators, len(generators))[1]
     for region in np.flatnonzero(outside):
         generators[region] = next(site for site in sites[nearest[region]] if site[0] not in generators[:, 0])
     return generators
