@@ -37,13 +37,13 @@ def plan_effort(problem: Problem) -> Effort:
     The lattice does not shrink for the clusters, which take that up. Rounds are fewer as they get dearer.
     """
     sites, finer = len(problem.events), _FINER_FOR_COVARIATES if problem.covariates else 1
+    passes = _PASSES_FOR_AN_EDGE if problem.regions == 2 and sites < _SITES_THAT_PIN_AN_EDGE else 1
     if not cluster_finely(problem.events, problem.diagonal):
-        passes = _PASSES_FOR_AN_EDGE if problem.regions == 2 and sites < _SITES_THAT_PIN_AN_EDGE else 1
         return Effort(lattice_of(problem, finer * usual_cells(sites)), _ROUNDS[0], passes, 1.0)
     wanted = (30 if problem.regions <= 2 else 15) / sites ** (1 / 6)  # many edges need more sweeps anyway
     rounds = min(max(round(wanted), _ROUNDS[0]), _ROUNDS[1])
     patience = _PATIENCE * max(problem.regions / _REGIONS_FOR_USUAL_PATIENCE, 1)
-    return Effort(lattice_of(problem, finer * _cells(sites)), rounds, 1, patience)
+    return Effort(lattice_of(problem, finer * _cells(sites)), rounds, passes, patience)
 
 
 def widest_cluster(problem: Problem) -> float:

@@ -34,6 +34,7 @@ class Stage(NamedTuple):
 # Coarse squares let edges move far, and the parts of finer ones then place them.
 _STAGES = Stage(44, 1, Cooling(3000, 1.3, 0.7)), Stage(56, 2, Cooling(750, 0.9, 0.6))
 _SQUARES = (225, 1600)
+_REGIONS_IN_ALL_TRIES = 8  # with few edges, several short tries miss the best less often than a long one
 _EVENTS_FOR_ALL_STEPS = 200  # in a region; with fewer, chains move the edges themselves
 
 
@@ -45,15 +46,25 @@ def starting_generators(problem: Problem, rng: np.random.Generator) -> Floats:
     if problem.regions > 2 and problem.unbroken and are_clustered(problem):
         return generators  # annealing would only wrap the edges round clusters, which would then pin them
     problem = thin_clusters(problem)
-    scores: Floats = np.zeros((problem.regions, 4))
-    effort = min(len(problem.events) / problem.regions / _EVENTS_FOR_ALL_STEPS, 1.0)
+    tries = max(_REGIONS_IN_ALL_TRIES // problem.regions, 1)
+    effort = min(len(problem.events) / problem.regions / _EVENTS_FOR_ALL_STEPS, 1.0) / tries**0.75
+    starts = [generators, *(uniform_points(problem.window, problem.regions, rng) for _ in range(1, tries))]
+    found = [Candidate(each, np.zeros((problem.regions, 4))) for each in starts]
     for stage in _STAGES:
-        number = int(np.clip(stage.squares_per_region * problem.regions, *_SQUARES))
-        grid, squares = count_in_squares(problem, number, stage.split)
-        cooling = stage.cooling._replace(steps=effort * stage.cooling.steps)
-        found = run_annealing(problem, squares, Candidate(grid.to_cells(generators), scores), cooling, rng)
-        generators, scores = grid.from_cells(found.generators), found.scores
-    return _moved_into(problem.window, generators, rng)
+        found = _annealed(problem, found, stage, effort, rng)
+    return _moved_into(problem.window, max(found, key=lambda each: each.log_density).generators, rng)
+
+
+def _annealed(
+    problem: Problem, starts: list[Candidate], stage: Stage, effort: float, rng: np.random.Generator
+) -> list[Candidate]:
+    """Candidates in the problem's unit, after one stage with a share of its steps."""
+    number = int(np.clip(stage.squares_per_region * problem.regions, *_SQUARES))
+    grid, squares = count_in_squares(problem, number, stage.split)
+    cooling = stage.cooling._replace(steps=effort * stage.cooling.steps)
+    in_squares = (each._replace(generators=grid.to_cells(each.generators)) for each in starts)
+    found = (run_annealing(problem, squares, each, cooling, rng) for each in in_squares)
+    return [each._replace(generators=grid.from_cells(each.generators)) for each in found]
 
 
 def _moved_into(window: Window, generators: Floats, rng: np.random.Generator) -> Floats:
