@@ -221,8 +221,8 @@ def main(sweeps: int) -> None:
         with switched_off(fault):
             print(table_row(STEEP, fault, sweeps // 10, geweke_scores(STEEP, sweeps // 10, 2)), flush=True)
     with unshrunk_centres():
-        scores = geweke_scores(POOLED, sweeps // 10, 2)
-        print(table_row(POOLED, "the centres' prior", sweeps // 10, scores), flush=True)
+        scores = geweke_scores(POOLED, sweeps // 2, 2)  # a slight fault, which a tenth would not show
+        print(table_row(POOLED, "the centres' prior", sweeps // 2, scores), flush=True)
 
 
 if __name__ == "__main__":

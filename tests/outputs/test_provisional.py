@@ -10,6 +10,8 @@ import rasterio
 
 from nspp_geo.outputs.export import export
 from nspp_geo.outputs.options import ExportOptions
+from nspp_geo.outputs.plots import plot
+from nspp_geo.outputs.products import gather
 from nspp_geo.posterior.boundaries import boundary_probability
 from nspp_geo.posterior.convergence import diagnose
 
@@ -62,3 +64,14 @@ def test_every_output_carries_the_mark_or_none_does(agreed, shift, tmp_path):
     with rasterio.open(tmp_path / "boundary_probability.tif") as raster:
         assert ("provisional" in raster.tags()) == provisional
         assert raster.descriptions[0].startswith("Chance of a boundary: ")
+
+
+@pytest.mark.parametrize("shift", [0, 4000])
+def test_so_do_the_plots_of_regions_whose_numbers_match(agreed, shift):
+    products = gather(with_one_chain_shifted(agreed, shift), ExportOptions(pixel=4000))
+    regions, bounds = (plot(products, kind).axes[0] for kind in ("partition", "bounds"))
+    assert ["provisional" in each.get_title("left") for each in (regions, bounds)] == [shift > 0] * 2
+    west, east = sorted(regions.texts[-2:], key=lambda text: text.xy)
+    assert [f"Region {each.get_text()}" for each in (west, east)] == [
+        label.get_text() for label in bounds.get_yticklabels()
+    ]

@@ -42,6 +42,8 @@ def bounds_plot(products: Products) -> Figure:
         title, limits = Message("plot.bounds"), [regions[f"bound_{part}"] for part in parts]
     else:
         title, limits = Message("plot.regions"), [region_intensities(products.result)[part] for part in parts]
+    if products.partition_is_provisional:
+        title = Message("layer.provisional", words=title)
     figure, axes = _rows(title, names, *limits)
     plain_log_axis(axes)
     axes.set_xlabel(Message("plot.intensity_axis", period=period_text(products.result.study)))

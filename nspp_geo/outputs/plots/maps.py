@@ -1,5 +1,7 @@
 """Maps as matplotlib figures, in the study's CRS."""
 
+from typing import Any
+
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
@@ -7,6 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter
 
 from nspp_geo.model.problem import window_diagonal
@@ -18,6 +21,14 @@ from nspp_geo.outputs.plots.figures import new_figure, set_title
 from nspp_geo.outputs.products import Products
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
+
+_REGION_NUMBER: dict[str, Any] = {
+    "ha": "center",
+    "va": "center",
+    "color": palette.REGION_COLOUR,
+    "fontweight": "bold",
+    "path_effects": [withStroke(linewidth=3, foreground="white")],
+}
 
 
 def theme_map(theme: Theme[RasterLayer], study: Study) -> Figure:
@@ -39,7 +50,7 @@ def theme_map(theme: Theme[RasterLayer], study: Study) -> Figure:
 
 
 def events_map(products: Products) -> Figure:
-    """The events, with the regions of the most typical draw."""
+    """The events, with the regions of the most typical draw, numbered as in the tables."""
     study = products.result.study
     subtitle = Message("plot.partition_subtitle", headline=headline(study))
     title = Message("plot.partition")
@@ -50,6 +61,10 @@ def events_map(products: Products) -> Figure:
     x, y = study.events.T
     axes.scatter(x, y, s=size, color=palette.EVENT_COLOUR, linewidths=0, rasterized=True)
     _outline(axes, products.partition.geometry, palette.REGION_COLOUR)
+    if len(products.partition) > 1:
+        places = products.partition.representative_point()
+        for number, place in zip(products.partition["region"], places, strict=True):
+            axes.annotate(str(number), (place.x, place.y), **_REGION_NUMBER)
     return figure
 
 
