@@ -34,6 +34,7 @@ from nspp_geo.samplers.running.chain import one_blas_thread
 Figures = dict[str, Any]
 
 CHAINS, SEEDS, TIMED_SWEEPS = 2, range(1, 11), 30
+AVERAGED = "coverage", "rhat_median", "rhat_p95"
 PAPER_GROWTH = {1: "about +50%", 2: "best", **dict.fromkeys((3, 4, 6, 8, 12), "about +10%")}
 OTHER_EXAMPLES = {  # the paper's number, its events, and the numbers of regions fitted
     "hotspots": (2, 3_742, (10, 15, 20)),
@@ -127,7 +128,7 @@ def example1(bench: Bench) -> None:
         if key is None:
             rows.append(["bw.diggle", *row, "about +50%", "", "", ""])
             continue
-        mean = {name: np.mean([each[name] for each in found]) for name in found[0]}
+        mean = {name: np.mean([each[name] for each in found]) for name in AVERAGED}
         ours = (
             f"{mean['coverage']:.2f}",
             bench.length(max(found, key=lambda each: each["warmup"])),

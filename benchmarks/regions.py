@@ -25,7 +25,7 @@ from nspp_geo.model.problem import Problem, Window
 from nspp_geo.model.voronoi import region_labels
 from nspp_geo.samplers.search.region_count import choose_regions
 
-SEEDS = range(201, 211)  # the search was designed on others
+SEEDS = range(201, 211)  # the search was designed on others, and on 202 and 204 of Example 2
 PATCHES = np.array([[2, 2], [8, 1.5], [5, 5], [1.5, 8], [8.5, 8.0]])
 PATCH_LEVELS = np.array([20, 90, 200, 70, 10])
 
@@ -112,7 +112,7 @@ def edges(folder: Path, scratch: Path) -> None:
         outs = [scratch / f"edges_{seed}" for seed in "12"]
         fits = [_fit(out, *inputs, "--seed", out.name[-1]) for out in outs]
         first, second = (_band(out / "boundary_probability.tif") for out in outs)
-        apart = f"{np.quantile(abs(first - second), 0.99):.2f}"
+        apart = f"{np.quantile(abs(first - second), 0.99):.3f}"
         rows += [{"Case": name, "Seeds apart, 99th percentile": apart, **each} for each in fits]
     print_table(rows)
 

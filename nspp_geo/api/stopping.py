@@ -11,6 +11,8 @@ from nspp_geo.model.problem import Window
 from nspp_geo.posterior.convergence import BOUNDARY_GAP_LIMIT, RHAT_P95_LIMIT, Diagnostics, diagnose
 
 BACKGROUND_GAP_LIMIT = 0.25
+# The gap is noisy, so the first of many tests to pass its limit is often a lucky one.
+_BOUNDARY_AIMS = 0.1, BOUNDARY_GAP_LIMIT
 _BEYOND_DOUBT = 1.5  # long chains that agree are the better result, so they get the benefit of it
 
 
@@ -24,8 +26,9 @@ class StoppingRule:
     def converged(self, draws: Draws, progress: float) -> bool:
         """The chains agree on the background, and on the partition too unless that is out of reach."""
         found = self._diagnose(draws)
-        out_of_reach = found.boundary_gap * math.sqrt(progress) > BOUNDARY_GAP_LIMIT
-        return found.converged and (found.partition_converged or out_of_reach)
+        at_cap = found.boundary_gap * math.sqrt(progress)
+        aim = min((each for each in _BOUNDARY_AIMS if at_cap <= each), default=math.inf)
+        return found.converged and found.boundary_gap <= aim
 
     def modes_remain(self, draws: Draws, progress: float) -> bool:
         """The chains keep edges so different that their backgrounds will not agree by the cap."""

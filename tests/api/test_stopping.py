@@ -21,7 +21,10 @@ def rule_that_finds(monkeypatch, **figures):
     [
         ({"boundary_gap": 0.1, "partition_converged": True}, 0.1, True),
         ({"boundary_gap": 0.1, "partition_converged": True, "converged": False}, 0.1, False),
+        ({"boundary_gap": 0.14, "partition_converged": True}, 0.1, False),
+        ({"boundary_gap": 0.14, "partition_converged": True}, 0.8, True),
         ({"boundary_gap": 0.25}, 0.1, False),
+        ({"boundary_gap": 0.2}, 0.5, False),
         ({"boundary_gap": 0.25}, 0.5, True),
         ({"boundary_gap": 0.16}, 1.0, True),
     ],
