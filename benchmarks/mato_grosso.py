@@ -13,10 +13,10 @@ import numpy as np
 from PIL import Image
 
 import nspp_geo as nspp
-from benchmarks.measuring import print_table, run_fit
+from benchmarks.measuring import print_table, run_cells, run_fit
 from benchmarks.pictures import save
+from benchmarks.regions import PAPERS_SEASON
 
-SEASON = "--from", "2023-05-01", "--to", "2023-08-31"
 FITS = {"paper": ("--no-merge", "--regions", "20", "--prior", "paper"), "default": ()}
 PLOTS = {"paper": ("mean", "partition", "bounds"), "default": ("background", "mean")}
 PIXEL = 5000.0  # metres
@@ -25,15 +25,10 @@ PIXEL = 5000.0  # metres
 def describe(name: str, folder: Path) -> dict[str, str]:
     """A fit's row in the table of runs."""
     summary = json.loads((folder / "summary.json").read_text())
-    sampler, figures = summary["sampler"], summary["diagnostics"]
     return {
         "Fit": name,
         "Events": f"{summary['events']:,}",
-        "Regions": str(summary["regions"]),
-        "Chains × sweeps": f"{sampler['chains']} × {sampler['sweeps']:,}",
-        "Stopped": sampler["stopped"],
-        "R̂": f"{figures['rhat_median']:.2f}, {figures['rhat_p95']:.2f}",
-        "Pseudo-likelihood R̂": f"{figures['pseudo_likelihood_rhat']:.3f}",
+        **run_cells(summary, rhat_digits=2),
         "Seconds": f"{summary['seconds']:.0f}",
     }
 
@@ -72,7 +67,9 @@ def main() -> None:
     paths = parser.parse_args()
     for name, options in FITS.items():
         if not (paths.folder / name / "posterior.nc").exists():
-            run_fit(paths.fires, "--window", paths.window, *SEASON, *options, "--out", paths.folder / name)
+            run_fit(
+                paths.fires, "--window", paths.window, *PAPERS_SEASON, *options, "--out", paths.folder / name
+            )
         posterior = nspp.open(paths.folder / name / "posterior.nc")
         save_plots(posterior, name)
         print_ninths(posterior)

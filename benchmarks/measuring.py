@@ -6,7 +6,7 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import psutil
 
@@ -28,6 +28,18 @@ def run_fit(*arguments: str | Path) -> Cost:
     if process.returncode:
         raise SystemExit(f"This failed: {' '.join(command)}")
     return Cost(time.perf_counter() - start, peak / 1e9)
+
+
+def run_cells(summary: dict[str, Any], rhat_digits: int = 3) -> dict[str, str]:
+    """A table's cells for how a fit ran, from the content of its summary.json."""
+    sampler, figures = summary["sampler"], summary["diagnostics"]
+    return {
+        "Regions": str(summary["regions"]),
+        "Chains × sweeps": f"{sampler['chains']} × {sampler['sweeps']:,}",
+        "Stopped": sampler["stopped"],
+        "R̂": f"{figures['rhat_median']:.{rhat_digits}f}, {figures['rhat_p95']:.{rhat_digits}f}",
+        "Pseudo-likelihood R̂": f"{figures['pseudo_likelihood_rhat']:.3f}",
+    }
 
 
 def print_table(rows: Sequence[dict[str, str]]) -> None:

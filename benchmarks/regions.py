@@ -17,7 +17,7 @@ import rasterio
 import shapely
 
 from benchmarks.cases import case_inputs, run_tool, score_fit
-from benchmarks.measuring import print_table, run_fit
+from benchmarks.measuring import print_table, run_cells, run_fit
 from nspp_geo.api.examples import simulate_example
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.priors import Prior
@@ -26,6 +26,7 @@ from nspp_geo.model.voronoi import region_labels
 from nspp_geo.samplers.search.region_count import choose_regions
 
 SEEDS = range(201, 211)  # the search was designed on others, and on 202 and 204 of Example 2
+PAPERS_SEASON = "--from", "2023-05-01", "--to", "2023-08-31"
 PATCHES = np.array([[2, 2], [8, 1.5], [5, 5], [1.5, 8], [8.5, 8.0]])
 PATCH_LEVELS = np.array([20, 90, 200, 70, 10])
 
@@ -121,21 +122,21 @@ def _fit(out: Path, *arguments: str | Path, lgcp: float | None = None) -> dict[s
     """Run a fit, and give the cells that describe it."""
     seconds = run_fit(*arguments, "--out", out).seconds
     summary: dict[str, Any] = json.loads((out / "summary.json").read_text())
-    sampler, figures = summary["sampler"], summary["diagnostics"]
     return {
-        "Regions": str(summary["regions"]),
-        "Chains × sweeps": f"{sampler['chains']} × {sampler['sweeps']:,}",
-        "Stopped": sampler["stopped"],
-        "R̂": f"{figures['rhat_median']:.3f}, {figures['rhat_p95']:.3f}",
-        "Pseudo-likelihood R̂": f"{figures['pseudo_likelihood_rhat']:.3f}",
-        "Partition converged": "yes" if figures["partition_converged"] else "no",
+        **run_cells(summary),
+        "Partition converged": "yes" if summary["diagnostics"]["partition_converged"] else "no",
         "Seconds": f"{seconds:.0f}",
     } | ({"Over `lgcp`'s": f"{seconds / lgcp:.1f}"} if lgcp else {})
 
 
 def _papers_fires(folder: Path) -> tuple[str | Path, ...]:
-    data, season = folder / "data", ("--from", "2023-05-01", "--to", "2023-08-31")
-    return data / "focos_br_ref_2023.zip", "--window", data / "mato_grosso/mt_boundary_ibge2022.gpkg", *season
+    data = folder / "data"
+    return (
+        data / "focos_br_ref_2023.zip",
+        "--window",
+        data / "mato_grosso/mt_boundary_ibge2022.gpkg",
+        *PAPERS_SEASON,
+    )
 
 
 def _lgcp_seconds(folder: Path, name: str) -> float:

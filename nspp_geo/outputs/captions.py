@@ -33,6 +33,11 @@ def period_text(study: Study) -> Message:
     return Message("period.observed") if study.period is None else Message("period.days", days=study.period)
 
 
+def partition_title(products: Products, title: Message) -> Message:
+    """The title of a plot of the regions, marked if they are provisional."""
+    return Message("layer.provisional", words=title) if products.partition_is_provisional else title
+
+
 def cluster_caption(cluster: dict[str, Any]) -> Message:
     """A row of the probable clusters, in a line."""
     values = {"events": cluster["events"], "radius": cluster["radius_m"]}

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from nspp_geo.errors import InputError
-from nspp_geo.outputs.captions import period_text
+from nspp_geo.outputs.captions import partition_title, period_text
 from nspp_geo.outputs.features import TOP_ZONES
 from nspp_geo.outputs.legends import ranked_zones
 from nspp_geo.outputs.palette import ACCENT, FAINT, INK, QUIET
@@ -42,9 +42,7 @@ def bounds_plot(products: Products) -> Figure:
         title, limits = Message("plot.bounds"), [regions[f"bound_{part}"] for part in parts]
     else:
         title, limits = Message("plot.regions"), [region_intensities(products.result)[part] for part in parts]
-    if products.partition_is_provisional:
-        title = Message("layer.provisional", words=title)
-    figure, axes = _rows(title, names, *limits)
+    figure, axes = _rows(partition_title(products, title), names, *limits)
     plain_log_axis(axes)
     axes.set_xlabel(Message("plot.intensity_axis", period=period_text(products.result.study)))
     return figure

@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter
 
 from nspp_geo.model.problem import window_diagonal
 from nspp_geo.outputs import palette
-from nspp_geo.outputs.captions import headline
+from nspp_geo.outputs.captions import headline, partition_title
 from nspp_geo.outputs.layers import RasterLayer
 from nspp_geo.outputs.legends import Theme
 from nspp_geo.outputs.plots.figures import new_figure, set_title
@@ -53,9 +53,7 @@ def events_map(products: Products) -> Figure:
     """The events, with the regions of the most typical draw, numbered as in the tables."""
     study = products.result.study
     subtitle = Message("plot.partition_subtitle", headline=headline(study))
-    title = Message("plot.partition")
-    if products.partition_is_provisional:
-        title = Message("layer.provisional", words=title)
+    title = partition_title(products, Message("plot.partition"))
     figure, axes = _map_axes(study, title, subtitle)
     size = np.clip(8000 / len(study.events), 0.3, 12)
     x, y = study.events.T
