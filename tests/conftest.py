@@ -34,8 +34,8 @@ PERIOD = date(2024, 6, 1), date(2024, 9, 30)
 
 
 def pytest_collection_modifyitems(items):
-    """Geweke's tests first: they are the slowest, and each worker then compiles a different sampler."""
-    items.sort(key=lambda item: item.path.stem != "test_geweke")
+    """The lattice's Geweke test first. It compiles the sampler while other workers test the readers."""
+    items.sort(key=lambda item: item.path.parts[-2:] != ("lattice", "test_geweke.py"))
 
 
 def hill(u, v):

@@ -7,6 +7,7 @@ import argparse
 import itertools
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
+from typing import Any
 from unittest import mock
 
 import numpy as np
@@ -78,8 +79,10 @@ def build_engine(name: str, link: Link, update: FieldUpdate, coefficients: Coeff
 def run(engine: GibbsEngine, batches: int, length: int, rng: np.random.Generator) -> dict[str, float]:
     """The z-score of each statistic, from `batches` chains of `length` sweeps."""
     expected = common.generator_expectations(REGIONS, engine.model.problem.prior, 40 * batches * length)
-    chain = [row for _ in range(batches) for row in _batch(engine, length, expected, rng)]
-    return common.z_scores(chain, batches)
+    rows = [row for _ in range(batches) for row in _batch(engine, length, rng)]
+    chain = common.stacked(rows)
+    placing = common.generator_statistics(chain.pop("generators"))
+    return common.z_scores({name: placing[name] - expected[name] for name in expected} | chain, batches)
 
 
 def planted_fault() -> AbstractContextManager[object]:
@@ -87,18 +90,15 @@ def planted_fault() -> AbstractContextManager[object]:
     return mock.patch.object(partition, "log_latent_ratio", return_value=0.0)
 
 
-def _batch(
-    engine: GibbsEngine, length: int, expected: dict[str, float], rng: np.random.Generator
-) -> Iterator[dict[str, float]]:
+def _batch(engine: GibbsEngine, length: int, rng: np.random.Generator) -> Iterator[dict[str, Any]]:
     model, steps = engine.model, Tuning.filled(REGIONS, 0.6)._replace(radius=np.array([0.12]))
     chain = _prior_chain(model, rng)
     for _ in range(length):
         state = pack(_fresh_points(model, chain, rng), steps)
         engine.sweep(state, rng, engine.schedule.warmup)
         before, chain = chain, Chain.unpack(state)
-        generators = common.generator_statistics(chain.generators)
         yield (
-            {name: generators[name] - expected[name] for name in expected}
+            {"generators": chain.generators.copy()}
             | _region_statistics(model, chain, rng)
             | _partition_statistics(model, before, chain.generators, rng)
         )

@@ -1,6 +1,8 @@
 """What every engine's Geweke test shares: a window, the generators' prior, and z-scores."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any
 
 import numpy as np
 import shapely
@@ -50,23 +52,27 @@ def generator_statistics(generators: Floats) -> dict[str, Floats]:
     }
 
 
+@cache
 def generator_expectations(regions: int, prior: Prior, draws: int = 200_000) -> dict[str, float]:
     """The prior means of `generator_statistics`, to about 0.002 standard deviations."""
     generators = prior_generators(WINDOW, regions, prior, draws, np.random.default_rng(0))
     return {name: float(values.mean()) for name, values in generator_statistics(generators).items()}
 
 
-def z_scores(chain: Sequence[Mapping[str, float]], batches: int = SHORT_BATCHES) -> dict[str, float]:
+def stacked(rows: Sequence[Mapping[str, Any]]) -> dict[str, Floats]:
+    """Each name's values in all sweeps, along a first axis."""
+    return {name: np.array([row[name] for row in rows], float) for name in rows[0]}
+
+
+def z_scores(statistics: Mapping[str, Floats], batches: int = SHORT_BATCHES) -> dict[str, float]:
     """Each statistic's mean over its standard error, from the means of equal batches of sweeps.
 
-    `chain` holds each sweep's statistics, less their prior means. For a correct sampler the scores follow
-    Student's t, once a batch outlasts the chain's memory or each batch starts afresh from the prior.
+    The statistics are less their prior means. For a correct sampler the scores follow Student's t, once a
+    batch outlasts the chain's memory or each batch starts afresh from the prior.
     """
-    length = len(chain) // batches
-    values = np.array([[sweep[name] for name in chain[0]] for sweep in chain[: length * batches]], float)
-    means = values.reshape(batches, length, -1).mean(1)
-    scores = means.mean(0) / means.std(0, ddof=1) * np.sqrt(batches)
-    return dict(zip(chain[0], scores.tolist(), strict=True))
+    means = np.array([values.reshape(batches, -1).mean(1) for values in statistics.values()])
+    scores = means.mean(1) / means.std(1, ddof=1) * np.sqrt(batches)
+    return dict(zip(statistics, scores.tolist(), strict=True))
 
 
 def worst(scores: Mapping[str, float]) -> tuple[str, float]:

@@ -4,6 +4,7 @@ Sweeps alternate with fresh data, so an exact sampler keeps every unknown's prio
 the prior, which makes batches independent. The lattice is 4 by 3 cells, so quadrature errors are large.
 """
 
+import math
 import sys
 from contextlib import AbstractContextManager
 from dataclasses import replace
@@ -13,6 +14,7 @@ from unittest import mock
 import numpy as np
 import shapely
 from scipy import ndimage, special
+from scipy.spatial.distance import cdist
 
 from nspp_geo.model.arrays import Booleans, Floats, Integers
 from nspp_geo.model.distributions import Gamma, LogUniform
@@ -34,6 +36,7 @@ from tests.geweke.common import (
     generator_expectations,
     generator_statistics,
     prior_generators,
+    stacked,
     table_row,
     z_scores,
 )
@@ -99,7 +102,7 @@ def geweke_scores(name: str, sweeps: int, seed: int, batches: int = SHORT_BATCHE
     """The z-score of each statistic under one of the models."""
     problem = PROBLEMS[name]
     engine, rng = lattice.LatticeEngine(problem, grid=GRID), np.random.default_rng(seed)
-    expected, chain = generator_expectations(problem.regions, problem.prior), []
+    chain = []
     for _ in range(batches):
         state = prior_state(engine, rng)
         if name == SHORT:
@@ -109,10 +112,10 @@ def geweke_scores(name: str, sweeps: int, seed: int, batches: int = SHORT_BATCHE
             if name in _SPLITS:
                 engine.events = engine.events._replace(splits=_SPLITS[name])
             engine.sweep(state, rng, engine.schedule.warmup + index)
-            chain.append(field_statistics(problem, engine.model.prior.free, state, expected))
+            chain.append(unknowns(state))
             if has_run_away(problem, state):
                 return {"a bound ran away": np.inf}
-    return z_scores(chain, batches)
+    return z_scores(field_statistics(problem, engine.model.prior.free, stacked(chain)), batches)
 
 
 def prior_state(engine: lattice.LatticeEngine, rng: np.random.Generator) -> State:
@@ -149,7 +152,8 @@ def _paper_area(problem: Problem) -> float:
 
 def _typical_log_bounds(problem: Problem, state: State) -> Floats:
     """The log bounds at which the regions' mean intensities would equal the window's average."""
-    mean, sd = problem.prior.field_parameters(state["scores"], 0, problem.diagonal).T[:2, :, None]
+    parameters = problem.prior.field_parameters(state["scores"], 0, problem.diagonal)
+    mean, sd = parameters[..., :1], parameters[..., 1:2]
     shares = apply_link(problem.link, mean + sd * _HERMITE[0]) @ _HERMITE[1] / _HERMITE[1].sum()
     return np.log(problem.average / shares)
 
@@ -165,51 +169,58 @@ def _bound_scores(problem: Problem, state: State) -> Floats:
 
 
 def _labels(state: State, cells: Floats) -> Integers:
-    return np.linalg.norm(cells[:, None] - state["generators"], axis=-1).argmin(1)
-
-
-def _field(state: State, cells: Floats) -> Floats:
-    return ndimage.map_coordinates(state["nodes"], [_labels(state, cells), *cells.T], order=1, mode="nearest")
+    return cdist(cells, state["generators"], "sqeuclidean").argmin(1)
 
 
 def simulate_events(problem: Problem, state: State, rng: np.random.Generator) -> Floats:
     """Events by thinning, with none of the engine's own geometry."""
-    bounds = np.exp(state["log_bounds"])
-    exposure = problem.exposure or Raster(GRID, np.ones(GRID.shape))
-    ceiling = (bounds * apply_link(problem.link, state["nodes"].max((1, 2)))).max() * exposure.values.max()
-    cells = rng.uniform(0, GRID.shape, (rng.poisson(ceiling * np.prod(GRID.shape)), 2))
-    points = GRID.from_cells(cells)
-    intensity = (
-        bounds[_labels(state, cells)] * apply_link(problem.link, _field(state, cells)) * exposure.at(points)
-    )
-    return points[shapely.contains_xy(WINDOW, *points.T) & (rng.random(len(points)) * ceiling < intensity)]
+    bounds, exposure = np.exp(state["log_bounds"]), problem.exposure
+    ceiling = (bounds * apply_link(problem.link, state["nodes"].max((1, 2)))).max()
+    ceiling *= 1.0 if exposure is None else exposure.values.max()
+    cells = rng.random((rng.poisson(ceiling * math.prod(GRID.shape)), 2)) * GRID.shape
+    points, labels = GRID.from_cells(cells), _labels(state, cells)
+    field = ndimage.map_coordinates(state["nodes"], [labels, *cells.T], order=1, mode="nearest")
+    intensity = bounds[labels] * apply_link(problem.link, field)
+    intensity *= 1.0 if exposure is None else exposure.at(points)
+    kept = points[rng.random(len(points)) * ceiling < intensity]
+    return kept[shapely.contains_xy(WINDOW, *kept.T)]
 
 
-def field_statistics(
-    problem: Problem, free: Booleans, state: State, expected: dict[str, float]
-) -> dict[str, float]:
-    """Statistics whose prior mean is 0. `free` says which of a field's parameters are not fixed."""
-    scores = zip(FIELD_PARAMETERS, state["scores"].T, free, strict=True)
+def unknowns(state: State) -> State:
+    """A copy of what `field_statistics` reads."""
+    return {
+        name: state[name].copy() for name in ("generators", "log_bounds", "scores", "modes", "coefficients")
+    }
+
+
+def field_statistics(problem: Problem, free: Booleans, chain: State) -> dict[str, Floats]:
+    """Statistics whose prior mean is 0, from the `stacked` unknowns of all sweeps.
+
+    `free` says which of a field's parameters are not fixed.
+    """
+    scores = zip(FIELD_PARAMETERS, np.moveaxis(chain["scores"], -1, 0), free, strict=True)
     normals = {name: values for name, values, is_free in scores if is_free}
     normals |= {
-        "bound": _bound_scores(problem, state),
-        "constant mode": state["modes"][:, 0],
-        "modes": state["modes"],
+        "bound": _bound_scores(problem, chain),
+        "constant mode": chain["modes"][..., 0],
+        "modes": chain["modes"].reshape(len(chain["modes"]), -1),
     }
-    normals |= {f"coefficient {index}": values for index, values in enumerate(state["coefficients"].T)}
+    normals |= {f"coefficient {at}": chain["coefficients"][..., at] for at in range(len(problem.covariates))}
     # The partition is independent of the rest, so the region that holds a given place is like any other.
-    holders = _labels(state, GRID.to_cells(_PROBES))
-    normals |= {f"{name} at fixed places": normals[name][holders] for name in ("bound", "constant mode")}
+    generators = GRID.from_cells(chain["generators"])
+    holders = np.linalg.norm(_PROBES[:, None] - generators[:, None], axis=-1).argmin(-1)
+    for name in ("bound", "constant mode"):
+        normals[f"{name} at fixed places"] = np.take_along_axis(normals[name], holders, 1)
     variances = {}  # between regions
     if problem.pooled:
         variances = dict.fromkeys(FIELD_PARAMETERS, (FIELD_SPREAD / problem.regions) ** 2)
         variances["bound"] = np.mean(LEVEL_SPREADS**2)
-    placing = generator_statistics(GRID.from_cells(state["generators"]))
+    expected = generator_expectations(problem.regions, problem.prior)
     return {
-        **{name: values.mean() for name, values in normals.items()},
-        **{f"{name}, squared": (values**2).mean() - 1 for name, values in normals.items()},
-        **{f"{name}, variance": normals[name].var(ddof=1) - value for name, value in variances.items()},
-        **{name: float(value) - expected[name] for name, value in placing.items()},
+        **{name: values.mean(1) for name, values in normals.items()},
+        **{f"{name}, squared": (values**2).mean(1) - 1 for name, values in normals.items()},
+        **{f"{name}, variance": normals[name].var(1, ddof=1) - value for name, value in variances.items()},
+        **{name: values - expected[name] for name, values in generator_statistics(generators).items()},
     }
 
 
