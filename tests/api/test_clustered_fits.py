@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
 import xarray as xr
+from scipy import ndimage
 from scipy.spatial.distance import cdist
 
 import nspp_geo as nspp
@@ -101,6 +103,17 @@ def test_the_background_is_as_near_the_truth_as_it_claims(simulation, posterior)
     truth, found = simulation.background(pixel=200), posterior.background(pixel=200)
     assert float(((found["mean"] - truth) ** 2).mean()) < float(truth.var())
     assert 0.5 < float(((found["mean"] - truth) / found["sd"]).std()) < 1.5
+
+
+def test_it_is_nearer_than_a_kernel_estimate_whose_bandwidth_was_chosen_by_the_truth(simulation, posterior):
+    truth, found = simulation.background(pixel=200), posterior.background(pixel=200)["mean"]
+    inside = truth.notnull().to_numpy()
+    counts = np.histogram2d(*simulation.study.events.T, bins=50, range=[(0, 10_000)] * 2)[0].T[::-1] / 0.2**2
+    blurs = (
+        partial(ndimage.gaussian_filter, sigma=each, mode="constant") for each in np.geomspace(2, 30, 15)
+    )
+    errors = [float(((blur(counts) / blur(1.0 * inside) - truth) ** 2).mean()) for blur in blurs]
+    assert float(((found - truth) ** 2).mean()) < min(errors)
 
 
 def test_the_narrow_clusters_are_found_to_last_and_the_wide_to_pass(posterior):

@@ -6,9 +6,12 @@ import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
+from scipy import special, stats
 
 from nspp_geo.model.grid import Grid, Raster
+from nspp_geo.posterior import probable_clusters as probable
 from nspp_geo.posterior.clipping import Coverage
+from nspp_geo.posterior.cluster_mass import cluster_mass
 from nspp_geo.posterior.convergence import diagnose
 from nspp_geo.posterior.output_grid import from_raster
 from nspp_geo.posterior.pointwise import intensity_at
@@ -78,18 +81,48 @@ def test_an_empty_zone_allows_for_clusters_that_were_not_seen(clustered):
     assert zone["expected_upper"] > zone["background_upper"]
 
 
+@pytest.mark.parametrize("events", [0.5, 5])
+def test_the_unseen_clusters_upper_limit_is_that_of_their_simulated_atoms(clustered, events):
+    (alpha, q), width, rng, trials = (0.5, 0.8), 0.1, np.random.default_rng(0), 20_000
+    # Weighted by mass, the atoms are Gamma(1 − α, q). The countless small ones stand at their mean.
+    levels = stats.gamma(1 - alpha, scale=q).ppf((np.arange(1000) + 0.5) / 1000)
+    masses = levels[levels > 0.02]
+    rates = events / len(levels) / masses * 2**2  # in a square twice as wide as the zone
+    owners = np.repeat(np.arange(trials), rng.poisson(rates.sum(), trials))
+    centres = rng.uniform(-1, 1, (2, len(owners)))
+    inside = np.prod(special.ndtr((0.5 - centres) / width) - special.ndtr((-0.5 - centres) / width), axis=0)
+    totals = np.bincount(owners, inside * rng.choice(masses, len(owners), p=rates / rates.sum()), trials)
+    totals += events * (1 - len(masses) / len(levels))
+
+    moments = np.array([[levels.mean()], [np.mean(levels**2)]])
+    law = replace(cluster_mass(clustered), unseen=np.ones(1000), widths=np.array([width]), moments=moments)
+    factors, _ = law.unseen_noise(np.array([events]), 1.0)
+    assert events * np.quantile(factors, 0.975) == pytest.approx(np.quantile(totals, 0.975), rel=0.1)
+
+
 def test_the_probable_clusters_are_those_planted(clustered):
     table = probable_clusters(clustered)
     sizes, places, *_ = zip(*PLANTED.values(), strict=True)
     assert table["events"].tolist() == list(sizes)
     assert shapely.distance(table.geometry.array, shapely.points(places)).max() < 500
-    assert table["lasting"].tolist() == pytest.approx([1, 0, 1, 0], abs=0.02)
+    assert table["lasting"][[0, 1, 3]].tolist() == [1, 0, 0]
     assert (table["radius_m"][2], str(table["first_date"][1].date()), str(table["last_date"][1].date())) == (
         0,
         "2024-07-31",
         "2024-08-03",
     )
     assert lasting_sources(clustered)["events"].tolist() == [24, 6]
+
+
+def test_whether_repeats_last_follows_from_their_dates_by_bayess_rule(result, monkeypatch):
+    h, days = 1 / 122, np.linspace(2, 120, 6)
+    monkeypatch.setattr(probable, "density_at", lambda _, events, days: np.full(len(days), h))
+    # In a passing cluster one date comes from h, and the others differ from it as independent normals do.
+    passing = [
+        h * stats.multivariate_normal(cov=sd**2 * (1 + np.eye(5))).pdf(days[1:] - days[0]) for sd in (4, 25)
+    ]
+    found = probable_clusters(plant_clusters(result))["lasting"][2]
+    assert (1 - found) / found == pytest.approx(sum(passing) / h**6, rel=1e-3)
 
 
 def test_without_dates_nothing_is_called_lasting(make_result):
