@@ -2,12 +2,14 @@
 
 import time
 from collections.abc import Collection, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
 import scipy.linalg  # noqa: F401  numba would load this BLAS later, out of reach of the limit on threads
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from nspp_geo.model.draws import Draw
 from nspp_geo.samplers.engine import Engine, State
@@ -29,9 +31,15 @@ class Chain:
     random: Mapping[str, Any] = field(default_factory=dict)
 
 
-def one_blas_thread() -> threadpool_limits:
+def one_blas_thread() -> AbstractContextManager[Any]:
     """A context in which sums keep one order, and parallel chains do not fight for cores."""
-    return threadpool_limits(1, user_api="blas")
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    """Finding them reads the whole memory map. NumPy's and SciPy's are loaded by now, and we use no other."""
+    return ThreadpoolController()
 
 
 def advance(
