@@ -268,7 +268,11 @@ def _source_names(
     window: Any, by_role: Mapping[str, Mapping[str, Any] | None], exposure: Any
 ) -> dict[str, list[str]]:
     def named(layers: Mapping[str, Any] | None) -> list[str]:
-        return [f"{name}={each}" for name, source in (layers or {}).items() for each in _tile_names(source)]
+        return [
+            Message("table.named", name=name, source=each)
+            for name, source in (layers or {}).items()
+            for each in _tile_names(source)
+        ]
 
     names = {
         "window": [input_name(window)],

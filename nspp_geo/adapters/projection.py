@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from nspp_geo.text.messages import Message
 
 LOCAL = "local"
 WGS84 = "EPSG:4326"
+_ORIGIN_CODES = "8802", "8801"  # EPSG's for the longitude and the latitude of a projection's origin
 AREA_TOLERANCE = 0.005
 MAX_STRETCH = 1.1  # the model's covariance is the same in all directions, so a circle must stay round
 _METRES = {"m": 1.0, "km": 1000.0}
@@ -79,13 +81,19 @@ def project_points(xy: Floats, from_crs: Any, to_crs: Any) -> Floats:
     if from_crs is None or to_crs is None or from_crs == to_crs:
         return xy.copy()
     try:
-        transformer = pyproj.Transformer.from_crs(from_crs, to_crs, always_xy=True)
+        transformer = _transformer(from_crs, to_crs)
     except pyproj.exceptions.ProjError as error:
         check_proj()
         source, target = (pyproj.CRS(crs).name for crs in (from_crs, to_crs))
         raise InputError(Message("crs.no_transformation", source=source, target=target)) from error
     # pyproj takes an array of one element for a scalar, which NumPy deprecates.
     return np.column_stack(transformer.transform(*(xy[0] if len(xy) == 1 else xy.T)))
+
+
+@lru_cache(maxsize=32)
+def _transformer(from_crs: Any, to_crs: Any) -> pyproj.Transformer:
+    """Making one searches PROJ's database, which takes longer than projecting most inputs."""
+    return pyproj.Transformer.from_crs(from_crs, to_crs, always_xy=True)
 
 
 def from_earth_centre(lonlat: Floats) -> Floats:
@@ -101,13 +109,30 @@ def from_earth_centre(lonlat: Floats) -> Floats:
 def equal_area_crs(longitude: float, latitude: float) -> pyproj.CRS:
     """Lambert's azimuthal equal-area projection of WGS 84, centred on a place to two decimals."""
     longitude, latitude = round((longitude + 180) % 360 - 180, 2) + 0.0, round(latitude, 2) + 0.0
-    centre = f"{abs(latitude):g}{'NS'[int(latitude < 0)]} {abs(longitude):g}{'EW'[int(longitude < 0)]}"
     crs = pyproj.crs.ProjectedCRS(
         LambertAzimuthalEqualAreaConversion(latitude, longitude),
-        name=f"WGS 84 / Lambert equal-area at {centre}",
+        name=str(_equal_area_name(longitude, latitude)),
         geodetic_crs=pyproj.CRS(WGS84),
     )
     return pyproj.CRS(crs.to_wkt())
+
+
+def crs_name(crs: pyproj.CRS) -> str:
+    """A CRS's name. That of an `equal_area_crs` is ours to translate, so it is a message."""
+    parameters = crs.coordinate_operation.params if crs.coordinate_operation else []
+    values = {each.code: each.value for each in parameters}
+    ours = _equal_area_name(*(float(values.get(code, 0)) for code in _ORIGIN_CODES))
+    return ours if ours == crs.name else crs.name
+
+
+def _equal_area_name(longitude: float, latitude: float) -> Message:
+    return Message(
+        "window.equal_area",
+        latitude=f"{abs(latitude):g}",
+        north_south=Message("script.south" if latitude < 0 else "script.north"),
+        longitude=f"{abs(longitude):g}",
+        east_west=Message("script.west" if longitude < 0 else "script.east"),
+    )
 
 
 def distortion(crs: pyproj.CRS, places: Floats, equal_area: pyproj.CRS) -> Message | None:

@@ -35,6 +35,7 @@ from nspp_geo.posterior.partition import region_bounds
 from nspp_geo.posterior.result import Hindcast, Result, Run
 from nspp_geo.study import Account, DatedEvents, Study
 from nspp_geo.text.messages import Message, from_record, to_record
+from nspp_geo.text.recognition import recognised_source
 
 FORMAT = "nspp-geo posterior"
 FORMAT_VERSION = 2  # version 1 has plain strings for messages, no `sample_stats` and no clusters
@@ -102,8 +103,10 @@ def read(path: str | os.PathLike[str]) -> Result:
     try:
         with xr.open_dataset(path, engine="h5netcdf", decode_cf=False, phony_dims="access") as root:
             _check_format(path, root.attrs)
-            names = _GROUPS[int(root.attrs["format_version"])]
-        groups = [xr.load_dataset(path, engine="h5netcdf", group=name, decode_cf=False) for name in names]
+            version = int(root.attrs["format_version"])
+        groups = [
+            xr.load_dataset(path, engine="h5netcdf", group=name, decode_cf=False) for name in _GROUPS[version]
+        ]
         if any(group.attrs["checksum"] != _checksum(group) for group in groups):
             raise ValueError("its checksum does not match")
         result = _result_from(*groups)
@@ -112,7 +115,7 @@ def read(path: str | os.PathLike[str]) -> Result:
         raise
     except Exception as error:  # damage surfaces as nearly any kind of error, from any layer of the readers
         raise InputError(Message("storage.damaged", path=path)) from error
-    return result
+    return _with_worded_sources(result) if version == 1 else result
 
 
 def arviz_tree(result: Result) -> xr.DataTree:
@@ -123,6 +126,12 @@ def arviz_tree(result: Result) -> xr.DataTree:
     return xr.DataTree.from_dict(
         {name: group.assign_coords(chain=chains, draw=draws) for name, group in groups.items()}
     )
+
+
+def _with_worded_sources(result: Result) -> Result:
+    account = result.study.account
+    sources = {role: list(map(recognised_source, names)) for role, names in account.sources.items()}
+    return replace(result, study=replace(result.study, account=replace(account, sources=sources)))
 
 
 def _check_signature(path: Path) -> None:
@@ -360,6 +369,8 @@ def _with_records(value: Any) -> Any:
     """Messages are strings too, which `json.dumps` would write without asking `_plain`."""
     if isinstance(value, dict) and any(isinstance(key, Message) for key in value):
         return [[to_record(key), each] for key, each in value.items()]
+    if isinstance(value, dict):
+        return {key: to_record(each) for key, each in value.items()}
     return [to_record(each) for each in value] if isinstance(value, tuple) else value
 
 
@@ -375,7 +386,9 @@ def _account_from(record: dict[str, Any]) -> Account:
     notes, warnings = (tuple(from_record(record[name])) for name in ("notes", "warnings"))
     dropped = record["dropped"]
     dropped = dropped if isinstance(dropped, dict) else dict(from_record(dropped))
-    return replace(Account(**record), first=first, last=last, notes=notes, warnings=warnings, dropped=dropped)
+    sources = {role: from_record(names) for role, names in record["sources"].items()}
+    worded = replace(Account(**record), notes=notes, warnings=warnings, dropped=dropped, sources=sources)
+    return replace(worded, first=first, last=last)
 
 
 def _grid_from(record: dict[str, Any]) -> Grid:

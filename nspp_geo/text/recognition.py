@@ -1,4 +1,4 @@
-"""Translations of what posterior.nc holds as plain English: inputs' names, and in version 1 all notes.
+"""Translations of what version 1 of posterior.nc holds as plain English: its notes and its inputs' names.
 
 Such a text is matched against the catalogue's templates. One that has since been reworded stays in English.
 """
@@ -28,11 +28,12 @@ def localised_remark(text: str) -> str:
     return text
 
 
-def localised_source(name: str) -> str:
-    """An input's name. That of an object in memory is its type's, with an article in English."""
-    return re.sub(
-        r"(?:^|(?<==))the (\w+)$", lambda found: localised(Message("table.object", kind=found[1])), name
-    )
+def recognised_source(text: str) -> str:
+    """An input's name as a message, if it is that of an object in memory."""
+    if not (found := re.fullmatch(r"(?:(.+)=)?the (\w+)", text)):
+        return text
+    source = Message("table.object", kind=found[2])
+    return Message("table.named", name=found[1], source=source) if found[1] else source
 
 
 def _value(name: str, text: str) -> str:

@@ -16,6 +16,8 @@ from nspp_geo.adapters.inspection import describe, inspect
 from nspp_geo.adapters.loading import load, load_events, read_study
 from nspp_geo.adapters.projection import project_points
 from nspp_geo.errors import InputError, NsppWarning
+from nspp_geo.text.languages import in_language
+from nspp_geo.text.messages import localised
 
 WINDOW = shapely.box(-55.2, -12.2, -55.0, -12.0).difference(shapely.box(-55.16, -12.16, -55.14, -12.14))
 LONLAT = np.array([[-55.18, -12.02], [-55.02, -12.18], [-55.15, -12.15], [-54.0, -12.1]])
@@ -147,6 +149,9 @@ def test_rasters_join_the_study_and_zero_exposure_drops_events():
     assert study.account.dropped == {"outside the window": 2, "zero exposure": 1}
     assert study.covariates["east"].at(study.events) == pytest.approx([-55.02], abs=0.01)
     assert study.account.sources.keys() == {"points", "window", "covariates", "exposure"}
+    assert study.account.sources["covariates"] == ["east=the DataArray"]
+    with in_language("pt"):
+        assert localised(study.account.sources["covariates"]) == ["east=DataArray"]
     assert load_events(LONLAT, study).account.dropped == study.account.dropped
 
 

@@ -13,10 +13,12 @@ from shapely import box
 
 from nspp_geo.adapters import limits
 from nspp_geo.adapters.loading import read_study
-from nspp_geo.adapters.projection import equal_area_crs, parse_crs, project_points
+from nspp_geo.adapters.projection import crs_name, equal_area_crs, parse_crs, project_points
 from nspp_geo.adapters.vector.windows import read_window
 from nspp_geo.adapters.vector.zones import read_zones
 from nspp_geo.errors import InputError
+from nspp_geo.text.languages import in_language
+from nspp_geo.text.messages import localised
 
 
 def area_of_box(west, south, east, north):
@@ -169,6 +171,9 @@ def test_our_crs_survives_geotiff_and_geopackage(saved_in_our_crs):
         stored = [pyproj.CRS(raster.crs), gpd.read_file(package).crs]
     assert stored == [crs, crs]
     assert {each.name for each in stored} == {"WGS 84 / Lambert equal-area at 12.7S 55.93W"}
+    with in_language("es"):
+        assert all(localised(crs_name(each)).endswith("12,7S 55,93O") for each in stored)
+        assert localised(crs_name(pyproj.CRS(3035))) == pyproj.CRS(3035).name
 
 
 QGIS_SCRIPT = """

@@ -21,7 +21,7 @@ VERSION_1, VERSION_2 = (Path(__file__).with_name(f"posterior_v{version}.nc") for
 def assert_same(first, second):
     if isinstance(first, Message):
         assert (first.code, first.values) == (second.code, second.values)
-    elif isinstance(first, tuple) and type(second) is tuple:
+    elif isinstance(first, tuple | list) and type(second) in (tuple, list):
         for pair in zip(first, second, strict=True):
             assert_same(*pair)
     elif is_dataclass(first):
@@ -52,7 +52,7 @@ def with_everything(make_result):
         account=Account(
             read=5,
             dropped={"no date": 1, Message("prior.finite"): 1},
-            sources={"points": ["f\udce9.csv"]},
+            sources={"points": ["f\udce9.csv", "the fires", Message("table.object", kind="DataFrame")]},
             first=date(2024, 6, 2),
             satellites={"AQUA": 3},
             notes=("a", Message("checkpoint.in_use", folder="here")),

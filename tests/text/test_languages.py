@@ -8,7 +8,7 @@ from nspp_geo.outputs.drivers import covariate_label
 from nspp_geo.text.catalogue import TEMPLATES
 from nspp_geo.text.languages import in_language
 from nspp_geo.text.messages import Message, localised, written
-from nspp_geo.text.recognition import localised_remark, localised_source
+from nspp_geo.text.recognition import localised_remark, recognised_source
 from tests.text import extraction
 
 each_language = pytest.mark.parametrize("language", extraction.FILES)
@@ -89,4 +89,4 @@ def test_the_names_that_we_make_are_translated_and_the_users_are_not():
         names = ["cover=rare classes", "cover=forest", "rare classes"]
         assert [localised(covariate_label(each)) for each in names] == ["cover=classes raras", *names[1:]]
         names = ["z=the DataArray", "the fires.csv"]
-        assert [localised_source(each) for each in names] == ["z=DataArray", names[1]]
+        assert [localised(recognised_source(each)) for each in names] == ["z=DataArray", names[1]]

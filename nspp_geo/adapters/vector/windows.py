@@ -1,7 +1,6 @@
 """The window: any polygons, dissolved into one, in a CRS where metres and areas are true."""
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +12,7 @@ import shapely
 from nspp_geo.adapters.paths import label_of
 from nspp_geo.adapters.projection import (
     WGS84,
+    crs_name,
     distortion,
     equal_area_crs,
     metres_per_unit,
@@ -77,20 +77,6 @@ def _dissolve(polygons: Geometries) -> Window:
     return shapely.normalize(shapely.union_all(polygons))
 
 
-def _name_of(crs: pyproj.CRS) -> str:
-    """A name that `equal_area_crs` gave is ours to translate, so it becomes a message."""
-    if not (found := re.fullmatch(r"WGS 84 / Lambert equal-area at ([\d.]+[NS]) ([\d.]+[EW])", crs.name)):
-        return crs.name
-    latitude, longitude = found.groups()
-    return Message(
-        "window.equal_area",
-        latitude=latitude[:-1],
-        north_south=Message("script.north" if latitude[-1] == "N" else "script.south"),
-        longitude=longitude[:-1],
-        east_west=Message("script.east" if longitude[-1] == "E" else "script.west"),
-    )
-
-
 def _project(polygons: Geometries, own: pyproj.CRS, label: str) -> tuple[Window, pyproj.CRS, Message]:
     whole = np.array([_dissolve(gather_longitudes(polygons) if own.is_geographic else polygons)], object)
     in_degrees = project_polygons(whole, own, WGS84)
@@ -99,7 +85,7 @@ def _project(polygons: Geometries, own: pyproj.CRS, label: str) -> tuple[Window,
     centred = equal_area_crs(*_centre(in_degrees))
     if not _within_hemisphere(project_points(shapely.get_coordinates(in_degrees), WGS84, centred)):
         centred = equal_area_crs(*(_circumcentre(in_degrees) or _centre(in_degrees)))
-    name = _name_of(centred)
+    name = crs_name(centred)
     note = Message("window.measured_in", crs=name)
     if own.is_projected:
         outline = shapely.segmentize(whole[0].convex_hull, whole[0].convex_hull.length / 100)
@@ -107,7 +93,7 @@ def _project(polygons: Geometries, own: pyproj.CRS, label: str) -> tuple[Window,
         if own.name.lower() in ("unknown", "unnamed"):
             named = Message("window.own_crs")
         else:
-            named = Message("window.own_named_crs", name=_name_of(own))
+            named = Message("window.own_named_crs", name=crs_name(own))
         if fault is None:
             return whole[0], own, Message("window.measured_in", crs=named)
         note = Message("window.crs_replaced", crs=name, own=named, fault=fault)

@@ -23,7 +23,7 @@ from nspp_geo.posterior.partition import bounds_are_informative, region_intensit
 from nspp_geo.text.formatting import format_chance, format_length, format_month, format_number, format_whole
 from nspp_geo.text.languages import current_language, in_language
 from nspp_geo.text.messages import Wording, localised
-from nspp_geo.text.recognition import localised_remark, localised_source
+from nspp_geo.text.recognition import localised_remark
 
 _NOTES_ON_BREAKS = ("run.no_break", "run.breaks", "run.regions_unsupported")
 
@@ -87,7 +87,6 @@ def _template() -> jinja2.Template:
         "distance": format_length,
         "flags": _flags,
         "covariate": covariate_label,
-        "source": localised_source,
         "remark": localised_remark,
         "month": format_month,
     }
