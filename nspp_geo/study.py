@@ -8,12 +8,14 @@ import numpy as np
 import pyproj
 from numpy.typing import NDArray
 
+from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans, Floats
 from nspp_geo.model.grid import Raster
 from nspp_geo.model.problem import Window
 from nspp_geo.model.seasons import Seasons
 from nspp_geo.text.facts import facts_as_html
 from nspp_geo.text.formatting import date_range, format_number, joined
+from nspp_geo.text.messages import Message
 
 _IN_BRIEF = "Events", "Window", "Period", "Seasons"
 
@@ -96,6 +98,12 @@ class Study:
     def _repr_html_(self) -> str:
         warnings = {"Warnings": " ".join(self.account.warnings)} if self.account.warnings else {}
         return facts_as_html("Study", study_facts(self) | warnings)
+
+
+def check_study(given: object) -> None:
+    """Refuse anything else, such as the points themselves."""
+    if not isinstance(given, Study):
+        raise InputError(Message("fit.not_a_study", kind=type(given).__name__))
 
 
 def study_facts(study: Study) -> dict[str, str]:

@@ -62,10 +62,9 @@ def describe(study: Study) -> dict[str, Any]:
 def _seasons(seasons: Seasons | None, times: Times | None) -> dict[str, Any]:
     if seasons is None or times is None:
         return {}
-    years = seasons.season.years(times)
     rows = [
-        {"year": year, "events": int((years == year).sum()), "observed": round(share, 3)}
-        for year, share in seasons.shares.items()
+        {"year": year, "events": events, "observed": round(seasons.shares[year], 3)}
+        for year, events in seasons.totals(times).items()
     ]
     return {"season": str(seasons.season), "seasons": rows}
 

@@ -21,7 +21,7 @@ from nspp_geo.posterior.forecast.trials import FEWEST_EARLIER_EVENTS, MOST_TRIAL
 from nspp_geo.posterior.output_grid import output_grid, round_length
 from nspp_geo.samplers.registry import EngineName, FieldUpdate, prepare_worker
 from nspp_geo.samplers.running.workers import start_workers
-from nspp_geo.study import Study
+from nspp_geo.study import Study, check_study
 from nspp_geo.text.messages import Message
 
 _MOST_PIXELS = 1000  # along a side; smoothing costs their cube
@@ -76,8 +76,7 @@ def backtest(
     Raises:
         InputError: An argument cannot be used, or the study has no two seasons.
     """
-    if not isinstance(study, Study):
-        raise InputError(Message("fit.not_a_study", kind=type(study).__name__))
+    check_study(study)
     settings = Settings(
         regions=regions,
         clusters=clusters,

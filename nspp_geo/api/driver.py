@@ -63,6 +63,16 @@ def run_fit(
     return target.deliver(result, display)
 
 
+def read_aloud(read: Callable[[], "Study"], display: Display) -> "Study":
+    """Read a study, with its warnings on the display in place of Python's."""
+    display.show(Message("progress.reading"))
+    with warnings.catch_warnings(action="ignore", category=NsppWarning):
+        study = read()
+    for warning in study.account.warnings:
+        display.warn(warning)
+    return study
+
+
 @dataclass(frozen=True)
 class InMemory:
     """A study that is at hand, whose result is returned. A checkpoint is the caller's to delete."""
@@ -107,13 +117,9 @@ class Folder:
                 raise OutputError(Message("fit.unfinished", folder=self.path))
             self.overwrite = True  # the run that left the checkpoint had the right to write here
         check_destination(self.path, self.overwrite)
-        display.show(Message("progress.reading"))
-        with warnings.catch_warnings(action="ignore", category=NsppWarning):  # the import report has them
-            study = self.read()
+        study = read_aloud(self.read, display)
         self.options = checked_options(study, self.options)
         check_destination(self.path, self.overwrite, study, self.options)
-        for warning in study.account.warnings:
-            display.warn(warning)
         if self.resume and not unfinished:
             display.say(Message("fit.nothing_to_resume", folder=self.path))
         return study

@@ -8,13 +8,12 @@ from nspp_geo.api.driver import InMemory, run_fit
 from nspp_geo.api.posterior import Posterior
 from nspp_geo.api.progress import Display
 from nspp_geo.api.settings import CoefficientsName, LinkName, PriorName, Settings
-from nspp_geo.errors import InputError, NsppWarning
+from nspp_geo.errors import NsppWarning
 from nspp_geo.model.priors import Prior
 from nspp_geo.outputs.summary import convergence_warning
 from nspp_geo.posterior.convergence import diagnose
 from nspp_geo.samplers.registry import EngineName, FieldUpdate
-from nspp_geo.study import Study
-from nspp_geo.text.messages import Message
+from nspp_geo.study import Study, check_study
 
 
 def fit(
@@ -74,8 +73,7 @@ def fit(
     Warns:
         NsppWarning: The chains do not agree.
     """
-    if not isinstance(study, Study):
-        raise InputError(Message("fit.not_a_study", kind=type(study).__name__))
+    check_study(study)
     settings = Settings(
         regions=regions,
         clusters=clusters,

@@ -1,7 +1,7 @@
 """Short fits of the seasons before each past one. They give the forecast its weights and its track record."""
 
 import time
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,7 +10,6 @@ from nspp_geo.api.problems import LEAST_EVENTS_PER_REGION
 from nspp_geo.api.progress import Display
 from nspp_geo.api.sampling import sample
 from nspp_geo.api.settings import Settings
-from nspp_geo.errors import NsppError
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.priors import Prior
 from nspp_geo.posterior.forecast.expected_events import hindcast
@@ -18,7 +17,7 @@ from nspp_geo.posterior.forecast.past import past_seasons
 from nspp_geo.posterior.forecast.trials import trial_years
 from nspp_geo.posterior.output_grid import output_grid
 from nspp_geo.posterior.result import Hindcast, Result
-from nspp_geo.samplers.running.workers import ThisProcess, Workers
+from nspp_geo.samplers.running.workers import ThisProcess, Workers, take_finished
 from nspp_geo.study import Study, before_season
 from nspp_geo.text.messages import Message
 
@@ -45,13 +44,10 @@ def run_hindcasts(
 ) -> dict[int, Hindcast]:
     """By year, for the latest seasons of a study. Each is one task for the workers."""
     past = past_seasons(study)
-    years = trial_years(past) if past is not None and past.fitted else []
-    if fixed := _fixed_regions(settings):
-        years = [
-            year
-            for year in years
-            if len(before_season(study, year).events) >= fixed * LEAST_EVENTS_PER_REGION
-        ]
+    if past is None or not past.fitted:
+        return {}
+    fewest = _fixed_regions(settings) * LEAST_EVENTS_PER_REGION
+    years = [year for year in trial_years(past) if past.count_before(year) >= fewest]
     waiting, running, done = list(years), dict[Future[Any], int](), dict[int, Hindcast]()
     if years:
         workers.assign(partial(_fit_before, study, settings, grid))
@@ -60,12 +56,7 @@ def run_hindcasts(
         while waiting and len(running) < workers.size:
             year = waiting.pop()  # the longest first
             running[workers.submit(year)] = year
-        # With a timeout, since on Windows an endless wait cannot be interrupted.
-        for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
-            try:
-                done[running.pop(future)] = future.result()
-            except BrokenExecutor as error:
-                raise NsppError(Message("workers.died")) from error
+        done.update(take_finished(running, 1))
     return dict(sorted(done.items()))
 
 

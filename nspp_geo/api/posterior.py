@@ -325,7 +325,7 @@ class Posterior:
         """
         if not has_trends(self.study):
             raise InputError(Message("trend.too_few"))
-        return trend_map(self.study, self.background(pixel=pixel)["mean"])
+        return trend_map(self.study, pixel)
 
     def validate(
         self,

@@ -1,20 +1,16 @@
 """`nspp-geo backtest`."""
 
 import textwrap
-import warnings
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any
 
 from nspp_geo.api.progress import Display
 from nspp_geo.cli import options
 from nspp_geo.cli.flags import AreaFlags, FitFlags, ModelFlags, OutputFlags, PointFlags
 from nspp_geo.cli.messages import json_text, print_lines
-from nspp_geo.errors import NsppWarning
 from nspp_geo.text.messages import Message, word
-
-if TYPE_CHECKING:
-    from nspp_geo.study import Study
 
 WHOLE_YEAR = "01-01:12-31"
 _WIDTHS = 9, 8, 18, 10, 8, 6, 10, 8, 6, 10
@@ -33,6 +29,7 @@ def backtest(
 ) -> None:
     """Forecast each past season from those before it, and score that. By default a season is a year."""
     from nspp_geo.api.backtesting import run_backtest
+    from nspp_geo.api.driver import read_aloud
 
     events = replace(events, season=events.season or WHOLE_YEAR)
     outputs = OutputFlags(pixel=pixel, zones=zones, zone_name=zone_name)
@@ -40,16 +37,8 @@ def backtest(
         events=events, window=window, area=area, model=model, outputs=outputs
     ).translate()
 
-    def read_aloud() -> "Study":
-        display.show(Message("progress.reading"))
-        with warnings.catch_warnings(action="ignore", category=NsppWarning):
-            study = read()
-        for warning in study.account.warnings:
-            display.warn(warning)
-        return study
-
     with Display(not quiet) as display:
-        found = run_backtest(read_aloud, settings, choices, display)
+        found = run_backtest(partial(read_aloud, read, display), settings, choices, display)
     print_lines([json_text(found)] if as_json else _report(found))
 
 

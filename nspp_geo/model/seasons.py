@@ -98,6 +98,11 @@ class Seasons:
             seen &= (days < np.datetime64(first)) | (days > np.datetime64(last))
         return seen
 
+    def totals(self, times: Times) -> dict[int, int]:
+        """By year, how many of some times fall in each."""
+        years = self.season.years(times)
+        return {year: int(np.count_nonzero(years == year)) for year in self.shares}
+
     def days(self) -> Times:
         """Every day that was observed."""
         days = self.season.days(min(self.shares), max(self.shares))

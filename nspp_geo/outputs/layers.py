@@ -216,7 +216,7 @@ LAYERS: tuple[Layer, ...] = (
     RasterLayer(
         "trend",
         "trend.tif",
-        lambda products: trend_map(products.result.study, products.surfaces["mean"]),
+        lambda products: trend_map(products.result.study, products.options.pixel),
         palette.trend_scale,
         needs=TRENDS,
     ),

@@ -13,6 +13,7 @@ from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import Window
+from nspp_geo.posterior.clipping import Coverage
 from nspp_geo.text.messages import Message
 
 M2_PER_KM2 = 1e6
@@ -65,6 +66,11 @@ def as_raster(values: Floats, grid: Grid, crs: pyproj.CRS | None) -> xr.DataArra
     transform = Affine(grid.spacing, 0, grid.origin[0], 0, -grid.spacing, float(grid.edges(1)[-1]))
     raster.rio.write_transform(transform, inplace=True)
     return raster.rio.write_nodata(np.nan, inplace=True)
+
+
+def blank_raster(window: Window, grid: Grid, crs: pyproj.CRS | None) -> xr.DataArray:
+    """0 in the pixels that a window touches, and nodata in the others."""
+    return as_raster(np.where(Coverage(window, grid).shares() > 0, 0, np.nan), grid, crs)
 
 
 def attributes(**labels: Message) -> dict[str, str]:

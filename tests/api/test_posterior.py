@@ -5,6 +5,7 @@ import rasterio
 import shapely
 
 import nspp_geo as nspp
+from tests.conftest import in_seasons
 
 PLACES = [(-55.8, -13.07), (-56.2, -12.8)]  # on the hotspot, and in the quiet west
 
@@ -126,3 +127,13 @@ def test_rasters_have_plain_attributes_that_netcdf_takes(result, tmp_path):
     labels = [label for each in (maps, *maps.values()) for label in each.attrs.values()]
     assert {type(label) for label in labels if isinstance(label, str)} == {str}
     assert maps["mean"].attrs["units"] == "events per km²"
+
+
+@pytest.mark.parametrize("pixel", [None, 7000])
+def test_the_trend_has_the_backgrounds_pixels_and_needs_seasons(result, pixel):
+    posterior = nspp.Posterior(in_seasons(result))
+    trend, background = posterior.trend(pixel=pixel), posterior.background(pixel=pixel)["mean"]
+    assert trend.isnull().equals(background.isnull())
+    assert (trend.rio.crs, trend.rio.transform()) == (background.rio.crs, background.rio.transform())
+    with pytest.raises(nspp.InputError, match="seasons"):
+        nspp.Posterior(result).trend(pixel=pixel)

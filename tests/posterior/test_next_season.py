@@ -16,7 +16,7 @@ from nspp_geo.posterior.forecast.past import past_seasons
 from nspp_geo.posterior.forecast.track_record import squares_over, track_record
 from nspp_geo.posterior.forecast.trends import trend_map, zone_trends
 from nspp_geo.posterior.forecast.trials import run_trials
-from nspp_geo.posterior.output_grid import as_raster, from_raster, output_grid
+from nspp_geo.posterior.output_grid import from_raster, output_grid
 from nspp_geo.posterior.result import Hindcast
 from nspp_geo.posterior.smoothing import Canvas
 from nspp_geo.posterior.surfaces import surfaces
@@ -132,7 +132,7 @@ def test_a_planted_trend_is_found():
     study = seasons(np.random.default_rng(0), years=8, rise=0.25)
     in_west = np.array([each.bounds[0] < 2e4 for each in SQUARES])
     assert np.mean(zone_trends(study, SQUARES)[in_west] > 0.95) > 0.7
-    chances = from_raster(trend_map(study, as_raster(np.ones(GRID.shape), GRID, None)))[0]
+    chances = from_raster(trend_map(study, GRID.spacing))[0]
     assert np.median(chances[:8]) > 0.95 > 0.5 > np.median(chances[15:])
 
 

@@ -42,6 +42,11 @@ class Blend:
     tested: bool
 
 
+def smoothers_on(canvas: Canvas, guide: Floats) -> list[Smoother]:
+    """One for each of BANDWIDTHS."""
+    return [Smoother(canvas, width, guide) for width in BANDWIDTHS * window_diagonal(canvas.window)]
+
+
 def choose_blend(history: History, canvas: Canvas, smoothers: Sequence[Smoother]) -> Blend:
     """The blend that best predicts each time block from events well before and after it."""
     densities, weights = _held_out(history, history.days, canvas, smoothers)

@@ -17,8 +17,8 @@ from nspp_geo.model.problem import Window
 from nspp_geo.posterior.forecast.dispersion import dispersions, own_dispersions
 from nspp_geo.posterior.forecast.past import Past, expected_count, past_seasons
 from nspp_geo.posterior.forecast.trials import Trial, trials_of
+from nspp_geo.posterior.parallel import once_each
 from nspp_geo.posterior.result import Result
-from nspp_geo.posterior.totals import count_events
 from nspp_geo.text.messages import Message
 
 LEVEL = 0.9
@@ -50,9 +50,8 @@ class CountLaw(NamedTuple):
     def limits(self, means: Floats, places: Sequence[Window], window: Window) -> tuple[Integers, Integers]:
         """The 90% interval of the count in each of some places within the window, from its mean."""
         phi, psi = dispersions(self.evidence, shapely.area(places) / window.area)
-        if self.past is not None and (years := self.past.whole_years):
-            counts = np.array([count_events(self.past.of(year), places) for year in years], float)
-            phi, psi = own_dispersions(phi, psi, counts, np.array([self.past.totals[year] for year in years]))
+        if self.past is not None and self.past.whole_years:
+            phi, psi = own_dispersions(phi, psi, self.past.whole_counts(places), self.past.whole_totals)
         return self._limits(means, phi, psi)
 
     def _limits(self, means: Floats, phi: Floats, psi: Floats) -> tuple[Integers, Integers]:
@@ -76,6 +75,7 @@ class CountLaw(NamedTuple):
         return Message(code, count=self.seasons, low=low, high=high)
 
 
+@once_each
 def count_law_of(result: Result) -> CountLaw:
     """The law for a fit's forecast."""
     return count_law(expected_count(result.study), past_seasons(result.study), trials_of(result))

@@ -9,10 +9,10 @@ from typing import Protocol
 import numpy as np
 
 from nspp_geo.model.arrays import Floats
-from nspp_geo.model.problem import Window, window_diagonal
-from nspp_geo.posterior.forecast.blend import BANDWIDTHS, describe_smoothings
+from nspp_geo.model.problem import Window
+from nspp_geo.posterior.forecast.blend import describe_smoothings, smoothers_on
 from nspp_geo.posterior.forecast.past import Past
-from nspp_geo.posterior.smoothing import Canvas, Smoother, stack
+from nspp_geo.posterior.smoothing import Canvas, stack
 from nspp_geo.text.messages import Message
 
 FEWEST_SEASONS = 3
@@ -49,9 +49,7 @@ def smoothed_seasons(past: Past, canvas: Canvas, guide: Floats) -> Floats:
     # The last season takes in the one before it, as far as it is incomplete itself.
     last = max(totals)
     recent = counts[last] + (1 - shares[last]) * counts.get(last - 1, 0)
-    *smoothers, even = (
-        Smoother(canvas, width * window_diagonal(canvas.window), guide) for width in BANDWIDTHS
-    )
+    *smoothers, even = smoothers_on(canvas, guide)
     typical = [sum(says[year] * np.sqrt(each(counts[year])) for year in totals) ** 2 for each in smoothers]
     typical = [each / np.sum(each * canvas.area) for each in typical]
     return np.array([*typical, *(each(recent) for each in smoothers), even(recent)], np.float32)

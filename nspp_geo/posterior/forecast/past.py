@@ -1,12 +1,16 @@
 """The past seasons that a forecast learns from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from nspp_geo.model.arrays import Floats, Integers, Times
+from nspp_geo.model.problem import Window
 from nspp_geo.model.seasons import Season, Seasons, survey_seasons
+from nspp_geo.posterior.parallel import once_each
+from nspp_geo.posterior.totals import count_events
 from nspp_geo.study import Study
 
 
@@ -31,12 +35,21 @@ class Past:
     @cached_property
     def totals(self) -> dict[int, int]:
         """The events of each season."""
-        return {year: int(np.count_nonzero(self.years == year)) for year in self.seasons.shares}
+        return self.seasons.totals(self.times)
 
     @property
     def whole_years(self) -> list[int]:
         """The whole seasons that have events. A part of one will not do: other months burn other places."""
         return [year for year in self.seasons.whole if self.totals[year]]
+
+    @property
+    def whole_totals(self) -> Floats:
+        """The events of each of `whole_years`."""
+        return np.array([self.totals[year] for year in self.whole_years], float)
+
+    def whole_counts(self, places: Sequence[Window]) -> Floats:
+        """The same in each of some places, with shape (season, place)."""
+        return np.array([count_events(self.of(year), places) for year in self.whole_years], float)
 
     @property
     def usual_total(self) -> float:
@@ -47,12 +60,17 @@ class Past:
         """One season's events."""
         return self.events[self.years == year]
 
+    def count_before(self, year: int) -> int:
+        """The events of the seasons before one."""
+        return sum(total for each, total in self.totals.items() if each < year)
+
     def before(self, year: int) -> "Past":
         """The seasons before one."""
         kept = self.years < year
         return Past(self.seasons.before(year), self.events[kept], self.times[kept], self.fitted)
 
 
+@once_each
 def past_seasons(study: Study) -> Past | None:
     """A study's seasons. A period of up to a year is one, if the input has those days of earlier years."""
     if study.times is None or study.period is None:

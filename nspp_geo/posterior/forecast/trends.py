@@ -15,9 +15,8 @@ from scipy import special
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.problem import Window, window_diagonal
 from nspp_geo.posterior.forecast.past import Past, past_seasons
-from nspp_geo.posterior.output_grid import attributes, output_grid
+from nspp_geo.posterior.output_grid import attributes, blank_raster, output_grid
 from nspp_geo.posterior.smoothing import Canvas, kernel_matrix
-from nspp_geo.posterior.totals import count_events
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
 
@@ -40,11 +39,11 @@ def zone_trends(study: Study, zones: Sequence[Window]) -> Floats:
     past = past_seasons(study)
     if past is None or not has_trends(study):
         return np.full(len(zones), np.nan)
-    counts = np.array([count_events(past.of(year), zones) for year in past.whole_years], float)
+    counts = past.whole_counts(zones)
     return np.where(counts.any(axis=0), _chance_of_rise(past, counts), np.nan)
 
 
-def trend_map(study: Study, like: xr.DataArray) -> xr.DataArray:
+def trend_map(study: Study, pixel: float | None = None) -> xr.DataArray:
     """The chance for the surroundings of each pixel, whose attribute `bandwidth_m` gives their size."""
     past, canvas = past_seasons(study), Canvas(study.window, output_grid(study.window))
     assert past is not None
@@ -54,13 +53,13 @@ def trend_map(study: Study, like: xr.DataArray) -> xr.DataArray:
     counts = np.array([across @ canvas.count(past.of(year)) @ up for year in past.whole_years])
     chances = _chance_of_rise(past, counts.reshape(len(counts), -1)).reshape(canvas.grid.shape)
     labels = attributes(long_name=Message("raster.trend"), units=Message("unit.probability"))
+    like = blank_raster(study.window, output_grid(study.window, pixel), study.crs)
     return canvas.draw(chances, like).rename("trend").assign_attrs(labels, bandwidth_m=bandwidth)
 
 
 def _chance_of_rise(past: Past, counts: Floats) -> Floats:
     """From counts with shape (season, place), by weighted least squares."""
-    years = np.array(past.whole_years, float)[:, None]
-    totals = np.array([past.totals[year] for year in past.whole_years], float)[:, None]
+    years, totals = np.array(past.whole_years, float)[:, None], past.whole_totals[:, None]
     shares, usual = counts / totals, counts.sum(axis=0) / totals.sum()
     weights = totals / (1 + _ANOMALY * usual * totals)
     years, shares = (each - (weights * each).sum(axis=0) / weights.sum(axis=0) for each in (years, shares))

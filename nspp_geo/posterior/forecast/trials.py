@@ -44,7 +44,7 @@ class Trial:
 
 def trial_years(past: Past) -> list[int]:
     """The latest whole seasons that have events, and enough before them to fit."""
-    years = [year for year in past.whole_years if np.sum(past.years < year) >= FEWEST_EARLIER_EVENTS]
+    years = [year for year in past.whole_years if past.count_before(year) >= FEWEST_EARLIER_EVENTS]
     return years[-MOST_TRIALS:]
 
 
@@ -68,11 +68,11 @@ def run_trials(study: Study, hindcasts: Mapping[int, Hindcast], has_clusters: bo
         smoothed = smoothed_seasons(
             before, canvas, np.ones(canvas.grid.shape) if model is None else model.guide
         )
-        weights = learn_weights(before, trials)
         if model is None:
             own, weights = np.zeros(canvas.grid.shape), np.r_[0, learn_weights(past, trials)[1:]]
         else:
             own = model.pattern / np.sum(model.pattern * canvas.area)
+            weights = learn_weights(before, trials)
             weights = weights if is_mixed(before, has_clusters) else np.eye(len(weights))[0]
         parts = np.concatenate([own[None], smoothed], dtype=np.float32)
         pattern = np.tensordot(weights / weights.sum(), parts, 1).astype(np.float32)

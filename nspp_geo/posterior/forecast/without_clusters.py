@@ -8,13 +8,12 @@ import numpy as np
 import xarray as xr
 
 from nspp_geo.model.arrays import Floats
-from nspp_geo.model.problem import window_diagonal
-from nspp_geo.posterior.forecast.blend import BANDWIDTHS, Blend, choose_blend, describe_smoothings
+from nspp_geo.posterior.forecast.blend import Blend, choose_blend, describe_smoothings, smoothers_on
 from nspp_geo.posterior.forecast.guide import draw_smoothed, guide_map, guide_sentences
 from nspp_geo.posterior.forecast.history import History, read_history
 from nspp_geo.posterior.output_grid import output_grid
 from nspp_geo.posterior.result import Result
-from nspp_geo.posterior.smoothing import Canvas, Smoother
+from nspp_geo.posterior.smoothing import Canvas
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
 
@@ -24,8 +23,7 @@ def forecast_without_clusters(result: Result, mean: xr.DataArray) -> tuple[Float
     study = result.study
     # The shares are chosen on the default grid, so that they do not depend on the pixel asked for.
     canvas, history = Canvas(study.window, output_grid(study.window)), read_history(study)
-    guide = guide_map(result, canvas)
-    smoothers = [Smoother(canvas, width, guide) for width in BANDWIDTHS * window_diagonal(study.window)]
+    smoothers = smoothers_on(canvas, guide_map(result, canvas))
     blend = choose_blend(history, canvas, smoothers)
 
     counts, total = canvas.count(history.events, history.weights), np.sum(canvas.read(mean) * canvas.area)

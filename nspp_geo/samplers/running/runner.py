@@ -7,20 +7,18 @@ fact gives the progress reports, the checkpoints, the even load on workers and t
 import math
 import time
 from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal, NamedTuple, Protocol, TypeAlias
 
-from nspp_geo.errors import NsppError
 from nspp_geo.model.draws import Draw, Draws
 from nspp_geo.model.links import Link
 from nspp_geo.samplers.engine import Engine
 from nspp_geo.samplers.running.chain import Chain, advance
 from nspp_geo.samplers.running.checkpoint import Checkpoint, Ensemble
 from nspp_geo.samplers.running.plan import kept_sweeps, stopping_counts, wanted_sweeps
-from nspp_geo.samplers.running.workers import Workers
-from nspp_geo.text.messages import Message
+from nspp_geo.samplers.running.workers import Workers, take_finished
 
 SLICE_SECONDS = 1.0
 SAVE_SECONDS = 3.0
@@ -163,13 +161,8 @@ class Runner:
                 self._running[self.workers.submit(chain, until, self._wanted, SLICE_SECONDS)] = chain.number
 
     def _collect(self) -> None:
-        # With a timeout, since on Windows an endless wait cannot be interrupted.
-        for future in wait(self._running, timeout=SLICE_SECONDS, return_when=FIRST_COMPLETED).done:
-            number = self._running.pop(future)
-            try:
-                self._ensemble.chains[number], draws = future.result()
-            except BrokenExecutor as error:
-                raise NsppError(Message("workers.died")) from error
+        for number, (chain, draws) in take_finished(self._running, SLICE_SECONDS):
+            self._ensemble.chains[number] = chain
             self._ensemble.draws.update({(number, sweep): draw for sweep, draw in draws.items()})
 
     def _stack(self, sweeps: list[int]) -> Draws:

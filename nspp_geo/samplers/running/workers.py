@@ -7,12 +7,18 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import closing, contextmanager, suppress
 from multiprocessing.connection import Connection, Pipe
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 import loky
+
+from nspp_geo.errors import NsppError
+from nspp_geo.text.messages import Message
+
+Key = TypeVar("Key")
+Outcome = TypeVar("Outcome")
 
 _ENVIRONMENT = {
     **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
@@ -57,6 +63,18 @@ def start_workers(
         return closing(Cluster(scheduler))
     size = min(tasks, jobs or loky.cpu_count())
     return closing(Processes(size, prepare) if size > 1 else ThisProcess())
+
+
+def take_finished(running: dict[Future[Outcome], Key], seconds: float) -> Iterator[tuple[Key, Outcome]]:
+    """Remove the calls that have ended, and give their keys and outcomes.
+
+    It waits for the first only so long, since on Windows an endless wait cannot be interrupted.
+    """
+    for future in wait(running, timeout=seconds, return_when=FIRST_COMPLETED).done:
+        try:
+            yield running.pop(future), future.result()
+        except BrokenExecutor as error:
+            raise NsppError(Message("workers.died")) from error
 
 
 class ThisProcess:
