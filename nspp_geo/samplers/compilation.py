@@ -4,6 +4,8 @@ numba compiles a function when it is first called, so workers that all begin wit
 everything. Instead each first runs some of the moves on a toy problem, and finds the rest in the disk cache.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 
@@ -32,7 +34,8 @@ def compile_share(worker: int, clusters: bool) -> None:
     elif worker == 1:
         if clusters:
             _move_clusters(ClusterEngine(problem, grid=_GRID), rng)
-        _move_partition(LatticeEngine(problem, grid=_GRID), rng)
+        # With no events, the start anneals no partition.
+        _move_partition(LatticeEngine(replace(problem, events=events[:0], regions=2), grid=_GRID), rng)
 
 
 def _move_clusters(engine: ClusterEngine, rng: np.random.Generator) -> None:

@@ -1,0 +1,18 @@
+"""A worker's warm-up fails silently, so only a test would notice that it no longer compiles its share."""
+
+import pytest
+
+from nspp_geo.samplers.clusters import layer
+from nspp_geo.samplers.compilation import compile_share
+from nspp_geo.samplers.lattice import hmc, partition_move
+
+
+@pytest.mark.parametrize(
+    ("worker", "module", "move"),
+    [(0, hmc, "_propose"), (1, layer, "scan_sites"), (1, partition_move, "_try_moves")],
+)
+def test_each_worker_reaches_its_moves(worker, module, move, monkeypatch):
+    real, calls = getattr(module, move), []
+    monkeypatch.setattr(module, move, lambda *arguments: calls.append(move) or real(*arguments))
+    compile_share(worker, clusters=True)
+    assert calls
