@@ -11,6 +11,8 @@ def fold(text: object) -> str:
     'sao felix'
     """
     spaced = " ".join(unicodedata.normalize("NFKD", str(text)).casefold().split())
+    if spaced.isascii() and spaced.isprintable():
+        return spaced
     return "".join(letter for letter in spaced if unicodedata.category(letter) not in ("Mn", "Cc", "Cf"))
 
 

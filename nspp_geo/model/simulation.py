@@ -97,13 +97,15 @@ def embed_correlation(window: Window, range: float, exponent: float, cells: int)
     no covariance by more than the tolerance.
     """
     west, south, east, north = window.bounds
-    steps = np.abs(fft.fftfreq(2 * cells, 1 / (2 * cells)))
+    steps = np.arange(cells + 1)
+    mirrored = np.r_[steps, steps[-2:0:-1]]
     for doublings in count():
         spacing = 2**doublings * max(east - west, north - south) / cells
-        spectrum = fft.fft2(correlation(spacing * np.hypot(steps[:, None], steps), range, exponent)).real
-        if -np.minimum(spectrum, 0).mean() <= COVARIANCE_TOLERANCE:
+        # The correlation is even along both axes, so the cosine transform of a quadrant gives its spectrum.
+        quadrant = fft.dctn(correlation(spacing * np.hypot(steps[:, None], steps), range, exponent), type=1)
+        if -np.minimum(quadrant, 0)[np.ix_(mirrored, mirrored)].mean() <= COVARIANCE_TOLERANCE:
             break
-    return Grid.covering(window.bounds, spacing), np.maximum(spectrum[:, : cells + 1], 0)
+    return Grid.covering(window.bounds, spacing), np.maximum(quadrant, 0)[mirrored]
 
 
 def repulsion(distance: Floats, prior: Prior, diagonal: float) -> Floats:
