@@ -22,7 +22,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::nspp_geo.NsppWarning")  # the c
 PLOT = {"window": shapely.box(0, 0, 10, 10) - shapely.box(4, 4, 5, 6), "crs": "local", "unit": "km"}
 FLAT = nspp.Prior.paper(sd=0.01, range=3000)
 YEAR = {"start": "2024-01-01", "end": "2024-12-31"}
-SHORT = {"chains": 2, "draws": 80, "jobs": 1, "progress": False}
+SHORT = {"regions": 1, "chains": 2, "draws": 80, "jobs": 1, "progress": False}
 
 
 @pytest.fixture(scope="module")

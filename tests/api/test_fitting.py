@@ -35,13 +35,13 @@ def test_a_fit_stops_when_the_real_diagnostics_hold_and_says_what_it_chose(study
 
 def test_a_fit_cut_short_warns(study, capsys):
     with pytest.warns(nspp.NsppWarning, match="too short"):
-        fitted = nspp.fit(study, jobs=1, max_minutes=1e-9, progress=False).result
+        fitted = nspp.fit(study, regions=1, jobs=1, max_minutes=1e-9, progress=False).result
     assert (fitted.run.stopped, capsys.readouterr().err) == ("time", "")
 
 
 @pytest.mark.filterwarnings("ignore::nspp_geo.NsppWarning")
 def test_a_checkpoint_is_resumed_and_never_replaced_unasked(study, tmp_path):
-    keywords = {"draws": 8, "jobs": 1, "checkpoint": tmp_path}
+    keywords = {"regions": 1, "draws": 8, "jobs": 1, "checkpoint": tmp_path}
     first = nspp.fit(study, **keywords).result
     with pytest.raises(nspp.OutputError, match="resume=True"):
         nspp.fit(study, **keywords)

@@ -16,6 +16,7 @@ SMALL = {
     "3_bei": {"PIXEL": 20},
     "4_mato_grosso": {"PIXEL": 4000, "REGIONS": 3},
 }
+REGIONS = {"1_first_fit": 1, "3_bei": 2}
 OPTIONS = {"chains": 1, "draws": 8, "jobs": 1, "progress": False}
 
 
@@ -53,7 +54,7 @@ def test_a_notebook_runs_and_shows_its_plots(name, tmp_path, monkeypatch):
     notebook = nbformat.read(FOLDER / f"{name}.ipynb", 4)
     (parameters,) = (cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", ()))
     values = SMALL[name] | write_fire_files(tmp_path) | {"OUT": str(tmp_path / "out")}
-    values["OPTIONS"] = OPTIONS | ({"regions": 2} if name == "3_bei" else {})
+    values["OPTIONS"] = OPTIONS | ({"regions": REGIONS[name]} if name in REGIONS else {})
     parameters.source += "".join(f"\n{key} = {value!r}" for key, value in values.items())
 
     nbclient.NotebookClient(notebook, startup_timeout=600, resources={"metadata": {"path": FOLDER}}).execute()

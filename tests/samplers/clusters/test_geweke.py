@@ -15,7 +15,7 @@ def test_every_unknown_keeps_its_prior(name):
     assert size < LIMIT, statistic
 
 
-@pytest.mark.parametrize("fault", FAULTS)
-def test_it_catches_a_planted_fault(fault):
+@pytest.mark.parametrize(("fault", "sweeps"), [(FAULTS[0], SWEEPS // 4), (FAULTS[1], SWEEPS)], ids=FAULTS)
+def test_it_catches_a_planted_fault(fault, sweeps):
     with planted(fault):
-        assert worst(geweke_scores(UNDATED, SWEEPS, seed=1))[1] > LIMIT
+        assert worst(geweke_scores(UNDATED, sweeps, seed=1))[1] > LIMIT

@@ -113,12 +113,12 @@ def p_value(found, every, chances):
 @pytest.mark.parametrize(("move", "block"), [("scan", 3), ("scan", 7), ("split and merge", 3)])
 def test_each_move_keeps_the_posterior(move, block, dated):
     (every, chances), (sites, law), rng = posterior(dated), model(dated, block), np.random.default_rng(0)
-    starts, found = [every[each] for each in rng.choice(len(every), 6000, p=chances)], []
+    starts, found, kept = [every[each] for each in rng.choice(len(every), 6000, p=chances)], [], []
     for start in starts:
         labels = np.array(start)
-        for _ in range(2):
-            assert np.allclose(*MOVES[move](rng, sites, labels, law))
+        kept += [MOVES[move](rng, sites, labels, law) for _ in range(2)]
         found.append(canonical(labels))
+    assert np.allclose(*np.hstack(kept))
     assert np.mean([start != end for start, end in zip(starts, found, strict=True)]) > 0.3
     assert p_value(found, every, chances) > 1e-3
 
