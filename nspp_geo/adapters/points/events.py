@@ -17,6 +17,7 @@ from nspp_geo.adapters.points.filters import parse_conditions
 from nspp_geo.adapters.points.ledger import Ledger
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.points.placing import inside
+from nspp_geo.adapters.points.shared_notes import say_once
 from nspp_geo.adapters.points.sources import as_inputs, input_name, open_sources
 from nspp_geo.adapters.points.static_sources import judge_untyped
 from nspp_geo.adapters.projection import WGS84, from_earth_centre, project_points
@@ -85,10 +86,11 @@ def _read_all(
     name: str, inputs: list[Any], window: ProjectedWindow | None, options: PointOptions, ledger: Ledger
 ) -> tuple[pd.DataFrame, bool, bool]:
     """The usable rows of all inputs, whether they have a place on Earth, and whether any is a fire file."""
-    parts, empty = [], []
+    parts, read, empty = [], [], []
     for source in (source for each in inputs for source in open_sources(each, options)):
         if part := read_detections(source, window, options, ledger):
             parts.append(part)
+            read.append(source.table.name)
         else:
             empty.append(source.table.name)
         check_rows(ledger.read, name)
@@ -96,6 +98,7 @@ def _read_all(
         raise InputError(Message("events.no_rows", file=name))
     if len({part.on_earth for part in parts}) > 1:
         raise InputError(Message("events.plots_and_places", file=name))
+    ledger.notes = say_once(ledger.notes, read)
     ledger.warnings += [Message("events.empty_input", file=each) for each in empty]
     rows = pd.concat([part.rows for part in parts], ignore_index=True)
     rows = judge_untyped(

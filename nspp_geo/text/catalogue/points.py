@@ -29,6 +29,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "{file} is a locked spreadsheet or another kind than xlsx. Save it as xlsx or CSV."
     ),
     "table.read_member": "Read {member}.",
+    "table.read_members": "Read {members:joined}.",
     "table.array_shape": "The points have shape {shape}. Give one row of x and y for each point.",
     "table.no_column": "{file} has no column {column:quoted}. Give {option} one of {columns}.",
     "table.repeated_column": "{file} has several columns named {column:quoted}. Rename all but one.",
@@ -202,6 +203,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "them, give {@exposure} a raster that is above zero there.",
     ),
     "events.several_inputs": "the {inputs} inputs",
+    "events.like_the_others": "{file} (like the other {others} inputs)",
     "events.no_rows": "There are no rows of data in {file}. Download or export the points again.",
     "events.plots_and_places": (
         "Some of {file} have a CRS and some are plots with none. Give {@crs}, or read them apart."

@@ -251,3 +251,17 @@ def test_quotation_marks_in_gbifs_tables_are_text(read):
 def test_a_spare_last_column_is_not_taken_for_row_names(read):
     with pytest.raises(InputError, match="more cells than the header"):
         read("id,lon,lat\n1,10,20,30\n2,11,21,31")
+
+
+def test_what_holds_for_every_yearly_file_is_noted_once_and_the_rest_by_name(tmp_path):
+    paths = [tmp_path / f"{year}.zip" for year in (2021, 2022, 2023)]
+    for path, header in zip(paths, ("date", "date", "acq_date"), strict=True):
+        with zipfile.ZipFile(path, "w") as archive:
+            archive.writestr("a.csv", f"lon,lat,{header}\n-56,-13,{path.stem}-05-01\n")
+    assert inspect(paths)["notes"] == [
+        "Read a.csv in 2021.zip, a.csv in 2022.zip, a.csv in 2023.zip.",
+        "a.csv in 2021.zip (like the other 2 inputs): took 'lon', 'lat' as degrees in WGS 84.",
+        "a.csv in 2021.zip: took the dates from 'date'.",
+        "a.csv in 2022.zip: took the dates from 'date'.",
+        "a.csv in 2023.zip: took the dates from 'acq_date'.",
+    ]
