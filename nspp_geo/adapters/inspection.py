@@ -64,7 +64,7 @@ def _seasons(seasons: Seasons | None, times: Times | None) -> dict[str, Any]:
         return {}
     rows = [
         {"year": year, "events": events, "observed": round(seasons.shares[year], 3)}
-        for year, events in seasons.totals(times).items()
+        for year, events in seasons.totals(seasons.season.years(times)).items()
     ]
     return {"season": str(seasons.season), "seasons": rows}
 

@@ -269,7 +269,7 @@ def _source_names(
 ) -> dict[str, list[str]]:
     def named(layers: Mapping[str, Any] | None) -> list[str]:
         return [
-            Message("table.named", name=name, source=each)
+            Message("values.named", name=name, value=each)
             for name, source in (layers or {}).items()
             for each in _tile_names(source)
         ]

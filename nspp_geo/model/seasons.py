@@ -98,9 +98,8 @@ class Seasons:
             seen &= (days < np.datetime64(first)) | (days > np.datetime64(last))
         return seen
 
-    def totals(self, times: Times) -> dict[int, int]:
-        """By year, how many of some times fall in each."""
-        years = self.season.years(times)
+    def totals(self, years: Integers) -> dict[int, int]:
+        """The events in each, from the year of every event's season."""
         return {year: int(np.count_nonzero(years == year)) for year in self.shares}
 
     def days(self) -> Times:
@@ -150,9 +149,10 @@ def _outer_times(season: Season, events: Times, rows: Times) -> tuple[np.datetim
 
     Where events are few, a season may have none. It then counts if the input has about its usual rows in it.
     """
-    rows, (first, last) = rows[season.holds(rows)], season.years(np.array([events.min(), events.max()]))
+    first, last = season.years(np.array([events.min(), events.max()]))
     if len(events) >= _FEW_IN_A_SEASON * (last - first + 1):
         return events.min(), events.max()
+    rows = rows[season.holds(rows)]
     years = season.years(rows)
     usual = np.count_nonzero((years >= first) & (years <= last)) / (last - first + 1)
     while np.count_nonzero(years == first - 1) > usual / 2:

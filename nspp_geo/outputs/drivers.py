@@ -60,7 +60,7 @@ def covariate_label(name: str) -> str:
     """A covariate's name for a reader. It is the user's own, but for that of a factor's pooled classes."""
     factor, _, title = name.rpartition("=")
     rare = Message("factor.rare")
-    return Message("factor.indicator", name=factor, title=rare) if factor and title == rare else name
+    return Message("values.named", name=factor, value=rare) if factor and title == rare else name
 
 
 def _sentence(study: Study, name: str, comparison: dict[str, float]) -> Message:

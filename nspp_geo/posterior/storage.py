@@ -387,8 +387,15 @@ def _account_from(record: dict[str, Any]) -> Account:
     dropped = record["dropped"]
     dropped = dropped if isinstance(dropped, dict) else dict(from_record(dropped))
     sources = {role: from_record(names) for role, names in record["sources"].items()}
-    worded = replace(Account(**record), notes=notes, warnings=warnings, dropped=dropped, sources=sources)
-    return replace(worded, first=first, last=last)
+    return replace(
+        Account(**record),
+        first=first,
+        last=last,
+        notes=notes,
+        warnings=warnings,
+        dropped=dropped,
+        sources=sources,
+    )
 
 
 def _grid_from(record: dict[str, Any]) -> Grid:

@@ -33,7 +33,7 @@ def recognised_source(text: str) -> str:
     if not (found := re.fullmatch(r"(?:(.+)=)?the (\w+)", text)):
         return text
     source = Message("table.object", kind=found[2])
-    return Message("table.named", name=found[1], source=source) if found[1] else source
+    return Message("values.named", name=found[1], value=source) if found[1] else source
 
 
 def _value(name: str, text: str) -> str:

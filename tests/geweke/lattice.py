@@ -16,7 +16,7 @@ import shapely
 from scipy import ndimage, special
 from scipy.spatial.distance import cdist
 
-from nspp_geo.model.arrays import Booleans, Floats, Integers
+from nspp_geo.model.arrays import Booleans, Floats
 from nspp_geo.model.distributions import Gamma, LogUniform
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.links import apply_link
@@ -168,17 +168,13 @@ def _bound_scores(problem: Problem, state: State) -> Floats:
     )
 
 
-def _labels(state: State, cells: Floats) -> Integers:
-    return cdist(cells, state["generators"], "sqeuclidean").argmin(1)
-
-
 def simulate_events(problem: Problem, state: State, rng: np.random.Generator) -> Floats:
     """Events by thinning, with none of the engine's own geometry."""
     bounds, exposure = np.exp(state["log_bounds"]), problem.exposure
     ceiling = (bounds * apply_link(problem.link, state["nodes"].max((1, 2)))).max()
     ceiling *= 1.0 if exposure is None else exposure.values.max()
     cells = rng.random((rng.poisson(ceiling * math.prod(GRID.shape)), 2)) * GRID.shape
-    points, labels = GRID.from_cells(cells), _labels(state, cells)
+    points, labels = GRID.from_cells(cells), cdist(cells, state["generators"], "sqeuclidean").argmin(1)
     field = ndimage.map_coordinates(state["nodes"], [labels, *cells.T], order=1, mode="nearest")
     intensity = bounds[labels] * apply_link(problem.link, field)
     intensity *= 1.0 if exposure is None else exposure.at(points)

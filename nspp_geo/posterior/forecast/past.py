@@ -35,7 +35,7 @@ class Past:
     @cached_property
     def totals(self) -> dict[int, int]:
         """The events of each season."""
-        return self.seasons.totals(self.times)
+        return self.seasons.totals(self.years)
 
     @property
     def whole_years(self) -> list[int]:

@@ -3,6 +3,7 @@
 TEMPLATES: dict[str, str | tuple[str, str]] = {
     "values.some": "{first:joined} and {more:,} more",
     "values.all": "{values:joined}",
+    "values.named": "{name}={value}",
     "values.none": "nothing",
     "values.share": "{share:.1%}",
     "values.tiny_share": "under 0.1%",
@@ -222,7 +223,6 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "factor.pick_column": "{file}: name the column of classes, as PATH:COLUMN. It has {columns:listed}.",
     "factor.baseline": "Each class of {name} is compared with {baseline}, on {share} of the window.",
     "factor.rare": "rare classes",
-    "factor.indicator": "{name}={title}",
     "factor.pooled": (
         "Classes of {name} on under {share:.1%} of the window count as {pool:quoted}: {classes:listed}."
     ),

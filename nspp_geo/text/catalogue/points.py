@@ -23,7 +23,6 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "table.empty": "{file} is empty. Download or export it again.",
     "table.no_header": "{file} has no header. Add a first row that names the columns, such as lon,lat.",
     "table.object": "the {kind}",
-    "table.named": "{name}={source}",
     "table.folder": "{file} is not a file. Name each file of points, such as {example}.",
     "table.other_spreadsheet": (
         "{file} is a locked spreadsheet or another kind than xlsx. Save it as xlsx or CSV."
