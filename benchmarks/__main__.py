@@ -27,9 +27,11 @@ def main() -> None:
     parser.add_argument("names", nargs="*", metavar="CASE", help="by default, all")
     parser.add_argument("--cases", type=Path, metavar="FOLDER", help="a folder of cases")
     parser.add_argument("--seed", default="1")
-    options, found = parser.parse_args(), {one_period: [], years: []}
+    options = parser.parse_args()
+    found = {one_period: [], years: []}
     with tempfile.TemporaryDirectory() as scratch:
-        cases, out = _cases(options.cases, options.names, Path(scratch)), Path(scratch, "fit")
+        cases = _cases(options.cases, options.names, Path(scratch))
+        out = Path(scratch, "fit")
         # Compiling happens once on a machine, so it is left out of the times.
         run_fit(*cases[0].fit_arguments, "--out", out, "--regions", "2", "--draws", "20")
         for case in cases:

@@ -20,14 +20,15 @@ import nspp_geo as nspp
 from benchmarks.measuring import print_table
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.voronoi import voronoi_cells
-from nspp_geo.posterior.checks import run_checks
+from nspp_geo.posterior.checks.goodness_of_fit import run_checks
+from nspp_geo.posterior.geometry.output_grid import M2_PER_KM2
 from nspp_geo.posterior.intervals import describe_draws
-from nspp_geo.posterior.output_grid import M2_PER_KM2
 
 SIDE = 10_000.0  # metres
 WINDOW = shapely.box(0, 0, SIDE, SIDE)
 MESH_POINTS = 500  # along a side: they are no further apart than the narrowest cluster is wide
-ZONES, PLACES = 30, 200
+ZONES = 30
+PLACES = 200
 COEFFICIENT = 0.4
 WIDTHS = (20.0, 70.0)  # neither is one of the fit's own
 
@@ -68,14 +69,17 @@ def true_totals(simulation: nspp.Simulation, zones: gpd.GeoSeries) -> dict[str, 
 
 def replicate(seed: int, draws: int) -> Iterator[dict[str, object]]:
     """For the fit with clusters and the one without, the share of each kind of interval that covers."""
-    simulation, rng = simulate(seed), np.random.default_rng(seed)
+    simulation = simulate(seed)
+    rng = np.random.default_rng(seed)
     zones = gpd.GeoSeries(voronoi_cells(rng.uniform(0, SIDE, (ZONES, 2)), WINDOW.bounds))
-    totals, places = true_totals(simulation, zones), rng.uniform(0, SIDE, (PLACES, 2))
+    totals = true_totals(simulation, zones)
+    places = rng.uniform(0, SIDE, (PLACES, 2))
     for clusters in (True, False):
         posterior = nspp.fit(
             simulation.study, clusters=clusters, chains=2, draws=draws, seed=seed, jobs=1, progress=False
         )
-        table, effect = posterior.totals(zones).sort_index(), posterior.coefficients()["waves"]
+        table = posterior.totals(zones).sort_index()
+        effect = posterior.coefficients()["waves"]
         at_places = describe_draws(M2_PER_KM2 * np.concatenate(posterior.result.draws.intensity(places)).T)
         checks = run_checks(posterior.result, simulation.background(pixel=100))
         yield {
@@ -106,7 +110,8 @@ def main() -> None:
         rows += replicate(seed, options.draws)
         print(*rows[-2:], sep="\n", file=sys.stderr, flush=True)
     fits = pd.DataFrame(rows).groupby("Fit", sort=False)
-    means, errors = fits.mean(), fits.sem()
+    means = fits.mean()
+    errors = fits.sem()
     cells = means.map("{:.1%} ± ".format) + errors.map("{:.1%}".format)
     print_table([{"": name, **cells[name]} for name in cells])
 

@@ -23,13 +23,17 @@ def main() -> None:
     parser.add_argument("folder", type=lambda text: Path(text).resolve())
     options = parser.parse_args()
     train, *others = Case(options.folder).fit_arguments
-    table, rows, shapes = pd.read_csv(train), [], []
+    table = pd.read_csv(train)
+    rows = []
+    shapes = []
     place = gpd.GeoSeries([shapely.Point(table.lon[0], table.lat[0])], crs=4326)
     with tempfile.TemporaryDirectory() as scratch:
-        points, out = Path(scratch) / "points.csv", Path(scratch) / "out"
+        points = Path(scratch) / "points.csv"
+        out = Path(scratch) / "out"
         for copies in (0, COPIES):
             pd.concat([table, table.iloc[[0] * copies]]).to_csv(points, index=False)
-            cost, posterior = run_fit(points, *others, "--out", out), nspp.open(out / "posterior.nc")
+            cost = run_fit(points, *others, "--out", out)
+            posterior = nspp.open(out / "posterior.nc")
             near = posterior.totals(place.to_crs(posterior.study.crs).buffer(RADIUS))["expected_mean"][0]
             shapes.append((background := posterior.background()["mean"]) / background.mean())
             rows.append(

@@ -23,7 +23,7 @@ from nspp_geo.api.settings import Settings
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.random_points import spread_points
 from nspp_geo.posterior import storage
-from nspp_geo.posterior.convergence import diagnose
+from nspp_geo.posterior.checks.convergence import diagnose
 from nspp_geo.posterior.result import Result
 from nspp_geo.samplers.augmented.engine import PcgpEngine
 from nspp_geo.samplers.augmented.kernel import Kernel
@@ -34,7 +34,8 @@ from nspp_geo.samplers.running.chain import one_blas_thread
 
 MODEL: dict[str, Any] = {"prior": "paper", "regions": 2}
 PLACES = 5_625  # at which surfaces are compared, as many as the paper's mesh has
-SETTLING_SWEEPS, TIMED_SWEEPS = 10, 10
+SETTLING_SWEEPS = 10
+TIMED_SWEEPS = 10
 
 
 def timed_fit(study: nspp.Study, saved: Path, **options: Any) -> tuple[Result, float]:
@@ -53,13 +54,16 @@ def timed_fit(study: nspp.Study, saved: Path, **options: Any) -> tuple[Result, f
 
 def agreement(study: nspp.Study, keep: Path) -> None:
     """Each engine's default fit, and how far apart their mean surfaces lie."""
-    places, surfaces, rates = spread_points(study.window, PLACES), {}, {}
+    places = spread_points(study.window, PLACES)
+    surfaces = {}
+    rates = {}
     _header(
         "Engine", "Sweeps a chain", "CPU seconds", "R̂ median", "R̂ 95%", "ESS", "ESS a second", "Over dense"
     )
     for engine in ("dense", "pcgp", "lattice"):
         result, seconds = timed_fit(study, keep / f"break_{engine}.nc", engine=engine)
-        values, found = result.draws.intensity(places), diagnose(result.draws, study.window)
+        values = result.draws.intensity(places)
+        found = diagnose(result.draws, study.window)
         surfaces[engine] = values.mean((0, 1)), values.std((0, 1))
         rates[engine] = found.ess_median / seconds
         figures = (
@@ -73,7 +77,8 @@ def agreement(study: nspp.Study, keep: Path) -> None:
 
     _header("Engines", "Gap in posterior sd: median", "95th percentile", "Ratio of the sds, median")
     for first, second in itertools.combinations(surfaces, 2):
-        (mean, sd), (other_mean, other_sd) = surfaces[first], surfaces[second]
+        mean, sd = surfaces[first]
+        other_mean, other_sd = surfaces[second]
         gaps = np.quantile(np.abs(mean - other_mean) / np.minimum(sd, other_sd), [0.5, 0.95])
         _row(f"{first}, {second}", *(f"{figure:.2f}" for figure in (*gaps, np.median(other_sd / sd))))
 
@@ -87,7 +92,8 @@ def growth(study: nspp.Study) -> None:
         problem = build_problem(replace(study, events=events, times=None), Settings(**MODEL))[0]
         with one_blas_thread():
             engine = PcgpEngine(problem, sweeps=SETTLING_SWEEPS)
-            state, clock = engine.start(rng), []
+            state = engine.start(rng)
+            clock = []
             for index in range(SETTLING_SWEEPS + TIMED_SWEEPS):
                 engine.sweep(state, rng, index)
                 clock.append(time.process_time())
@@ -124,7 +130,8 @@ def prior_errors() -> None:
     """How far the PCGP departs from its parent process, on unit blocks. The figures are exact."""
     _header("Range, in blocks", "Jump at the middle of an edge: sd over σ", "Largest error in a correlation")
     process = PcgpProcess(Grid((0.0, 0.0), 1.0, (60, 20)))
-    western, reference = process.rows // 2, nodes(process.columns, process.rows)
+    western = process.rows // 2
+    reference = nodes(process.columns, process.rows)
     for blocks in (0.5, 1, 3, 8, 16):
         kernel = Kernel(1.0, blocks, 1.9)
         factored = process.factor(kernel, np.array([[30 - 1e-9, 10.5], [30.0, 10.5]]))

@@ -18,8 +18,8 @@ from typing import Any
 import nspp_geo as nspp
 from nspp_geo.adapters.loading import load_events
 from nspp_geo.adapters.remote.demos import dataset_folder
-from nspp_geo.posterior.forecast import forecast
-from nspp_geo.posterior.scoring import validate
+from nspp_geo.forecast import forecast
+from nspp_geo.forecast.scoring import validate
 from nspp_geo.study import Study
 
 MATO_GROSSO = (
@@ -69,7 +69,8 @@ def row(name: str, pair: Pair, **fit_options: Any) -> str:
     """Fit a pair's first period, and score it on the second."""
     study, later = pair()
     posterior = nspp.fit(study, progress=False, **fit_options)
-    mean, start = posterior.background()["mean"], time.perf_counter()
+    mean = posterior.background()["mean"]
+    start = time.perf_counter()
     forecast(posterior.result, mean)
     seconds = time.perf_counter() - start
     maps = validate(posterior.result, later.events)["maps"]

@@ -28,7 +28,8 @@ def write_raster(path: Path, boundary: Path, metres: float) -> int:
     """A tiled, compressed GeoTIFF of 16-bit integers in degrees, as SRTM comes. Returns its pixels."""
     west, south, east, north = gpd.read_file(boundary).to_crs(4326).total_bounds
     step = metres / METRES_PER_DEGREE
-    width, height = math.ceil((east - west) / step), math.ceil((north - south) / step)
+    width = math.ceil((east - west) / step)
+    height = math.ceil((north - south) / step)
     transform = rasterio.Affine(step, 0, west, 0, -step, north)
     layout = {"tiled": True, "blockxsize": TILE, "blockysize": TILE, "compress": "zstd", "zstd_level": 1}
     with rasterio.open(
@@ -41,7 +42,8 @@ def write_raster(path: Path, boundary: Path, metres: float) -> int:
 
 def measure(role: str, raster: Path, boundary: Path) -> tuple[float, float]:
     """The CPU seconds of one read, and the peak gigabytes of the process that made it."""
-    window, start = read_window(boundary), time.process_time()
+    window = read_window(boundary)
+    start = time.process_time()
     named = {role: raster}
     read_covariates(named if role == "covariate" else None, named if role == "factor" else None, None, window)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)

@@ -19,7 +19,8 @@ class Cost(NamedTuple):
 def run_fit(*arguments: str | Path) -> Cost:
     """Run `nspp-geo fit`. Its memory is the highest sum of its processes' resident sizes."""
     command = [sys.executable, "-m", "nspp_geo", "fit", *map(str, arguments), "--quiet", "--overwrite"]
-    start, peak = time.perf_counter(), 0
+    start = time.perf_counter()
+    peak = 0
     process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     while process.poll() is None:
         with suppress(psutil.Error):
@@ -32,7 +33,8 @@ def run_fit(*arguments: str | Path) -> Cost:
 
 def run_cells(summary: dict[str, Any], rhat_digits: int = 3) -> dict[str, str]:
     """A table's cells for how a fit ran, from the content of its summary.json."""
-    sampler, figures = summary["sampler"], summary["diagnostics"]
+    sampler = summary["sampler"]
+    figures = summary["diagnostics"]
     return {
         "Regions": str(summary["regions"]),
         "Chains × sweeps": f"{sampler['chains']} × {sampler['sweeps']:,}",

@@ -40,12 +40,14 @@ def main() -> None:
         parser.add_argument(name, type=lambda text: Path(text).resolve())
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        case, out = Case(Path(scratch), PIXEL), Path(scratch) / "out"
+        case = Case(Path(scratch), PIXEL)
+        out = Path(scratch) / "out"
         whole = fit_row("All", options.detections, options.window, out)
         print(whole, flush=True)
         write_case(nspp.load(options.detections, options.window), case.folder)
         print_table([whole, fit_row("A half", case.folder / "train.csv", case.folder / "window.gpkg", out)])
-        ours, stack = score(case, Surface.read(out / "intensity_mean.tif")), run_peer(case, "stack").score
+        ours = score(case, Surface.read(out / "intensity_mean.tif"))
+        stack = run_peer(case, "stack").score
     print(f"On the other half, the gain is {ours.gain:.3f}, and stack's {stack.gain:.3f}.")
 
 

@@ -25,8 +25,10 @@ def measure(case: Case, out: Path, seed: str) -> Measured:
     """Fit and score one case."""
     cost = run_fit(*case.fit_arguments, "--out", out, "--seed", seed)
     summary = json.loads((out / "summary.json").read_text())
-    ours, figures = score(case, Surface.read(out / "intensity_mean.tif")), summary["diagnostics"]
-    stack, lgcp = run_peer(case, "stack"), run_peer(case, "lgcp")
+    ours = score(case, Surface.read(out / "intensity_mean.tif"))
+    figures = summary["diagnostics"]
+    stack = run_peer(case, "stack")
+    lgcp = run_peer(case, "lgcp")
     accuracy = {
         "Case": case.name,
         "Events": f"{summary['events']:,}",

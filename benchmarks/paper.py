@@ -27,13 +27,15 @@ from nspp_geo.adapters.remote.demos import load_example
 from nspp_geo.api.examples import SIDE, simulate_example, truth_on_mesh
 from nspp_geo.api.problems import build_problem
 from nspp_geo.api.settings import Settings
-from nspp_geo.posterior.output_grid import M2_PER_KM2
+from nspp_geo.posterior.geometry.output_grid import M2_PER_KM2
 from nspp_geo.samplers.lattice.engine import LatticeEngine
 from nspp_geo.samplers.running.chain import one_blas_thread
 
 Figures = dict[str, Any]
 
-CHAINS, SEEDS, TIMED_SWEEPS = 2, range(1, 11), 30
+CHAINS = 2
+SEEDS = range(1, 11)
+TIMED_SWEEPS = 30
 AVERAGED = "coverage", "rhat_median", "rhat_p95"
 PAPER_GROWTH = {1: "about +50%", 2: "best", **dict.fromkeys((3, 4, 6, 8, 12), "about +10%")}
 OTHER_EXAMPLES = {  # the paper's number, its events, and the numbers of regions fitted
@@ -89,7 +91,8 @@ class Bench:
             mesh, truth = truth_on_mesh(example(name, seed))
             draws = posterior.result.draws.intensity(mesh).reshape(-1, len(mesh)) * M2_PER_KM2
             lower, upper = np.quantile(draws, [0.025, 0.975], axis=0)
-            error, covered = np.mean((draws.mean(0) - truth) ** 2), (lower <= truth) & (truth <= upper)
+            error = np.mean((draws.mean(0) - truth) ** 2)
+            covered = (lower <= truth) & (truth <= upper)
             return run | {"error": error, "coverage": covered.mean(), "variance": truth.var()}
 
         return self.once(f"{name}_{seed}_{regions}", measure)
@@ -154,15 +157,15 @@ def examples(bench: Bench) -> None:
 
 def sweep_time(margin: int, regions: int) -> Figures:
     """The mean CPU time of a sweep after warm-up, on the middle of Example 5."""
-    study, window = (
-        example("large", SEEDS[0]).study,
-        shapely.box(margin, margin, SIDE - margin, SIDE - margin),
-    )
+    study = example("large", SEEDS[0]).study
+    window = shapely.box(margin, margin, SIDE - margin, SIDE - margin)
     study = replace(study, window=window, events=study.events[shapely.contains_xy(window, *study.events.T)])
-    problem, rng = build_problem(study, Settings(prior="paper", regions=regions))[0], np.random.default_rng(1)
+    problem = build_problem(study, Settings(prior="paper", regions=regions))[0]
+    rng = np.random.default_rng(1)
     with one_blas_thread():
         engine = LatticeEngine(problem, sweeps=TIMED_SWEEPS)
-        state, clock = engine.start(rng), []
+        state = engine.start(rng)
+        clock = []
         for index in range(engine.schedule.warmup + TIMED_SWEEPS):
             engine.sweep(state, rng, index)
             clock.append(time.process_time())
@@ -172,7 +175,8 @@ def sweep_time(margin: int, regions: int) -> Figures:
 def timing(bench: Bench) -> None:
     """Time against the events and the regions, on the paper's nested squares."""
     times = {key: bench.once("time_{}_{}".format(*key), partial(sweep_time, *key)) for key in PAPER_TIMES}
-    first, rows = next(iter(times.values()))["ms"], []
+    first = next(iter(times.values()))["ms"]
+    rows = []
     for key, (events, ratio) in PAPER_TIMES.items():
         found = times[key]
         ours = f"{found['ms']:.1f}", f"{found['ms'] / first:.1f}"

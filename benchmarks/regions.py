@@ -49,7 +49,8 @@ def _draw(name: str, seed: int) -> tuple[Floats, Window]:
     if name in ("break", "stationary"):
         study = simulate_example(name, seed).study
         return study.events, study.window
-    rng, top = np.random.default_rng(seed), PATCH_LEVELS.max()
+    rng = np.random.default_rng(seed)
+    top = PATCH_LEVELS.max()
     points = rng.uniform(0, 10, (rng.poisson(100 * top), 2))
     kept = top * rng.random(len(points)) < PATCH_LEVELS[region_labels(PATCHES, points)]
     return points[kept], shapely.box(0, 0, 10, 10)
@@ -59,10 +60,12 @@ def hotspots(folder: Path, scratch: Path) -> None:
     """Default fits of eight draws of Example 2."""
     rows = []
     for seed in SEEDS[:8]:
-        case, out = Case(scratch / f"hotspots_{seed}"), scratch / f"hotspots_{seed}" / "fit"
+        case = Case(scratch / f"hotspots_{seed}")
+        out = scratch / f"hotspots_{seed}" / "fit"
         write_example("hotspots", case.folder, seed, overwrite=True)
         figures = _fit(out, *case.fit_arguments)
-        ours, stack = score(case, Surface.read(out / "intensity_mean.tif")), run_peer(case, "stack").score
+        ours = score(case, Surface.read(out / "intensity_mean.tif"))
+        stack = run_peer(case, "stack").score
         errors = {
             "Error over `stack`'s": f"{ours.squared_error / stack.squared_error:.2f}",
             "Coverage": f"{coverage(case, out):.3f}",
@@ -95,7 +98,8 @@ def ten(folder: Path, scratch: Path) -> None:
 
 def paper(folder: Path, scratch: Path) -> None:
     """The paper's detections, unmerged and in 20 regions, with two seeds."""
-    lgcp, outs = _lgcp_seconds(folder, "paper_detections"), [scratch / f"paper_{seed}" for seed in "12"]
+    lgcp = _lgcp_seconds(folder, "paper_detections")
+    outs = [scratch / f"paper_{seed}" for seed in "12"]
     options = *_papers_fires(folder), "--no-merge", "--regions", "20"
     print_table([_fit(out, *options, "--seed", out.name[-1], lgcp=lgcp) for out in outs])
     first, second = (_band(out / "background_mean.tif") for out in outs)

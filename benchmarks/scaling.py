@@ -12,7 +12,9 @@ from benchmarks.measuring import Cost, print_table, run_fit
 
 SIZES = (20_000, 200_000)
 CROWDINGS = ("none", "clusters of ten", "half within a metre")
-_CRS, _CORNER, _SIDE = "EPSG:32721", np.array([490_000.0, 8_600_000.0]), 10_000.0
+_CRS = "EPSG:32721"
+_CORNER = np.array([490_000.0, 8_600_000.0])
+_SIDE = 10_000.0
 
 
 def write_events(path: Path, count: int, crowding: str) -> None:

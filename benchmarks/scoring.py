@@ -60,10 +60,12 @@ class Score(NamedTuple):
 
 def score(case: Case, surface: Surface) -> Score:
     """Score a map of the intensity, or a forecast."""
-    (west, south, east, north), step = case.window.bounds, math.sqrt(case.window.area / _POINTS)
+    west, south, east, north = case.window.bounds
+    step = math.sqrt(case.window.area / _POINTS)
     x, y = np.meshgrid(np.arange(west + step / 2, east, step), np.arange(south + step / 2, north, step))
     average = surface.at(np.dstack([x, y])[shapely.contains_xy(case.window, x, y)], case.crs).mean()
-    relative, error = surface.at(case.places("test"), case.crs) / average, math.nan
+    relative = surface.at(case.places("test"), case.crs) / average
+    error = math.nan
     if is_simulated(case):
         error = np.mean((surface.at(case.places("truth"), case.crs) - case.table("truth")["intensity"]) ** 2)
     gain = np.log((1 - _FLAT_SHARE) * relative + _FLAT_SHARE).mean()
@@ -72,7 +74,8 @@ def score(case: Case, surface: Surface) -> Score:
 
 def coverage(case: Case, fit: Path) -> float:
     """The share of a simulation's places whose true intensity lies within a fit's 95% interval."""
-    places, truth = case.places("truth"), case.table("truth")["intensity"]
+    places = case.places("truth")
+    truth = case.table("truth")["intensity"]
     lower, upper = (
         Surface.read(fit / f"intensity_{end}.tif").at(places, case.crs) for end in ("lower", "upper")
     )

@@ -14,13 +14,14 @@ from typing import Any
 import geopandas as gpd
 
 import nspp_geo as nspp
-from nspp_geo.posterior.clipping import Coverage
-from nspp_geo.posterior.output_grid import M2_PER_KM2, from_raster
+from nspp_geo.posterior.geometry.clipping import Coverage
+from nspp_geo.posterior.geometry.output_grid import M2_PER_KM2, from_raster
 
 
 def timed(name: str, work: Callable[[], Any]) -> Any:
     """Do some work, and print its row."""
-    wall, cpu = time.perf_counter(), time.process_time()
+    wall = time.perf_counter()
+    cpu = time.process_time()
     outcome = work()
     print(f"| {name} | {time.perf_counter() - wall:.2f} | {time.process_time() - cpu:.2f} |", flush=True)
     return outcome
@@ -44,7 +45,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         timed("save", partial(posterior.save, Path(folder, "posterior.nc")))
 
-    study, (mean, grid) = posterior.study, from_raster(maps["mean"])
+    study = posterior.study
+    mean, grid = from_raster(maps["mean"])
     indices, areas, _ = Coverage(study.window, grid).squares()
     stratified = posterior.integral(gpd.GeoSeries([study.window], crs=study.crs))
     print("\n| Expected events | Total |\n| --- | --- |")

@@ -14,9 +14,9 @@ from benchmarks.case import Case
 from benchmarks.measuring import print_table, run_fit
 from benchmarks.peers import run_peer
 from benchmarks.scoring import Surface, score
+from nspp_geo.forecast.counts import LEVEL
+from nspp_geo.forecast.track_record import squares_over
 from nspp_geo.model.arrays import Floats
-from nspp_geo.posterior.forecast.counts import LEVEL
-from nspp_geo.posterior.forecast.track_record import squares_over
 
 
 def measure(case: Case, out: Path, seed: str) -> tuple[dict[str, str], pd.DataFrame]:
@@ -65,7 +65,9 @@ def _judged(table: pd.DataFrame) -> dict[str, str]:
     """The coverage, and the interval score of Gneiting and Raftery (2007), in which lower is better."""
     cells = {}
     for title, prefix in (("Coverage, score", ""), ("Own past's", "own_")):
-        lower, upper, count = table[f"{prefix}lower"], table[f"{prefix}upper"], table["count"]
+        lower = table[f"{prefix}lower"]
+        upper = table[f"{prefix}upper"]
+        count = table["count"]
         misses = np.maximum(lower - count, 0) + np.maximum(count - upper, 0)
         cells[title] = f"{(misses == 0).mean():.2f}, {(upper - lower + 2 / (1 - LEVEL) * misses).mean():.1f}"
     return cells

@@ -41,7 +41,8 @@ def field_factor(phi: float) -> Floats:
 def draw_intensity(surface: str, places: Floats, rng: np.random.Generator) -> Floats:
     """A new surface's events per km², at places in km."""
     generators, bounds, phis = zip(*SURFACES[surface], strict=True)
-    regions, intensity = spatial.KDTree(generators).query(places)[1], np.empty(len(places))
+    regions = spatial.KDTree(generators).query(places)[1]
+    intensity = np.empty(len(places))
     for region, (bound, phi) in enumerate(zip(bounds, phis, strict=True)):
         values = (field_factor(phi) @ rng.standard_normal(len(NODES) ** 2)).reshape(len(NODES), -1)
         field = interpolate.RectBivariateSpline(NODES, NODES, values).ev(*places[regions == region].T)
@@ -65,7 +66,8 @@ def replicate(surface: str, seed: int, draws: int | None, jobs: int | None) -> F
     study = nspp.Study(events=events, window=WINDOW, crs=None, account=Account(read=len(events)))
     posterior = nspp.fit(study, clusters=False, seed=seed, draws=draws, jobs=jobs, progress=False)
     totals = posterior.totals(gpd.GeoSeries(voronoi_cells(1000 * seats, WINDOW.bounds))).sort_index()
-    below, above = truth < totals["expected_lower"], truth > totals["expected_upper"]
+    below = truth < totals["expected_lower"]
+    above = truth > totals["expected_upper"]
     return np.mean([below, ~(below | above), above], axis=1)
 
 

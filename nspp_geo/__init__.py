@@ -29,7 +29,7 @@ if TYPE_CHECKING:
         Uniform,
     )
     from nspp_geo.model.priors import Prior
-    from nspp_geo.posterior.convergence import Diagnostics
+    from nspp_geo.posterior.checks.convergence import Diagnostics
     from nspp_geo.study import Account, Study
 
 __all__ = [
@@ -67,7 +67,7 @@ _HOMES = {
     "load_example": "adapters.remote.demos",
     "Study": "study",
     "Account": "study",
-    "Diagnostics": "posterior.convergence",
+    "Diagnostics": "posterior.checks.convergence",
     "simulate_example": "api.examples",
     "fit": "api.fitting",
     "backtest": "api.backtesting",

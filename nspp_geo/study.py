@@ -108,7 +108,8 @@ def check_study(given: object) -> None:
 
 def study_facts(study: Study) -> dict[str, str]:
     """What a study holds, by title."""
-    account, seasons = study.account, study.seasons
+    account = study.account
+    seasons = study.seasons
     facts = {
         "Events": f"{len(study.events):,}",
         "Dropped": joined(f"{count:,} {reason}" for reason, count in account.dropped.items()),
@@ -127,7 +128,8 @@ def days_in_period(study: Study) -> tuple[Floats, float]:
     if study.times is None or study.period is None:
         return np.full(len(study.events), np.nan), 0.0
     first, last = study.period
-    days, period = (study.times - np.datetime64(first)) / np.timedelta64(1, "D"), (last - first).days + 1.0
+    days = (study.times - np.datetime64(first)) / np.timedelta64(1, "D")
+    period = (last - first).days + 1.0
     return np.clip(days, 0, np.nextafter(period, 0)), period
 
 
@@ -144,7 +146,8 @@ def before_season(study: Study, year: int) -> Study:
     """A study of seasons as it stood before one of them, which is not the first."""
     assert study.seasons is not None
     assert study.times is not None
-    seasons, kept = study.seasons.before(year), study.seasons.season.years(study.times) < year
+    seasons = study.seasons.before(year)
+    kept = study.seasons.season.years(study.times) < year
     first, last = seasons.days()[[0, -1]].tolist()
     return replace(
         study, events=study.events[kept], times=study.times[kept], period=(first, last), seasons=seasons

@@ -14,7 +14,7 @@ from nspp_geo.model.grid import Grid
 from nspp_geo.model.priors import Prior
 from nspp_geo.model.problem import window_diagonal
 from nspp_geo.model.seasons import Season, Seasons
-from nspp_geo.posterior.output_grid import output_grid
+from nspp_geo.posterior.geometry.output_grid import output_grid
 from nspp_geo.posterior.result import Hindcast, Result, Run
 from nspp_geo.study import Account, Study
 from tests.planted_clusters import plant_clusters
@@ -70,7 +70,8 @@ def synthetic_result(
     rng = np.random.default_rng(seed)
     corner = np.array(window.bounds[:2])
     size = window.bounds[2:] - corner
-    generators, bounds = corner + size * np.array(generators), np.array(bounds, float)
+    generators = corner + size * np.array(generators)
+    bounds = np.array(bounds, float)
 
     places = corner + size * rng.random((max(40_000, 20 * events), 2))
     places = places[shapely.contains_xy(window, *places.T)]
@@ -86,7 +87,8 @@ def synthetic_result(
     waves = (
         np.array([np.cos(np.pi * a * u) * np.cos(np.pi * b * v) for a in range(6) for b in range(6)]) / 3.5
     )
-    touched, covariates = window_spans(window, grid), len(study.get("covariates", ()))
+    touched = window_spans(window, grid)
+    covariates = len(study.get("covariates", ()))
 
     def draw(order):
         moved = (generators + jitter * size * rng.standard_normal(generators.shape))[order]
@@ -136,14 +138,15 @@ def _dates_and_account(events, dated, rng):
 
 def in_seasons(result):
     """The same events, dealt out over the summers of 2021 to 2024, with flat hindcasts."""
-    study, grid = result.study, output_grid(result.study.window, 4000)
+    study = result.study
+    grid = output_grid(result.study.window, 4000)
     times = study.times - np.arange(len(study.times)) % 4 * np.timedelta64(365, "D")
     times = np.where(
         times.astype("datetime64[M]").astype(int) % 12 > 8, times - np.timedelta64(9, "D"), times
     )
     seasons = Seasons(Season((6, 1), (9, 30)), dict.fromkeys(range(2021, 2025), 1.0))
     study = replace(study, times=times, seasons=seasons, period=(date(2021, 6, 1), PERIOD[1]))
-    flat = Hindcast(grid, np.ones(grid.shape), np.ones(grid.shape))
+    flat = Hindcast(grid, {"background": np.ones(grid.shape)}, np.ones(grid.shape))
     return replace(result, study=study, hindcasts=dict.fromkeys(range(2022, 2025), flat))
 
 

@@ -18,11 +18,16 @@ PLANTED = {
 
 def plant_clusters(result):
     """The first events are moved into PLANTED, and every draw knows it. The others stay single."""
-    study, rng, first = result.study, np.random.default_rng(0), 0
-    events, times = study.events.copy(), None if study.times is None else study.times.copy()
-    leaders, kinds = np.arange(len(events), dtype=np.int32), np.zeros(len(events), np.uint8)
+    study = result.study
+    rng = np.random.default_rng(0)
+    first = 0
+    events = study.events.copy()
+    times = None if study.times is None else study.times.copy()
+    leaders = np.arange(len(events), dtype=np.int32)
+    kinds = np.zeros(len(events), np.uint8)
     for size, place, width, duration in PLANTED.values():
-        members, first = slice(first, first + size), first + size
+        members = slice(first, first + size)
+        first = first + size
         events[members] = (
             place if width is None else place + rng.uniform(-0.5, 0.5, (size, 2)) * WIDTHS[width]
         )

@@ -24,7 +24,8 @@ def test_a_flat_map_gains_nothing_and_the_truth_has_no_error(case):
 @pytest.mark.parametrize("peer", ["stack", "lgcp"])
 def test_a_peer_gains_most_of_what_the_truth_does(case, peer, monkeypatch):
     monkeypatch.setattr(lgcp, "_CELLS", 40)
-    found, best = run_peer(case, peer).score, score(case, Surface.read(case.folder / "truth.tif"))
+    found = run_peer(case, peer).score
+    best = score(case, Surface.read(case.folder / "truth.tif"))
     assert 0.6 * best.gain < found.gain < best.gain
     assert found.integral == pytest.approx(1, abs=0.01)
 

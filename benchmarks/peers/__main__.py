@@ -13,7 +13,8 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("cases", nargs="*")
     parser.add_argument("--only", nargs="+", choices=PEERS, default=["stack", "lgcp"])
-    options, rows = parser.parse_args(), []
+    options = parser.parse_args()
+    rows = []
     for case in cases_in(options.folder, options.cases):
         gains = {name: f"{run_peer(case, name).score.gain:.4f}" for name in options.only}
         rows.append({"Case": case.name, **gains})

@@ -29,9 +29,12 @@ class _Mode(NamedTuple):
 def fit(pixels: Pixels) -> Floats:
     """The intensity at each pixel's centre."""
     centres = np.argwhere(pixels.inside)[:, ::-1] + 0.5
-    corner, size = centres.min(axis=0) - 0.5, np.ptp(centres, axis=0) + 1
-    diagonal, axes = math.hypot(*size), np.argsort(-size)  # the longer first, which narrows the band
-    spacing, padding = diagonal / _CELLS, _PADDING * diagonal
+    corner = centres.min(axis=0) - 0.5
+    size = np.ptp(centres, axis=0) + 1
+    diagonal = math.hypot(*size)
+    axes = np.argsort(-size)  # the longer first, which narrows the band
+    spacing = diagonal / _CELLS
+    padding = _PADDING * diagonal
     shape = 2 * np.ceil(((size + 2 * padding) / spacing + 1) / 2).astype(int)[axes]
     at_events, at_pixels = (
         _bilinear(((points - corner + padding) / spacing)[:, axes], shape)
@@ -49,9 +52,11 @@ def fit(pixels: Pixels) -> Floats:
 def _bilinear(points: Floats, shape: Integers) -> sparse.csr_array:
     """The nodes' weights at points that are given in cells, with shape (point, node)."""
     cells = np.floor(points).astype(int)
-    (a, b), first = (points - cells).T, cells[:, 0] * shape[1] + cells[:, 1]
+    a, b = (points - cells).T
+    first = cells[:, 0] * shape[1] + cells[:, 1]
     weights = np.column_stack([(1 - a) * (1 - b), (1 - a) * b, a * (1 - b), a * b])
-    nodes, starts = first[:, None] + [0, 1, shape[1], shape[1] + 1], 4 * np.arange(len(points) + 1)
+    nodes = first[:, None] + [0, 1, shape[1], shape[1] + 1]
+    starts = 4 * np.arange(len(points) + 1)
     return sparse.csr_array((weights.ravel(), nodes.ravel(), starts), (len(points), shape.prod()))
 
 
@@ -64,10 +69,8 @@ def _best_prior(shape: Integers, counts: Floats, areas: Floats) -> tuple[sparse.
 
     def approximate(log_range: float, log_sd: float) -> tuple[float, sparse.csr_array, _Mode]:
         kappa2 = 8 * math.exp(-2 * log_range)
-        tau2, root = (
-            math.exp(-2 * log_sd) / (4 * math.pi * kappa2),
-            laplacian + kappa2 * sparse.eye_array(len(counts)),
-        )
+        tau2 = math.exp(-2 * log_sd) / (4 * math.pi * kappa2)
+        root = laplacian + kappa2 * sparse.eye_array(len(counts))
         precision = (tau2 * root @ root).tocsr()
         mode = _find_mode(precision, counts, areas, start, band=2 * shape[1])
         start[:] = mode.field
@@ -87,7 +90,8 @@ def _best_prior(shape: Integers, counts: Floats, areas: Floats) -> tuple[sparse.
 
 def _find_mode(precision: sparse.csr_array, counts: Floats, areas: Floats, field: Floats, band: int) -> _Mode:
     """By Newton's method, with the intercept integrated out of the prior."""
-    sums, bands = precision.sum(axis=1), np.zeros((band + 1, len(counts)), order="F")
+    sums = precision.sum(axis=1)
+    bands = np.zeros((band + 1, len(counts)), order="F")
     for offset in (offsets := precision.todia().offsets)[offsets >= 0]:
         bands[offset, : len(counts) - offset] = precision.diagonal(offset)
 
@@ -99,7 +103,8 @@ def _find_mode(precision: sparse.csr_array, counts: Floats, areas: Floats, field
 
     for _ in range(_NEWTON_STEPS):
         expected = areas * np.exp(field)
-        bands[0], gradient = precision.diagonal() + expected, counts - expected - pull(field)
+        bands[0] = precision.diagonal() + expected
+        gradient = counts - expected - pull(field)
         factor = linalg.cholesky_banded(bands, lower=True, check_finite=False)
         step, z = linalg.cho_solve_banded((factor, True), np.c_[gradient, sums], check_finite=False).T
         schur = expected @ z
@@ -116,7 +121,9 @@ def _find_mode(precision: sparse.csr_array, counts: Floats, areas: Floats, field
 
 def _near_covariance(precision: sparse.csr_array, row: int) -> sparse.csr_array:
     """The inverse's entries between neighbouring nodes. In blocks of two rows, the matrix is tridiagonal."""
-    size, nodes, inverses = 2 * row, precision.shape[0], []
+    size = 2 * row
+    nodes = precision.shape[0]
+    inverses = []
 
     def block(i: int, j: int) -> sparse.csr_array:
         return precision[i * size : (i + 1) * size, j * size : (j + 1) * size]
@@ -124,7 +131,9 @@ def _near_covariance(precision: sparse.csr_array, row: int) -> sparse.csr_array:
     for i in range(nodes // size):
         eliminated = block(i, i - 1) @ inverses[-1] @ block(i - 1, i) if i else 0
         inverses.append(linalg.inv(block(i, i).toarray() - eliminated))
-    offsets, within, between = (0, 1, row - 1, row, row + 1), inverses[-1], np.zeros((size, size))
+    offsets = (0, 1, row - 1, row, row + 1)
+    within = inverses[-1]
+    between = np.zeros((size, size))
     diagonals = np.zeros((len(offsets), nodes))
     for i in reversed(range(len(inverses))):
         if i + 1 < len(inverses):

@@ -31,7 +31,8 @@ class _History:
     """Each year's counts, its kernel estimates, and those over their own average."""
 
     def __init__(self, pixels: Pixels) -> None:
-        of_events, kernels = pixels.case.years("train"), [Kernel(pixels.inside, each) for each in _WIDTHS]
+        of_events = pixels.case.years("train")
+        kernels = [Kernel(pixels.inside, each) for each in _WIDTHS]
         images = {year: pixels.count(of_events == year) for year in np.unique(of_events)}
         self.counts = {year: image[pixels.inside] for year, image in images.items()}
         self.smooth = {year: np.array([each(image) for each in kernels]) for year, image in images.items()}
@@ -48,10 +49,8 @@ class _History:
 
     def features(self, year: float) -> tuple[Floats, Floats]:
         """A row for each pixel, from the years before one; and the map that the trees correct."""
-        past, (overall, last) = (
-            [each for each in self.counts if each < year],
-            np.split(self.parts(year)[:-1], 2),
-        )
+        past = [each for each in self.counts if each < year]
+        overall, last = np.split(self.parts(year)[:-1], 2)
         areas = 2 * np.pi * _WIDTHS[[1, 3], None] ** 2 + 1
         years_with_events = np.mean([self.smooth[each][[1, 3]] * areas > 0.3 for each in past], axis=0)
         typical = np.mean([np.sqrt(self.relative[each][2:5]) for each in past], axis=0) ** 2
@@ -61,7 +60,9 @@ class _History:
 
 def blend(pixels: Pixels) -> Floats:
     """With the weights that would have forecast the last two years best."""
-    history, parts, shares = _History(pixels), [], []
+    history = _History(pixels)
+    parts = []
+    shares = []
     for year in history.targets(2):
         counts = history.counts[year]
         parts.append(history.parts(year)[:, counts > 0])
@@ -73,10 +74,13 @@ def boosted(pixels: Pixels) -> Floats:
     """Poisson regression trees, trained on the last four years."""
     import lightgbm
 
-    history, rng, rows = _History(pixels), np.random.default_rng(0), []
+    history = _History(pixels)
+    rng = np.random.default_rng(0)
+    rows = []
     sampled = min(1, _EMPTY_PIXELS / pixels.inside.sum())
     for year in history.targets(4):
-        (features, base), counts = history.features(year), history.counts[year]
+        features, base = history.features(year)
+        counts = history.counts[year]
         kept = (counts > 0) | (rng.random(len(counts)) < sampled)
         columns = features, counts, np.where(counts > 0, 1, 1 / sampled), np.log(base * counts.mean())
         rows.append([each[kept] for each in columns])

@@ -24,7 +24,8 @@ class Pixels:
 
     @classmethod
     def of(cls, case: Case) -> "Pixels":
-        corners, side = np.reshape(case.window.bounds, (2, 2)), case.pixel
+        corners = np.reshape(case.window.bounds, (2, 2))
+        side = case.pixel
         origin = np.floor(corners[0] / side + 1e-9) * side
         columns, rows = np.ceil((corners[1] - origin) / side - 1e-9).astype(int)
         y, x = (np.indices((rows, columns)) + 0.5) * side

@@ -148,7 +148,9 @@ def read_study(
         read_window, window, layer=window_layer, where=window_where, crs=options.crs, unit=options.unit
     )
     area, doubts = _way_round(read, points, options, label_of(window))
-    rasters, at_risk, notes = {}, None, area.notes
+    rasters = {}
+    at_risk = None
+    notes = area.notes
     named = {"covariates": covariates, "factors": factors, "distances": distances, "slopes": slopes}
     if any(named.values()) or curves or nodata or exposure is not None:
         from nspp_geo.adapters.raster.covariates import checked_curves, read_covariates
@@ -158,8 +160,10 @@ def read_study(
         )
         numeric = [*(covariates or ()), *(distances or ()), *(slopes or ())]
         curves = checked_curves(curves or (), {name: layers.covariates[name] for name in numeric})
-        rasters, at_risk = layers.covariates, layers.exposure
-        notes, doubts = (*notes, *layers.notes), [*doubts, *layers.warnings]
+        rasters = layers.covariates
+        at_risk = layers.exposure
+        notes = (*notes, *layers.notes)
+        doubts = [*doubts, *layers.warnings]
     study = _study(read_events(points, area, at_risk, options), area, options)
     account = replace(
         study.account,
@@ -195,7 +199,8 @@ def load_events(points: Any, study: Study, **point_options: Any) -> Study:
         point_options["crs"] = "local"
     if study.crs is None and point_options.get("unit") is None:
         point_options["unit"] = study.unit
-    options, area = PointOptions(**point_options), ProjectedWindow(study.window, study.crs, ())
+    options = PointOptions(**point_options)
+    area = ProjectedWindow(study.window, study.crs, ())
     other = _study(read_events(points, area, study.exposure, options), area, options)
     if study.crs is None and options.unit is None and inside(area, 1000 * other.events).mean() > 0.5:
         raise InputError(Message("window.unclear_unit"))
@@ -231,7 +236,8 @@ def _way_round(
     def held(area: ProjectedWindow) -> int:
         return int(inside(area, project_points(lonlat, WGS84, area.crs)).sum())
 
-    outside, is_doubtful = len(lonlat) - held(short), short.jump < _PLAIN_JUMP
+    outside = len(lonlat) - held(short)
+    is_doubtful = short.jump < _PLAIN_JUMP
     if not is_doubtful and outside < held(short):
         return replace(short, notes=(*short.notes, Message("window.crosses", file=label))), []
     with suppress(InputError):  # the long way may not fit in a hemisphere
@@ -243,7 +249,9 @@ def _way_round(
 
 
 def _study(events: Events, window: ProjectedWindow, options: PointOptions) -> Study:
-    current, account, (start, end) = _dated(events.rows), events.account, options.period
+    current = _dated(events.rows)
+    account = events.account
+    start, end = options.period
     if events.seasons is not None:
         start, end = events.seasons.days()[[0, -1]].tolist()
     return Study(

@@ -98,7 +98,8 @@ def _transformer(from_crs: Any, to_crs: Any) -> pyproj.Transformer:
 
 def from_earth_centre(lonlat: Floats) -> Floats:
     """Points on the ellipsoid in three dimensions. Over 2 km, a chord is the true distance to 0.01 mm."""
-    ellipsoid, (lon, lat) = pyproj.Geod(ellps="WGS84"), np.radians(lonlat).T
+    ellipsoid = pyproj.Geod(ellps="WGS84")
+    lon, lat = np.radians(lonlat).T
     radius = ellipsoid.a / np.sqrt(1 - ellipsoid.es * np.sin(lat) ** 2)
     from_axis = radius * np.cos(lat)
     return np.column_stack(
@@ -108,7 +109,8 @@ def from_earth_centre(lonlat: Floats) -> Floats:
 
 def equal_area_crs(longitude: float, latitude: float) -> pyproj.CRS:
     """Lambert's azimuthal equal-area projection of WGS 84, centred on a place to two decimals."""
-    longitude, latitude = round((longitude + 180) % 360 - 180, 2) + 0.0, round(latitude, 2) + 0.0
+    longitude = round((longitude + 180) % 360 - 180, 2) + 0.0
+    latitude = round(latitude, 2) + 0.0
     crs = pyproj.crs.ProjectedCRS(
         LambertAzimuthalEqualAreaConversion(latitude, longitude),
         name=str(_equal_area_name(longitude, latitude)),

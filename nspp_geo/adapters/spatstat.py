@@ -81,7 +81,8 @@ def read_spatstat_image(path: Path, name: str | None) -> xr.DataArray:
     """An im. A factor's levels become the CF attributes `flag_values` and `flag_meanings`."""
     image = _pick(path, name, [("im",)]).fields
     unit, scale = _unit(image)
-    values, attrs = image["v"], dict[str, Any](plot_unit=unit)
+    values = image["v"]
+    attrs = dict[str, Any](plot_unit=unit)
     if isinstance(values, _Factor):
         attrs["flag_values"] = list(range(1, len(values.levels) + 1))
         attrs["flag_meanings"] = " ".join("_".join(level.split()) for level in values.levels)
@@ -206,14 +207,16 @@ def _unit(fields: Mapping[str, Any]) -> tuple[str | None, float]:
     units = fields.get("units")
     if not isinstance(units, dict):
         return None, 1.0
-    name, multiplier = str(units["singular"][0]).lower(), float(units["multiplier"][0])
+    name = str(units["singular"][0]).lower()
+    multiplier = float(units["multiplier"][0])
     if name in _KILOMETRES:
         return "km", multiplier
     return ("m", multiplier * _METRES[name]) if name in _METRES else (None, 1.0)
 
 
 def _outline(window: Mapping[str, Any]) -> shapely.Geometry:
-    (west, east), (south, north) = window["xrange"], window["yrange"]
+    west, east = window["xrange"]
+    south, north = window["yrange"]
     if window["type"][0] == "rectangle":
         return shapely.box(west, south, east, north)
     if window["type"][0] == "mask":
@@ -228,7 +231,9 @@ def _outline(window: Mapping[str, Any]) -> shapely.Geometry:
 
 
 def _mask_outline(mask: Any, west: float, south: float, east: float, north: float) -> shapely.Geometry:
-    xs, ys = np.linspace(west, east, mask.shape[1] + 1), np.linspace(south, north, mask.shape[0] + 1)
+    xs = np.linspace(west, east, mask.shape[1] + 1)
+    ys = np.linspace(south, north, mask.shape[0] + 1)
     changes = np.diff(mask.astype(int), axis=1, prepend=0, append=0)
-    (rows, starts), (_, stops) = np.nonzero(changes > 0), np.nonzero(changes < 0)
+    rows, starts = np.nonzero(changes > 0)
+    _, stops = np.nonzero(changes < 0)
     return shapely.union_all(shapely.box(xs[starts], ys[rows], xs[stops], ys[rows + 1]))

@@ -10,15 +10,15 @@ from nspp_geo.api.hindcasts import SWEEPS, run_hindcasts
 from nspp_geo.api.progress import Display
 from nspp_geo.api.settings import CoefficientsName, LinkName, PriorName, Settings
 from nspp_geo.errors import InputError
+from nspp_geo.forecast.past import past_seasons
+from nspp_geo.forecast.track_record import track_record
+from nspp_geo.forecast.trials import FEWEST_EARLIER_EVENTS, MOST_TRIALS, run_trials, trial_years
 from nspp_geo.model.priors import Prior
 from nspp_geo.outputs.export import checked_options
 from nspp_geo.outputs.formats.strict_json import json_value
 from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.outputs.products import zones_of
-from nspp_geo.posterior.forecast.past import past_seasons
-from nspp_geo.posterior.forecast.track_record import track_record
-from nspp_geo.posterior.forecast.trials import FEWEST_EARLIER_EVENTS, MOST_TRIALS, run_trials, trial_years
-from nspp_geo.posterior.output_grid import output_grid, round_length
+from nspp_geo.posterior.geometry.output_grid import output_grid, round_length
 from nspp_geo.samplers.registry import EngineName, FieldUpdate, prepare_worker
 from nspp_geo.samplers.running.workers import start_workers
 from nspp_geo.study import Study, check_study

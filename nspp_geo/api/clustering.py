@@ -13,7 +13,8 @@ from nspp_geo.model.arrays import Floats
 from nspp_geo.model.offspring import ClusterLaw, SizeLaw
 from nspp_geo.text.messages import Message
 
-_LEAST_ALPHA, _HIGHEST_Q = -10, 0.999  # beyond these, a typical cluster could fill the memory
+_LEAST_ALPHA = -10
+_HIGHEST_Q = 0.999  # beyond these, a typical cluster could fill the memory
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +38,8 @@ class Clustering:
     q: float = 0.8
 
     def __post_init__(self) -> None:
-        widths, durations = _positive(self.width), _positive(self.duration)
+        widths = _positive(self.width)
+        durations = _positive(self.duration)
         if not (len(widths) and np.isfinite(widths).all()):
             raise InputError(Message("clustering.bad_width", given=self.width))
         if not len(durations) or len({len(widths), len(durations)} - {1}) > 1:

@@ -29,7 +29,10 @@ class Design(NamedTuple):
 def build_design(study: Study) -> Design:
     """Standardise the covariates over the window."""
     places = cache(lambda grid: places_within(study.window, grid))  # rasters mostly share one grid
-    firsts, bends, scales, splines = [], [], [], {}
+    firsts = []
+    bends = []
+    scales = []
+    splines = {}
     for name, raster in study.covariates.items():
         values = raster.at(places(raster.grid)).astype(float)
         if values.min() == values.max():
@@ -39,7 +42,9 @@ def build_design(study: Study) -> Design:
             splines[name], scale = build_spline(values, nearest, name in study.curves)
             first, *others = splines[name](raster.values).astype(np.float32)
         else:
-            first, others, scale = (raster.values - values.mean()) / values.std(), [], values.std()
+            first = (raster.values - values.mean()) / values.std()
+            others = []
+            scale = values.std()
         firsts.append(Raster(raster.grid, first))
         bends += [Raster(raster.grid, each) for each in others]
         scales.append(scale)

@@ -50,11 +50,13 @@ def write_example(
     check_closed(folder, (*FILES, BACKGROUND))
     law = example_clusters(dated=bool(start or end)) if clusters else None
     simulation = simulate_example(name, seed, clusters=law, start=start, end=end)
-    study, rasters = simulation.study, {"truth.tif": simulation.intensity()}
+    study = simulation.study
+    rasters = {"truth.tif": simulation.intensity()}
     record: dict[str, Any] = {"format_version": FORMAT_VERSION, "example": name, "seed": seed}
     record |= asdict(EXAMPLES[name]) | ({"period": study.period} if study.period else {})
     if law is not None:
-        rasters[BACKGROUND], record["clusters"] = simulation.background(), asdict(law)
+        rasters[BACKGROUND] = simulation.background()
+        record["clusters"] = asdict(law)
     with staged(folder) as stage:
         for file, table in _tables(simulation, seed, clusters).items():
             table.to_csv(stage.new / file, index=False, float_format=f"%.{_DECIMALS}f")
@@ -67,8 +69,10 @@ def write_example(
 
 
 def _tables(simulation: Simulation, seed: int, clusters: bool) -> dict[str, pd.DataFrame]:
-    study, (mesh, intensity) = simulation.study, truth_on_mesh(simulation)
-    train, truth = _in_degrees(study.events, study.crs), _in_degrees(mesh, study.crs)
+    study = simulation.study
+    mesh, intensity = truth_on_mesh(simulation)
+    train = _in_degrees(study.events, study.crs)
+    truth = _in_degrees(mesh, study.crs)
     truth["intensity"] = intensity
     if clusters:
         truth["background"] = simulation.background_at(gpd.GeoSeries(shapely.points(mesh), crs=study.crs))

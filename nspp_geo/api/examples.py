@@ -89,7 +89,8 @@ def simulate_example(
         raise InputError(
             Message("option.not_a_choice", option=Option("name"), choices=list(EXAMPLES), given=name)
         )
-    example, crs = EXAMPLES[name], equal_area_crs(*_CORNER)
+    example = EXAMPLES[name]
+    crs = equal_area_crs(*_CORNER)
     return simulate(
         gpd.GeoSeries([shapely.box(0, 0, SIDE, SIDE)], crs=crs),
         bounds=example.bounds,

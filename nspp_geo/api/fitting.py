@@ -11,7 +11,7 @@ from nspp_geo.api.settings import CoefficientsName, LinkName, PriorName, Setting
 from nspp_geo.errors import NsppWarning
 from nspp_geo.model.priors import Prior
 from nspp_geo.outputs.summary import convergence_warning
-from nspp_geo.posterior.convergence import diagnose
+from nspp_geo.posterior.checks.convergence import diagnose
 from nspp_geo.samplers.registry import EngineName, FieldUpdate
 from nspp_geo.study import Study, check_study
 

@@ -10,12 +10,12 @@ from nspp_geo.api.problems import LEAST_EVENTS_PER_REGION
 from nspp_geo.api.progress import Display
 from nspp_geo.api.sampling import sample
 from nspp_geo.api.settings import Settings
+from nspp_geo.forecast.expected_events import hindcast
+from nspp_geo.forecast.past import past_seasons
+from nspp_geo.forecast.trials import trial_years
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.priors import Prior
-from nspp_geo.posterior.forecast.expected_events import hindcast
-from nspp_geo.posterior.forecast.past import past_seasons
-from nspp_geo.posterior.forecast.trials import trial_years
-from nspp_geo.posterior.output_grid import output_grid
+from nspp_geo.posterior.geometry.output_grid import output_grid
 from nspp_geo.posterior.result import Hindcast, Result
 from nspp_geo.samplers.running.workers import ThisProcess, Workers, take_finished
 from nspp_geo.study import Study, before_season
@@ -26,7 +26,8 @@ SWEEPS = 40  # of one chain: only a mean is wanted of it
 
 def with_hindcasts(result: Result, settings: Settings, workers: Workers, display: Display) -> Result:
     """A fit of seasons, with the short fits that go with it."""
-    began, study = time.monotonic(), result.study
+    began = time.monotonic()
+    study = result.study
     short = replace(
         settings,
         clusters=result.draws.clusters is not None,
@@ -48,7 +49,9 @@ def run_hindcasts(
         return {}
     fewest = _fixed_regions(settings) * LEAST_EVENTS_PER_REGION
     years = [year for year in trial_years(past) if past.count_before(year) >= fewest]
-    waiting, running, done = list(years), dict[Future[Any], int](), dict[int, Hindcast]()
+    waiting = list(years)
+    running = dict[Future[Any], int]()
+    done = dict[int, Hindcast]()
     if years:
         workers.assign(partial(_fit_before, study, settings, grid))
     while waiting or running:

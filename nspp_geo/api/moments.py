@@ -17,7 +17,7 @@ from nspp_geo.model.moments import field_moments, intensity_moments, same_region
 from nspp_geo.model.priors import FIELD_PARAMETERS, Prior
 from nspp_geo.model.problem import window_diagonal
 from nspp_geo.model.simulation import draw_generators, repulsion
-from nspp_geo.posterior.output_grid import attributes
+from nspp_geo.posterior.geometry.output_grid import attributes
 from nspp_geo.text.messages import Message
 
 PARTITIONS = 4_000  # the chance of sharing a region then has a standard error under 0.008
@@ -62,7 +62,8 @@ def describe_prior(
     >>> round(float(found.repulsion.interp(distance=500)), 2)
     0.09
     """
-    (levels, prior), rng = checked_model(bounds, prior, link), random_stream(seed)
+    levels, prior = checked_model(bounds, prior, link)
+    rng = random_stream(seed)
     area = read_window(window, crs=crs, unit=unit)
     diagonal = window_diagonal(area.polygon)
     distance = np.linspace(0, diagonal, _DISTANCES)
@@ -77,7 +78,8 @@ def describe_prior(
     if len(places) > MOST_POINTS:
         raise InputError(Message("prior.too_many_points", count=len(places), most=MOST_POINTS))
     together = same_region(draw_generators(area.polygon, len(levels), prior, PARTITIONS, rng), places)
-    distances, pairs = cdist(places, places), ("point", "other")
+    distances = cdist(places, places)
+    pairs = ("point", "other")
     field = field_moments(parameters, distances, together)
     intensity = intensity_moments(levels, parameters, link, distances, together)
     return found.assign(

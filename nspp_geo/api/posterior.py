@@ -19,23 +19,23 @@ import xarray as xr
 from nspp_geo.adapters.vector.zones import read_zones
 from nspp_geo.api.places import read_places
 from nspp_geo.errors import InputError, OutputError
+from nspp_geo.forecast import check_forecastable, forecast
+from nspp_geo.forecast.trends import has_trends, trend_map
+from nspp_geo.forecast.zones import zone_table
 from nspp_geo.outputs.formats.strict_json import json_value
 from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.posterior import storage
-from nspp_geo.posterior.boundaries import boundary_concentration, boundary_probability
-from nspp_geo.posterior.coefficients import coefficients
-from nspp_geo.posterior.convergence import Diagnostics, diagnose
-from nspp_geo.posterior.forecast import check_forecastable, forecast
-from nspp_geo.posterior.forecast.trends import has_trends, trend_map
-from nspp_geo.posterior.forecast.zones import zone_table
-from nspp_geo.posterior.output_grid import attributes
-from nspp_geo.posterior.partition import partition, partition_draws, region_bounds
-from nspp_geo.posterior.pointwise import correlation_maps, intensity_at
-from nspp_geo.posterior.probable_clusters import probable_clusters
-from nspp_geo.posterior.pseudo_likelihood import pseudo_log_likelihood
+from nspp_geo.posterior.checks.convergence import Diagnostics, diagnose
+from nspp_geo.posterior.checks.pseudo_likelihood import pseudo_log_likelihood
+from nspp_geo.posterior.clusters.probable import probable_clusters
+from nspp_geo.posterior.drivers.coefficients import coefficients
+from nspp_geo.posterior.geometry.output_grid import attributes
+from nspp_geo.posterior.intensity.pointwise import correlation_maps, intensity_at
+from nspp_geo.posterior.intensity.surfaces import BACKGROUND, background_surfaces, surfaces
+from nspp_geo.posterior.intensity.totals import stratified_integral
+from nspp_geo.posterior.regions.boundaries import boundary_concentration, boundary_probability
+from nspp_geo.posterior.regions.partition import partition, partition_draws, region_bounds
 from nspp_geo.posterior.result import Result
-from nspp_geo.posterior.surfaces import BACKGROUND, background_surfaces, surfaces
-from nspp_geo.posterior.totals import stratified_integral
 from nspp_geo.study import Study, study_facts
 from nspp_geo.text.facts import facts_as_html
 from nspp_geo.text.languages import LanguageName

@@ -28,7 +28,8 @@ def build_problem(study: Study, settings: Settings) -> tuple[Problem, Design]:
     """The problem in metres, and how its covariates were standardised."""
     if not len(study.events):
         raise InputError(Message("fit.no_events"))
-    prior, clusters = _prior(settings), settings.has_clusters
+    prior = _prior(settings)
+    clusters = settings.has_clusters
     design = build_design(study)
     extent = study.window.area
     if study.exposure is not None:

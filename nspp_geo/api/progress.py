@@ -27,7 +27,8 @@ class Display:
         from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
         self._console = Console(stderr=True, markup=False, emoji=False, highlight=False)
-        self._visible, self._interface = visible, interface
+        self._visible = visible
+        self._interface = interface
         self._live = visible and self._console.is_terminal and not self._console.is_dumb_terminal
         self._bar = Progress(
             TextColumn("{task.description}", markup=False),
@@ -67,7 +68,8 @@ class Display:
         """The present activity, with the share done where that is known."""
         task = self._bar.tasks[0]
         task.description = self._worded(activity)
-        task.total, task.completed = None if share is None else 1, share or 0
+        task.total = None if share is None else 1
+        task.completed = share or 0
         if not self._live:
             self._log(activity, share)
 

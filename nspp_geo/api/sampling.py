@@ -98,7 +98,8 @@ def _regions_note(problem: Problem, settings: Settings, chosen: int) -> Message:
 
 
 def _notes(settings: Settings, engine: Engine, outcome: Outcome) -> tuple[Message, ...]:
-    (across, up), (chains, kept) = engine.grid.shape, outcome.draws.shape
+    across, up = engine.grid.shape
+    chains, kept = outcome.draws.shape
     grid = "run.lattice" if settings.engine == "lattice" else "run.storage_grid"
     ending = Message(_ENDINGS[outcome.stopped])
     return (

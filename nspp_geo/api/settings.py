@@ -19,7 +19,8 @@ CoefficientsName: TypeAlias = Literal["shared", "regional"]
 
 MOST_REGIONS = 200
 MOST_CHAINS = 64
-FIRST_CHAINS, MOST_DEFAULT_CHAINS = 4, 32
+FIRST_CHAINS = 4
+MOST_DEFAULT_CHAINS = 32
 FEWEST_SWEEPS = 4  # split R̂ needs two draws in each half
 MOST_SWEEPS = 10_000_000
 

@@ -28,7 +28,7 @@ from nspp_geo.model.random_points import spread_points
 from nspp_geo.model.shot_noise import ShotNoise, draw_clustered
 from nspp_geo.model.simulation import Truth, draw_field, draw_generators
 from nspp_geo.model.voronoi import voronoi_cells
-from nspp_geo.posterior.output_grid import M2_PER_KM2, as_raster, attributes, output_grid
+from nspp_geo.posterior.geometry.output_grid import M2_PER_KM2, as_raster, attributes, output_grid
 from nspp_geo.study import Account, Study
 from nspp_geo.text.messages import Message, Option
 
@@ -106,7 +106,8 @@ class Simulation:
         Returns:
             Their polygons in order, with each one's `bound`, `mean`, `sd`, `range` and `exponent`.
         """
-        window, truth = self.study.window, self._truth
+        window = self.study.window
+        truth = self._truth
         columns = {
             "region": np.arange(len(truth.bounds)) + 1,
             "bound": truth.bounds * M2_PER_KM2,
@@ -136,7 +137,8 @@ class Simulation:
 
     def _at(self, surface: Surface, places: Floats) -> Floats:
         shapely.prepare(self.study.window)
-        inside, values = shapely.intersects_xy(self.study.window, *places.T), np.full(len(places), np.nan)
+        inside = shapely.intersects_xy(self.study.window, *places.T)
+        values = np.full(len(places), np.nan)
         values[inside] = surface(places[inside]) * M2_PER_KM2
         return values
 
@@ -192,11 +194,14 @@ def simulate(
     >>> simulate(shapely.box(0, 0, 10, 10), bounds=[5, 15], crs="local", unit="km").partition().bound.tolist()
     [5.0, 15.0]
     """
-    (levels, prior), rng = checked_model(bounds, prior, link), random_stream(seed)
+    levels, prior = checked_model(bounds, prior, link)
+    rng = random_stream(seed)
     period = _period(start, end)
     law = cluster_law(clusters, dated=period is not None)
-    area, regions = read_window(window, crs=crs, unit=unit), len(levels)
-    polygon, study = area.polygon, empty_study(area, unit)
+    area = read_window(window, crs=crs, unit=unit)
+    regions = len(levels)
+    polygon = area.polygon
+    study = empty_study(area, unit)
     _check_candidates(levels.max(), polygon.area / M2_PER_KM2)
     effects = _coefficients(coefficients or {}, list(covariates or {}), regions)
     rasters = read_covariates(covariates, None, None, area, unit).covariates
@@ -240,7 +245,8 @@ def places_in_window(points: Any, study: Study, keyword: str) -> Floats:
 def checked_model(bounds: Any, prior: Prior | None, link: LinkName) -> tuple[Floats, Prior]:
     """The bounds as an array, and the prior, once they and the link are known to make a model."""
     Settings(link=link)
-    levels, prior = _numbers(bounds), Prior.paper() if prior is None else prior
+    levels = _numbers(bounds)
+    prior = Prior.paper() if prior is None else prior
     if not (1 <= len(levels) <= MOST_REGIONS and np.all(levels >= 0)):
         raise InputError(Message("simulate.bad_bounds", most=MOST_REGIONS, given=bounds))
     if not isinstance(prior, Prior):

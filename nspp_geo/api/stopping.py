@@ -8,7 +8,7 @@ import math
 
 from nspp_geo.model.draws import Draws
 from nspp_geo.model.problem import Window
-from nspp_geo.posterior.convergence import BOUNDARY_GAP_LIMIT, RHAT_P95_LIMIT, Diagnostics, diagnose
+from nspp_geo.posterior.checks.convergence import BOUNDARY_GAP_LIMIT, RHAT_P95_LIMIT, Diagnostics, diagnose
 
 BACKGROUND_GAP_LIMIT = 0.25
 # The gap is noisy, so the first of many tests to pass its limit is often a lucky one.

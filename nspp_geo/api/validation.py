@@ -9,9 +9,9 @@ import pandas as pd
 from nspp_geo.adapters.loading import load_events
 from nspp_geo.adapters.points.ledger import MERGED
 from nspp_geo.errors import NsppWarning
+from nspp_geo.forecast import scoring
 from nspp_geo.model.arrays import Floats
-from nspp_geo.posterior import scoring
-from nspp_geo.posterior.output_grid import output_grid
+from nspp_geo.posterior.geometry.output_grid import output_grid
 from nspp_geo.posterior.result import Result
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
@@ -46,7 +46,8 @@ def validate(result: Result, points: Any, *, pixel: float | None = None, **optio
 def _seen_before(fitted: Study, other: Study) -> list[Message]:
     """A warning if many of the other events made the maps. A place that burns again is a new event."""
     dated = fitted.times is not None and other.times is not None
-    keys, seen = _keys(other.events, other.times if dated else None), np.zeros(len(other.events), bool)
+    keys = _keys(other.events, other.times if dated else None)
+    seen = np.zeros(len(other.events), bool)
     for known in (fitted, fitted.earlier):
         if known is not None:
             seen |= np.isin(keys, _keys(known.events, known.times if dated else None))

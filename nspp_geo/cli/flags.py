@@ -196,7 +196,8 @@ class FitFlags:
 
     def translate(self) -> tuple[Callable[[], "Study"], Settings, ExportOptions]:
         """A function that reads the study, the settings and the options. No file is opened yet."""
-        points, area = self.events.arguments(), self.area.arguments()
+        points = self.events.arguments()
+        area = self.area.arguments()
 
         def read() -> "Study":
             return nspp_geo.load(window=self.window, **points, **area)

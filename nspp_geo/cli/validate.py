@@ -52,7 +52,7 @@ def _report(found: dict[str, Any]) -> Iterator[str]:
 
 
 def _table(maps: dict[str, dict[str, Any]]) -> Iterator[str]:
-    from nspp_geo.posterior.scoring import TOP_PERCENTS
+    from nspp_geo.forecast.scoring import TOP_PERCENTS
 
     titles = {name: Message(code) for name, code in _TITLES.items()}
     titles["kernel"] = Message("validate.kernel", bandwidth=maps["kernel"]["bandwidth_m"])

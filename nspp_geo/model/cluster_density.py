@@ -18,7 +18,8 @@ from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.clusters import DURATIONS, WIDTHS
 from nspp_geo.model.compiled import borrowing, compiled, inlined
 
-_LOG_TWO_PI, _LOG_FOUR = math.log(2 * math.pi), math.log(4)
+_LOG_TWO_PI = math.log(2 * math.pi)
+_LOG_FOUR = math.log(4)
 _NEGLIGIBLE = -50.0  # the log of a term over the largest
 
 
@@ -38,8 +39,10 @@ class Sums(NamedTuple):
 
 def member_sums(places: Floats, days: Floats, h: Floats) -> Floats:
     """The `Sums` of each place alone, as rows. `days` is NaN for a place with no date."""
-    dated, zeros = np.isfinite(days), np.zeros(len(places))
-    day, h = np.where(dated, days, 0), np.where(dated, h, 1)
+    dated = np.isfinite(days)
+    zeros = np.zeros(len(places))
+    day = np.where(dated, days, 0)
+    h = np.where(dated, h, 1)
     return np.column_stack([zeros + 1, places, zeros, dated, day, zeros, h * dated, np.log(h)])
 
 
@@ -60,9 +63,13 @@ def store_sums(rows: Floats, at: int, sums: Sums) -> None:
 @inlined
 def combine(first: Sums, second: Sums, sign: float) -> Sums:
     """The sums of two groups together, or with `sign` −1, of the first without the second."""
-    size, dated = first.size + sign * second.size, first.dated + sign * second.dated
-    across, up, later = second.x - first.x, second.y - first.y, second.day - first.day
-    pull, day_pull = sign * second.size / max(size, 1.0), sign * second.dated / max(dated, 1.0)
+    size = first.size + sign * second.size
+    dated = first.dated + sign * second.dated
+    across = second.x - first.x
+    up = second.y - first.y
+    later = second.day - first.day
+    pull = sign * second.size / max(size, 1.0)
+    day_pull = sign * second.dated / max(dated, 1.0)
     squares = first.squares + sign * second.squares + first.size * pull * (across * across + up * up)
     day_squares = first.day_squares + sign * second.day_squares + first.dated * day_pull * later * later
     return Sums(
@@ -92,7 +99,8 @@ def cluster_sums(members: Floats, labels: Integers) -> Floats:
 @inlined
 def log_shape_density(sums: Sums, widest: float, shares: Floats, by_width: Floats) -> float:
     """The log of the density above, for two or more members. Leaves each width's part, unscaled."""
-    spread, narrowing = sums.squares / (2 * widest * widest), (sums.size - 1) * _LOG_FOUR
+    spread = sums.squares / (2 * widest * widest)
+    narrowing = (sums.size - 1) * _LOG_FOUR
     highest = -math.inf
     for width in range(WIDTHS):
         highest = max(highest, width * narrowing - spread * (1 << 2 * width))

@@ -8,8 +8,12 @@ from scipy import special
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.compiled import compiled
 
-_LOWEST_EXPONENT, _EXPONENT_STEP, _EXPONENTS = 0.5, 0.025, 61
-_LOWEST_LOG_FREQUENCY, _LOG_STEP, _FREQUENCIES = -8.0, 0.05, 321
+_LOWEST_EXPONENT = 0.5
+_EXPONENT_STEP = 0.025
+_EXPONENTS = 61
+_LOWEST_LOG_FREQUENCY = -8.0
+_LOG_STEP = 0.05
+_FREQUENCIES = 321
 _FLOOR = 1e-9  # times the usual tail; at γ = 2 the true density sinks below rounding error
 
 
@@ -47,11 +51,10 @@ def log_spectrum(table: Floats, exponent: float, log_frequency: float) -> tuple[
     """The log density at log(ω · range), and its slopes in the exponent and in that log frequency."""
     row_position = (exponent - _LOWEST_EXPONENT) / _EXPONENT_STEP
     position = max((log_frequency - _LOWEST_LOG_FREQUENCY) / _LOG_STEP, 0.0)
-    row, knot = min(max(int(row_position), 0), _EXPONENTS - 2), min(max(int(position), 0), _FREQUENCIES - 2)
-    rise_below, rise_above = (
-        table[row, knot + 1] - table[row, knot],
-        table[row + 1, knot + 1] - table[row + 1, knot],
-    )
+    row = min(max(int(row_position), 0), _EXPONENTS - 2)
+    knot = min(max(int(position), 0), _FREQUENCIES - 2)
+    rise_below = table[row, knot + 1] - table[row, knot]
+    rise_above = table[row + 1, knot + 1] - table[row + 1, knot]
     below = table[row, knot] + (position - knot) * rise_below
     above = table[row + 1, knot] + (position - knot) * rise_above
     part = row_position - row

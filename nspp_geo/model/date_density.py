@@ -66,7 +66,8 @@ def estimate_date_density(
 
 
 def _bins_observed(observed: Booleans, bins: int) -> Booleans:
-    edges, so_far = np.linspace(0, len(observed), bins + 1), np.r_[0, np.cumsum(observed)]
+    edges = np.linspace(0, len(observed), bins + 1)
+    so_far = np.r_[0, np.cumsum(observed)]
     return so_far[np.ceil(edges[1:]).astype(int)] > so_far[edges[:-1].astype(int)]
 
 
@@ -92,7 +93,9 @@ def draw_day(rng: np.random.Generator, density: DateDensity, x: float, y: float)
     nx, ny, bins = density.cumulative.shape
     i = min(max(int((x - density.west) / density.spacing), 0), nx - 1)
     j = min(max(int((y - density.south) / density.spacing), 0), ny - 1)
-    quantile, lowest, highest = rng.random(), 0, bins - 1
+    quantile = rng.random()
+    lowest = 0
+    highest = bins - 1
     while lowest < highest:
         middle = (lowest + highest) // 2
         lowest, highest = (

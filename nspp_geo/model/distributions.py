@@ -99,7 +99,8 @@ class Gamma(Distribution):
 
     def from_normal(self, score: Floats) -> Floats:
         tail = special.ndtr(-np.abs(score))
-        lower, upper = special.gammaincinv(self.shape, tail), special.gammainccinv(self.shape, tail)
+        lower = special.gammaincinv(self.shape, tail)
+        upper = special.gammainccinv(self.shape, tail)
         return np.maximum(np.where(score < 0, lower, upper) / self.rate, np.finfo(float).tiny)
 
     def _fault(self) -> Message | None:

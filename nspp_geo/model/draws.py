@@ -141,7 +141,8 @@ class Draws:
 
 def window_spans(window: Window, grid: Grid) -> Integers:
     """For each column of cells, the rows [start, stop) from the first to the last that touch the window."""
-    x, y = grid.edges(0), grid.edges(1)
+    x = grid.edges(0)
+    y = grid.edges(1)
     shapely.prepare(window)
     touched = shapely.intersects(window, shapely.box(x[:-1, None], y[:-1], x[1:, None], y[1:]))
     spans = np.column_stack([touched.argmax(1), grid.shape[1] - touched[:, ::-1].argmax(1)])
@@ -170,7 +171,8 @@ def node_spans(generators: Floats, window: Integers) -> Integers:
 @compiled
 def pack_nodes(fields: Floats, spans: Integers) -> Integers:
     """The values within `spans` of fields with shape (regions, nx + 1, ny + 1). No others are read."""
-    nodes, count = np.empty(fields.size, np.int16), 0
+    nodes = np.empty(fields.size, np.int16)
+    count = 0
     for region in range(spans.shape[0]):
         for column in range(spans.shape[1]):
             for row in range(spans[region, column, 0], spans[region, column, 1]):

@@ -25,7 +25,8 @@ class Grid:
 
     def around_nodes(self) -> "Grid":
         """The grid whose cells are centred on this one's nodes."""
-        (x, y), (nx, ny) = self.origin, self.shape
+        x, y = self.origin
+        nx, ny = self.shape
         return Grid((x - self.spacing / 2, y - self.spacing / 2), self.spacing, (nx + 1, ny + 1))
 
     def edges(self, axis: int) -> Floats:

@@ -60,7 +60,9 @@ def weighted_sums(
     sums = np.zeros((len(fields.bounds), groups.max(initial=-1) + 1), np.float32)
     on_lattice = np.all((places > -_SLACK) & (places < np.add(shape, _SLACK)), axis=1)
     sums[:, groups[~on_lattice]] = np.nan
-    places, weights, groups = places[on_lattice], weights[on_lattice], groups[on_lattice]
+    places = places[on_lattice]
+    weights = weights[on_lattice]
+    groups = groups[on_lattice]
     cells = np.minimum(places.astype(np.int64), np.subtract(shape, 1))
     order = np.argsort(cells[:, 0] * shape[1] + cells[:, 1], kind="stable")
     # A knot's value and slope share one 64-bit word, so that one look-up brings both.
@@ -89,7 +91,8 @@ def paired_values(fields: Fields, places: Floats) -> Floats:
 def _index_places(places: Floats, cells: Integers, rows: int) -> Places:
     columns = np.unique(cells[:, 0])
     starts = np.searchsorted(cells[:, 0] * rows + cells[:, 1], columns[:, None] * rows + np.arange(rows + 1))
-    (x, y), (across, up) = places.T.copy(), np.ascontiguousarray((places - cells).T, np.float32)
+    x, y = places.T.copy()
+    across, up = np.ascontiguousarray((places - cells).T, np.float32)
     return Places(x, y, across, up, cells[:, 1].astype(np.uint32), columns, starts.astype(np.uint64))
 
 
@@ -99,10 +102,15 @@ def _add_weighted(
 ) -> None:
     generators, bounds, spans, offsets, nodes, _ = fields
     x, y, across, up, rows, columns, starts = places
-    cell_words, words = np.empty(starts.shape[1], np.uint64), np.empty(len(x), np.uint64)
-    cell_corners, corners, lines = cell_words.view(np.int16), words.view(np.int16), words.view(np.float32)
-    knots, fractions = np.empty(len(x), np.uint32), np.empty(len(x), np.float32)
-    values, nearest = np.empty(len(x), np.float32), np.empty(len(x))
+    cell_words = np.empty(starts.shape[1], np.uint64)
+    words = np.empty(len(x), np.uint64)
+    cell_corners = cell_words.view(np.int16)
+    corners = words.view(np.int16)
+    lines = words.view(np.float32)
+    knots = np.empty(len(x), np.uint32)
+    fractions = np.empty(len(x), np.float32)
+    values = np.empty(len(x), np.float32)
+    nearest = np.empty(len(x))
     for draw in range(len(bounds)):
         nearest[:] = np.inf
         for region in range(bounds.shape[1]):
@@ -114,7 +122,8 @@ def _add_weighted(
                 high = min(spans[draw, region, i, 1], spans[draw, region, next_i, 1]) - 1
                 if low < high and starts[index, low] < starts[index, high]:
                     run = starts[index, low], starts[index, high] - starts[index, low]
-                    west, east = offsets[draw, region, i], offsets[draw, region, next_i]
+                    west = offsets[draw, region, i]
+                    east = offsets[draw, region, next_i]
                     _pack_corners(nodes, west, east, rows, run, cell_corners)
                     _gather(cell_words, rows, run, words)
                     _interpolate(corners, across, up, run, knots, fractions)
@@ -152,19 +161,16 @@ def _interpolate(
     start, length = run
     for at in range(length):
         first = 4 * np.int64(at)
-        south_west, north_west = (
-            np.float32(corners[np.uint64(first)]),
-            np.float32(corners[np.uint64(first + 1)]),
-        )
-        south_east, north_east = (
-            np.float32(corners[np.uint64(first + 2)]),
-            np.float32(corners[np.uint64(first + 3)]),
-        )
+        south_west = np.float32(corners[np.uint64(first)])
+        north_west = np.float32(corners[np.uint64(first + 1)])
+        south_east = np.float32(corners[np.uint64(first + 2)])
+        north_east = np.float32(corners[np.uint64(first + 3)])
         west = south_west + up[start + at] * (north_west - south_west)
         east = south_east + up[start + at] * (north_east - south_east)
         field = (west + across[start + at] * (east - west)) * _KNOTS_PER_STEP
         position = min(max(field, -_MIDDLE_KNOT), _MIDDLE_KNOT) + _MIDDLE_KNOT
-        knots[at], fractions[at] = np.int32(position), position - np.floor(position)
+        knots[at] = np.int32(position)
+        fractions[at] = position - np.floor(position)
 
 
 @compiled
@@ -182,11 +188,14 @@ def _keep_if_nearest(
     """Take a region's intensity along a run, wherever its generator is the nearest so far."""
     start, length = run
     for at in range(length):
-        first, place = 2 * np.int64(at), start + at
+        first = 2 * np.int64(at)
+        place = start + at
         value = np.float32(bound) * (lines[np.uint64(first)] + fractions[at] * lines[np.uint64(first + 1)])
         distance = (x[place] - generator[0]) ** 2 + (y[place] - generator[1]) ** 2
-        shortest, earlier = nearest[place], values[place]
-        values[place], nearest[place] = value if distance < shortest else earlier, min(distance, shortest)
+        shortest = nearest[place]
+        earlier = values[place]
+        values[place] = value if distance < shortest else earlier
+        nearest[place] = min(distance, shortest)
 
 
 @compiled
@@ -200,14 +209,16 @@ def _any_infinite(values: Floats) -> bool:
 @compiled
 def _value_at(fields: Fields, draw: int, x: float, y: float) -> float:
     """λ at one place, or NaN where the draw holds no field."""
-    spans, nodes = fields.spans, fields.nodes
+    spans = fields.spans
+    nodes = fields.nodes
     region = nearest_generator(fields.generators[draw], x, y, np.int64(-1))[0]
     for i in range(max(math.floor(x - _SLACK), 0), min(math.floor(x + _SLACK) + 1, spans.shape[2] - 1)):
         start = max(spans[draw, region, i, 0], spans[draw, region, i + 1, 0])
         last = min(spans[draw, region, i, 1], spans[draw, region, i + 1, 1]) - 1
         if start < last and start - _SLACK < y < last + _SLACK:
             j = min(max(int(y), start), last - 1)
-            west, east = fields.offsets[draw, region, i] + j, fields.offsets[draw, region, i + 1] + j
+            west = fields.offsets[draw, region, i] + j
+            east = fields.offsets[draw, region, i + 1] + j
             left = nodes[west] + (y - j) * (nodes[west + 1] - nodes[west])
             right = nodes[east] + (y - j) * (nodes[east + 1] - nodes[east])
             field = (left + (x - i) * (right - left)) * NODE_STEP

@@ -59,7 +59,8 @@ def intensity_moments(
 
 def _mix(regions: Iterable[Moments], together: Floats) -> Moments:
     """The law of total covariance over the partition: a term within regions, and one between their means."""
-    means, total = [], np.zeros_like(together)
+    means = []
+    total = np.zeros_like(together)
     for each in regions:
         means.append(each.mean)
         total += each.covariance

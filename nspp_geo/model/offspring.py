@@ -97,7 +97,8 @@ def draw_offspring(
     `largest` bounds the sites in a cluster and the events at a site.
     """
     count = len(centroids)
-    sizes, kinds = law.sizes.draw(count, rng, largest), rng.choice(len(law.shares), count, p=law.shares)
+    sizes = law.sizes.draw(count, rng, largest)
+    kinds = rng.choice(len(law.shares), count, p=law.shares)
     parents = np.repeat(np.arange(count), sizes)
     offsets = rng.standard_normal((len(parents), 2))
     offsets -= np.column_stack([np.bincount(parents, axis, count) / sizes for axis in offsets.T])[parents]
@@ -114,7 +115,8 @@ def _draw_days(
     parents: Integers, durations: Floats, usual_days: Floats, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
     """Each site's day and each cluster's middle. In a passing cluster only one dated site follows h."""
-    days, middles = rng.choice(usual_days, len(parents)), np.full(len(durations), np.nan)
+    days = rng.choice(usual_days, len(parents))
+    middles = np.full(len(durations), np.nan)
     passing = np.flatnonzero(np.isfinite(durations[parents] + days))
     offsets = durations[parents[passing]] * rng.standard_normal(len(passing))
     clusters, firsts = np.unique(parents[passing], return_index=True)

@@ -22,7 +22,9 @@ LOWEST_BOUND = 1e-3  # of the window's average; without it, an empty region's bo
 SCORE_REACH = 6.0  # scores beyond this are refused, which cuts 2e-9 from each prior
 FIELD_PARAMETERS = ("mean", "sd", "range", "exponent")
 
-_MEAN, _SD, _EXPONENT = Normal(-0.8, 1.2), LogNormal(1.2, 0.4), Leaning(0.8, 1.95, 0.5)
+_MEAN = Normal(-0.8, 1.2)
+_SD = LogNormal(1.2, 0.4)
+_EXPONENT = Leaning(0.8, 1.95, 0.5)
 _VAGUE_GAMMA = Gamma(0.001, 0.001)
 
 

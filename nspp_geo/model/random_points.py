@@ -21,7 +21,8 @@ def uniform_points(window: Window, count: int, rng: np.random.Generator) -> Floa
     if 0 < share < _LEAST_SHARE:
         return _from_triangles(window, count, rng)
     shapely.prepare(window)
-    batches, missing = [np.empty((0, 2))], count
+    batches = [np.empty((0, 2))]
+    missing = count
     while missing > 0:
         size = min(int(1.1 * missing / share) + 8, _LARGEST_BATCH)
         points = rng.uniform((west, south), (east, north), (size, 2))
@@ -32,7 +33,8 @@ def uniform_points(window: Window, count: int, rng: np.random.Generator) -> Floa
 
 def _from_triangles(window: Window, count: int, rng: np.random.Generator) -> Floats:
     triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(window))
-    areas, corners = shapely.area(triangles), shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
+    areas = shapely.area(triangles)
+    corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
     chosen = rng.choice(len(areas), count, p=areas / areas.sum())
     return np.einsum("pc,pcx->px", rng.dirichlet(np.ones(3), count), corners[chosen])
 

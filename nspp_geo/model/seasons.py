@@ -12,7 +12,8 @@ Span: TypeAlias = tuple[date, date]
 
 WHOLE = 0.9  # a season counts as whole if the days observed usually hold this share of its events
 # What a run of days with no row must usually hold to be taken for a gap: a share of a season, and events.
-_GAP_AT_AN_END, _GAP_WITHIN = (0.1, 10), (0.2, 20)
+_GAP_AT_AN_END = (0.1, 10)
+_GAP_WITHIN = (0.2, 20)
 _FEW_IN_A_SEASON = 20
 _LEAST_GAP_DAYS = 28  # within the record; the weather alone makes shorter ones
 
@@ -43,7 +44,9 @@ class Season:
 
     def holds(self, times: Times) -> Booleans:
         """Which times lie in the season, in any year."""
-        day, start, end = _month_and_day(times), _code(self.start), _code(self.end)
+        day = _month_and_day(times)
+        start = _code(self.start)
+        end = _code(self.end)
         within = (day >= start) | (day <= end) if self.crosses_new_year else (day >= start) & (day <= end)
         return within & ~np.isnat(times)
 
@@ -130,12 +133,15 @@ def survey_seasons(
     days = season.days(*season.years(ends))
     asked = (days >= np.datetime64(limits[0] or date.min)) & (days <= np.datetime64(limits[1] or date.max))
     counts = np.bincount(np.searchsorted(days, events.astype("datetime64[D]")), minlength=len(days))
-    silent, observed = ~np.isin(days[asked], rows.astype("datetime64[D]")), asked.copy()
+    silent = ~np.isin(days[asked], rows.astype("datetime64[D]"))
+    observed = asked.copy()
     for _ in range(2):  # the gaps that the first pass finds had thinned its calendar
         usual, total = _usual_events(days, counts, observed)
         observed[asked] = ~_in_gaps(silent, usual[asked], total, season.length)
-    (usual, total), years = _usual_events(days, counts, observed), season.years(days)
-    shares, gaps = {}, []
+    usual, total = _usual_events(days, counts, observed)
+    years = season.years(days)
+    shares = {}
+    gaps = []
     for year in np.unique(years[asked]).tolist():
         own = years == year
         if (share := 1 - usual[own & ~observed].sum() / total) > 0 and (own & observed).any():

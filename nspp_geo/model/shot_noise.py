@@ -33,7 +33,8 @@ class ShotNoise:
 
     def intensity(self, points: Floats) -> Floats:
         """At points with shape (n, 2)."""
-        values, tree = self.smooth.intensity(points), KDTree(points)
+        values = self.smooth.intensity(points)
+        tree = KDTree(points)
         for width in np.unique(self.widths):
             shots = np.flatnonzero(self.widths == width)
             for some in np.array_split(shots, 1 + len(shots) // _SHOTS_AT_ONCE):
@@ -61,13 +62,15 @@ def draw_clustered(
     Without a law they are a Poisson process. A law must have no repeats, which have no density.
     """
     if law is None:
-        events, none = draw_events(background, rng), np.empty(0)
+        events = draw_events(background, rng)
+        none = np.empty(0)
         days = rng.choice(scope.usual_days, len(events))
         return events, days, ShotNoise(background, np.empty((0, 2)), none, none)
     of_centroids = _scaled(background, 1 / _events_per_centroid(background, law, scope, rng))
     centroids = draw_events(of_centroids, rng)
     offspring = draw_offspring(centroids, law, scope, rng)
-    seen, unseen = _seen_shots(centroids, offspring, law, scope.period, rng), _unseen(of_centroids, law, rng)
+    seen = _seen_shots(centroids, offspring, law, scope.period, rng)
+    unseen = _unseen(of_centroids, law, rng)
     shots = map(np.concatenate, zip(seen, (unseen.centres, unseen.widths, unseen.masses), strict=True))
     return offspring.events, offspring.days, ShotNoise(unseen.smooth, *shots)
 
@@ -81,7 +84,8 @@ def _events_per_centroid(background: Truth, law: ClusterLaw, scope: Scope, rng: 
     chances = law.sizes.chances()
     mean_size = float(chances @ np.arange(1, len(chances) + 1))
     places = uniform_points(scope.window, max(round(_TRIAL_EVENTS / mean_size), 100), rng)
-    trial, weights = draw_offspring(places, law, scope, rng), background.intensity(places) + 1e-300
+    trial = draw_offspring(places, law, scope, rng)
+    weights = background.intensity(places) + 1e-300
     # The floor keeps the work bounded where nearly every cluster is too wide for the window.
     return max(mean_size * weights[trial.parents].sum() / (weights @ trial.sizes), chances[0], 0.01)
 
@@ -91,8 +95,11 @@ def _seen_shots(
 ) -> tuple[Floats, Floats, Floats]:
     """The kept clusters' centres, widths and masses within the period, given their members."""
     kept = np.unique(offspring.parents)
-    sizes, kinds, middles = offspring.sizes[kept], offspring.kinds[kept], offspring.middles[kept]
-    widths, durations = law.widths[kinds], law.durations[kinds]
+    sizes = offspring.sizes[kept]
+    kinds = offspring.kinds[kept]
+    middles = offspring.middles[kept]
+    widths = law.widths[kinds]
+    durations = law.durations[kinds]
     centres = centroids[kept] + (widths / np.sqrt(sizes))[:, None] * rng.standard_normal((len(kept), 2))
     in_period = special.ndtr((period - middles) / durations) - special.ndtr(-middles / durations)
     masses = rng.gamma(sizes - law.sizes.alpha, law.sizes.q)
@@ -101,7 +108,8 @@ def _seen_shots(
 
 def _unseen(of_centroids: Truth, law: ClusterLaw, rng: np.random.Generator) -> ShotNoise:
     """The atoms with no event. They hold p(1) λ in all, and weighted by mass they are Gamma(1 − α, q)."""
-    (alpha, q), each = law.sizes, law.sizes.chances()[0] / _MASS_LEVELS
+    alpha, q = law.sizes
+    each = law.sizes.chances()[0] / _MASS_LEVELS
     levels = q * special.gammaincinv(1 - alpha, (np.arange(_MASS_LEVELS) + 0.5) / _MASS_LEVELS)
     levels = levels[levels > _LEAST_MASS]
     centres = draw_events(_scaled(of_centroids, np.sum(each / levels)), rng)

@@ -60,7 +60,8 @@ class Truth:
 
     def intensity(self, points: Floats) -> Floats:
         """λ at points with shape (n, 2)."""
-        regions, argument = self.regions_at(points), np.empty(len(points))
+        regions = self.regions_at(points)
+        argument = np.empty(len(points))
         for region, field in enumerate(self.fields):
             argument[regions == region] = field.at(points[regions == region])
         for covariate, effects in zip(self.covariates, self.coefficients.T, strict=True):

@@ -64,6 +64,7 @@ def _bends(scores: Floats, at: Floats) -> Floats:
 
     # With a few even points, so that no bend is free where the window has no values.
     even = np.linspace(knots[0], knots[-1], 200)
-    design, curvature = basis(np.r_[np.quantile(scores, np.linspace(0, 1, 4000)), even]), cardinal(even, 2)
+    design = basis(np.r_[np.quantile(scores, np.linspace(0, 1, 4000)), even])
+    curvature = cardinal(even, 2)
     bends = linalg.eigh(curvature.T @ curvature, design.T @ design / len(design))[1][:, 2:]
     return basis(at) @ (bends * np.where(bends[0] < 0, -1, 1)) * _FIRST_BEND / np.arange(1, len(knots) - 1)

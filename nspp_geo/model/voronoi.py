@@ -12,11 +12,13 @@ from nspp_geo.model.compiled import borrowing, compiled
 @borrowing
 def nearest_generator(generators: Floats, x: float, y: float, skip: int | np.int64) -> tuple[int, float]:
     """The generator nearest to a point, and its squared distance. `skip` leaves one out; −1, none."""
-    nearest, shortest = -1, math.inf
+    nearest = -1
+    shortest = math.inf
     for region in range(len(generators)):
         distance = (generators[region, 0] - x) ** 2 + (generators[region, 1] - y) ** 2
         if distance < shortest and region != skip:
-            nearest, shortest = region, distance
+            nearest = region
+            shortest = distance
     return nearest, shortest
 
 
@@ -59,7 +61,8 @@ def _differs(old: Floats, new: Floats, region: int) -> bool:
 
 @borrowing
 def _pair_term(generators: Floats, first: int, second: int, scale: float, shape: float) -> float:
-    across, up = generators[first, 0] - generators[second, 0], generators[first, 1] - generators[second, 1]
+    across = generators[first, 0] - generators[second, 0]
+    up = generators[first, 1] - generators[second, 1]
     return math.log(-math.expm1(-scale * (across * across + up * up) ** (shape / 2)))
 
 
@@ -69,10 +72,13 @@ def column_span(generators: Floats, region: int, column: int, rows: int, slack: 
 
     With `slack` −1, those that lie wholly in it. A region is convex, so both are one run.
     """
-    lowest, highest = 0.0, rows - 1.0
-    x, y = generators[region, 0], generators[region, 1]
+    lowest = 0.0
+    highest = rows - 1.0
+    x = generators[region, 0]
+    y = generators[region, 1]
     for other in range(len(generators)):
-        across, up = generators[other, 0] - x, generators[other, 1] - y
+        across = generators[other, 0] - x
+        up = generators[other, 1] - y
         room = across * (x + across / 2 - column - 0.5) + up * (y + up / 2 - 0.5)
         room += slack * (abs(across) + abs(up)) / 2
         if up > 0:
@@ -119,7 +125,8 @@ def _clip(ring: Floats, excess: Floats) -> Floats:
     """The part of a convex ring on which a linear function, given at the vertices, is at most 0."""
     kept = []
     for index in range(len(ring)):
-        before, here = excess[index - 1], excess[index]
+        before = excess[index - 1]
+        here = excess[index]
         if before * here < 0:
             kept.append(ring[index - 1] + (ring[index] - ring[index - 1]) * before / (before - here))
         if here <= 0:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from nspp_geo.model.seasons import Seasons, Span
 from nspp_geo.outputs.products import Products
-from nspp_geo.posterior.output_grid import M2_PER_KM2
+from nspp_geo.posterior.geometry.output_grid import M2_PER_KM2
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
 
@@ -23,7 +23,8 @@ def page_title(study: Study) -> Message:
 
 def headline(study: Study) -> Message:
     """The events, the area and the period, in a line."""
-    events, area = Message("count.events", count=len(study.events)), study.window.area / M2_PER_KM2
+    events = Message("count.events", count=len(study.events))
+    area = study.window.area / M2_PER_KM2
     if study.period is None:
         return Message("page.headline", events=events, area=area)
     if study.seasons is not None:
@@ -66,7 +67,8 @@ def threshold_multiple(products: Products) -> dict[str, Any]:
 
 def forecast_horizon(products: Products) -> dict[str, Any]:
     """The `horizon` that a forecast's numbers are for, and the period that it is `like`."""
-    days, seasons = products.result.study.period, products.result.study.seasons
+    days = products.result.study.period
+    seasons = products.result.study.seasons
     if seasons is not None:
         one = Message("period.one_season", days=_days_of(seasons))
         return {"horizon": Message("period.in_next_season", days=_days_of(seasons)), "like": one}

@@ -8,7 +8,7 @@ import xarray as xr
 
 from nspp_geo.model.arrays import Floats
 from nspp_geo.outputs.palette import ACCENT, BAND, CHAIN_COLOURS
-from nspp_geo.posterior.k_function import KFunction
+from nspp_geo.posterior.checks.k_function import KFunction
 from nspp_geo.text.messages import Message
 
 _MOST_LAGS = 50
@@ -77,7 +77,8 @@ def likelihood_charts(likelihood: xr.Dataset) -> tuple[Chart, Chart]:
     """The trace of the pseudo log-likelihood, and its autocorrelation."""
     trace = likelihood["trace"].to_numpy()
     correlation = likelihood["autocorrelation"].to_numpy()[:, : min(_MOST_LAGS, trace.shape[1] // 2) + 1]
-    rhat, ess = float(likelihood["rhat"]), float(likelihood["ess"])
+    rhat = float(likelihood["rhat"])
+    ess = float(likelihood["ess"])
     return (
         Chart(
             title=Message("chart.trace"),

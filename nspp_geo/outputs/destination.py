@@ -11,8 +11,11 @@ from nspp_geo.outputs.layers import LAYERS, Layer, VectorLayer
 from nspp_geo.outputs.staging import unique_path
 from nspp_geo.text.messages import Message
 
-SUMMARY, POSTERIOR = "summary.json", "posterior.nc"
-PROJECT, MAP, REPORT = "project.qgz", "map.html", "report.html"
+SUMMARY = "summary.json"
+POSTERIOR = "posterior.nc"
+PROJECT = "project.qgz"
+MAP = "map.html"
+REPORT = "report.html"
 
 _PROBE = ".nspp-geo-probe-"
 # What GDAL and SQLite keep beside a file. Left there, they would be applied to its successor.
@@ -52,7 +55,8 @@ def check_writable(folder: Path) -> None:
 
 def check_replaceable(folder: Path, names: Iterable[str], inputs: Collection[Path], overwrite: bool) -> None:
     """Refuse to write files over an input, over the user's own work, or unasked over an earlier result."""
-    taken, earlier = [name for name in names if os.path.lexists(folder / name)], _earlier_files(folder)
+    taken = [name for name in names if os.path.lexists(folder / name)]
+    earlier = _earlier_files(folder)
     for name in taken:
         path = folder / name
         if _is_input(path, inputs):

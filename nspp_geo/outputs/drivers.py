@@ -6,9 +6,9 @@ import numpy as np
 
 from nspp_geo.outputs.chart_data import Chart, Series
 from nspp_geo.outputs.palette import ACCENT, BAND
-from nspp_geo.posterior.effects import effects
+from nspp_geo.posterior.drivers.effects import effects
+from nspp_geo.posterior.drivers.terms import is_indicator
 from nspp_geo.posterior.result import Result
-from nspp_geo.posterior.terms import is_indicator
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
 
@@ -41,15 +41,18 @@ def curve_charts(result: Result) -> list[Chart]:
     charts = []
     for name, effect in effects(result).items():
         if curve := effect.get("curve"):
-            values, label = np.array(curve["values"]), name
+            values = np.array(curve["values"])
+            label = name
             if name in result.study.distances:
                 unit, metres = ("km", 1000) if values[-1] > 2000 else ("m", 1)
-                values, label = values / metres, Message("chart.distance_to", name=name, unit=unit)
+                values = values / metres
+                label = Message("chart.distance_to", name=name, unit=unit)
             series = (
                 Series(Message("plot.interval"), BAND, np.array([curve["lower"], curve["upper"]])),
                 Series(Message("plot.mean"), ACCENT, np.array(curve["mean"])),
             )
-            title, y_label = Message("chart.effect", name=name), Message("chart.relative_events")
+            title = Message("chart.effect", name=name)
+            y_label = Message("chart.relative_events")
             charts.append(
                 Chart(title=title, x_label=label, y_label=y_label, x=values, series=series, level=0)
             )
@@ -65,7 +68,8 @@ def covariate_label(name: str) -> str:
 
 def _sentence(study: Study, name: str, comparison: dict[str, float]) -> Message:
     if is_indicator(study, name):
-        at, against = Message("effect.in_class"), Message("effect.in_base_class")
+        at = Message("effect.in_class")
+        against = Message("effect.in_base_class")
     else:
         code = "effect.at_distance" if name in study.distances else "effect.at_value"
         at, against = (Message(code, value=comparison[key]) for key in ("at", "against"))

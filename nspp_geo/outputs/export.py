@@ -14,6 +14,7 @@ import numpy as np
 
 from nspp_geo.adapters.paths import files_among
 from nspp_geo.errors import InputError, OutputError
+from nspp_geo.forecast import check_forecastable
 from nspp_geo.outputs import destination
 from nspp_geo.outputs.formats.geojson import write_geojson
 from nspp_geo.outputs.formats.geotiff import write_geotiff
@@ -29,10 +30,9 @@ from nspp_geo.outputs.report import render_report
 from nspp_geo.outputs.staging import recover, staged
 from nspp_geo.outputs.webmap import build_map, check_tiles
 from nspp_geo.posterior import storage
-from nspp_geo.posterior.forecast import check_forecastable
-from nspp_geo.posterior.output_grid import output_grid
+from nspp_geo.posterior.geometry.output_grid import output_grid
+from nspp_geo.posterior.intensity.surfaces import exceedance_threshold, period_label
 from nspp_geo.posterior.result import Result
-from nspp_geo.posterior.surfaces import exceedance_threshold, period_label
 from nspp_geo.study import Study
 from nspp_geo.text.languages import in_language
 from nspp_geo.text.messages import Message, localised
@@ -58,8 +58,10 @@ def check_destination(
     options: ExportOptions | None = None,
 ) -> None:
     """Refuse a folder that cannot take a result. With the study, this covers every file and input."""
-    folder, options = Path(folder), options or ExportOptions()
-    names, inputs = _names(Given(study, options)), _inputs(study, options)
+    folder = Path(folder)
+    options = options or ExportOptions()
+    names = _names(Given(study, options))
+    inputs = _inputs(study, options)
     destination.check_writable(folder)
     destination.check_replaceable(folder, names, inputs, overwrite)
     # Until the study is read, the rest of an earlier result may be inputs, which stay where they are.
@@ -75,8 +77,10 @@ def export(
 ) -> dict[str, Any]:
     """Write every output, and return the content of summary.json. On failure the folder is as it was."""
     started = time.perf_counter()
-    folder, options = Path(folder).expanduser(), options or ExportOptions()
-    names, inputs = _names(Given.of(result, options)), _inputs(result.study, options)
+    folder = Path(folder).expanduser()
+    options = options or ExportOptions()
+    names = _names(Given.of(result, options))
+    inputs = _inputs(result.study, options)
     destination.check_writable(folder)
     with _failures_explained(folder):
         recover(folder)
@@ -111,7 +115,9 @@ def write_for_gis(products: Products, folder: Path) -> None:
 
 
 def _write_layer(theme: Theme[Any], study: Study, path: Path) -> None:
-    layer, content, style = theme.layer, theme.content, style_file(theme)
+    layer = theme.layer
+    content = theme.content
+    style = style_file(theme)
     path.with_name(destination.style_name(path.name)).write_text(style, encoding="utf-8")
     if isinstance(layer, RasterLayer):
         mark = {"provisional": "yes"} if theme.provisional else {}

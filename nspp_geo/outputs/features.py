@@ -6,7 +6,7 @@ import pandas as pd
 import shapely
 
 from nspp_geo.outputs.products import Products
-from nspp_geo.posterior.probable_clusters import lasting_sources, probable_clusters
+from nspp_geo.posterior.clusters.probable import lasting_sources, probable_clusters
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message, written
 

@@ -7,12 +7,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from nspp_geo.forecast.trends import has_trends, trend_map
 from nspp_geo.outputs import captions, features, palette
 from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.outputs.products import Products
-from nspp_geo.posterior.boundaries import boundary_probability
-from nspp_geo.posterior.forecast.trends import has_trends, trend_map
-from nspp_geo.posterior.probable_clusters import LEAST_SOURCE, SOURCE_CHANCE
+from nspp_geo.posterior.clusters.probable import LEAST_SOURCE, SOURCE_CHANCE
+from nspp_geo.posterior.regions.boundaries import boundary_probability
 from nspp_geo.posterior.result import Result
 from nspp_geo.study import Study
 

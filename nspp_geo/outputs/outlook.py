@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from nspp_geo.forecast.counts import count_law_of
+from nspp_geo.forecast.months import read_calendar
+from nspp_geo.forecast.past import past_seasons
+from nspp_geo.forecast.track_record import track_record
+from nspp_geo.forecast.trials import trials_of
 from nspp_geo.model.problem import Window
 from nspp_geo.outputs.chart_data import Chart, Series
 from nspp_geo.outputs.palette import ACCENT, BAND, QUIET
-from nspp_geo.posterior.forecast.counts import count_law_of
-from nspp_geo.posterior.forecast.months import read_calendar
-from nspp_geo.posterior.forecast.past import past_seasons
-from nspp_geo.posterior.forecast.track_record import track_record
-from nspp_geo.posterior.forecast.trials import trials_of
 from nspp_geo.posterior.result import Result
 from nspp_geo.study import Study
 from nspp_geo.text.formatting import format_month
@@ -54,10 +54,12 @@ def _years_chart(study: Study, outlook: dict[str, Any]) -> Chart | None:
     past = past_seasons(study)
     if past is None or len(past.totals) < 2:
         return None
-    totals, whole = past.totals, past.seasons.whole
+    totals = past.totals
+    whole = past.seasons.whole
     years = range(min(totals), max(totals) + 2)
     counts = np.array([totals.get(year, np.nan) for year in years])
-    is_whole, interval = np.isin(years, whole), np.full((2, len(years)), np.nan)
+    is_whole = np.isin(years, whole)
+    interval = np.full((2, len(years)), np.nan)
     interval[:, -1] = outlook["lower"], outlook["upper"]
     series = (
         Series(Message("chart.observed"), ACCENT, np.where(is_whole, counts, np.nan)),

@@ -87,10 +87,12 @@ def circle_classes(events: ArrayLike) -> list[Circle]:
     >>> [each.label for each in circle_classes([3, 4, 30])]
     ['3 – 4 events', '30 events']
     """
-    counts, classes = np.asarray(events, int), []
+    counts = np.asarray(events, int)
+    classes = []
     for index, diameter in enumerate(_CIRCLES.values()):
         if (own := counts[np.searchsorted(list(_CIRCLES), counts, "right") == index + 1]).size:
-            least, most = int(own.min()), int(own.max())
+            least = int(own.min())
+            most = int(own.max())
             label = (
                 Message("count.events", count=least)
                 if least == most
@@ -153,7 +155,8 @@ def risk_scale(values: ArrayLike) -> Scale:
     finite = _finite(values)
     limits = np.quantile(finite if finite.size else [0.0], list(RISK_CLASSES.values()))
     kept = np.flatnonzero(np.diff(limits, prepend=-np.inf) > 0)
-    codes, colours = list(RISK_CLASSES), ramp(HEAT[:-1], len(RISK_CLASSES))
+    codes = list(RISK_CLASSES)
+    colours = ramp(HEAT[:-1], len(RISK_CLASSES))
     breaks = tuple(float(limits[index]) for index in kept[:-1])
     ranges = range_labels(_numerals(breaks, 3))
     names = tuple(Message(codes[index]) for index in kept)

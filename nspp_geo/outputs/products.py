@@ -10,16 +10,16 @@ from nspp_geo.adapters.paths import files_among, label_of
 from nspp_geo.adapters.points.sources import input_name
 from nspp_geo.adapters.vector.zones import read_zones
 from nspp_geo.errors import InputError
+from nspp_geo.forecast import forecast
+from nspp_geo.forecast.zones import zone_table
 from nspp_geo.outputs.options import ExportOptions, Zones
 from nspp_geo.outputs.outlook import describe_outlook
 from nspp_geo.outputs.summary import summarise
-from nspp_geo.posterior.checks import Checks, run_checks
-from nspp_geo.posterior.forecast import forecast
-from nspp_geo.posterior.forecast.zones import zone_table
-from nspp_geo.posterior.output_grid import from_raster
-from nspp_geo.posterior.partition import partition
+from nspp_geo.posterior.checks.goodness_of_fit import Checks, run_checks
+from nspp_geo.posterior.geometry.output_grid import from_raster
+from nspp_geo.posterior.intensity.surfaces import surfaces
+from nspp_geo.posterior.regions.partition import partition
 from nspp_geo.posterior.result import Result
-from nspp_geo.posterior.surfaces import surfaces
 from nspp_geo.study import Study
 from nspp_geo.text.languages import in_language
 from nspp_geo.text.messages import Message

@@ -7,8 +7,7 @@ from typing import Any
 from nspp_geo.adapters.inspection import describe
 from nspp_geo.outputs.drivers import describe_effects
 from nspp_geo.outputs.formats.strict_json import json_value
-from nspp_geo.posterior.coefficients import coefficients
-from nspp_geo.posterior.convergence import (
+from nspp_geo.posterior.checks.convergence import (
     CLUSTERS_RHAT_LIMIT,
     LEAST_DRAWS,
     RHAT_MEDIAN_LIMIT,
@@ -17,8 +16,9 @@ from nspp_geo.posterior.convergence import (
     diagnose,
     has_stalled,
 )
-from nspp_geo.posterior.probable_clusters import lasting_sources, tells_lasting
-from nspp_geo.posterior.pseudo_likelihood import pseudo_likelihood_rhat
+from nspp_geo.posterior.checks.pseudo_likelihood import pseudo_likelihood_rhat
+from nspp_geo.posterior.clusters.probable import lasting_sources, tells_lasting
+from nspp_geo.posterior.drivers.coefficients import coefficients
 from nspp_geo.posterior.result import Result
 from nspp_geo.text.formatting import format_number
 from nspp_geo.text.messages import Message
@@ -30,7 +30,9 @@ def summarise(
     result: Result, warnings: Sequence[str], outputs: dict[str, Any], outlook: dict[str, Any] | None = None
 ) -> dict[str, Any]:
     """What was read, fitted and found, as JSON values. Warnings and notes stay records."""
-    study, run, clusters = result.study, result.run, result.draws.clusters
+    study = result.study
+    run = result.run
+    clusters = result.draws.clusters
     chains, draws = result.draws.shape
     diagnostics = diagnose(result.draws, study.window)
     disagreement = [] if diagnostics.converged else [convergence_warning(diagnostics, result)]
@@ -72,7 +74,8 @@ def summarise(
 
 def fit_facts(result: Result, diagnostics: Diagnostics) -> dict[str, str]:
     """What a notebook shows of a fit, by title."""
-    (chains, draws, regions), clusters = result.draws.bounds.shape, result.draws.clusters
+    chains, draws, regions = result.draws.bounds.shape
+    clusters = result.draws.clusters
     rhats = (format_number(each, 4) for each in (diagnostics.rhat_median, diagnostics.rhat_p95))
     return {
         "Regions": f"{regions}" if diagnostics.partition_converged else f"{regions}, provisional",

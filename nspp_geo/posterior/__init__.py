@@ -1,1 +1,1 @@
-"""What follows from the draws: surfaces, totals, checks, forecasts and their storage."""
+"""What follows from the draws: surfaces, totals, checks and their storage."""

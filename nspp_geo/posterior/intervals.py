@@ -24,5 +24,6 @@ def mean_and_sd(values: Floats) -> tuple[Floats, Floats]:
 
 def _quantile_of_sorted(values: Floats, share: float) -> Floats:
     position = share * (values.shape[-1] - 1)
-    below, above = values[..., int(position)], values[..., min(int(position) + 1, values.shape[-1] - 1)]
+    below = values[..., int(position)]
+    above = values[..., min(int(position) + 1, values.shape[-1] - 1)]
     return below + (position - int(position)) * (above - below)

@@ -38,16 +38,16 @@ class Run:
 
 @dataclass(frozen=True, eq=False)
 class Hindcast:
-    """What a fit of earlier seasons says of the next. Both maps are on `grid`, in any unit.
+    """What a fit of earlier seasons says of the next. All maps are on `grid`, in any unit.
 
     Attributes:
-        pattern: The fit's own forecast, before any mixing with past seasons.
-        guide: The exposure and the covariates' effect, which smoothed seasons follow.
+        components: By name, the forecast's components that need a fit. One is always "background".
+        offset: The exposure and the covariates' effect, which smoothed seasons follow.
     """
 
     grid: Grid
-    pattern: Floats
-    guide: Floats
+    components: dict[str, Floats]
+    offset: Floats
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -20,7 +20,7 @@ import xarray as xr
 
 from nspp_geo.errors import InputError, OutputError
 from nspp_geo.model import distributions as families
-from nspp_geo.model.arrays import Integers
+from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.clusters import Clusters
 from nspp_geo.model.draws import Draws
 from nspp_geo.model.grid import Grid, Raster
@@ -28,10 +28,10 @@ from nspp_geo.model.priors import FIELD_PARAMETERS, Prior
 from nspp_geo.model.random_points import spread_points
 from nspp_geo.model.seasons import Season, Seasons
 from nspp_geo.model.splines import Spline
-from nspp_geo.posterior.coefficients import coefficient_draws
-from nspp_geo.posterior.convergence import POINTS, log_intensity
-from nspp_geo.posterior.output_grid import M2_PER_KM2
-from nspp_geo.posterior.partition import region_bounds
+from nspp_geo.posterior.checks.convergence import POINTS, log_intensity
+from nspp_geo.posterior.drivers.coefficients import coefficient_draws
+from nspp_geo.posterior.geometry.output_grid import M2_PER_KM2
+from nspp_geo.posterior.regions.partition import region_bounds
 from nspp_geo.posterior.result import Hindcast, Result, Run
 from nspp_geo.study import Account, DatedEvents, Study
 from nspp_geo.text.messages import Message, from_record, to_record
@@ -170,7 +170,8 @@ def _checksum(group: xr.Dataset) -> int:
 
 def _check_draws(draws: Draws) -> None:
     """The compiled loops trust these indices."""
-    starts, stops = draws.spans[..., 0], draws.spans[..., 1]
+    starts = draws.spans[..., 0]
+    stops = draws.spans[..., 1]
     nx, ny = draws.grid.shape
     if not (
         draws.spans.shape == (*draws.bounds.shape, nx + 1, 2)
@@ -212,7 +213,7 @@ def _draws_group(result: Result) -> xr.Dataset:
     for year, hindcast in result.hindcasts.items():
         arrays[f"hindcast_{year}"] = (
             ("part", "i", "j"),
-            np.array([hindcast.pattern, hindcast.guide], np.float32),
+            np.array([hindcast.components["background"], hindcast.offset], np.float32),
         )
     return _group(
         arrays,
@@ -306,10 +307,14 @@ def _result_from(
         covariate_scales=draws["covariate_scales"].to_numpy(),
         splines={name: Spline(table[:, 0], table[:, 1:]) for name, table in tables.items()},
         hindcasts={
-            year: Hindcast(_grid_from(grid), *draws[f"hindcast_{year}"].to_numpy())
+            year: _hindcast_from(_grid_from(grid), *draws[f"hindcast_{year}"].to_numpy())
             for year, grid in record.get("hindcasts", ())
         },
     )
+
+
+def _hindcast_from(grid: Grid, pattern: Floats, offset: Floats) -> Hindcast:
+    return Hindcast(grid, {"background": pattern}, offset)
 
 
 def _study_from(group: xr.Dataset) -> Study:
@@ -319,7 +324,8 @@ def _study_from(group: xr.Dataset) -> Study:
     times = {
         name: arrays[name].view("datetime64[s]") for name in ("times", "earlier_times") if name in arrays
     }
-    earlier, period = arrays.get("earlier_events"), record["period"]
+    earlier = arrays.get("earlier_events")
+    period = record["period"]
     return Study(
         events=arrays["events"],
         window=shapely.from_wkb(arrays["window"].tobytes()),
@@ -400,7 +406,8 @@ def _account_from(record: dict[str, Any]) -> Account:
 
 def _grid_from(record: dict[str, Any]) -> Grid:
     """The grid that `_plain` wrote."""
-    (west, south), (nx, ny) = record["origin"], record["shape"]
+    west, south = record["origin"]
+    nx, ny = record["shape"]
     return Grid((west, south), record["spacing"], (nx, ny))
 
 

@@ -39,7 +39,8 @@ def compile_share(worker: int, clusters: bool) -> None:
 
 
 def _move_clusters(engine: ClusterEngine, rng: np.random.Generator) -> None:
-    model, nodes = engine.lattice.model, np.zeros((1, _SIDE + 1, _SIDE + 1))
+    model = engine.lattice.model
+    nodes = np.zeros((1, _SIDE + 1, _SIDE + 1))
     flat = Intensity(model.window, model.link, np.ones((1, 2)), np.ones(1), nodes)
     engine.layer.update(engine.layer.start(rng), rng, flat)
 

@@ -57,16 +57,19 @@ class Translated(English):
         from babel import Locale, numbers
         from babel.messages import mofile, pofile
 
-        self._locale, self.tag = Locale.parse(LOCALES[name]), LOCALES[name].replace("_", "-")
+        self._locale = Locale.parse(LOCALES[name])
+        self.tag = LOCALES[name].replace("_", "-")
         marks = numbers.get_decimal_symbol(self._locale) + numbers.get_group_symbol(self._locale)
         self._marks = str.maketrans(".,", marks)
         # Compiled here, so that no binary file can fall behind its source.
-        compiled, source = io.BytesIO(), files(__package__).joinpath("locale", f"{name}.po").read_bytes()
+        compiled = io.BytesIO()
+        source = files(__package__).joinpath("locale", f"{name}.po").read_bytes()
         mofile.write_mo(compiled, pofile.read_po(io.BytesIO(source)))
         self._translations = GNUTranslations(io.BytesIO(compiled.getvalue()))
 
     def template(self, code: str, count: float = 1) -> str:
-        singular, plural = super().template(code, 1), super().template(code, 2)
+        singular = super().template(code, 1)
+        plural = super().template(code, 2)
         if singular == plural:
             return self._translations.pgettext(code, singular)
         return self._translations.npgettext(code, singular, plural, int(count))

@@ -45,7 +45,8 @@ class Message(str):
         values = {name: _storable(value) for name, value in values.items()}
         with in_language("en"):
             message = super().__new__(cls, Wording("python").sentence(code, values))
-        message.code, message.values = code, values
+        message.code = code
+        message.values = values
         return message
 
     def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, Any]]:

@@ -63,7 +63,8 @@ def _patterns() -> list[tuple[str, int, re.Pattern[str]]]:
         for count in (1,) if isinstance(forms, str) else (1, 2):
             with in_language("en"):
                 parts = _AsGiven("command").vformat(current_language().template(code, count), (), {})
-            pattern, letters = "", 0
+            pattern = ""
+            letters = 0
             for index, part in enumerate(parts.split("\0")):
                 if index % 2:
                     pattern += f"(?P={part})" if f"(?P<{part}>" in pattern else f"(?P<{part}>.+?)"

@@ -62,13 +62,16 @@ class Network:
     """Answers geobr's requests for the list of its release's files, and for each file."""
 
     def __init__(self):
-        self.fetched, self.is_up = [], True
+        self.fetched = []
+        self.is_up = True
 
     def get(self, url, **options):
         if not self.is_up:
             raise requests.ConnectionError("no network")
-        response, name = requests.Response(), url.rsplit("/", 1)[-1]
-        response.status_code, response.raw = 200, io.BytesIO()
+        response = requests.Response()
+        name = url.rsplit("/", 1)[-1]
+        response.status_code = 200
+        response.raw = io.BytesIO()
         if name in RELEASE:
             self.fetched.append(name)
             RELEASE[name].to_parquet(response.raw)
@@ -174,7 +177,8 @@ def test_the_demo_downloads_the_papers_case_once(served, network):
 
 def test_offline_the_demo_says_what_to_put_where_and_then_runs(served, network):
     network.is_up = False
-    fires, boundary = download_folder() / served.name, download_folder() / "geobr_state_MT_2020.gpkg"
+    fires = download_folder() / served.name
+    boundary = download_folder() / "geobr_state_MT_2020.gpkg"
     with pytest.raises(InputError) as refusal:
         demos.load_example("mato-grosso")
     for part in ("404", demos.INPE_2023_URL, fires, "ibge.gov.br", boundary):

@@ -58,7 +58,8 @@ def test_a_damaged_road_is_not_passed_over(tmp_path, damaged):
 
 
 def test_a_name_with_several_sources_takes_the_nearest_of_all():
-    one, other = SHAPES["a line"], SHAPES["points"]
+    one = SHAPES["a line"]
+    other = SHAPES["points"]
     found = on_plot(distances={"both": [one, other], "one": one, "other": other}).covariates
     assert found["both"].values == pytest.approx(
         np.minimum(found["one"].values, found["other"].values), rel=0.005
@@ -79,7 +80,8 @@ def test_it_is_in_metres_on_the_ground_whatever_the_file(tmp_path, crs):
 def heights(crs, gap=False):
     """A plane that rises 3 m eastward and 4 m northward in 50 m."""
     west, south, east, north = gpd.GeoSeries([NORTH.buffer(0.01)], crs=4326).to_crs(crs).total_bounds
-    x, y = np.linspace(west, east, 300), np.linspace(north, south, 200)
+    x = np.linspace(west, east, 300)
+    y = np.linspace(north, south, 200)
     ground = pyproj.Transformer.from_crs(crs, "+proj=laea +lat_0=60.05 +lon_0=10.1", always_xy=True)
     eastward, northward = ground.transform(*np.meshgrid(x, y))
     values = 500 + 0.06 * eastward + 0.08 * northward + 1e-7 * northward**2
@@ -95,7 +97,8 @@ def test_a_slope_is_in_degrees_whatever_the_crs(crs, monkeypatch):
 
 
 def test_ridges_finer_than_a_cell_keep_their_slope():
-    x, y = np.arange(1, 10_000, 2.0), np.arange(1, 5000, 100.0)
+    x = np.arange(1, 10_000, 2.0)
+    y = np.arange(1, 5000, 100.0)
     ridges = abs(x % 16 - 8) * (1 + y[:, None] / 5000)
     slopes = on_plot(slopes={"s": xr.DataArray(ridges, {"y": y, "x": x}, ("y", "x"))}).covariates["s"]
     assert slopes.values.min() > 30  # the flanks have 45° or more, and the crests are level

@@ -67,7 +67,8 @@ def test_the_order_of_rows_and_files_does_not_change_the_study(seed, merge):
 def test_the_crs_of_the_points_does_not_change_the_study(seed, crs):
     table = fires(seed)
     x, y = project_points(table[["lon", "lat"]].to_numpy(), "EPSG:4326", crs).T
-    others, window = table.drop(columns=["lon", "lat"]), geopandas.GeoSeries([WINDOW], crs=4326)
+    others = table.drop(columns=["lon", "lat"])
+    window = geopandas.GeoSeries([WINDOW], crs=4326)
     study = read_study(table, window)
     assert_same(study, read_study(others.assign(x=x, y=y), window, crs=crs), metres=1e-3)
     features = geopandas.GeoDataFrame(others, geometry=geopandas.points_from_xy(x, y), crs=crs)
@@ -120,7 +121,8 @@ def test_features_that_are_not_points_are_counted():
 
 
 def test_earlier_events_are_filtered_merged_and_in_the_window():
-    table, where = fires(1), {"satellite": "NOAA-20"}
+    table = fires(1)
+    where = {"satellite": "NOAA-20"}
     study = read_study(table, WINDOW, start="2025-05-11", end=date(2025, 5, 25), where=where)
     before = read_study(table[table["data_pas"] < "2025-05-11"], WINDOW, where=where)
     assert before.account.dropped.keys() == {
@@ -136,7 +138,8 @@ def test_earlier_events_are_filtered_merged_and_in_the_window():
 
 def raster(values):
     """A function of longitude, on cells of 0.01°."""
-    x, y = np.arange(-55.295, -54.9, 0.01), np.arange(-11.905, -12.3, -0.01)
+    x = np.arange(-55.295, -54.9, 0.01)
+    y = np.arange(-11.905, -12.3, -0.01)
     grid = np.broadcast_to(values(x), (len(y), len(x))).astype(float)
     return xr.DataArray(grid, {"y": y, "x": x}, ("y", "x")).rio.write_crs(4326)
 

@@ -35,7 +35,8 @@ def small_canvas(monkeypatch):
 
 def image(formula, bounds, step, crs=None):
     west, south, east, north = bounds
-    x, y = np.arange(west + step / 2, east, step), np.arange(north - step / 2, south, -step)
+    x = np.arange(west + step / 2, east, step)
+    y = np.arange(north - step / 2, south, -step)
     array = xr.DataArray(formula(*np.meshgrid(x, y)), {"y": y, "x": x}, ("y", "x"), name="value")
     return array.rio.write_crs(crs) if crs else array
 
@@ -95,7 +96,8 @@ def test_one_hot_pixel_keeps_its_mass_despite_nearest_overviews(tmp_path, step):
 
 def test_only_the_part_under_the_window_is_read_a_strip_at_a_time(monkeypatch):
     monkeypatch.setattr(resampling, "_STRIP_PIXELS", 20_000)
-    sizes, grid = [], canvas.Canvas.over(PLOT, None).grid
+    sizes = []
+    grid = canvas.Canvas.over(PLOT, None).grid
     with open_band(image(slope, (-100, -100, 200, 200), 0.2)) as band:
         watched = replace(band, read=lambda *part: sizes.append(band.read(*part).size) or band.read(*part))
         values = resampling.resample(
@@ -112,7 +114,9 @@ def test_bands_scale_offset_and_nodata(tmp_path, rain):
     path = tmp_path / "rain 12:30.tif"
     with rasterio.open(path, "w", "GTiff", 28, 24, 2, 4326, rain.rio.transform(), "int16", 999) as raster:
         raster.write(stored)
-        raster.scales, raster.offsets, raster.descriptions = (1, 0.01), (0, -50), ("june", "july")
+        raster.scales = (1, 0.01)
+        raster.offsets = (0, -50)
+        raster.descriptions = ("june", "july")
     with rioxarray.open_rasterio(path) as undecoded:
         second = undecoded.isel(band=1).assign_attrs(scale_factor=0.01, add_offset=-50)
         for source in (f"{path}:2", f"{path}:July", second):
@@ -400,7 +404,8 @@ def test_tiles_give_the_whole_raster_with_no_seam(tmp_path, rain):
 
 
 def test_later_sources_fill_only_what_earlier_ones_leave():
-    west, wider = image(slope, (0, 0, 40, 120), 1), image(lambda x, y: 0 * x - 5, (0, 0, 80, 120), 4)
+    west = image(slope, (0, 0, 40, 120), 1)
+    wider = image(lambda x, y: 0 * x - 5, (0, 0, 80, 120), 4)
     for rest in (7, "7"):
         assert covariate([west, wider, rest], PLOT).values[[20, 60, 100], 0] == pytest.approx([21.5, -5, 7])
     halves = [

@@ -42,7 +42,8 @@ def test_a_season_keeps_the_same_days_of_every_year():
 
 def test_downloads_of_the_season_alone_read_the_same():
     table = fires()
-    whole, cut = read(table), read(table[table.date.dt.month.between(5, 8)])
+    whole = read(table)
+    cut = read(table[table.date.dt.month.between(5, 8)])
     assert (cut.seasons, cut.period, codes(cut)) == (whole.seasons, whole.period, [])
 
 
@@ -135,7 +136,8 @@ def test_inspect_counts_each_season_with_or_without_a_window():
 
 
 def test_a_study_before_a_season_holds_nothing_later():
-    earlier, alone = before_season(read(fires()), 2020), read(fires(), end="2019-12-31")
+    earlier = before_season(read(fires()), 2020)
+    alone = read(fires(), end="2019-12-31")
     assert np.array_equal(earlier.events, alone.events)
     assert (earlier.period, earlier.seasons.shares) == (alone.period, alone.seasons.shares)
 
@@ -150,7 +152,8 @@ def test_the_density_of_dates_is_level_within_the_seasons_and_nothing_between():
 
 
 def test_every_day_is_in_one_season_or_none():
-    rng, days = np.random.default_rng(0), np.arange("2019-01-01", "2023-01-01", dtype="datetime64[D]")
+    rng = np.random.default_rng(0)
+    days = np.arange("2019-01-01", "2023-01-01", dtype="datetime64[D]")
     for first, last in rng.choice(days[365:731], (50, 2)).tolist():
         season = Season((first.month, first.day), (last.month, last.day))
         own = days[season.holds(days) & (season.years(days) == 2020)]

@@ -19,7 +19,8 @@ from nspp_geo.adapters.vector.windows import read_window
 from nspp_geo.errors import InputError
 
 FOLDER = Path(__file__).parent / "spatstat"
-OBJECTS, FIRES = FOLDER / "objects.rda", FOLDER / "fires.rds"
+OBJECTS = FOLDER / "objects.rda"
+FIRES = FOLDER / "fires.rds"
 
 
 def test_a_pattern_has_its_points_and_marks():
@@ -85,11 +86,14 @@ def serialised(value, **attrs):
     if isinstance(value, dict):
         return serialised(list(value.values()), names=tuple(value), **attrs)
     if isinstance(value, list):
-        kind, items = 19, map(serialised, value)
+        kind = 19
+        items = map(serialised, value)
     elif isinstance(value[0], str):
-        kind, items = 16, map(r_string, value)
+        kind = 16
+        items = map(r_string, value)
     else:
-        kind, items = 14, (struct.pack(">d", each) for each in value)
+        kind = 14
+        items = (struct.pack(">d", each) for each in value)
     tagged = [
         struct.pack(">ii", 0x402, 1) + r_string(name.strip("_")) + serialised(each)
         for name, each in attrs.items()

@@ -202,7 +202,8 @@ def test_empty_layers_are_passed_over(tmp_path):
 def test_one_page_of_a_servers_answer_is_refused_before_gdal_sees_it(
     towns, tmp_path, monkeypatch, mark, name
 ):
-    path, whole = tmp_path / name, json.loads(towns.to_json())
+    path = tmp_path / name
+    whole = json.loads(towns.to_json())
     path.write_text(
         json.dumps(whole | {"exceededTransferLimit": False, "numberMatched": 2, "numberReturned": 2})
     )
@@ -216,10 +217,8 @@ def test_one_page_of_a_servers_answer_is_refused_before_gdal_sees_it(
 
 @pytest.mark.parametrize("suffix", ["gpkg", "shp", "fgb", "geojson", "kml", "parquet"])
 def test_too_many_features_are_refused_before_they_are_loaded(tmp_path, monkeypatch, suffix):
-    points, path = (
-        gpd.GeoDataFrame(geometry=gpd.points_from_xy([1, 2, 3], [1, 2, 3]), crs=4326),
-        tmp_path / f"a.{suffix}",
-    )
+    points = gpd.GeoDataFrame(geometry=gpd.points_from_xy([1, 2, 3], [1, 2, 3]), crs=4326)
+    path = tmp_path / f"a.{suffix}"
     points.to_parquet(path) if suffix == "parquet" else points.to_file(
         path, driver="KML" if suffix == "kml" else None
     )

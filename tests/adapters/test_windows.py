@@ -200,7 +200,8 @@ def test_qgis_places_our_crs(saved_in_our_crs, tmp_path):
 def test_zones_keep_their_order_and_take_the_column_that_names_them():
     shapes = [box(-57, -13, -56, -12), box(-56, -13, -55, -12), box(-55, -13, -54, -12)]
     table = {"CD_MUN": ["3", "2", "1"], "NM_UF": ["MT"] * 3, "NM_MUN": ["Poconé", "=1+1", None]}
-    source, crs = gpd.GeoDataFrame(table, geometry=shapes, crs=4674), equal_area_crs(-55, -12)
+    source = gpd.GeoDataFrame(table, geometry=shapes, crs=4674)
+    crs = equal_area_crs(-55, -12)
     zones = read_zones(source, crs)
     assert (list(zones), zones.crs) == (["name", "geometry"], crs)
     assert list(zones["name"]) == ["Poconé", "=1+1", "Zone 3"]

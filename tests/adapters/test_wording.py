@@ -25,7 +25,8 @@ def _is_message(node, assigned):
 
 def plain_errors(source):
     """The lines on which one of our errors is given something other than one Message."""
-    nodes, assigned = list(ast.walk(ast.parse(source))), {}
+    nodes = list(ast.walk(ast.parse(source)))
+    assigned = {}
     for node in nodes:
         if isinstance(node, ast.Assign):
             assigned.setdefault(ast.unparse(node.targets[0]), []).append(node.value)

@@ -14,7 +14,7 @@ from scipy.spatial.distance import cdist
 
 import nspp_geo as nspp
 from nspp_geo.model.offspring import SizeLaw
-from nspp_geo.posterior.checks import run_checks
+from nspp_geo.posterior.checks.goodness_of_fit import run_checks
 from tests.samplers.fake_engine import same_draws
 
 pytestmark = pytest.mark.filterwarnings("ignore::nspp_geo.NsppWarning")  # the chains are short
@@ -60,7 +60,8 @@ def test_simulated_clusters_keep_the_expected_count_and_crowd_it():
 
 
 def test_the_simulated_intensity_has_the_backgrounds_total(simulation):
-    realised, background = simulation.intensity(pixel=20), simulation.background(pixel=20)
+    realised = simulation.intensity(pixel=20)
+    background = simulation.background(pixel=20)
     assert float(realised.sum()) == pytest.approx(float(background.sum()), rel=0.2)
     assert realised.max() > 50 * background.max()
 
@@ -87,7 +88,8 @@ def test_clusters_predict_more_events_of_the_period_far_better(simulation, poste
 
 
 def test_they_predict_as_well_as_one_who_knows_the_law_but_not_the_clusters(simulation, posterior):
-    events, more = simulation.study.events, simulation.replicate(1)
+    events = simulation.study.events
+    more = simulation.replicate(1)
     places = more.get_coordinates().to_numpy()  # in kilometres
     x, y = (xr.DataArray(axis) for axis in 1000 * places.T)
     truth = simulation.background(pixel=100).sel(x=x, y=y, method="nearest").to_numpy()
@@ -100,13 +102,15 @@ def test_they_predict_as_well_as_one_who_knows_the_law_but_not_the_clusters(simu
 
 
 def test_the_background_is_as_near_the_truth_as_it_claims(simulation, posterior):
-    truth, found = simulation.background(pixel=200), posterior.background(pixel=200)
+    truth = simulation.background(pixel=200)
+    found = posterior.background(pixel=200)
     assert float(((found["mean"] - truth) ** 2).mean()) < float(truth.var())
     assert 0.5 < float(((found["mean"] - truth) / found["sd"]).std()) < 1.5
 
 
 def test_it_is_nearer_than_a_kernel_estimate_whose_bandwidth_was_chosen_by_the_truth(simulation, posterior):
-    truth, found = simulation.background(pixel=200), posterior.background(pixel=200)["mean"]
+    truth = simulation.background(pixel=200)
+    found = posterior.background(pixel=200)["mean"]
     inside = truth.notnull().to_numpy()
     counts = np.histogram2d(*simulation.study.events.T, bins=50, range=[(0, 10_000)] * 2)[0].T[::-1] / 0.2**2
     blurs = (

@@ -53,7 +53,8 @@ def test_a_checkpoint_is_resumed_and_never_replaced_unasked(study, tmp_path):
 
 
 def test_a_resumed_fit_keeps_the_regions_and_the_prior_with_which_it_began(study, tmp_path, monkeypatch):
-    seen, keywords = [], {"draws": 8, "jobs": 1, "checkpoint": tmp_path}
+    seen = []
+    keywords = {"draws": 8, "jobs": 1, "checkpoint": tmp_path}
     monkeypatch.setattr(
         sampling,
         "engine_class",

@@ -31,7 +31,8 @@ def thinned(chance, count, rng):
 @pytest.fixture(scope="module")
 def study():
     """Four summers, in which the east gains on the west."""
-    rng, tables = np.random.default_rng(0), []
+    rng = np.random.default_rng(0)
+    tables = []
     for year in range(4):
         places = thinned(
             lambda x, y, year=year: np.where(x < 5e3, 0.8 - 0.2 * year, 0.4 + 0.2 * year), 250, rng
@@ -48,7 +49,8 @@ def posterior(study):
 
 def test_the_plan_is_for_one_season_and_leads_with_the_forecast(posterior, tmp_path):
     summary = posterior.export(tmp_path, zones=ZONES, pixel=100)
-    zones, usual = pd.read_csv(tmp_path / "zones.csv").set_index("name"), len(posterior.study.events) / 4
+    zones = pd.read_csv(tmp_path / "zones.csv").set_index("name")
+    usual = len(posterior.study.events) / 4
     assert [zones["forecast"].sum(), summary["forecast"]["events"]] == pytest.approx([usual] * 2, rel=0.01)
     assert (zones["forecast_lower"] < zones["forecast"]).all()
     assert (zones["forecast"] < zones["forecast_upper"]).all()
@@ -74,7 +76,8 @@ def test_a_backtest_gives_the_record_that_the_fit_reports(study, posterior):
 
 
 def test_few_events_quiet_seasons_and_a_prior_by_region_still_give_a_plan(tmp_path):
-    rng, inside = np.random.default_rng(0), {2020: 12, 2021: 14, 2022: 0, 2023: 9, 2024: 0}
+    rng = np.random.default_rng(0)
+    inside = {2020: 12, 2021: 14, 2022: 0, 2023: 9, 2024: 0}
     rows = [
         (rng.uniform(0, SIDE), rng.uniform(0, 2500) + 5000 * (row >= count), f"{year}-07-{row + 1:02}")
         for year, count in inside.items()
@@ -102,7 +105,8 @@ def test_a_planted_hump_and_a_narrow_road_are_recovered(tmp_path):
         hump = 1.2 * np.exp(-(((height(x) - 600) / 200) ** 2))
         return special.ndtr(-1.2 + hump - 0.2 * np.log2((abs(y - 1200) + 5) / 100))
 
-    x, y = np.arange(10, SIDE, 20), np.arange(50, 2500, 100.0)
+    x = np.arange(10, SIDE, 20)
+    y = np.arange(50, 2500, 100.0)
     heights = xr.DataArray(np.tile(height(x), (len(y), 1)), {"y": y, "x": x}, ("y", "x"))
     drivers = {"covariates": {"height": heights}, "distances": {"road": ROAD}, "curves": ["height"]}
     study = nspp.load(

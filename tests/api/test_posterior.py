@@ -132,7 +132,8 @@ def test_rasters_have_plain_attributes_that_netcdf_takes(result, tmp_path):
 @pytest.mark.parametrize("pixel", [None, 7000])
 def test_the_trend_has_the_backgrounds_pixels_and_needs_seasons(result, pixel):
     posterior = nspp.Posterior(in_seasons(result))
-    trend, background = posterior.trend(pixel=pixel), posterior.background(pixel=pixel)["mean"]
+    trend = posterior.trend(pixel=pixel)
+    background = posterior.background(pixel=pixel)["mean"]
     assert trend.isnull().equals(background.isnull())
     assert (trend.rio.crs, trend.rio.transform()) == (background.rio.crs, background.rio.transform())
     with pytest.raises(nspp.InputError, match="seasons"):

@@ -117,7 +117,8 @@ def test_a_bad_setting_is_named(settings, message):
     ],
 )
 def test_a_checkpoint_notices_just_what_decides_the_numbers(fields, settings, changed):
-    before, settings = identify(problem(regions=2), Settings()), {"regions": 2} | settings
+    before = identify(problem(regions=2), Settings())
+    settings = {"regions": 2} | settings
     after = identify(problem(replace(study(), **fields), **settings), Settings(**settings))
     assert [name for name in before if before[name] != after.get(name)] == changed
 

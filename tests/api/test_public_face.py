@@ -33,7 +33,8 @@ def posterior(result):
 
 @pytest.mark.parametrize("call", CALLS, ids=lambda call: call.__qualname__)
 def test_every_argument_is_explicit_and_described(call):
-    signature, text = inspect.signature(call), inspect.getdoc(call)
+    signature = inspect.signature(call)
+    text = inspect.getdoc(call)
     assert not any(
         each.kind in (each.VAR_KEYWORD, each.VAR_POSITIONAL) for each in signature.parameters.values()
     )

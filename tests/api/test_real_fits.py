@@ -36,7 +36,8 @@ def exported(posterior, folder):
 
 def assert_near_the_truth(mean, simulation):
     """The total is the count, within its Poisson error, and the map far nearer the truth than a flat one."""
-    events, truth = len(simulation.study.events), simulation.intensity(pixel=500).to_numpy()
+    events = len(simulation.study.events)
+    truth = simulation.intensity(pixel=500).to_numpy()
     assert 100 * mean.mean() == pytest.approx(events, abs=2 * np.sqrt(events))
     assert np.mean((mean - truth) ** 2) < truth.var() / 2
 

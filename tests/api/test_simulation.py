@@ -30,7 +30,8 @@ def test_a_seed_fixes_the_events_and_a_replicate_is_another_draw():
 def test_the_truth_describes_the_events_on_a_window_in_degrees_with_a_hole():
     window = shapely.box(-56, -13, -55, -12).difference(shapely.box(-55.6, -12.6, -55.4, -12.4))
     simulation = nspp.simulate(window, bounds=[0.2, 1.0, 3.0])
-    raster, regions = simulation.intensity(pixel=500), simulation.partition()
+    raster = simulation.intensity(pixel=500)
+    regions = simulation.partition()
     expected = float(raster.sum()) / 4
     assert abs(len(simulation.study.events) - expected) < 4 * np.sqrt(expected)
     assert regions.area.sum() == pytest.approx(simulation.study.window.area)
@@ -55,7 +56,8 @@ def test_coefficients_are_per_unit_of_the_centred_covariate():
 @pytest.mark.filterwarnings("ignore::nspp_geo.NsppWarning")
 @pytest.mark.parametrize(("kind", "effects"), [("shared", [0.2, 0.2]), ("regional", [0.25, -0.15])])
 def test_a_fit_recovers_known_coefficients(kind, effects):
-    prior, layers = nspp.Prior.paper(sd=0.3, range=500.0), {"north": northing()}
+    prior = nspp.Prior.paper(sd=0.3, range=500.0)
+    layers = {"north": northing()}
     study = nspp.simulate(
         **PLOT,
         bounds=[30, 90],
@@ -97,7 +99,8 @@ def test_a_bad_model_is_refused(arguments, message):
 
 
 def test_the_prior_is_nonstationary_and_in_the_users_units():
-    corner, middle = [(0.2, 0.2), (1.7, 0.2)], [(4.25, 5), (5.75, 5)]
+    corner = [(0.2, 0.2), (1.7, 0.2)]
+    middle = [(4.25, 5), (5.75, 5)]
     found = nspp.describe_prior(**PLOT, points=corner + middle, bounds=[5, 15], prior=FIXED)
     assert found.intensity_mean == pytest.approx(5.0)
     assert found.field_covariance[0, 1] == pytest.approx(

@@ -7,7 +7,7 @@ import pytest
 
 from nspp_geo.api import stopping
 from nspp_geo.api.settings import Settings
-from nspp_geo.posterior.convergence import Diagnostics, background_gap
+from nspp_geo.posterior.checks.convergence import Diagnostics, background_gap
 
 
 def rule_that_finds(monkeypatch, **figures):

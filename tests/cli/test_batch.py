@@ -162,7 +162,8 @@ def test_an_unfinished_job_resumes_unless_it_changed(project, command, fits, mon
         patched.setattr("nspp_geo.outputs.export.export", no_room)
         command(BATCH)
     write(VERSION_1.replace("regions = 3", "regions = 2"))
-    started, start = [], FakeFit.start
+    started = []
+    start = FakeFit.start
     monkeypatch.setattr(FakeFit, "start", lambda self, rng: started.append(self.problem) or start(self, rng))
     assert command(BATCH).exit_code == 0
     assert {len(problem.events) for problem in started} == {45, 30}

@@ -103,7 +103,8 @@ def test_runs_on_a_cluster_that_loses_a_worker_equal_local_ones(project, command
     assert same_draws(draws_in("chains"), draws_in("local/park"))
     assert "2 fitted, 0 done before, 1 failed" in remote.stdout
     for name in ("park", "state"):
-        there, here = Path("remote", name), Path("local", name)
+        there = Path("remote", name)
+        here = Path("local", name)
         assert same_draws(draws_in(there), draws_in(here))
         assert sorted(path.name for path in there.iterdir()) == sorted(path.name for path in here.iterdir())
         for file in ("intensity_mean.tif", "zones.csv"):

@@ -91,12 +91,14 @@ def planted_fault() -> AbstractContextManager[object]:
 
 
 def _batch(engine: GibbsEngine, length: int, rng: np.random.Generator) -> Iterator[dict[str, Any]]:
-    model, steps = engine.model, Tuning.filled(REGIONS, 0.6)._replace(radius=np.array([0.12]))
+    model = engine.model
+    steps = Tuning.filled(REGIONS, 0.6)._replace(radius=np.array([0.12]))
     chain = _prior_chain(model, rng)
     for _ in range(length):
         state = pack(_fresh_points(model, chain, rng), steps)
         engine.sweep(state, rng, engine.schedule.warmup)
-        before, chain = chain, Chain.unpack(state)
+        before = chain
+        chain = Chain.unpack(state)
         yield (
             {"generators": chain.generators.copy()}
             | _region_statistics(model, chain, rng)
@@ -105,10 +107,13 @@ def _batch(engine: GibbsEngine, length: int, rng: np.random.Generator) -> Iterat
 
 
 def _prior_chain(model: Model, rng: np.random.Generator) -> Chain:
-    problem, nowhere, regions = model.problem, np.empty((0, 2)), []
+    problem = model.problem
+    nowhere = np.empty((0, 2))
+    regions = []
     coefficients = rng.standard_normal((REGIONS, len(problem.covariates)))
     for label in range(REGIONS):
-        scores, bound = rng.standard_normal(len(FIELD_PARAMETERS)), 0.0
+        scores = rng.standard_normal(len(FIELD_PARAMETERS))
+        bound = 0.0
         while bound < FLOOR:
             bound = rng.gamma(BOUND.shape) / _bound_rate(model)
         parameters = model.parameters(label, scores)
@@ -121,7 +126,8 @@ def _prior_chain(model: Model, rng: np.random.Generator) -> Chain:
 
 def _fresh_points(model: Model, chain: Chain, rng: np.random.Generator) -> Chain:
     """New events and thinned points, given the fields and everything above them."""
-    problem, regions = model.problem, []
+    problem = model.problem
+    regions = []
     for label, region in enumerate(chain.regions):
         points = uniform_points(problem.window, rng.poisson(region.bound * problem.window.area), rng)
         points = points[region_labels(chain.generators, points) == label]
@@ -134,7 +140,8 @@ def _fresh_points(model: Model, chain: Chain, rng: np.random.Generator) -> Chain
 
 def _region_statistics(model: Model, chain: Chain, rng: np.random.Generator) -> dict[str, float]:
     """Statistics whose prior mean is 0, from unknowns put on the scale of a standard normal."""
-    regions, rate = chain.regions, _bound_rate(model)
+    regions = chain.regions
+    rate = _bound_rate(model)
     tails = special.gammaincc(BOUND.shape, rate * np.array([region.bound for region in regions]))
     probed = np.array([model.revealer(region)(rng, PROBES) / region.kernel.sd for region in regions])
     gap = np.linalg.norm(PROBES[1] - PROBES[0])

@@ -42,7 +42,9 @@ def prior_generators(
 
 def generator_statistics(generators: Floats) -> dict[str, Floats]:
     """Statistics of two or more generators in WINDOW, with shape (..., regions, 2)."""
-    x, y, gaps = generators[..., 0], generators[..., 1], _gaps(generators)
+    x = generators[..., 0]
+    y = generators[..., 1]
+    gaps = _gaps(generators)
     return {
         "generator x": x.mean(-1),
         "generator y": y.mean(-1),

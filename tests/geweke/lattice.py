@@ -53,7 +53,8 @@ _HERMITE = np.polynomial.hermite_e.hermegauss(120)
 
 
 def _problems() -> dict[str, Problem]:
-    ranges, rng = LogUniform(0.3, 1.5), np.random.default_rng(0)
+    ranges = LogUniform(0.3, 1.5)
+    rng = np.random.default_rng(0)
     layers = tuple(Raster(GRID, rng.standard_normal(GRID.shape)) for _ in range(2))
     exposure = Raster(GRID, rng.permutation(np.linspace(0, 2, 12)).reshape(GRID.shape))
     adaptive = Problem(
@@ -101,7 +102,8 @@ def unshrunk_centres() -> AbstractContextManager[Any]:
 def geweke_scores(name: str, sweeps: int, seed: int, batches: int = SHORT_BATCHES) -> dict[str, float]:
     """The z-score of each statistic under one of the models."""
     problem = PROBLEMS[name]
-    engine, rng = lattice.LatticeEngine(problem, grid=GRID), np.random.default_rng(seed)
+    engine = lattice.LatticeEngine(problem, grid=GRID)
+    rng = np.random.default_rng(seed)
     chain = []
     for _ in range(batches):
         state = prior_state(engine, rng)
@@ -119,7 +121,8 @@ def geweke_scores(name: str, sweeps: int, seed: int, batches: int = SHORT_BATCHE
 
 
 def prior_state(engine: lattice.LatticeEngine, rng: np.random.Generator) -> State:
-    problem, state = engine.problem, engine.start(rng)
+    problem = engine.problem
+    state = engine.start(rng)
     state["generators"] = GRID.to_cells(prior_generators(WINDOW, problem.regions, problem.prior, 1, rng)[0])
     for name in ("scores", "modes", "coefficients"):
         state[name] = rng.standard_normal(state[name].shape)
@@ -129,10 +132,8 @@ def prior_state(engine: lattice.LatticeEngine, rng: np.random.Generator) -> Stat
     if problem.pooled:
         spreads = np.append(np.full(4, FIELD_SPREAD / problem.regions), rng.choice(LEVEL_SPREADS))
         centres = np.sqrt(1 - spreads**2) * rng.standard_normal(5)
-        state["scores"], levels = (
-            centres[:4] + spreads[:4] * state["scores"],
-            centres[4] + spreads[4] * levels,
-        )
+        state["scores"] = centres[:4] + spreads[:4] * state["scores"]
+        levels = centres[4] + spreads[4] * levels
     for region, own in enumerate(zip(state["scores"], state["modes"], state["coefficients"], strict=True)):
         state["nodes"][region] = region_nodes(engine.model, region, *own)
     if problem.prior.bound is None:
@@ -153,7 +154,8 @@ def _paper_area(problem: Problem) -> float:
 def _typical_log_bounds(problem: Problem, state: State) -> Floats:
     """The log bounds at which the regions' mean intensities would equal the window's average."""
     parameters = problem.prior.field_parameters(state["scores"], 0, problem.diagonal)
-    mean, sd = parameters[..., :1], parameters[..., 1:2]
+    mean = parameters[..., :1]
+    sd = parameters[..., 1:2]
     shares = apply_link(problem.link, mean + sd * _HERMITE[0]) @ _HERMITE[1] / _HERMITE[1].sum()
     return np.log(problem.average / shares)
 
@@ -170,11 +172,13 @@ def _bound_scores(problem: Problem, state: State) -> Floats:
 
 def simulate_events(problem: Problem, state: State, rng: np.random.Generator) -> Floats:
     """Events by thinning, with none of the engine's own geometry."""
-    bounds, exposure = np.exp(state["log_bounds"]), problem.exposure
+    bounds = np.exp(state["log_bounds"])
+    exposure = problem.exposure
     ceiling = (bounds * apply_link(problem.link, state["nodes"].max((1, 2)))).max()
     ceiling *= 1.0 if exposure is None else exposure.values.max()
     cells = rng.random((rng.poisson(ceiling * math.prod(GRID.shape)), 2)) * GRID.shape
-    points, labels = GRID.from_cells(cells), cdist(cells, state["generators"], "sqeuclidean").argmin(1)
+    points = GRID.from_cells(cells)
+    labels = cdist(cells, state["generators"], "sqeuclidean").argmin(1)
     field = ndimage.map_coordinates(state["nodes"], [labels, *cells.T], order=1, mode="nearest")
     intensity = bounds[labels] * apply_link(problem.link, field)
     intensity *= 1.0 if exposure is None else exposure.at(points)

@@ -24,7 +24,8 @@ def test_the_cache_key_follows_imported_code(tmp_path, monkeypatch):
 
 def unfollowed_imports(file, package):
     """The package's files that a module imports as it loads, and that the cache key would miss."""
-    home, imported = ".".join(file.relative_to(package.parent).parts[:-1]), set()
+    home = ".".join(file.relative_to(package.parent).parts[:-1])
+    imported = set()
     statements = list(ast.parse(file.read_bytes()).body)
     for node in statements:
         if isinstance(node, ast.Import):
@@ -61,7 +62,8 @@ def test_the_cache_key_follows_every_import_of_compiled_code():
     ],
 )
 def test_an_import_that_the_cache_key_would_miss_is_caught(tmp_path, monkeypatch, statement):
-    package, room = tmp_path / "nspp_geo", tmp_path / "nspp_geo" / "room"
+    package = tmp_path / "nspp_geo"
+    room = tmp_path / "nspp_geo" / "room"
     monkeypatch.setattr(compiled, "_PACKAGE", package)
     room.mkdir(parents=True)
     (room / "__init__.py").write_text("from nspp_geo.room.callee import helper")

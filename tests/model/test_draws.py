@@ -27,7 +27,8 @@ def random_draws(link, regions, scale=1.5):
         return Draw(generators[at], bounds[at], *empty, spans, pack_nodes(fields[at], spans))
 
     def plain(points):
-        values, nodes = np.empty((2, 3, len(points))), (GRID.edges(0), GRID.edges(1))
+        values = np.empty((2, 3, len(points)))
+        nodes = (GRID.edges(0), GRID.edges(1))
         for at in np.ndindex(2, 3):
             region = np.linalg.norm(points[:, None] - generators[at], axis=-1).argmin(axis=1)
             bilinear = RegularGridInterpolator(nodes, np.moveaxis(fields[at], 0, -1), "linear", False, None)
@@ -72,8 +73,10 @@ def test_points_off_the_stored_cells_are_nan_and_spoil_no_others():
 
 def test_weighted_sums_add_up_the_intensity():
     draws, plain = random_draws("probit", 5)
-    points, rng = points_inside(7000), np.random.default_rng(2)
-    weights, groups = rng.random(len(points)), rng.integers(0, 7, len(points))
+    points = points_inside(7000)
+    rng = np.random.default_rng(2)
+    weights = rng.random(len(points))
+    groups = rng.integers(0, 7, len(points))
     expected = (plain(points).reshape(6, -1) * weights) @ np.eye(7)[groups]
     np.testing.assert_allclose(draws.weighted_sums(points, weights, groups), expected, rtol=1e-4)
 

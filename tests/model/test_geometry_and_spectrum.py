@@ -22,8 +22,10 @@ from nspp_geo.model.voronoi import (
 @given(st.integers(0, 10**6), st.integers(1, 12))
 def test_cells_labels_and_spans_agree(seed, regions):
     rng = np.random.default_rng(seed)
-    generators, points = rng.uniform(0, 8, (regions, 2)), rng.uniform(0, 8, (200, 2))
-    cells, labels = voronoi_cells(generators, (0, 0, 8, 8)), region_labels(generators, points)
+    generators = rng.uniform(0, 8, (regions, 2))
+    points = rng.uniform(0, 8, (200, 2))
+    cells = voronoi_cells(generators, (0, 0, 8, 8))
+    labels = region_labels(generators, points)
     assert np.array_equal(labels, cdist(points, generators).argmin(1))
     assert sum(cell.area for cell in cells) == pytest.approx(64)
     assert shapely.contains_xy(np.array(cells)[labels], *points.T).all()
@@ -67,7 +69,8 @@ def test_a_raster_is_averaged_by_area_and_extends_past_its_edge():
 
 @pytest.mark.parametrize("link", ["probit", "logistic"])
 def test_the_link_table_follows_the_link_and_survives_any_number(link):
-    fields, table = np.linspace(-6, 6, 101) + 0.001, link_table(link)
+    fields = np.linspace(-6, 6, 101) + 0.001
+    table = link_table(link)
     assert [look_up(table, field) for field in fields] == pytest.approx(apply_link(link, fields), rel=1e-4)
     assert [look_up(table, field) for field in (np.nan, -np.inf, np.inf)] == [table[0], table[0], table[-1]]
 

@@ -34,7 +34,8 @@ def test_the_mesh_has_the_stated_correlation(range, exponent):
 
 def test_events_follow_the_intensity_and_keep_out_of_holes():
     grid = Grid((0.0, 0.0), 10.0, (1, 1))
-    rising, flat = Field(grid, np.array([[-2.0, 2.0], [-2.0, 2.0]])), Field(grid, np.zeros((2, 2)))
+    rising = Field(grid, np.array([[-2.0, 2.0], [-2.0, 2.0]]))
+    flat = Field(grid, np.zeros((2, 2)))
     truth = Truth(
         window=WINDOW,
         generators=np.array([[2.0, 5.0], [4.0, 5.0]]),
@@ -54,13 +55,15 @@ def test_events_follow_the_intensity_and_keep_out_of_holes():
 
 
 def test_the_repulsion_is_the_samplers_and_scales_with_the_window():
-    prior, pair = Prior.paper(repulsion_scale=0.7, repulsion_shape=3.0), np.array([[0.0, 0.0], [0.9, 0.0]])
+    prior = Prior.paper(repulsion_scale=0.7, repulsion_shape=3.0)
+    pair = np.array([[0.0, 0.0], [0.9, 0.0]])
     expected = np.exp(log_repulsion(pair, 0.7, 3.0))
     assert repulsion(np.array(900.0), prior, 1000 * PAPER_DIAGONAL) == pytest.approx(expected)
 
 
 def test_generators_match_rejection_sampling():
-    rng, prior = np.random.default_rng(0), Prior.paper(repulsion_scale=0.03)
+    rng = np.random.default_rng(0)
+    prior = Prior.paper(repulsion_scale=0.03)
     candidates = uniform_points(WINDOW, 4 * 12_000, rng).reshape(-1, 4, 2)
     gaps = np.array([pdist(each) for each in candidates])
     exact = gaps[rng.random(len(gaps)) < (1 - np.exp(-0.03 * gaps**4)).prod(1)].min(1)

@@ -22,8 +22,10 @@ OPTIONS = {"chains": 1, "draws": 8, "jobs": 1, "progress": False}
 
 def write_fire_files(folder):
     """A square of the state, and 150 fires in INPE's layout, each detected twice."""
-    rng, square = np.random.default_rng(0), shapely.box(-56, -13, -55, -12)
-    places, days = np.add((-56, -13), rng.beta(2, 4, (150, 2))), rng.integers(120, size=150)
+    rng = np.random.default_rng(0)
+    square = shapely.box(-56, -13, -55, -12)
+    places = np.add((-56, -13), rng.beta(2, 4, (150, 2)))
+    days = rng.integers(120, size=150)
     rows = [
         f"{lat + shift:.5f},{lon:.5f},{np.datetime64('2023-05-01') + day} 17:00:00,Brasil,MATO GROSSO"
         for (lon, lat), day in zip(places, days, strict=True)

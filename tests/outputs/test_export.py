@@ -90,7 +90,8 @@ def test_rasters_share_a_grid_and_state_their_unit_and_period(full):
 
 
 def test_both_files_of_zones_are_ranked_and_agree(full):
-    table, layer = pd.read_csv(full / "zones.csv"), gpd.read_file(full / "zones.gpkg", layer="zones")
+    table = pd.read_csv(full / "zones.csv")
+    layer = gpd.read_file(full / "zones.gpkg", layer="zones")
     assert layer["name"].tolist() == ["=1+1", "São Félix", "Outside"]
     assert table["name"].tolist() == ["'=1+1", "São Félix", "Outside"]
     assert table["observed"].sum() == 600
@@ -197,7 +198,8 @@ def test_a_lone_posterior_needs_overwrite_only_for_another_fit(result, full, tmp
 @pytest.mark.parametrize("limit", [500, 50_000, 110_000, 200_000])
 def test_a_full_disk_keeps_the_earlier_result(make_result, earlier, quick_pages, limit):
     resource = pytest.importorskip("resource")
-    before, usual = snapshot(earlier), resource.getrlimit(resource.RLIMIT_FSIZE)
+    before = snapshot(earlier)
+    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
     result = make_result(draws=100)
     resource.setrlimit(resource.RLIMIT_FSIZE, (limit, usual[1]))
     try:

@@ -9,7 +9,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from nspp_geo.outputs.formats.geojson import write_geojson
-from nspp_geo.posterior.partition import region_polygons
+from nspp_geo.posterior.regions.partition import region_polygons
 
 RING = shapely.Point(0, 0).buffer(500e3, 4).difference(shapely.box(-50e3, -150e3, 150e3, -20e3))
 WINDOW = RING.union(shapely.box(520e3, 0, 600e3, 90e3))
@@ -39,10 +39,8 @@ def true_areas(shapes):
 @example(longitude=0, latitude=-89.3, regions=1)
 def test_regions_tile_the_window_anywhere_on_earth(tmp_path_factory, longitude, latitude, regions):
     generators = np.random.default_rng(regions).uniform(-330e3, 330e3, (regions, 2))
-    polygons, path = (
-        region_polygons(generators, WINDOW),
-        tmp_path_factory.mktemp("tiles") / "partition.geojson",
-    )
+    polygons = region_polygons(generators, WINDOW)
+    path = tmp_path_factory.mktemp("tiles") / "partition.geojson"
     collection, shapes = written(path, polygons, centred_on(longitude, latitude))
 
     assert "crs" not in collection

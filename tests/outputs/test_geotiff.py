@@ -5,7 +5,7 @@ import rasterio
 
 from nspp_geo.model.grid import Grid
 from nspp_geo.outputs.formats.geotiff import write_geotiff
-from nspp_geo.posterior.output_grid import as_raster
+from nspp_geo.posterior.geometry.output_grid import as_raster
 
 UTM = pyproj.CRS("EPSG:32721")
 
@@ -30,7 +30,8 @@ def test_values_place_and_meaning_survive(tmp_path):
 
 def test_overviews_keep_a_hotspot_and_take_nothing_from_nodata(tmp_path):
     values = np.ones((1024, 1024))
-    values[700, 701], values[:101] = 1601, np.nan
+    values[700, 701] = 1601
+    values[:101] = np.nan
     write_geotiff(raster_of(values), tmp_path / "hot.tif")
     with rasterio.open(tmp_path / "hot.tif") as file:
         assert file.tags(ns="IMAGE_STRUCTURE")["LAYOUT"] == "COG"

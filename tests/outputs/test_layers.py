@@ -65,7 +65,8 @@ def test_a_layer_has_its_file_its_style_and_its_place_in_the_project(layer, prod
 
 @layers_where(lambda layer: isinstance(layer, RasterLayer) and layer.role == "map")
 def test_a_map_is_in_both_pages_and_has_a_plot(layer, products, folder):
-    theme, content = themes(products)[layer.key], page_content(folder)
+    theme = themes(products)[layer.key]
+    content = page_content(folder)
     (shown,) = (each for each in content["themes"] if each["key"] == layer.key)
     assert (shown["title"], shown["fact"], layer.key in content["numbers"]) == (theme.title, theme.fact, True)
     assert f"<h3>{theme.title}</h3>" in html.unescape((folder / "report.html").read_text(encoding="utf-8"))

@@ -21,7 +21,7 @@ from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.outputs.products import gather
 from nspp_geo.outputs.report import render_report
 from nspp_geo.outputs.webmap import build_map, content
-from nspp_geo.posterior.boundaries import boundary_probability
+from nspp_geo.posterior.regions.boundaries import boundary_probability
 from tests.browser import chromium, find_chromium
 from tests.conftest import in_seasons
 from tests.english import english_in
@@ -70,7 +70,8 @@ def browser():
 @pytest.fixture
 def show(browser, tmp_path):
     """Opens HTML or a map from disk. No script may fail, and no request be made unless the test lists it."""
-    pages, faults = [], []
+    pages = []
+    faults = []
 
     def open_page(html, device=DESKTOP, requests=faults):
         file = tmp_path / f"page{len(pages)}.html"
@@ -157,10 +158,12 @@ def test_a_click_in_a_hole_gives_no_value(show, products):
 
 
 def test_the_legend_and_the_colours_follow_the_layer(show, products):
-    page, point = show(build_map(products)), (12_500, -30_500)
+    page = show(build_map(products))
+    point = (12_500, -30_500)
     page.get_by_label("Zone names").uncheck()
     column, row = on_screen(page, products, [point])[0].astype(int)
-    maps, density = products.surfaces, products.zones.set_index("name")["forecast_density"]
+    maps = products.surfaces
+    density = products.zones.set_index("name")["forecast_density"]
     boundaries = boundary_probability(products.result, 1000)
     layers = {
         "Uncertainty": (maps["sd"], palette.uncertainty_scale(maps["sd"]), "km², 1 Jun to 30 Sep 2024"),
@@ -231,7 +234,8 @@ def test_zone_names_stay_text_on_the_map(show, products):
 
 def test_the_list_of_densest_zones_leads_to_each(show, products):
     page = show(build_map(products))
-    buttons, ranked = page.locator(".nspp-ranking button"), products.zones.sort_values("forecast_rank")
+    buttons = page.locator(".nspp-ranking button")
+    ranked = products.zones.sort_values("forecast_rank")
     assert buttons.all_text_contents() == list(ranked["name"])
     buttons.first.click()
     page.wait_for_function("map_nspp_geo.getBounds().getNorth() < -12.9")
@@ -241,7 +245,8 @@ def test_the_list_of_densest_zones_leads_to_each(show, products):
 
 
 def test_the_map_is_usable_on_a_phone(show, products):
-    page, point = show(build_map(products), PHONE), (22_500, -7_500)
+    page = show(build_map(products), PHONE)
+    point = (22_500, -7_500)
     card = page.locator(".nspp-card").bounding_box()
     corners = on_screen(page, products, [(-50e3, 40e3), (50e3, -40e3)])
     assert (corners > 0).all()
@@ -274,7 +279,8 @@ def test_tiles_are_requested_only_from_the_address_given(show, products):
 
 
 def test_a_callers_own_folium_elements_join_the_map(show, products):
-    web_map, requests = build_map(products), []
+    web_map = build_map(products)
+    requests = []
     folium.CircleMarker((-13, -56), radius=77).add_to(web_map)
     page = show(web_map, requests=requests)
     assert page.evaluate("Object.values(map_nspp_geo._layers).some(layer => layer.options.radius === 77)")
@@ -313,8 +319,10 @@ def plan(clustered):
 def test_translated_pages_have_no_english_and_no_clipped_text_on_a_phone(show, plan, language, tag):
     assert len(english_in(show(render_report(plan)).evaluate(ALL_TEXT), language)) > 100
     translated = replace(plan, options=replace(plan.options, language=language))
-    report, page = show(render_report(translated), PHONE), show(build_map(translated), PHONE)
-    texts, clipped = [report.evaluate(ALL_TEXT)], report.evaluate(CLIPPED)
+    report = show(render_report(translated), PHONE)
+    page = show(build_map(translated), PHONE)
+    texts = [report.evaluate(ALL_TEXT)]
+    clipped = report.evaluate(CLIPPED)
     page.locator(".nspp-warnings summary").tap()
     page.locator(".leaflet-control-layers-toggle").tap()
     for box in page.locator(".leaflet-control-layers input").all():

@@ -15,7 +15,7 @@ from nspp_geo.outputs import palette
 from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.outputs.plots import KINDS, plot
 from nspp_geo.outputs.products import gather
-from nspp_geo.posterior.pseudo_likelihood import pseudo_log_likelihood
+from nspp_geo.posterior.checks.pseudo_likelihood import pseudo_log_likelihood
 from tests.conftest import in_seasons
 
 NAMES = ["R$ \\frac{ and US$", "A" * 200]
@@ -42,7 +42,8 @@ def test_every_kind_draws_with_a_title_and_labelled_axes(products, kind):
 
 
 def test_the_mean_is_painted_north_up_in_the_palettes_colours(products):
-    figure, mean = plot(products, "mean"), products.surfaces["mean"]
+    figure = plot(products, "mean")
+    mean = products.surfaces["mean"]
     file = io.BytesIO()
     figure.savefig(file, format="rgba")
     pixels = np.frombuffer(file.getvalue(), np.uint8).reshape(-1, int(figure.bbox.width), 4)
@@ -95,7 +96,8 @@ def test_a_notebook_shows_a_figure_without_pyplot(products):
     ],
 )
 def test_a_plot_that_cannot_be_made_names_the_remedy(products, kind, remedy):
-    checks, summary = replace(products.checks, k_function=None), products.summary | {"coefficients": {}}
+    checks = replace(products.checks, k_function=None)
+    summary = products.summary | {"coefficients": {}}
     result = replace(products.result, study=replace(products.result.study, seasons=None), splines={})
     products = replace(products, result=result)
     with pytest.raises(InputError, match=remedy):

@@ -12,8 +12,8 @@ from nspp_geo.outputs.export import export
 from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.outputs.plots import plot
 from nspp_geo.outputs.products import gather
-from nspp_geo.posterior.boundaries import boundary_probability
-from nspp_geo.posterior.convergence import diagnose
+from nspp_geo.posterior.checks.convergence import diagnose
+from nspp_geo.posterior.regions.boundaries import boundary_probability
 
 
 def with_one_chain_shifted(result, metres):
@@ -43,7 +43,8 @@ def test_swapped_labels_do_not_matter_and_one_chains_own_edge_does(agreed):
 
 @pytest.mark.parametrize(("regions", "converged"), [(1, True), (2, False)])
 def test_one_chain_vouches_for_no_edge(make_result, regions, converged):
-    generators, bounds = ((0.25, 0.5), (0.75, 0.5))[:regions], (1.0, 3.0)[:regions]
+    generators = ((0.25, 0.5), (0.75, 0.5))[:regions]
+    bounds = (1.0, 3.0)[:regions]
     result = make_result(chains=1, draws=60, cells=10, generators=generators, bounds=bounds)
     assert diagnose(result.draws, result.study.window).partition_converged == converged
 

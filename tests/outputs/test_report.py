@@ -19,7 +19,7 @@ from nspp_geo.outputs.products import gather
 from nspp_geo.outputs.report import render_report
 from nspp_geo.outputs.report.svg_charts import lay_out
 from nspp_geo.outputs.webmap import build_map
-from nspp_geo.posterior.partition import region_intensities
+from nspp_geo.posterior.regions.partition import region_intensities
 from nspp_geo.study import Account
 from nspp_geo.text.formatting import format_number
 from nspp_geo.text.messages import Message
@@ -66,7 +66,8 @@ def test_flags_are_set_as_code_and_no_markup_shows_as_text(result):
 
 
 def test_the_bound_is_shown_only_under_a_prior_that_gives_it_meaning(products):
-    result, figures = products.result, region_intensities(products.result)
+    result = products.result
+    figures = region_intensities(products.result)
     mean, lower, upper = (format_number(figures[part][0]) for part in ("mean", "lower", "upper"))
     paper = replace(products, result=replace(result, run=replace(result.run, prior=Prior.paper())))
     for each, shows_bound in ((products, False), (paper, True)):
@@ -82,7 +83,8 @@ def test_the_report_accounts_for_every_row(products):
 
 
 def test_zones_are_ranked_and_those_off_the_window_left_out(products):
-    text, east = text_of(render_report(products)), products.zones.iloc[0]
+    text = text_of(render_report(products))
+    east = products.zones.iloc[0]
     assert "Of 2 zones, the forecast is densest in East , then zone" in text
     assert f"1 East {format_number(east['forecast_density'])} {format_number(east['forecast'])} " in text
     text = text_of(render_report(gather(products.result, replace(products.options, forecast=False))))

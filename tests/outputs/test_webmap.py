@@ -18,7 +18,7 @@ from nspp_geo.outputs.pictures import block_means
 from nspp_geo.outputs.products import gather
 from nspp_geo.outputs.webmap import build_map, content, frame
 from nspp_geo.outputs.webmap.overlay import Warp, pack_numbers
-from nspp_geo.posterior.output_grid import as_raster, output_grid
+from nspp_geo.posterior.geometry.output_grid import as_raster, output_grid
 
 
 @pytest.fixture(scope="module")
@@ -63,11 +63,13 @@ def test_packed_numbers_keep_three_significant_digits(values):
 
 @pytest.mark.parametrize("centre", ["+lat_0=60 +lon_0=15", "+lat_0=-15 +lon_0=-179"])
 def test_the_warp_agrees_with_proj_over_a_continent(result, centre):
-    window, crs = shapely.box(-2e6, -1.5e6, 2e6, 1.5e6), pyproj.CRS(f"+proj=laea {centre} +datum=WGS84")
+    window = shapely.box(-2e6, -1.5e6, 2e6, 1.5e6)
+    crs = pyproj.CRS(f"+proj=laea {centre} +datum=WGS84")
     grid = output_grid(window)
     raster = as_raster(np.zeros(grid.shape), grid, crs)
     warp = Warp.of(raster, window, frame.Frame.of(replace(result.study, window=window, crs=crs)))
-    (west, south, east, north), (height, width) = warp.box, warp.sources.shape
+    west, south, east, north = warp.box
+    height, width = warp.sources.shape
     rows, columns = (indices[::101] for indices in np.nonzero(warp.sources >= 0))
     x, y = pyproj.Transformer.from_crs(3857, crs, always_xy=True).transform(
         west + (columns + 0.5) / width * (east - west), north - (rows + 0.5) / height * (north - south)
@@ -79,7 +81,8 @@ def test_the_warp_agrees_with_proj_over_a_continent(result, centre):
 
 def test_a_fine_raster_is_averaged_and_the_page_says_so(products, monkeypatch):
     monkeypatch.setattr(content, "MOST_PIXELS", 300)
-    shown, mean = content_of(page_of(products)), products.surfaces["mean"]
+    shown = content_of(page_of(products))
+    mean = products.surfaces["mean"]
     assert "3 × 3" in shown["coarsened"]
     values = unpack(shown["numbers"]["mean"]).reshape(shown["warp"]["height"], -1)
     assert values[8, 12] == pytest.approx(float(mean[24:27, 36:39].mean()), rel=0.005)

@@ -5,11 +5,11 @@ import pytest
 import shapely
 
 from nspp_geo.errors import InputError
-from nspp_geo.posterior.boundaries import boundary_concentration, boundary_probability
-from nspp_geo.posterior.edges import count_near
-from nspp_geo.posterior.output_grid import from_raster
-from nspp_geo.posterior.partition import region_polygons
-from nspp_geo.posterior.surfaces import surfaces
+from nspp_geo.posterior.geometry.output_grid import from_raster
+from nspp_geo.posterior.intensity.surfaces import surfaces
+from nspp_geo.posterior.regions.boundaries import boundary_concentration, boundary_probability
+from nspp_geo.posterior.regions.edges import count_near
+from nspp_geo.posterior.regions.partition import region_polygons
 
 
 @pytest.mark.parametrize("reach", [0.4, 2.3, 11.1])
@@ -37,8 +37,10 @@ def test_the_probability_is_the_share_of_draws_with_an_edge_nearby(make_result):
         return shapely.dwithin(edges, shapely.points(grid.centres())[..., None], distance).mean(axis=-1)
 
     # Edges are cut to the window in steps of 200 m, on pixels of 200 m.
-    window, inside = result.study.window, np.isfinite(found)
-    least, most = share_near(window, 3900)[inside], share_near(window.buffer(400), 4000)[inside]
+    window = result.study.window
+    inside = np.isfinite(found)
+    least = share_near(window, 3900)[inside]
+    most = share_near(window.buffer(400), 4000)[inside]
     assert np.all((least - 1e-6 <= found[inside]) & (found[inside] <= most + 1e-6))
     assert most.sum() < 1.06 * least.sum()
 

@@ -7,10 +7,10 @@ import pytest
 import shapely
 
 from nspp_geo.model.grid import Grid, Raster
-from nspp_geo.posterior.checks import run_checks
-from nspp_geo.posterior.k_function import _pair_shares, k_function
-from nspp_geo.posterior.residuals import residual_map
-from nspp_geo.posterior.surfaces import surfaces
+from nspp_geo.posterior.checks.goodness_of_fit import run_checks
+from nspp_geo.posterior.checks.k_function import _pair_shares, k_function
+from nspp_geo.posterior.checks.residuals import residual_map
+from nspp_geo.posterior.intensity.surfaces import surfaces
 
 
 @pytest.fixture(scope="module")
@@ -71,7 +71,9 @@ def test_regular_events_are_not_called_clustered(result, mean):
 
 def test_pair_shares_match_the_plain_sum():
     rng = np.random.default_rng(0)
-    points, weights, radii = rng.random((60, 2)), rng.random(60), np.array([0.05, 0.1, 0.3])
+    points = rng.random((60, 2))
+    weights = rng.random(60)
+    radii = np.array([0.05, 0.1, 0.3])
     products = np.outer(weights, weights) * (1 - np.eye(60))
     distances = np.linalg.norm(points[:, None] - points, axis=-1)
     expected = [products[distances <= radius].sum() / products.sum() for radius in radii]

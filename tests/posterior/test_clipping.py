@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.random_points import spread_points
-from nspp_geo.posterior.clipping import Coverage
-from nspp_geo.posterior.totals import polygonal_part
+from nspp_geo.posterior.geometry.clipping import Coverage
+from nspp_geo.posterior.intensity.totals import polygonal_part
 
 GRID = Grid((-3.0, 10.0), 2.0, (6, 6))
 # Quarters put many vertices and sides on the grid's own lines.
@@ -14,7 +14,8 @@ VERTICES = st.lists(st.tuples(st.integers(0, 24), st.integers(0, 24)), min_size=
 
 
 def clipped_squares(polygon):
-    x, y = GRID.edges(0), GRID.edges(1)
+    x = GRID.edges(0)
+    y = GRID.edges(1)
     return shapely.intersection(shapely.box(x[:-1, None], y[:-1], x[1:, None], y[1:]), polygon)
 
 
@@ -23,7 +24,8 @@ def clipped_squares(polygon):
 def test_shares_are_those_of_an_overlay_and_points_lie_in_their_parts(vertices):
     polygon = polygonal_part(shapely.make_valid(shapely.Polygon(GRID.from_cells(np.array(vertices) / 4))))
     assume(polygon.area > 0)
-    coverage, parts = Coverage(polygon, GRID), clipped_squares(polygon)
+    coverage = Coverage(polygon, GRID)
+    parts = clipped_squares(polygon)
     np.testing.assert_allclose(coverage.shares(), shapely.area(parts) / 4, atol=1e-9)
     np.testing.assert_allclose(coverage.shares(slice(2, 5)), coverage.shares()[2:5], atol=1e-12)
     indices, _, points = coverage.squares(slice(1, None))
@@ -38,7 +40,8 @@ def test_the_points_of_a_convex_polygon_are_centroids():
 
 
 def test_spread_points_stand_for_equal_areas(result):
-    window, west = result.study.window, shapely.box(-50e3, -40e3, -10e3, 5e3)
+    window = result.study.window
+    west = shapely.box(-50e3, -40e3, -10e3, 5e3)
     points = spread_points(window, 500)
     assert shapely.contains_xy(window, *points.T).sum() == 500
     assert abs(shapely.contains_xy(west, *points.T).mean() - (window & west).area / window.area) < 0.015

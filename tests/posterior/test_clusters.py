@@ -9,16 +9,16 @@ import shapely
 from scipy import special, stats
 
 from nspp_geo.model.grid import Grid, Raster
-from nspp_geo.posterior import probable_clusters as probable
-from nspp_geo.posterior.clipping import Coverage
-from nspp_geo.posterior.cluster_mass import cluster_mass
-from nspp_geo.posterior.convergence import diagnose
-from nspp_geo.posterior.output_grid import from_raster
-from nspp_geo.posterior.pointwise import intensity_at
-from nspp_geo.posterior.probable_clusters import consensus, lasting_sources, probable_clusters
-from nspp_geo.posterior.pseudo_likelihood import pseudo_log_likelihood
-from nspp_geo.posterior.surfaces import surfaces
-from nspp_geo.posterior.totals import expected_events, stratified_integral, zone_totals
+from nspp_geo.posterior.checks.convergence import diagnose
+from nspp_geo.posterior.checks.pseudo_likelihood import pseudo_log_likelihood
+from nspp_geo.posterior.clusters import probable
+from nspp_geo.posterior.clusters.mass import cluster_mass
+from nspp_geo.posterior.clusters.probable import consensus, lasting_sources, probable_clusters
+from nspp_geo.posterior.geometry.clipping import Coverage
+from nspp_geo.posterior.geometry.output_grid import from_raster
+from nspp_geo.posterior.intensity.pointwise import intensity_at
+from nspp_geo.posterior.intensity.surfaces import surfaces
+from nspp_geo.posterior.intensity.totals import expected_events, stratified_integral, zone_totals
 from tests.planted_clusters import PLANTED, plant_clusters
 
 SOURCE = shapely.Point(PLANTED["source"][1]).buffer(2000)
@@ -37,7 +37,8 @@ def zones(result, *polygons):
 
 @pytest.mark.parametrize("pixel", [250, 1000, 9000])
 def test_both_maps_hold_all_the_events_and_none_in_the_lake(clustered, pixel):
-    maps, window = surfaces(clustered, pixel), clustered.study.window
+    maps = surfaces(clustered, pixel)
+    window = clustered.study.window
     assert total(maps["mean"], window) == pytest.approx(total(maps["background_mean"], window), rel=0.005)
     assert total(maps["mean"], window) == pytest.approx(len(clustered.study.events), rel=0.02)
     assert np.array_equal(np.isnan(maps["mean"]), np.isnan(maps["background_mean"]))
@@ -55,14 +56,16 @@ def test_no_mass_leaks_where_there_is_no_exposure(make_result):
 
 
 def test_a_cluster_shows_in_the_intensity_as_finely_as_the_pixel_and_not_in_the_background(clustered, result):
-    coarse, fine = surfaces(clustered, 2000), surfaces(clustered, 200)
+    coarse = surfaces(clustered, 2000)
+    fine = surfaces(clustered, 200)
     assert total(fine["mean"], SOURCE) == pytest.approx(PLANTED["source"][0], rel=0.25)
     assert fine["mean"].max() > 10 * coarse["mean"].max()
     np.testing.assert_allclose(coarse["background_mean"], surfaces(result, 2000)["mean"], rtol=1e-5)
 
 
 def test_pixels_points_zones_and_the_integral_agree(clustered):
-    mean, table = surfaces(clustered, 100)["mean"], zones(clustered, SOURCE, shapely.box(0, -40e3, 50e3, 0))
+    mean = surfaces(clustered, 100)["mean"]
+    table = zones(clustered, SOURCE, shapely.box(0, -40e3, 50e3, 0))
     assert table["expected_mean"].tolist() == pytest.approx(
         [total(mean, each) for each in table.geometry], rel=0.08
     )
@@ -83,7 +86,11 @@ def test_an_empty_zone_allows_for_clusters_that_were_not_seen(clustered):
 
 @pytest.mark.parametrize("events", [0.5, 5])
 def test_the_unseen_clusters_upper_limit_is_that_of_their_simulated_atoms(clustered, events):
-    (alpha, q), width, rng, trials = (0.5, 0.8), 0.1, np.random.default_rng(0), 20_000
+    alpha = 0.5
+    q = 0.8
+    width = 0.1
+    rng = np.random.default_rng(0)
+    trials = 20_000
     # Weighted by mass, the atoms are Gamma(1 − α, q). The countless small ones stand at their mean.
     levels = stats.gamma(1 - alpha, scale=q).ppf((np.arange(1000) + 0.5) / 1000)
     masses = levels[levels > 0.02]
@@ -115,7 +122,8 @@ def test_the_probable_clusters_are_those_planted(clustered):
 
 
 def test_whether_repeats_last_follows_from_their_dates_by_bayess_rule(result, monkeypatch):
-    h, days = 1 / 122, np.linspace(2, 120, 6)
+    h = 1 / 122
+    days = np.linspace(2, 120, 6)
     monkeypatch.setattr(probable, "density_at", lambda _, events, days: np.full(len(days), h))
     # In a passing cluster one date comes from h, and the others differ from it as independent normals do.
     passing = [
@@ -140,8 +148,10 @@ def test_a_chain_of_likely_pairs_is_not_one_cluster():
 
 
 def test_the_pseudo_likelihood_is_that_of_the_centroids(clustered):
-    draws, events = clustered.draws, clustered.study.events
-    leaders, scale = draws.clusters.leaders[0, 0], draws.clusters.scale[0, 0]
+    draws = clustered.draws
+    events = clustered.study.events
+    leaders = draws.clusters.leaders[0, 0]
+    scale = draws.clusters.scale[0, 0]
     centroids = np.array([events[leaders == each].mean(axis=0) for each in np.unique(leaders)])
     integral = expected_events(clustered, [clustered.study.window])[0] / scale
     expected = np.log(draws.intensity(centroids) * 1e6 / scale, dtype=float).sum(axis=2) - integral

@@ -7,7 +7,7 @@ from arviz_stats.base import array_stats
 from scipy.signal import lfilter
 
 from nspp_geo.outputs.summary import convergence_warning
-from nspp_geo.posterior.convergence import diagnose, rhat_and_ess
+from nspp_geo.posterior.checks.convergence import diagnose, rhat_and_ess
 
 
 @pytest.fixture(scope="module")

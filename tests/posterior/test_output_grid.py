@@ -4,7 +4,7 @@ import shapely
 
 from nspp_geo.errors import InputError
 from nspp_geo.model.grid import Grid
-from nspp_geo.posterior.output_grid import as_raster, from_raster, output_grid
+from nspp_geo.posterior.geometry.output_grid import as_raster, from_raster, output_grid
 
 
 def test_the_default_grid_covers_any_window_with_about_400_to_500_pixels():
@@ -30,7 +30,8 @@ def test_the_pixel_that_the_refusal_suggests_is_accepted():
 
 
 def test_a_raster_is_north_up_and_converts_back(result):
-    grid, values = Grid((100.0, 200.0), 10.0, (3, 2)), np.arange(6.0).reshape(3, 2)
+    grid = Grid((100.0, 200.0), 10.0, (3, 2))
+    values = np.arange(6.0).reshape(3, 2)
     raster = as_raster(values, grid, result.study.crs)
     assert raster.to_numpy().tolist() == [[1, 3, 5], [0, 2, 4]]
     assert raster.rio.bounds() == (100, 200, 130, 220)

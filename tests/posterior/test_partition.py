@@ -5,8 +5,9 @@ import pytest
 import shapely
 
 from nspp_geo.model.grid import Grid, Raster
-from nspp_geo.posterior.coefficients import coefficients
-from nspp_geo.posterior.partition import (
+from nspp_geo.posterior.drivers.coefficients import coefficients
+from nspp_geo.posterior.intensity.totals import zone_totals
+from nspp_geo.posterior.regions.partition import (
     agreement,
     partition,
     partition_draws,
@@ -14,7 +15,6 @@ from nspp_geo.posterior.partition import (
     region_intensities,
     region_polygons,
 )
-from nspp_geo.posterior.totals import zone_totals
 
 FOUR = {"generators": [(0.1, 0.6), (0.4, 0.2), (0.6, 0.7), (0.9, 0.4)], "bounds": [8, 1, 4, 2], "chains": 4}
 COVARIATES = {"slope": Raster(Grid((0.0, 0.0), 1.0, (1, 1)), np.ones((1, 1)))}
@@ -26,7 +26,8 @@ def four(make_result):
 
 
 def test_regions_tile_the_window_and_account_for_all_events(four):
-    regions, window = partition(four), four.study.window
+    regions = partition(four)
+    window = four.study.window
     assert regions.is_valid.all()
     assert regions.area_km2.sum() == pytest.approx(window.area / 1e6)
     assert regions.union_all().symmetric_difference(window).area < 1
@@ -93,7 +94,8 @@ def test_regional_coefficients_follow_their_regions(four):
         run=replace(four.run, coefficients="regional"),
         draws=replace(four.draws, coefficients=2.0 * ranks),
     )
-    slope, areas = coefficients(regional)["slope"], partition(four).area_km2
+    slope = coefficients(regional)["slope"]
+    areas = partition(four).area_km2
     assert [region["mean"] for region in slope["regions"]] == [3, 0, 2, 1]
     assert slope["mean"] == pytest.approx(np.average([3, 0, 2, 1], weights=areas), abs=0.03)
 

@@ -10,7 +10,7 @@ from arviz_stats.base import array_stats
 
 from nspp_geo import Gamma, InputError, LogUniform, OutputError, Prior, Uniform
 from nspp_geo.model.grid import Grid, Raster
-from nspp_geo.posterior.convergence import diagnose
+from nspp_geo.posterior.checks.convergence import diagnose
 from nspp_geo.posterior.storage import read, save
 from nspp_geo.study import Account, DatedEvents
 from nspp_geo.text.messages import Message

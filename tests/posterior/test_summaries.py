@@ -4,9 +4,9 @@ import shapely
 
 from nspp_geo.errors import InputError
 from nspp_geo.model.grid import Grid, Raster
-from nspp_geo.posterior.pointwise import correlation_maps, intensity_at
-from nspp_geo.posterior.pseudo_likelihood import pseudo_log_likelihood
-from nspp_geo.posterior.totals import Strata, expected_events, stratified_integral
+from nspp_geo.posterior.checks.pseudo_likelihood import pseudo_log_likelihood
+from nspp_geo.posterior.intensity.pointwise import correlation_maps, intensity_at
+from nspp_geo.posterior.intensity.totals import Strata, expected_events, stratified_integral
 
 CRESCENT = shapely.Point(10e3, -10e3).buffer(35e3) - shapely.Point(0, 0).buffer(20e3)
 
@@ -70,7 +70,8 @@ def test_correlation_refuses_a_point_outside_and_too_many_maps(result):
 
 
 def test_the_pseudo_log_likelihood_is_the_poisson_one(exposed):
-    study, found = exposed.study, pseudo_log_likelihood(exposed)
+    study = exposed.study
+    found = pseudo_log_likelihood(exposed)
     points = Grid.covering(study.window.bounds, 125).centres().reshape(-1, 2)
     points = points[shapely.contains_xy(study.window, *points.T)]
     at_events, on_grid = (

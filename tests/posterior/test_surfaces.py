@@ -6,13 +6,14 @@ import xarray as xr
 from nspp_geo.errors import InputError
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.posterior import parallel
+from nspp_geo.posterior.geometry.output_grid import from_raster, output_grid
+from nspp_geo.posterior.intensity.surfaces import exceedance_threshold, surfaces
 from nspp_geo.posterior.intervals import describe_draws
-from nspp_geo.posterior.output_grid import from_raster, output_grid
-from nspp_geo.posterior.surfaces import exceedance_threshold, surfaces
 
 
 def pixel_parts(window, grid):
-    x, y = grid.edges(0), grid.edges(1)
+    x = grid.edges(0)
+    y = grid.edges(1)
     return shapely.intersection(shapely.box(x[:-1, None], y[:-1], x[1:, None], y[1:]), window)
 
 
@@ -25,7 +26,8 @@ def brute_force(result, polygon, count=200):
 
 @pytest.mark.parametrize("place", [(22e3, -8e3), (0, 0), (35e3, 24e3), (-21e3, -9e3)])
 def test_a_pixel_summarises_each_draws_average_over_its_part_of_the_window(result, place):
-    maps, grid = surfaces(result, 7000, exceed=0.1), output_grid(result.study.window, 7000)
+    maps = surfaces(result, 7000, exceed=0.1)
+    grid = output_grid(result.study.window, 7000)
     at = tuple(grid.to_cells(place).astype(int))
     draws = brute_force(result, pixel_parts(result.study.window, grid)[at])
     found = {name: from_raster(raster)[0][at] for name, raster in maps.items()}
@@ -71,7 +73,8 @@ def test_exposure_scales_the_intensity_and_zero_masks_the_rate(make_result):
     exposure = Raster(Grid((-50e3, -40e3), 50e3, (2, 1)), np.array([[0.0], [0.25]]))
     result = make_result(exposure=exposure)
     maps = surfaces(result, 2000)
-    east, west = maps.sel(x=21e3, y=-9e3), maps.sel(x=-41e3, y=11e3)
+    east = maps.sel(x=21e3, y=-9e3)
+    west = maps.sel(x=-41e3, y=11e3)
     rate = result.draws.intensity(np.array([[21e3, -9e3]])).mean() * 1e6
     assert (east["mean"], east["rate_mean"]) == pytest.approx((rate / 4, rate), rel=0.01)
     assert west["upper"] == 0

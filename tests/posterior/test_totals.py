@@ -8,8 +8,8 @@ import shapely
 from nspp_geo.errors import InputError
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.voronoi import voronoi_cells
-from nspp_geo.posterior.output_grid import as_raster, output_grid
-from nspp_geo.posterior.totals import zone_totals
+from nspp_geo.posterior.geometry.output_grid import as_raster, output_grid
+from nspp_geo.posterior.intensity.totals import zone_totals
 
 
 def totals(result, polygons, **options):
@@ -26,7 +26,8 @@ def districts(result):
 
 
 def test_zones_that_tile_the_window_add_up_to_it(result, districts):
-    parts, whole = totals(result, districts), totals(result, [result.study.window]).iloc[0]
+    parts = totals(result, districts)
+    whole = totals(result, [result.study.window]).iloc[0]
     assert parts.observed.sum() == whole.observed == 600
     assert parts.expected_mean.sum() == pytest.approx(whole.expected_mean, rel=0.002)
     assert parts.area_km2.sum() == pytest.approx(7389)
@@ -56,8 +57,10 @@ def test_zones_are_ranked_and_a_tenth_of_them_is_on_top_in_each_draw(result, dis
 
 
 def test_a_zone_is_clipped_and_says_what_share_lies_inside(result):
-    inside, astride = shapely.box(0, -40e3, 10e3, -30e3), shapely.box(0, -70e3, 10e3, -30e3)
-    sliver, outside = shapely.box(20e3, -90e3, 30e3, -39.99e3), shapely.box(1e6, 0, 2e6, 1e6)
+    inside = shapely.box(0, -40e3, 10e3, -30e3)
+    astride = shapely.box(0, -70e3, 10e3, -30e3)
+    sliver = shapely.box(20e3, -90e3, 30e3, -39.99e3)
+    outside = shapely.box(1e6, 0, 2e6, 1e6)
     table = totals(result, [outside, sliver, inside, astride, None]).sort_index()
     np.testing.assert_allclose(table.share_inside, [0, 0.0002, 1, 0.25, 0], atol=1e-6)
     assert table.expected_mean[2] == pytest.approx(table.expected_mean[3])
@@ -87,7 +90,9 @@ def test_exposure_is_part_of_the_total(make_result):
 def test_a_forecast_raster_is_summed_over_each_zone(result, districts):
     window = result.study.window
     grid = output_grid(window, 7000)
-    values, x, y = np.random.default_rng(0).random(grid.shape), grid.edges(0), grid.edges(1)
+    values = np.random.default_rng(0).random(grid.shape)
+    x = grid.edges(0)
+    y = grid.edges(1)
     table = totals(result, districts[:9], forecast=as_raster(values, grid, result.study.crs)).sort_index()
     pixels = shapely.intersection(shapely.box(x[:-1, None], y[:-1], x[1:, None], y[1:]), window)
     expected = [(shapely.area(shapely.intersection(pixels, zone)) * values).sum() for zone in districts[:9]]

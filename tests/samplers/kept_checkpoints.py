@@ -22,7 +22,8 @@ from nspp_geo.samplers.running.checkpoint import FORMAT_VERSION
 from tests.samplers.fake_engine import FakeEngine, Schedule, run
 
 FOLDER = Path(__file__).with_name("checkpoints")
-SWEEPS, SAVED = 6, 2
+SWEEPS = 6
+SAVED = 2
 
 
 def fit_tiny(name, folder, stop=False):

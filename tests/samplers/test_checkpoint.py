@@ -43,7 +43,9 @@ def saved(folder, chains=2):
 
 
 def test_a_fit_that_was_adding_chains_resumes_with_them_or_without(tmp_path, every_sweep):
-    engine, tests, statuses = FakeEngine(Schedule(10, 30, 150)), AgreeAfter(999, modes=30), []
+    engine = FakeEngine(Schedule(10, 30, 150))
+    tests = AgreeAfter(999, modes=30)
+    statuses = []
 
     def interrupt(status):
         statuses.append(status)
@@ -84,7 +86,8 @@ def test_a_finished_fit_resumes_without_a_sweep(tmp_path):
 
 
 def test_each_draw_is_written_once_and_goes_when_no_test_needs_it(tmp_path, monkeypatch):
-    written, pack = [], checkpoint._pack
+    written = []
+    pack = checkpoint._pack
     monkeypatch.setattr(checkpoint, "_pack", lambda arrays: written.append(arrays) or pack(arrays))
     monkeypatch.setattr(runner, "SAVE_SECONDS", 0.0)
     run(FakeEngine(Schedule(0, 250, 500)), chains=1, folder=tmp_path, tests=AgreeAfter(500))
@@ -111,7 +114,8 @@ with closing(Processes(2)) as workers:
 
 
 def test_a_killed_fit_leaves_no_worker_and_resumes(tmp_path):
-    command, root = [sys.executable, "-c", VICTIM, tmp_path], Path(__file__).parents[2]
+    command = [sys.executable, "-c", VICTIM, tmp_path]
+    root = Path(__file__).parents[2]
     with subprocess.Popen(command, cwd=root, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as victim:
         assert victim.stdout.readline() == b"midway\n"
         children = psutil.Process(victim.pid).children(recursive=True)

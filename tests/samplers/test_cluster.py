@@ -14,7 +14,8 @@ from tests.samplers.fake_engine import AgreeAfter, FakeEngine, run, same_draws
 
 def test_chains_on_a_cluster_that_loses_a_worker_equal_local_ones(tmp_path, monkeypatch):
     monkeypatch.setattr(runner, "SLICE_SECONDS", 0.2)
-    schedule, killed = Schedule(10, 60, 200), []
+    schedule = Schedule(10, 60, 200)
+    killed = []
     with loopback_cluster(tmp_path) as (client, processes):
 
         def kill_one(status):

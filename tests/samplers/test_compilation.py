@@ -12,7 +12,8 @@ from nspp_geo.samplers.lattice import hmc, partition_move
     [(0, hmc, "_propose"), (1, layer, "scan_sites"), (1, partition_move, "_try_moves")],
 )
 def test_each_worker_reaches_its_moves(worker, module, move, monkeypatch):
-    real, calls = getattr(module, move), []
+    real = getattr(module, move)
+    calls = []
     monkeypatch.setattr(module, move, lambda *arguments: calls.append(move) or real(*arguments))
     compile_share(worker, clusters=True)
     assert calls

@@ -37,7 +37,8 @@ def test_a_fixed_length_makes_exactly_that_many_sweeps():
 )
 def test_a_fit_stops_at_the_first_test_that_holds_or_at_the_cap(enough, tested, stopped):
     tests = AgreeAfter(enough)
-    outcome, seen = run(LONG, tests=tests), tests.seen
+    outcome = run(LONG, tests=tests)
+    seen = tests.seen
     assert [draws.bounds[0, :, 0].tolist() for draws in seen] == [kept_sweeps(count) for count in tested]
     assert (outcome.sweeps, outcome.stopped) == (tested[-1], stopped)
     assert same_draws(outcome.draws, seen[-1])

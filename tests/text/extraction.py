@@ -59,9 +59,11 @@ def update(name):
     """Add new messages, mark reworded ones as fuzzy, and drop those that have gone."""
     old = read(name)
     new = Catalog(old.locale, header_comment=old.header_comment, fuzzy=False)
-    new.mime_headers, earlier = old.mime_headers, {each.context: each for each in old}
+    new.mime_headers = old.mime_headers
+    earlier = {each.context: each for each in old}
     for code in shown_codes():
-        forms, known = TEMPLATES[code], earlier.get(code)
+        forms = TEMPLATES[code]
+        known = earlier.get(code)
         message = new.add(forms, known.string if known else "", context=code)
         message.flags = {"fuzzy"} if known and (known.fuzzy or known.id != forms) else set()
     with FILES[name].open("wb") as file:

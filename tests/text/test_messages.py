@@ -65,7 +65,8 @@ def test_users_text_is_never_a_template(template):
 def test_a_message_stays_a_record_when_it_is_sent_or_stored(template, carry):
     template("{file}: {cause} {options:joined} since {day}")
     template("Give {@end}.", "cause")
-    cause, options = InputError(Message("cause")), (Option("x"), Option("y"))
+    cause = InputError(Message("cause"))
+    options = (Option("x"), Option("y"))
     message = Message("trial", file=Path("a.csv"), cause=cause, options=options, day=date(2024, 5, 1))
     assert carry(message).values == message.values
     assert word(carry(message), "command") == "a.csv: Give --to. --x, --y since 2024-05-01"

@@ -18,7 +18,8 @@ from nspp_geo.text.messages import Message
 
 Opener: TypeAlias = Callable[[], AbstractContextManager[Any]]
 
-ZIP_MARKS, GZIP_MARK = (b"PK\x03\x04", b"PK\x05\x06"), b"\x1f\x8b"
+ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
+GZIP_MARK = b"\x1f\x8b"
 
 _TABLES = {".csv", ".tsv", ".xlsx"}
 
@@ -82,7 +83,8 @@ def zip_contents(path: Path, part: str | None) -> Contents:
                 Message("table.no_member", file=path.name, member=part, members=listing(members))
             )
     elif has_vectors:
-        names, rest = [], part
+        names = []
+        rest = part
     if not (names or has_vectors):
         raise InputError(Message("table.not_in_archive", file=path.name))
     check_unpacked_size(sum(members[name].file_size for name in names), path.name)

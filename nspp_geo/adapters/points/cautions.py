@@ -59,7 +59,8 @@ def long_gaps(times: pd.Series, start: date | None, end: date | None) -> list[Me
     if not len(days):
         return []
     pace = np.median(np.diff(days).astype(int)) if len(days) > 1 else 1
-    before, after = np.datetime64(start or days[0]) - 1, np.datetime64(end or days[-1]) + 1
+    before = np.datetime64(start or days[0]) - 1
+    after = np.datetime64(end or days[-1]) + 1
     marks = np.concatenate([[before], days[(days > before) & (days < after)], [after]])
     empty = np.diff(marks).astype(int) - 1
     long = empty >= LONG_GAP_DAYS * pace

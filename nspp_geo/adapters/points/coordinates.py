@@ -77,7 +77,8 @@ class PlaceColumns:
             y = [table.named(options.y, Option("y"))]
             x = x if options.x else [at for at in x if at not in y]
         if options.x is None and options.y is None:
-            x, y = x + geometry, y + geometry
+            x = x + geometry
+            y = y + geometry
             if not (x and y):
                 x = y = headers.paired_columns(table.header, table.sample)
         if not (x and y):
@@ -100,7 +101,8 @@ class PlaceColumns:
 
         x = _choose(source, axes(self.x, 0), degrees, Option("x"))
         y = _choose(source, axes(self.y, 1), degrees, Option("y"))
-        xy, names = np.column_stack([x.values, y.values]), [x.column.name, y.column.name]
+        xy = np.column_stack([x.values, y.values])
+        names = [x.column.name, y.column.name]
         y_first = points[x.column][1] if x.column is y.column else None
         places = Places(xy, crs, _blank(x) | _blank(y), (x.column, y.column), y_first=y_first)
         # Beside columns of degrees, a projected --crs can only be meant for a window that lacks one.

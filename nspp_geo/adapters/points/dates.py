@@ -57,12 +57,14 @@ def parse_times(source: str, column: Column, date_order: str | None) -> Times:
     times[iso] = parsed.tz_convert(None).to_numpy().astype("datetime64[s]")
     rest = np.isnat(times)
     parts = [_split(text) for text in texts[rest]]
-    place, days = Message("dates.column", column=column.name, file=source), {day for day, _ in parts}
+    place = Message("dates.column", column=column.name, file=source)
+    days = {day for day, _ in parts}
     _check_half_converted(place, times[~rest], days)
     order = _day_order(place, days, date_order)
     if date_order is None:
         _check_year_last(place, days, order)
-    ticks, years = _ticks_per_second(days), not CLOCK.find([column.name])  # as a time, 1705 is no year
+    ticks = _ticks_per_second(days)
+    years = not CLOCK.find([column.name])  # as a time, 1705 is no year
     start_of = cache(lambda day: _parse_day(day, order, ticks, years))
     times[rest] = [start_of(day) + seconds for day, seconds in parts]
     return times[column.codes]

@@ -149,7 +149,8 @@ def _sample(lines: list[str], separator: str) -> list[list[str]]:
 
 
 def _quoted_rows(name: str, lines: Iterable[str], layout: _Layout) -> _Rows:
-    reader, line = _reader(lines, layout.separator), 1
+    reader = _reader(lines, layout.separator)
+    line = 1
     try:
         for index, row in enumerate(reader):
             if reader.line_num > line and _holds_rows(row, layout.separator, len(layout.header)):

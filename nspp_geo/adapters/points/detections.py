@@ -61,7 +61,10 @@ class _Reading:
 
     def __init__(self, source: Source, options: PointOptions, ledger: Ledger) -> None:
         table = source.table
-        self.name, self.source, self.options, self.ledger = table.name, source, options, ledger
+        self.name = table.name
+        self.source = source
+        self.options = options
+        self.ledger = ledger
         self.provider = fires.fire_provider(table.header)
         self.merges = options.merges(self.provider is not None)
         self.type = fires.TYPE.find(table.header)[:1] if self.provider == "FIRMS" else []
@@ -178,7 +181,8 @@ class _Reading:
         if not self.type:
             return rows.assign(untyped=self.provider == "FIRMS"), None
         types = numbers(self.cells.columns[self.type[0]])[rows.index]
-        rows, other = rows.assign(untyped=np.isnan(types)), types > 0
+        rows = rows.assign(untyped=np.isnan(types))
+        other = types > 0
         static = np.column_stack([rows["lon"], rows["lat"], types])[other]
         if other.any() and not any(self._is_on_type(condition) for condition, _ in self.conditions):
             self.ledger.notes.append(Message("fires.static_dropped", file=self.name, count=other.sum()))

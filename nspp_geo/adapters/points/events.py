@@ -46,14 +46,13 @@ def read_events(
     points: Any, window: ProjectedWindow | None, exposure: Raster | None, options: PointOptions
 ) -> Events:
     """Read points into a window. Without one, all are kept."""
-    inputs, ledger = as_inputs(points), Ledger()
+    inputs = as_inputs(points)
+    ledger = Ledger()
     names = [input_name(each) for each in inputs]
     name = names[0] if len(names) == 1 else Message("events.several_inputs", inputs=len(names))
     rows, on_earth, from_fire_file = _read_all(name, inputs, window, options, ledger)
-    season, all_times = (
-        None if options.season is None else seasonal.parse_season(options.season),
-        _times(rows),
-    )
+    season = None if options.season is None else seasonal.parse_season(options.season)
+    all_times = _times(rows)
     if season is None and (from_fire_file or any(options.period)):
         ledger.warnings += cautions.long_gaps(rows["time"], *options.period)
     if window is not None:
@@ -62,7 +61,8 @@ def read_events(
         rows = _exposed(name, rows, exposure, ledger)
     rows, earlier = _in_period(name, _in_order(rows, on_earth), *options.period, ledger)
     if season is not None:  # its seasons are the history that earlier rows would be
-        rows, earlier = _in_season(name, rows, season, options, ledger), earlier.iloc[:0]
+        rows = _in_season(name, rows, season, options, ledger)
+        earlier = earlier.iloc[:0]
     satellites = {str(label): int(count) for label, count in _satellite_counts(rows).items()}
     events = ledger.drop(rows, _repeats(rows, on_earth, options), reasons.MERGED)
     ledger.notes += _merging_notes(rows, events, from_fire_file, options)
@@ -86,7 +86,9 @@ def _read_all(
     name: str, inputs: list[Any], window: ProjectedWindow | None, options: PointOptions, ledger: Ledger
 ) -> tuple[pd.DataFrame, bool, bool]:
     """The usable rows of all inputs, whether they have a place on Earth, and whether any is a fire file."""
-    parts, read, empty = [], [], []
+    parts = []
+    read = []
+    empty = []
     for source in (source for each in inputs for source in open_sources(each, options)):
         if part := read_detections(source, window, options, ledger):
             parts.append(part)
@@ -163,7 +165,8 @@ def _in_period(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The rows of the period, whose last day counts in full, and those before it."""
     days = rows["time"].to_numpy().astype("datetime64[D]")
-    before, after = days < np.datetime64(start or date.min), days > np.datetime64(end or date.max)
+    before = days < np.datetime64(start or date.min)
+    after = days > np.datetime64(end or date.max)
     if (before | after).all():
         raise InputError(Message("events.none_in_period", file=name, first=days.min(), last=days.max()))
     kept = ledger.drop(ledger.drop(rows, before, reasons.BEFORE), after[~before], reasons.AFTER)
@@ -200,7 +203,8 @@ def _times(rows: pd.DataFrame) -> Times:
 
 def _in_order(rows: pd.DataFrame, on_earth: bool) -> pd.DataFrame:
     """By time, then from west to east. Rounding keeps a change of CRS or unit from breaking ties."""
-    lon, lat = rows["lon"].to_numpy(), rows["lat"].to_numpy()
+    lon = rows["lon"].to_numpy()
+    lat = rows["lat"].to_numpy()
     digits = 8 if on_earth else 6
     east = np.round(lon % 360 if on_earth else lon, digits)
     return rows.iloc[np.lexsort([lat, lon, np.round(lat, digits), east, rows["time"].to_numpy()])]
@@ -218,7 +222,8 @@ def _repeats(rows: pd.DataFrame, on_earth: bool, options: PointOptions) -> Boole
     if merges.any():
         from nspp_geo.adapters.points.merging import first_of_groups
 
-        lonlat, times = rows[["lon", "lat"]].to_numpy()[merges], rows["time"].to_numpy()[merges]
+        lonlat = rows[["lon", "lat"]].to_numpy()[merges]
+        times = rows["time"].to_numpy()[merges]
         places = from_earth_centre(lonlat) if on_earth else np.pad(lonlat, ((0, 0), (0, 1)))
         seconds = times.astype("datetime64[s]").astype(np.int64)  # NaT gives one time, far from all others
         km, days = options.merge_reach

@@ -71,7 +71,8 @@ def find_header_of_pairs(rows: Sequence[Sequence[str]], options: PointOptions) -
     if options.x is not None or options.y is not None or not rows:
         return None
     index = max(range(len(rows[:_TITLE_ROWS])), key=lambda index: count_names(rows[index]))
-    header, columns = rows[index], paired_columns(rows[index], rows[index + 1 :])
+    header = rows[index]
+    columns = paired_columns(rows[index], rows[index + 1 :])
     # Split at the wrong separator, a whole line can pass for a pair.
     is_split = len(header) > 1 or bool(PLACE.find(header))
     return index if columns and is_split and not holds_points([header[columns[0]]]) else None
@@ -108,7 +109,8 @@ def _names_coordinates(row: Sequence[str], options: PointOptions) -> bool:
             return {at for names in usual for at in names.find(row)}
         return {at for at, cell in enumerate(row) if key(cell) == key(given)}
 
-    x, y = positions(options.x, LONGITUDE, EASTING), positions(options.y, LATITUDE, NORTHING)
+    x = positions(options.x, LONGITUDE, EASTING)
+    y = positions(options.y, LATITUDE, NORTHING)
     if x and y and len(x | y) > 1:
         return True
     # One column can hold both coordinates. A whole line that was not split is no such column.

@@ -31,16 +31,16 @@ def first_of_groups(places: Floats, seconds: Floats, metres: float, duration: fl
     # Sorted input has its exact repeats side by side, and no tree can split those.
     fresh = np.ones(len(points), bool)
     fresh[1:] = (points[1:] != points[:-1]).any(axis=1)
-    points, rows = points[fresh], np.flatnonzero(fresh)
+    points = points[fresh]
+    rows = np.flatnonzero(fresh)
     first = np.zeros(len(fresh), bool)
     if len(points):
-        nodes, boxes = np.zeros((2 * len(points), 3), np.int64), np.empty((2 * len(points), 2, 4))
+        nodes = np.zeros((2 * len(points), 3), np.int64)
+        boxes = np.empty((2 * len(points), 2, 4))
         count = _build_tree(points, rows, metres / max(duration, 1.0), nodes, boxes)
-        groups, united, reach = (
-            np.arange(len(points)),
-            np.zeros(count, bool),
-            (float(metres), float(duration)),
-        )
+        groups = np.arange(len(points))
+        united = np.zeros(count, bool)
+        reach = (float(metres), float(duration))
         _unite_small_nodes(nodes, boxes, *reach, groups, united)
         _join(points, nodes, boxes, *reach, groups, united)
         earliest = np.full(len(points), len(first))
@@ -53,9 +53,11 @@ def first_of_groups(places: Floats, seconds: Floats, metres: float, duration: fl
 def _build_tree(points: Floats, rows: Integers, speed: float, nodes: Integers, boxes: Floats) -> int:
     """Fill in and count the nodes, reordering `points` and `rows`. `speed` weighs time against distance."""
     nodes[0, _STOP] = len(points)
-    node, count = 0, 1
+    node = 0
+    count = 1
     while node < count:
-        start, stop = nodes[node, _START], nodes[node, _STOP]
+        start = nodes[node, _START]
+        stop = nodes[node, _STOP]
         axis = _measure(points, start, stop, speed, boxes[node])
         if stop - start > _LEAF_SIZE:
             middle = _partition(
@@ -63,8 +65,10 @@ def _build_tree(points: Floats, rows: Integers, speed: float, nodes: Integers, b
             )
             if start < middle < stop:
                 nodes[node, _CHILD] = count
-                nodes[count, _START], nodes[count, _STOP] = start, middle
-                nodes[count + 1, _START], nodes[count + 1, _STOP] = middle, stop
+                nodes[count, _START] = start
+                nodes[count, _STOP] = middle
+                nodes[count + 1, _START] = middle
+                nodes[count + 1, _STOP] = stop
                 count += 2
         node += 1
     return count
@@ -73,15 +77,19 @@ def _build_tree(points: Floats, rows: Integers, speed: float, nodes: Integers, b
 @compiled
 def _measure(points: Floats, start: int, stop: int, speed: float, box: Floats) -> int:
     """Fill in the box of a run of points, and return its longest axis."""
-    longest, length = 0, -1.0
+    longest = 0
+    length = -1.0
     for axis in range(4):
         low = high = points[start, axis]
         for index in range(start + 1, stop):
-            low, high = min(low, points[index, axis]), max(high, points[index, axis])
-        box[0, axis], box[1, axis] = low, high
+            low = min(low, points[index, axis])
+            high = max(high, points[index, axis])
+        box[0, axis] = low
+        box[1, axis] = high
         side = (high - low) * (speed if axis == _TIME else 1.0)
         if side > length:
-            longest, length = axis, side
+            longest = axis
+            length = side
     return longest
 
 
@@ -157,7 +165,8 @@ def _link_leaves(
     for first in range(one[_START], one[_STOP]):
         for second in range(other[_START], other[_STOP]):
             if _points_in_reach(points, first, second, metres, duration):
-                root, other_root = _root(parents, first), _root(parents, second)
+                root = _root(parents, first)
+                other_root = _root(parents, second)
                 parents[max(root, other_root)] = min(root, other_root)
 
 

@@ -28,7 +28,8 @@ def distinct_numbers(column: Column, mark: str | None = None) -> Floats:
     """The number in each of `column.values`, or NaN."""
     if column.values.dtype.kind in "Mm":
         return np.full(len(column.values), np.nan)
-    mark, values = mark or decimal_mark(column), None
+    mark = mark or decimal_mark(column)
+    values = None
     if mark != "," or column.values.dtype.kind != "O":
         with suppress(TypeError, ValueError):
             values = column.values.astype(float)

@@ -75,7 +75,8 @@ class PointOptions:
     @property
     def merge_reach(self) -> tuple[float, float]:
         """The kilometres and the days within which detections are one event."""
-        km, days = self.merge_km, self.merge_days
+        km = self.merge_km
+        days = self.merge_days
         return MERGE_KM if km is None else km, MERGE_DAYS if days is None else days
 
     def merges(self, fire_file: bool) -> bool:

@@ -35,7 +35,8 @@ def into_one_crs(source: str, xy: Floats, column: Column, crs: pyproj.CRS) -> tu
         own = {label: _from_code(source, column.name, label) for label in labels}
     else:
         own = _from_zones(source, column.name, labels, crs) if _within_zones(xy) else {}
-    moved, others = xy.copy(), [label for label in own if own[label] != crs]
+    moved = xy.copy()
+    others = [label for label in own if own[label] != crs]
     for label in others:
         moved[texts == label] = project_points(xy[texts == label], own[label], crs)
     count = np.isin(texts, others).sum()

@@ -34,14 +34,16 @@ def parse_season(text: object) -> Season:
 
 def check_years(name: str, times: Times, limits: tuple[date | None, date | None]) -> None:
     """Refuse dates that span more seasons than any record has, which a stray date does."""
-    first, last = limits[0] or times.min().item().date(), limits[1] or times.max().item().date()
+    first = limits[0] or times.min().item().date()
+    last = limits[1] or times.max().item().date()
     if last.year - first.year >= MOST_SEASONS:
         raise InputError(Message("season.too_many", file=name, first=first, last=last, most=MOST_SEASONS))
 
 
 def season_notes(seasons: Seasons, events: Times) -> list[Message]:
     """How many seasons there are, and which had no event though they were observed."""
-    season, years = seasons.season, list(seasons.shares)
+    season = seasons.season
+    years = list(seasons.shares)
     labels = {"first": season.label(years[0]), "last": season.label(years[-1])}
     notes = [Message("season.found", count=len(years), days=season.span(_LEAP_YEAR), **labels)]
     if empty := [season.label(year) for year in np.setdiff1d(seasons.whole, season.years(events)).tolist()]:
@@ -51,7 +53,8 @@ def season_notes(seasons: Seasons, events: Times) -> list[Message]:
 
 def coverage_cautions(seasons: Seasons) -> list[Message]:
     """Warnings of the seasons that are missing, and of those that lack a part."""
-    season, days = seasons.season, seasons.days()
+    season = seasons.season
+    days = seasons.days()
     gap_years = season.years(np.array([first for first, _ in seasons.gaps], "datetime64[D]")).tolist()
     cautions = []
     if missing := [season.label(year) for year in dict.fromkeys(gap_years) if year not in seasons.shares]:
@@ -61,7 +64,8 @@ def coverage_cautions(seasons: Seasons) -> list[Message]:
             own = (gap for gap, of in zip(seasons.gaps, gap_years, strict=True) if of == year)
             gaps = [Message("period.days", days=gap) for gap in own]
             cautions.append(Message("season.partial", season=season.label(year), gaps=gaps, share=share))
-    dates_seen, length = len({(day.month, day.day) for day in days.tolist()}), season.length
+    dates_seen = len({(day.month, day.day) for day in days.tolist()})
+    length = season.length
     if dates_seen < WHOLE * length:
         cautions.append(Message("season.never_observed", seen=dates_seen, days=length))
     return cautions

@@ -76,7 +76,8 @@ def open_sources(given: Any, options: PointOptions) -> Iterator[Source]:
 
 
 def _open_file(path: Path, part: str | None, options: PointOptions) -> Iterator[Source]:
-    name, suffix = path.name, path.suffix.lower()
+    name = path.name
+    suffix = path.suffix.lower()
     if suffix in R_SUFFIXES:
         yield _from_r(path, part, options)
     elif Path(name.lower().removesuffix(".gz")).suffix in _VECTOR_SUFFIXES:
@@ -100,7 +101,9 @@ def _mark(path: Path) -> bytes:
 
 def _open_zip(path: Path, part: str | None, options: PointOptions) -> Iterator[Source]:
     """The tables that have coordinates, or else the vector files."""
-    contents, tables, refusals = archives.zip_contents(path, part), {}, []
+    contents = archives.zip_contents(path, part)
+    tables = {}
+    refusals = []
     for member, open_bytes in contents.tables.items():
         try:
             name = Message("table.member", member=member, archive=path.name)

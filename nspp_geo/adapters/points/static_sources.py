@@ -41,7 +41,8 @@ def judge_untyped(
     else:
         finding = Message("fires.off_static_sources", km=REACH_KM)
     said.append(Message("fires.untyped", count=untyped.sum(), finding=finding))
-    column, failing = Column("type", *np.unique(types, return_inverse=True)), np.zeros(len(rows), bool)
+    column = Column("type", *np.unique(types, return_inverse=True))
+    failing = np.zeros(len(rows), bool)
     for condition in conditions:
         failing |= untyped & ~condition.passes(name, column)
     return ledger.drop(rows, failing, reasons.FILTERED)

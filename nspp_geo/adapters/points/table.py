@@ -132,7 +132,9 @@ def collect(
     records = _records(header, rows, positions)
     values: list[list[str]] = [[] for _ in positions]
     codes = [[np.empty(0, np.int32)] for _ in positions]
-    lines, overlong, count = [np.empty(0, np.int32)], [np.empty(0, bool)], 0
+    lines = [np.empty(0, np.int32)]
+    overlong = [np.empty(0, bool)]
+    count = 0
     while batch := list(islice(records, _BATCH)):
         check_rows(count := count + len(batch), name)
         block = np.array(batch, object)
@@ -153,7 +155,8 @@ def _records(
     header: Sequence[str], rows: Iterable[tuple[int, list[Any]]], positions: Sequence[int]
 ) -> Iterable[tuple[Any, ...]]:
     """The chosen cells of each row, then whether it is overlong, then its line."""
-    width, pick = len(header), itemgetter(*positions, -2, -1)
+    width = len(header)
+    pick = itemgetter(*positions, -2, -1)
     title = header[positions[0]]
     for line, row in rows:
         if len(row) < width:

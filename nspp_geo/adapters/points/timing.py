@@ -62,7 +62,8 @@ class TimeColumns:
         parts = parts if len(parts) == 3 or options.selects_dates else []
         dates = DATE.find(table.header)
         if not dates and len(parts) < 3:
-            dates, clocks = clocks + DATE_PARTS[2].find(table.header), []  # "time" and "day" can be dates
+            dates = clocks + DATE_PARTS[2].find(table.header)
+            clocks = []  # "time" and "day" can be dates
         is_plain = len(parts) == 3 or Names(DATE.whole).find(table.header)
         return cls(dates, clocks, parts, () if is_plain else _rivals(table, dates))
 

@@ -125,7 +125,8 @@ def _from_xarray(source: xr.DataArray | xr.Dataset, part: str | None, label: str
     index = _band_index(part, [None] * (array.sizes[stacked[0]] if stacked else 1), label)
     layer = array.isel(dict.fromkeys(stacked, index))
     unit = layer.attrs.get("plot_unit") or cf.axis_unit(layer[x])
-    (left, width), (top, height) = _edge_and_step(layer, x, label), _edge_and_step(layer, y, label)
+    left, width = _edge_and_step(layer, x, label)
+    top, height = _edge_and_step(layer, y, label)
     return Band(
         label=label,
         shape=(layer.sizes[y], layer.sizes[x]),

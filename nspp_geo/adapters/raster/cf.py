@@ -66,7 +66,8 @@ def packing(array: xr.DataArray) -> tuple[float, float]:
 
 def valid_range(array: xr.DataArray) -> tuple[float, float]:
     """The least and the greatest valid value, after scaling."""
-    attrs, (scale, offset) = array.attrs, packing(array)
+    attrs = array.attrs
+    scale, offset = packing(array)
     stated = np.ravel(attrs.get("valid_range", ()))
     ends = list(stated) if len(stated) == 2 else [attrs.get("valid_min"), attrs.get("valid_max")]
     stored = np.dtype(array.encoding.get("dtype", array.dtype))
@@ -90,7 +91,8 @@ def valid_range(array: xr.DataArray) -> tuple[float, float]:
 
 def class_names(attrs: Mapping[Any, Any]) -> dict[float, str]:
     """The names of class codes."""
-    codes, names = attrs.get("flag_values", ()), str(attrs.get("flag_meanings", "")).split()
+    codes = attrs.get("flag_values", ())
+    names = str(attrs.get("flag_meanings", "")).split()
     if isinstance(codes, str):
         codes = codes.strip("{}[]").replace(",", " ").split()
     try:

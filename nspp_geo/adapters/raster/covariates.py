@@ -25,7 +25,8 @@ from nspp_geo.text.messages import Message
 
 _ROUNDING = 1e-9  # relative: what resampling can add to a constant
 _EXPOSURE = "exposure"  # its name in `nodata`
-_SMOOTHLY, _BY_AREA = partial(resample, smooth=True), partial(resample, smooth=False)
+_SMOOTHLY = partial(resample, smooth=True)
+_BY_AREA = partial(resample, smooth=False)
 
 
 @dataclass(eq=False)
@@ -50,14 +51,18 @@ def read_covariates(
     slopes: Mapping[str, Any] | None = None,
 ) -> Layers:
     """Read each source onto a grid, with a finite value in every cell. `unit` is that of a plot."""
-    covariates, factors, distances, slopes = covariates or {}, factors or {}, distances or {}, slopes or {}
+    covariates = covariates or {}
+    factors = factors or {}
+    distances = distances or {}
+    slopes = slopes or {}
     if repeated := set(covariates) & set(factors):
         raise InputError(Message("covariate.also_a_factor", name=min(repeated)))
     if repeated := {
         name for name, count in Counter([*covariates, *factors, *distances, *slopes]).items() if count > 1
     }:
         raise InputError(Message("covariate.named_twice", name=min(repeated)))
-    layers, names = Layers(), [*covariates, *factors, *slopes, *[_EXPOSURE] * (exposure is not None)]
+    layers = Layers()
+    names = [*covariates, *factors, *slopes, *[_EXPOSURE] * (exposure is not None)]
     fills = _fill_values(nodata or {}, names)
     if not (names or distances):
         return layers
@@ -117,7 +122,8 @@ def _fill_values(nodata: Mapping[str, Any], names: list[str]) -> dict[str, list[
 def _read_values(
     name: str, source: Any, canvas: Canvas, nodata: list[float], layers: Layers, warp: Callable[..., Floats]
 ) -> Raster:
-    mosaic, smooth = read_mosaic(source, canvas, canvas.grid, nodata, warp), warp is not _BY_AREA
+    mosaic = read_mosaic(source, canvas, canvas.grid, nodata, warp)
+    smooth = warp is not _BY_AREA
     known = np.isfinite(mosaic.values)
     filling = canvas.fill(known, mosaic.pixel, mosaic.label, covariate=name if smooth else None)
     values = mosaic.values[filling.nearest]

@@ -40,7 +40,9 @@ def read_distance(source: Any, window: ProjectedWindow, unit: str | None) -> tup
     west, south, east, north = bounds = window.polygon.bounds
     grid = Grid.covering(bounds, max(east - west, north - south) / CELLS)
     reach = shapely.box(*window.polygon.envelope.buffer(window_diagonal(window.polygon)).bounds)
-    inside, outlines, notes = np.zeros(grid.shape, bool), [], []
+    inside = np.zeros(grid.shape, bool)
+    outlines = []
+    notes = []
     for each in as_tiles(source):
         areas, others, assumed = _project(each, window, unit)
         near = shapely.clip_by_rect(np.r_[shapely.boundary(areas), others], *reach.bounds)
@@ -69,10 +71,8 @@ def _project(
         raise InputError(Message("distance.no_features", file=label_of(source)))
     if not np.isfinite(shapely.get_coordinates(parts)).all():
         raise InputError(Message("vector.not_numbers", file=label_of(source)))
-    areas, others = (
-        clean_polygons(polygon_parts(parts), features.crs),
-        parts[shapely.get_dimensions(parts) < 2],
-    )
+    areas = clean_polygons(polygon_parts(parts), features.crs)
+    others = parts[shapely.get_dimensions(parts) < 2]
     # A line of no length cannot be clipped.
     others = np.where(shapely.length(others) > 0, others, shapely.centroid(others))
     if window.crs is None:

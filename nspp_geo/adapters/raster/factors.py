@@ -36,7 +36,8 @@ def read_factor(
     name: str, source: Any, canvas: Canvas, nodata: Sequence[float]
 ) -> tuple[dict[str, Raster], list[Message]]:
     """Each indicator NAME=CLASS, as the class's share of each cell; and notes."""
-    label, grid = mosaic_label(source), canvas.grid
+    label = mosaic_label(source)
+    grid = canvas.grid
     fine = Grid(grid.origin, grid.spacing / _SAMPLES, (grid.shape[0] * _SAMPLES, grid.shape[1] * _SAMPLES))
     if _is_vector(source):
         classes = _from_polygons(source, canvas, fine)
@@ -79,7 +80,10 @@ def _from_polygons(source: Any, canvas: Canvas, fine: Grid) -> Mosaic:
         source, *others = source
         if others:
             raise InputError(Message("factor.several_layers", file=label_of(source)))
-    label, layer, column, window = label_of(source), None, None, canvas.window
+    label = label_of(source)
+    layer = None
+    column = None
+    window = canvas.window
     if is_path(source) and not is_geobr(source):
         source, column = split_source(source)
         if column is not None and ":" in column:

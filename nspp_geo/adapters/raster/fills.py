@@ -36,7 +36,8 @@ class Extremes:
     """The least and the greatest distinct values that have been read through `band`."""
 
     def __init__(self, band: Band) -> None:
-        self._source, self._ends = band, np.empty(0)
+        self._source = band
+        self._ends = np.empty(0)
         self.band = replace(band, read=self._read)
 
     def _read(self, rows: slice, columns: slice) -> Floats:
@@ -54,12 +55,14 @@ class Extremes:
 
     def strays(self) -> tuple[list[float], float, float]:
         """The stored values that lie far outside the rest, and the least and greatest of the rest."""
-        (scale, offset), ends = self._source.packing, self._ends
+        scale, offset = self._source.packing
+        ends = self._ends
         if not len(ends):
             return [], -np.inf, np.inf
         stored = np.array([_as_written((end - offset) / scale, scale) for end in ends])
         usual = np.array([_is_usual_fill(value) for value in stored])
-        start, stop = _count_strays(-ends[::-1], usual[::-1]), len(ends) - _count_strays(ends, usual)
+        start = _count_strays(-ends[::-1], usual[::-1])
+        stop = len(ends) - _count_strays(ends, usual)
         if start >= stop:
             return [], ends[0], ends[-1]
         return [*stored[:start].tolist(), *stored[stop:].tolist()], ends[start], ends[stop - 1]
@@ -70,7 +73,8 @@ def _count_strays(ends: Floats, usual: np.ndarray) -> int:
     is_continuous = len(ends) > _KEPT + 1
     lowest = ends[_CODES if is_continuous else 0]
     for count in range(min(_CODES, len(ends) - 2), 0, -1):
-        gap, spread = ends[-count] - ends[-count - 1], ends[-count - 1] - lowest
+        gap = ends[-count] - ends[-count - 1]
+        spread = ends[-count - 1] - lowest
         if usual[-count:].any():
             far = _FAR_FOR_A_USUAL_FILL if is_continuous and usual[-count:].all() else _FAR
         else:

@@ -62,7 +62,8 @@ class Canvas:
             pixel: The side of the source's pixels, in cells.
             covariate: Its name, if they are a covariate's, whose holes are filled too.
         """
-        missing, cells = self.inside & ~known, self.inside.sum()
+        missing = self.inside & ~known
+        cells = self.inside.sum()
         distances, nearest = ndimage.distance_transform_edt(~(known & self.inside), return_indices=True)
         far = missing & (distances > max(_RIM_PIXELS * pixel, _RIM_CELLS))
         unfilled = far & ~ndimage.binary_fill_holes(known) if covariate else far

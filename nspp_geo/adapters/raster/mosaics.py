@@ -51,7 +51,8 @@ def read_mosaic(
     source: Any, canvas: Canvas, grid: Grid, nodata: Sequence[float], warp: Callable[..., Floats]
 ) -> Mosaic:
     """Bring rasters onto a grid with `resample` or `sample`. A number after them fills what they leave."""
-    tiles, crs = as_tiles(source), canvas.window.crs
+    tiles = as_tiles(source)
+    crs = canvas.window.crs
     mosaic = Mosaic(mosaic_label(source), np.full(grid.shape, np.nan, np.float32))
     rest = _number(tiles[-1]) if len(tiles) > 1 else None
     with ExitStack() as stack:
@@ -121,10 +122,12 @@ def _join(tiles: list[Band]) -> Band:
 
 
 def _read_tiles(tiles: list[Band], corners: list[list[int]], rows: slice, columns: slice) -> Floats:
-    start, stop = np.array([rows.start, columns.start]), np.array([rows.stop, columns.stop])
+    start = np.array([rows.start, columns.start])
+    stop = np.array([rows.stop, columns.stop])
     values = np.full(stop - start, np.nan)
     for tile, corner in zip(tiles, corners, strict=True):
-        low, high = np.maximum(start, corner), np.minimum(stop, np.add(corner, tile.shape))
+        low = np.maximum(start, corner)
+        high = np.minimum(stop, np.add(corner, tile.shape))
         if (low < high).all():
             part = values[tuple(map(slice, low - start, high - start))]
             read = tile.read(*map(slice, (low - corner).tolist(), (high - corner).tolist()))

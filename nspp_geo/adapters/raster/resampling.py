@@ -132,7 +132,8 @@ def _nearest_turn(longitudes: Floats, near: Floats) -> Floats:
 
 def _span(positions: Floats, density: float, size: int | None) -> range:
     margin = 2 + 2 * density
-    start, stop = math.floor(positions.min() - margin), math.ceil(positions.max() + margin)
+    start = math.floor(positions.min() - margin)
+    stop = math.ceil(positions.max() + margin)
     return range(start, stop) if size is None else range(max(start, 0), min(stop, size))
 
 
@@ -145,7 +146,8 @@ def _read_reduced(
     band: Band, footprint: Footprint, steps: list[int], reduce: Callable[[Floats, int, int], Floats]
 ) -> tuple[Floats, Affine]:
     """One value for each block of pixels. Overviews go unused: nothing says how they were made."""
-    rows, columns = footprint.rows, footprint.columns
+    rows = footprint.rows
+    columns = footprint.columns
     coarser = math.ceil(math.sqrt(len(rows) * len(columns) / math.prod(steps) / _MAX_BLOCKS))
     down, across = (step * coarser for step in steps)
     height = down * max(1, _STRIP_PIXELS // (down * len(columns)))
@@ -155,7 +157,9 @@ def _read_reduced(
 
 
 def _read_strip(band: Band, rows: slice, footprint: Footprint) -> Floats:
-    start, stop, turn = footprint.columns.start, footprint.columns.stop, footprint.turn
+    start = footprint.columns.start
+    stop = footprint.columns.stop
+    turn = footprint.turn
     if turn is None:
         return band.read(rows, slice(start, stop))
     laps = range(start // turn * turn, stop, turn)

@@ -30,14 +30,16 @@ def _read_slopes(band: Band, rows: slice, columns: slice) -> Floats:
     heights = band.read(*wide).astype(np.float32)
     across, down = _pixel_sides(band, *wide)
     rise = np.hypot(_differences(heights) / down, _differences(heights.T).T / across)
-    top, left = rows.start - wide[0].start, columns.start - wide[1].start
+    top = rows.start - wide[0].start
+    left = columns.start - wide[1].start
     return np.degrees(np.arctan(rise))[top : rows.stop - wide[0].start, left : columns.stop - wide[1].start]
 
 
 def _differences(heights: Floats) -> Floats:
     """From row to row: central, but one-sided beside nodata."""
     steps = np.pad(np.diff(heights, axis=0), ((1, 1), (0, 0)), constant_values=np.nan)
-    before, after = steps[:-1], steps[1:]
+    before = steps[:-1]
+    after = steps[1:]
     return np.where(np.isnan(before), after, np.where(np.isnan(after), before, (before + after) / 2))
 
 

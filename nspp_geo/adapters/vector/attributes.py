@@ -32,7 +32,8 @@ def as_text(value: Any) -> str:
 
 def match_name(wanted: Any, names: Iterable[Any]) -> list[Any]:
     """The names that equal `wanted`; failing that, those that differ only in case, accents or padding."""
-    names, text = list(names), as_text(wanted)
+    names = list(names)
+    text = as_text(wanted)
     exact = [name for name in names if as_text(name) == text]
     return exact or [name for name in names if fold(as_text(name)) == fold(text)]
 
@@ -70,7 +71,8 @@ def select_features(features: gpd.GeoDataFrame, where: Mapping[str, Any], label:
     """The features that have, in each column of `where`, its value or one of its values."""
     for column, wanted in where.items():
         texts = column_text(features, column, label)
-        present, kept = sorted(set(texts)), []
+        present = sorted(set(texts))
+        kept = []
         for value in wanted if pd.api.types.is_list_like(wanted) else [wanted]:
             if not (found := match_name(value, present)):
                 raise InputError(

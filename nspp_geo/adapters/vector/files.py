@@ -61,7 +61,8 @@ def read_vector_file(path: Path, layer: str | None, kind: str) -> gpd.GeoDataFra
         chosen = _choose(layers, layer, kind, path)
         check_rows(sum(each.features for each in chosen), path.name)
         frames = [_read_layer(each) for each in chosen]
-        file, content = chosen[0].file, chosen[0].content
+        file = chosen[0].file
+        content = chosen[0].content
         if kind != "Point" and isinstance(content, bytes) and geojson.is_json(file):
             geojson.check_nothing_skipped(content, frames[0], file.name)
     return frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)

@@ -50,7 +50,8 @@ def _decoded(raw: bytes) -> str:
 
 def check_complete(text: str, name: str) -> None:
     """Refuse one page of an answer from ArcGIS, GBIF or a WFS. GDAL would ask for the next page."""
-    matched, returned = _MATCHED.search(text), _RETURNED.search(text)
+    matched = _MATCHED.search(text)
+    returned = _RETURNED.search(text)
     if _MORE_PAGES.search(text) or (matched and returned and int(matched[1]) > int(returned[1])):
         raise InputError(Message("vector.cut_by_server", file=name))
 

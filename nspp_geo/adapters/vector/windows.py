@@ -60,12 +60,14 @@ def read_window(
     """Read, dissolve and project a window. `unit` is that of a plot, whose `crs` is "local"."""
     label = label_of(source)
     features = read_polygons(source, layer=layer, where=where, crs=crs, long_way=long_way)
-    polygons, notes = features.geometry.to_numpy(), list(features.attrs["notes"])
+    polygons = features.geometry.to_numpy()
+    notes = list(features.attrs["notes"])
     if len(polygons) > 1:
         notes.append(Message("window.union", features=len(polygons)))
     if features.crs is None:
         check_unit(features.attrs["unit"], unit, label)
-        polygon, chosen = _dissolve(scale_polygons(polygons, metres_per_unit(unit))), None
+        polygon = _dissolve(scale_polygons(polygons, metres_per_unit(unit)))
+        chosen = None
     else:
         polygon, chosen, note = _project(polygons, features.crs, label)
         notes.append(note)

@@ -25,7 +25,8 @@ def batch(
     """Fit many windows or periods. A rerun skips what is done."""
     from nspp_geo.cli.batch.file import read_batch
 
-    planned, settings = read_batch(file), Settings(jobs=jobs, scheduler=scheduler)
+    planned = read_batch(file)
+    settings = Settings(jobs=jobs, scheduler=scheduler)
     from nspp_geo.cli.batch.running import INDEX, Batch
 
     folder = out.expanduser()

@@ -97,7 +97,8 @@ def _flags(table: dict[str, Any]) -> dict[str, Any]:
     for key, value in table.items():
         name = _flag_name(key)
         if name in ("no_merge", "no_clusters"):
-            name, value = name.removeprefix("no_"), not _typed(key, value, bool)
+            name = name.removeprefix("no_")
+            value = not _typed(key, value, bool)
         if name in _OF_THE_RUN:
             raise InputError(Message("batch.key_of_the_run", key=key))
         if name not in _KINDS:

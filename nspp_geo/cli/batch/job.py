@@ -84,7 +84,8 @@ def read_record(folder: Path) -> Record | None:
     """The record in a folder, or None if no batch has left a readable one."""
     try:
         stored = json.loads((folder / RECORD).read_text(encoding="utf-8"))
-        version, record = stored["version"], Record(stored.get("fingerprint"), stored.get("done"))
+        version = stored["version"]
+        record = Record(stored.get("fingerprint"), stored.get("done"))
     except (OSError, ValueError, KeyError, TypeError):
         return None
     if version != RECORD_VERSION:

@@ -35,7 +35,10 @@ class Batch:
     """Jobs, each with a subfolder, and what has become of them."""
 
     def __init__(self, jobs: list[Job], folder: Path, display: Display, overwrite: bool = False) -> None:
-        self._jobs, self._folder, self._display, self._overwrite = jobs, folder, display, overwrite
+        self._jobs = jobs
+        self._folder = folder
+        self._display = display
+        self._overwrite = overwrite
         self._rows: dict[str, dict[str, Any]] = {job.name: {"status": "waiting"} for job in jobs}
         self._fingerprints: dict[str, str] = {}
         self._digest = cache(file_digest)  # jobs share most of their files
@@ -102,7 +105,8 @@ class Batch:
             if waiting and len(running) < workers.size:
                 job = waiting.popleft()
                 with self._failure_noted(job):
-                    flags, folder = call_with_flags(FitFlags, job.located()), self._folder / job.name
+                    flags = call_with_flags(FitFlags, job.located())
+                    folder = self._folder / job.name
                     work = (
                         (flags, folder, local_cores) if local_cores else tasks.read_for_cluster(flags, folder)
                     )

@@ -52,7 +52,8 @@ def _geopackage(features: gpd.GeoDataFrame, layer: str, description: str) -> byt
 
     `to_file` would spend ten times as long, searching for an EPSG code that resembles the CRS.
     """
-    content, table = io.BytesIO(), features.drop(columns=features.geometry.name)
+    content = io.BytesIO()
+    table = features.drop(columns=features.geometry.name)
     are_points = bool((shapely.get_type_id(features.geometry.array) == shapely.GeometryType.POINT).all())
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")  # local coordinates have none

@@ -39,7 +39,8 @@ def plot(products: Products, kind: str = "mean", ax: Axes | Sequence[Axes] | Non
         raise InputError(Message("plot.not_axes", kind=type(ax).__name__))
     if kind in _OTHERS:
         return _OTHERS[kind](products, given)
-    result, need = products.result, _RASTERS[kind].needs
+    result = products.result
+    need = _RASTERS[kind].needs
     if need and not need.is_met(Given.of(result, products.options)):
         raise InputError(Message(need.refusal, kind=kind))
     return theme_map(themes(products)[kind], result.study, given)

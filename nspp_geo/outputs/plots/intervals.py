@@ -15,7 +15,7 @@ from nspp_geo.outputs.legends import ranked_zones
 from nspp_geo.outputs.palette import ACCENT, FAINT, INK, QUIET
 from nspp_geo.outputs.plots.figures import axes_for, plain_log_axis, set_title
 from nspp_geo.outputs.products import Products
-from nspp_geo.posterior.partition import bounds_are_informative, region_intensities
+from nspp_geo.posterior.regions.partition import bounds_are_informative, region_intensities
 from nspp_geo.text.messages import Message
 
 
@@ -57,9 +57,11 @@ def bounds_plot(products: Products, given: Sequence[Axes]) -> Figure:
     names = [Message("plot.region", number=number) for number in regions["region"]]
     parts = ("mean", "lower", "upper")
     if bounds_are_informative(products.result):
-        title, limits = Message("plot.bounds"), [regions[f"bound_{part}"] for part in parts]
+        title = Message("plot.bounds")
+        limits = [regions[f"bound_{part}"] for part in parts]
     else:
-        title, limits = Message("plot.regions"), [region_intensities(products.result)[part] for part in parts]
+        title = Message("plot.regions")
+        limits = [region_intensities(products.result)[part] for part in parts]
     figure, axes = _rows(given, partition_title(products, title), names, *limits)
     plain_log_axis(axes)
     axes.set_xlabel(Message("plot.intensity_axis", period=period_text(products.result.study)))
@@ -68,10 +70,12 @@ def bounds_plot(products: Products, given: Sequence[Axes]) -> Figure:
 
 def coefficients_plot(products: Products, given: Sequence[Axes]) -> Figure:
     """The coefficients for one standard deviation of each covariate, so that they share an axis."""
-    coefficients, result = products.summary["coefficients"], products.result
+    coefficients = products.summary["coefficients"]
+    result = products.result
     if not coefficients:
         raise InputError(Message("plot.no_coefficients"))
-    names, limits = [], []
+    names = []
+    limits = []
     for name, scale in zip(result.study.covariates, result.covariate_scales, strict=True):
         for row in (coefficients[name], *coefficients[name].get("regions", ())):
             names.append(

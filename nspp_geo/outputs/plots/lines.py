@@ -12,8 +12,8 @@ from nspp_geo.outputs.outlook import season_charts
 from nspp_geo.outputs.palette import QUIET
 from nspp_geo.outputs.plots.figures import axes_for, set_title
 from nspp_geo.outputs.products import Products
-from nspp_geo.posterior.k_function import FEWEST_EVENTS
-from nspp_geo.posterior.pseudo_likelihood import pseudo_log_likelihood
+from nspp_geo.posterior.checks.k_function import FEWEST_EVENTS
+from nspp_geo.posterior.checks.pseudo_likelihood import pseudo_log_likelihood
 from nspp_geo.text.messages import Message
 
 _AXIS_CHARACTERS = 60

@@ -37,7 +37,8 @@ def theme_map(theme: Theme[RasterLayer], study: Study, given: Sequence[Axes]) ->
     """A raster in its classes, with its legend."""
     figure, axes = _map_axes(given, study, theme.title, theme.unit or "")
     west, south, east, north = theme.content.rio.bounds()
-    colours, labels = theme.scale.colours, theme.scale.labels
+    colours = theme.scale.colours
+    labels = theme.scale.labels
     axes.imshow(
         np.ma.masked_less(theme.scale.classify(theme.content), 0),
         cmap=ListedColormap(colours),

@@ -22,10 +22,8 @@ LEGEND_CHARACTERS = 36  # in a line of the printed legend
 
 def write_project(products: Products, path: Path) -> None:
     """Write a .qgz for the layers that lie beside it."""
-    study, themes = (
-        products.result.study,
-        [each for each in listed_themes(products).values() if each.layer.file],
-    )
+    study = products.result.study
+    themes = [each for each in listed_themes(products).values() if each.layer.file]
     in_km = window_diagonal(study.window) > 10_000
     _, *covered = (each for each in themes if each.layer.visible and isinstance(each.layer, RasterLayer))
     text = TEMPLATES.get_template("project.qgs").render(
@@ -46,7 +44,8 @@ def write_project(products: Products, path: Path) -> None:
 
 def _headings(products: Products) -> list[Message]:
     """The printed page's title, and the lines under it."""
-    study, outlook = products.result.study, products.outlook
+    study = products.result.study
+    outlook = products.outlook
     lines = [page_title(study), headline(study)]
     if outlook is not None:
         figures = {key: outlook[key] for key in ("events", "lower", "upper")}
@@ -58,7 +57,8 @@ def _headings(products: Products) -> list[Message]:
 def _view(window: Window, aspect: float | None = None) -> dict[str, float]:
     """The box round a window, widened or heightened to a ratio of width to height if one is given."""
     west, south, east, north = window.envelope.buffer(MARGIN * window_diagonal(window)).bounds
-    width, height = east - west, north - south
+    width = east - west
+    height = north - south
     across, up = (
         (0, 0) if aspect is None else (max(height * aspect - width, 0), max(width / aspect - height, 0))
     )
@@ -71,7 +71,8 @@ def _view(window: Window, aspect: float | None = None) -> dict[str, float]:
 
 
 def _entry(theme: Theme[Layer], crs: pyproj.CRS | None, visible: bool) -> dict[str, Any]:
-    file, look = theme.layer.file, look_of(theme.layer)
+    file = theme.layer.file
+    look = look_of(theme.layer)
     stem, suffix = str(file).split(".")
     if suffix == "geojson" and crs is not None:
         crs = pyproj.CRS.from_epsg(4326)

@@ -71,7 +71,8 @@ class Sheet:
 
     def _circles(self, theme: Theme[VectorLayer]) -> list[list[int]]:
         """The x, y and radius of each of the largest."""
-        clusters, units = theme.content.head(MOST_CIRCLES), self.units_per_metre
+        clusters = theme.content.head(MOST_CIRCLES)
+        units = self.units_per_metre
         centres = (shapely.get_coordinates(clusters.geometry) - self.corner) * (units, -units)
         radii = _LEAST_RADIUS * circle_diameters(clusters["events"])
         return np.column_stack([centres, radii]).round().astype(int).tolist()

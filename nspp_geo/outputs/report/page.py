@@ -18,8 +18,8 @@ from nspp_geo.outputs.products import Products
 from nspp_geo.outputs.report.clusters import describe_clusters
 from nspp_geo.outputs.report.maps import Sheet
 from nspp_geo.outputs.report.svg_charts import lay_out
-from nspp_geo.posterior import convergence
-from nspp_geo.posterior.partition import bounds_are_informative, region_intensities
+from nspp_geo.posterior.checks import convergence
+from nspp_geo.posterior.regions.partition import bounds_are_informative, region_intensities
 from nspp_geo.text.formatting import format_chance, format_length, format_month, format_number, format_whole
 from nspp_geo.text.languages import current_language, in_language
 from nspp_geo.text.messages import Wording, localised
@@ -35,9 +35,12 @@ def render_report(products: Products) -> str:
 
 
 def _render(products: Products) -> str:
-    result, mean, curve = products.result, products.surfaces["mean"], products.checks.k_function
+    result = products.result
+    mean = products.surfaces["mean"]
+    curve = products.checks.k_function
     study = result.study
-    sheet, marks = Sheet.of(mean, study.window), {"background": listed_themes(products).get("sources")}
+    sheet = Sheet.of(mean, study.window)
+    marks = {"background": listed_themes(products).get("sources")}
     charts = {} if products.outlook is None else season_charts(study, products.outlook)
     return _template().render(
         language=current_language().tag,
@@ -127,7 +130,9 @@ def _zones(products: Products) -> dict[str, Any] | None:
     theme = ranked_zones(products)
     if theme is None:
         return None
-    zones, top, scale = theme.content, theme.content.head(TOP_ZONES), theme.scale
+    zones = theme.content
+    top = theme.content.head(TOP_ZONES)
+    scale = theme.scale
     density = top[theme.layer.column]
     top = top.assign(
         colour=[scale.colours[index] for index in scale.classify(density)],

@@ -12,8 +12,11 @@ from nspp_geo.outputs.chart_data import Chart, Series
 from nspp_geo.outputs.palette import round_step
 from nspp_geo.text.formatting import format_number
 
-WIDTH, HEIGHT = 480, 270
-_TOP, _RIGHT, _BOTTOM = 10, WIDTH - 18, HEIGHT - 42
+WIDTH = 480
+HEIGHT = 270
+_TOP = 10
+_RIGHT = WIDTH - 18
+_BOTTOM = HEIGHT - 42
 _CHARACTER_WIDTH = 8
 
 
@@ -81,6 +84,7 @@ def _points(along: Floats, series: Series, x: _Axis, y: _Axis) -> str:
     """A line's vertices, or a band's: out along its lower edge and back along its upper one."""
     values = series.values
     if values.ndim == 2:
-        along, values = np.append(along, along[::-1]), np.append(values[0], values[1, ::-1])
+        along = np.append(along, along[::-1])
+        values = np.append(values[0], values[1, ::-1])
     known = np.isfinite(values)
     return " ".join(map("{},{}".format, x.place(along[known]), y.place(values[known])))

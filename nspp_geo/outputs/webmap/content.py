@@ -20,7 +20,7 @@ from nspp_geo.outputs.products import Products
 from nspp_geo.outputs.webmap.frame import Frame
 from nspp_geo.outputs.webmap.overlay import Warp, pack_numbers
 from nspp_geo.outputs.webmap.page import SelfContainedMap
-from nspp_geo.posterior.totals import clip_to_window
+from nspp_geo.posterior.intensity.totals import clip_to_window
 from nspp_geo.study import Study
 from nspp_geo.text.catalogue import TEMPLATES
 from nspp_geo.text.formatting import format_chance, format_month, format_whole
@@ -42,8 +42,10 @@ def build_map(products: Products, tiles: str | None = None) -> folium.Map:
 
 def _content(products: Products, tiles: str | None) -> dict[str, Any]:
     study = products.result.study
-    frame, zones = Frame.of(study), ranked_zones(products)
-    has_clusters, words = products.result.draws.clusters is not None, {}
+    frame = Frame.of(study)
+    zones = ranked_zones(products)
+    has_clusters = products.result.draws.clusters is not None
+    words = {}
     for code in filter(lambda code: code.startswith("script."), TEMPLATES):
         words[code.removeprefix("script.")] = localised(Message(code))
     return {
@@ -80,7 +82,8 @@ def _basemap(url: str) -> dict[str, str]:
 
 def _warnings(summary: dict[str, Any]) -> dict[str, Any] | None:
     """The fit's warnings: a map travels without its report."""
-    items, converged = list(map(localised_remark, summary["warnings"])), summary["diagnostics"]["converged"]
+    items = list(map(localised_remark, summary["warnings"]))
+    converged = summary["diagnostics"]["converged"]
     heading = Message("map.warnings", count=len(items)) if converged else Message("map.provisional")
     return localised({"heading": heading, "items": items}) if items or not converged else None
 
@@ -123,7 +126,8 @@ def _rasters(products: Products, frame: Frame) -> dict[str, Any]:
 
 
 def _zones(theme: Theme[VectorLayer], study: Study, frame: Frame, has_clusters: bool) -> dict[str, Any]:
-    zones, scale = theme.content, theme.scale
+    zones = theme.content
+    scale = theme.scale
     shapes = _within_window(zones, study)
     centres = frame.latlngs(shapely.get_coordinates(shapely.point_on_surface(shapes)))
     colours = [scale.colours[index] for index in scale.classify(zones[theme.layer.column])]
@@ -172,7 +176,8 @@ def _estimate(zone: dict[str, Any], total: str) -> Message:
 
 
 def _overlay(theme: Theme[VectorLayer], frame: Frame) -> dict[str, Any]:
-    shapes, caption = theme.content.geometry.to_numpy(), theme.fact
+    shapes = theme.content.geometry.to_numpy()
+    caption = theme.fact
     drawn: dict[str, Any]
     if theme.layer.look == "dots":
         points = shapely.get_coordinates(shapes)

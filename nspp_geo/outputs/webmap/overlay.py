@@ -17,7 +17,8 @@ from nspp_geo.outputs.webmap.frame import Frame
 
 PICTURE_SIDE = 1400  # pixels along a picture's longer side
 _MESH_NODES = 49  # each way; between them the warp is bilinear, and true to a small part of a pixel
-_LEAST_DECADE, _DECADES = -36, 72
+_LEAST_DECADE = -36
+_DECADES = 72
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,8 @@ class Warp:
         overhang = min(1.5 * transform.a, frame.diagonal / 10)  # of the pixels that the boundary cuts
         rim = window.convex_hull.buffer(overhang, quad_segs=2).segmentize(frame.diagonal / 100)
         corners = frame.to_plane(shapely.get_coordinates(rim))
-        (west, south), (east, north) = corners.min(0), corners.max(0)
+        west, south = corners.min(0)
+        east, north = corners.max(0)
         nodes = np.meshgrid(np.linspace(west, east, _MESH_NODES), np.linspace(north, south, _MESH_NODES))
         x, y = frame.from_plane(*nodes)
         mesh = np.array([(x - transform.c) / transform.a, (y - transform.f) / transform.e])
@@ -63,7 +65,8 @@ class Warp:
 
     def describe(self) -> dict[str, Any]:
         """What the page needs to place the pictures and to find a pixel."""
-        (height, width), (columns, rows) = self.raster_shape, self.mesh.tolist()
+        height, width = self.raster_shape
+        columns, rows = self.mesh.tolist()
         return {"box": self.box, "columns": columns, "rows": rows, "width": width, "height": height}
 
 

@@ -27,7 +27,8 @@ class SelfContainedMap(folium.Map):
             font_size="14px",
             zoom_snap=0,
         )
-        self.default_js, self.default_css = [], []
+        self.default_js = []
+        self.default_css = []
         leaflet = _asset("leaflet/leaflet.js").partition("//# sourceMappingURL")[0]
         licence = _asset("leaflet/LICENSE")
         head = f"<style>{_asset('leaflet/leaflet.css')}</style><script>/*\n{licence}*/\n{leaflet}</script>"

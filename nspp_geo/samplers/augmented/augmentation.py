@@ -25,9 +25,11 @@ def update_by_augmentation(
     rng: np.random.Generator, model: Model, chain: Chain, steps: Tuning
 ) -> tuple[Chain, Tuning]:
     """The new chain, and the share of each step's proposals that were accepted."""
-    regions, accepted = list(chain.regions), Tuning.filled(len(chain.regions), np.nan)
+    regions = list(chain.regions)
+    accepted = Tuning.filled(len(chain.regions), np.nan)
     for group in model.sharing if model.problem.covariates else [[label] for label in range(len(regions))]:
-        observations, observed = {}, {}
+        observations = {}
+        observed = {}
         for label in group:
             observations[label], noise = _augment(rng, model, regions[label])
             evaluate = partial(_marginal_likelihood, model, observations[label], noise)
@@ -48,7 +50,8 @@ def update_by_augmentation(
 
 def _augment(rng: np.random.Generator, model: Model, region: Region) -> tuple[Floats, Floats]:
     """Normal observations of the link's argument at a region's points, and their variances."""
-    argument, signs = region.field.values + model.trend(region, region.points), region.signs
+    argument = region.field.values + model.trend(region, region.points)
+    signs = region.signs
     if model.problem.link == "probit":
         log_share = special.log_ndtr(signs * argument) - rng.exponential(size=len(signs))
         return argument - signs * special.ndtri_exp(log_share), np.ones(len(signs))

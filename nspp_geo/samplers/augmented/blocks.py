@@ -19,7 +19,8 @@ def squared_distances(points: Floats, first: Integers) -> Floats:
     at = 0
     for row in range(len(first)):
         for column in range(first[row], row + 1):
-            across, up = points[row, 0] - points[column, 0], points[row, 1] - points[column, 1]
+            across = points[row, 0] - points[column, 0]
+            up = points[row, 1] - points[column, 1]
             matrix[at] = across * across + up * up
             at += 1
     return matrix
@@ -34,7 +35,8 @@ def factorise(matrix: Floats, first: Integers, explained: Floats, added: Floats)
         start = first[row]
         if start == row:
             block_at = at
-        here, above_at = matrix[at:], block_at
+        here = matrix[at:]
+        above_at = block_at
         for column in range(row - start + 1):
             rest = here[column] - _dot(explained[row], explained[start + column], explained.shape[1])
             rest -= _dot(here, matrix[above_at:], column)
@@ -50,7 +52,8 @@ def factorise(matrix: Floats, first: Integers, explained: Floats, added: Floats)
 @compiled
 def multiply(lower: Floats, first: Integers, vector: Floats) -> Floats:
     """L times a vector."""
-    product, at = np.empty(len(first)), 0
+    product = np.empty(len(first))
+    at = 0
     for row in range(len(first)):
         length = row - first[row] + 1
         product[row] = _dot(lower[at:], vector[first[row] :], length)
@@ -61,7 +64,8 @@ def multiply(lower: Floats, first: Integers, vector: Floats) -> Floats:
 @compiled
 def solve(lower: Floats, first: Integers, vectors: Floats) -> Floats:
     """L⁻¹ times each row of `vectors`."""
-    solved, at = np.empty(vectors.shape), 0
+    solved = np.empty(vectors.shape)
+    at = 0
     for row in range(len(first)):
         before = row - first[row]
         for which in range(len(vectors)):
@@ -74,7 +78,8 @@ def solve(lower: Floats, first: Integers, vectors: Floats) -> Floats:
 @compiled
 def solve_transposed(lower: Floats, first: Integers, vector: Floats) -> Floats:
     """L⁻ᵀ times a vector."""
-    solved, at = vector.copy(), len(lower)
+    solved = vector.copy()
+    at = len(lower)
     for row in range(len(first) - 1, -1, -1):
         before = row - first[row]
         at -= before + 1

@@ -31,7 +31,8 @@ class DenseObserved:
     """See `process.Observed`."""
 
     def __init__(self, covariance: Floats, noise: Floats) -> None:
-        self._covariance, self._noise = covariance, noise
+        self._covariance = covariance
+        self._noise = noise
         noisy = covariance.copy(order="F")
         np.fill_diagonal(noisy, covariance.diagonal() + noise)
         self._lower = cholesky(noisy)
@@ -57,7 +58,8 @@ class DenseRevealer:
     """See `process.Reveal`. Each call adds a block of rows to one Cholesky factor."""
 
     def __init__(self, kernel: Kernel, points: Floats, field: Field) -> None:
-        self._kernel, self._points = kernel, points
+        self._kernel = kernel
+        self._points = points
         lower = cholesky(kernel.among(points))
         self._white = solve(lower, field.values)
         self._rows: list[tuple[Floats, Floats]] = [(np.empty((len(points), 0)), lower)] if len(points) else []
@@ -65,10 +67,12 @@ class DenseRevealer:
     def __call__(self, rng: np.random.Generator, points: Floats) -> Floats:
         if not len(points):
             return np.empty(0)
-        left, covariance = self._left_of_diagonal(points), self._kernel.among(points)
+        left = self._left_of_diagonal(points)
+        covariance = self._kernel.among(points)
         if left.size:
             covariance = blas.dsyrk(-1.0, left, 1.0, covariance, lower=True, overwrite_c=True)
-        lower, white = cholesky(covariance), rng.standard_normal(len(points))
+        lower = cholesky(covariance)
+        white = rng.standard_normal(len(points))
         values = left @ self._white + multiply(lower, white)
         self._rows.append((left, lower))
         self._points = np.concatenate([self._points, points])

@@ -38,21 +38,24 @@ class GibbsEngine:
     def __init__(self, model: Model, mesh_spacing: float, schedule: Schedule, field_update: str) -> None:
         if field_update not in FIELD_UPDATES:
             raise InputError(Message("engine.unknown_field_update", given=field_update))
-        self.model, self._update_fields = model, FIELD_UPDATES[field_update]
+        self.model = model
+        self._update_fields = FIELD_UPDATES[field_update]
         self._mesh = Mesh(model, mesh_spacing)
         self.grid = self._mesh.grid
         self.schedule = schedule
 
     def start(self, rng: np.random.Generator) -> State:
         """A chain's first state."""
-        chain, steps = first_chain(rng, self.model), first_steps(self.model.problem.regions)
+        chain = first_chain(rng, self.model)
+        steps = first_steps(self.model.problem.regions)
         for _ in range(SETTLING_ROUNDS):
             chain = update_by_augmentation(rng, self.model, chain, steps)[0]
         return pack(chain, steps)
 
     def sweep(self, state: State, rng: np.random.Generator, index: int) -> Statistics:
         """Update Ỹ, then (U, Y, Ỹ, Z), then λ*, then θ, α and β."""
-        (chain, steps), warmup = unpack(state), self.schedule.warmup
+        chain, steps = unpack(state)
+        warmup = self.schedule.warmup
         # The annealed partition is held until the fields have learnt enough to defend it.
         moves = PARTITION_MOVES if len(chain.regions) > 1 and index >= warmup // 10 else 0
         chain, moved = self._update_points(rng, chain, moves, steps.radius.item() * self.model.diagonal)
@@ -71,9 +74,11 @@ class GibbsEngine:
         self, rng: np.random.Generator, chain: Chain, moves: int, radius: float
     ) -> tuple[Chain, int]:
         """The moves that hold the fields fixed, and how many partitions were accepted."""
-        model, moved = self.model, 0
+        model = self.model
+        moved = 0
         shapely.prepare(model.problem.window)  # pickling undoes it
-        shapes, reveals = model.shapes(chain.generators), [model.revealer(each) for each in chain.regions]
+        shapes = model.shapes(chain.generators)
+        reveals = [model.revealer(each) for each in chain.regions]
         regions = [
             update_thinned(rng, model, *each) for each in zip(chain.regions, shapes, reveals, strict=True)
         ]

@@ -54,5 +54,6 @@ def _first_region(
     signs = np.repeat([1.0, -1.0], [len(events), len(thinned)])
     field = Field(np.zeros(len(signs)), np.zeros(model.process.reference_size))
     scores = rng.uniform(-1, 1, len(FIELD_PARAMETERS))
-    parameters, coefficients = model.parameters(label, scores), np.zeros(len(model.problem.covariates))
+    parameters = model.parameters(label, scores)
+    coefficients = np.zeros(len(model.problem.covariates))
     return Region(np.concatenate([events, thinned]), signs, field, scores, parameters, coefficients, bound)

@@ -21,7 +21,8 @@ class Mesh:
     def draw(self, rng: np.random.Generator, chain: Chain) -> Draw:
         """Draw each region's field at the nodes round its cells, jointly, given the chain."""
         spans = node_spans(self.grid.to_cells(chain.generators), self._window)
-        places, rows = self._nodes.centres(), np.arange(self._nodes.shape[1])
+        places = self._nodes.centres()
+        rows = np.arange(self._nodes.shape[1])
         fields = np.empty((len(chain.regions), *self._nodes.shape))
         for region, field, span in zip(chain.regions, fields, spans, strict=True):
             wanted = (span[:, :1] <= rows) & (rows < span[:, 1:])

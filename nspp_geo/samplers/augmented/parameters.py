@@ -24,7 +24,8 @@ def update_parameters(
 
     `evaluate` gives the log likelihood of a region that differs from this one in θ alone.
     """
-    (log_likelihood, work), accepted = evaluate(region), np.zeros(len(steps))
+    log_likelihood, work = evaluate(region)
+    accepted = np.zeros(len(steps))
     for which in model.estimated:
         scores = region.scores.copy()
         scores[which] += steps[which] * rng.standard_normal()
@@ -34,5 +35,8 @@ def update_parameters(
         new_log_likelihood, new_work = evaluate(proposed)
         log_prior_ratio = (region.scores[which] ** 2 - scores[which] ** 2) / 2
         if -rng.exponential() < new_log_likelihood - log_likelihood + log_prior_ratio:
-            region, log_likelihood, work, accepted[which] = proposed, new_log_likelihood, new_work, 1
+            region = proposed
+            log_likelihood = new_log_likelihood
+            work = new_work
+            accepted[which] = 1
     return region, work, accepted

@@ -50,9 +50,12 @@ def update_partition(
 
     bounds = np.array([region.bound for region in chain.regions])
     values, before, after = _fields(rng, model, chain, reveals, changing)
-    link, events = model.problem.link, changing.signs > 0
-    old, new = bounds[changing.old], bounds[changing.new]
-    thinned_before, thinned_after = old * apply_link(link, -before), new * apply_link(link, -after)
+    link = model.problem.link
+    events = changing.signs > 0
+    old = bounds[changing.old]
+    new = bounds[changing.new]
+    thinned_before = old * apply_link(link, -before)
+    thinned_after = new * apply_link(link, -after)
     log_ratio = (
         _log_prior(model, generators)
         - _log_prior(model, chain.generators)
@@ -63,7 +66,8 @@ def update_partition(
         return chain, False
 
     staying = events | (rng.random(len(events)) * (old + thinned_after) < thinned_after)
-    signs, regions = np.where(events, 1.0, -1.0), []
+    signs = np.where(events, 1.0, -1.0)
+    regions = []
     for label, region in enumerate(chain.regions):
         joins = staying & (changing.new == label)
         regions.append(region.exchange(leaving[label], changing.points[joins], signs[joins], values[joins]))
@@ -92,7 +96,8 @@ def _neighbourhood(generators: Floats, chosen: int) -> Integers:
 
 
 def _log_prior(model: Model, generators: Floats) -> float:
-    prior, scaled = model.problem.prior, generators * (PAPER_DIAGONAL / model.diagonal)
+    prior = model.problem.prior
+    scaled = generators * (PAPER_DIAGONAL / model.diagonal)
     return log_repulsion(scaled, float(prior.repulsion_scale), float(prior.repulsion_shape))
 
 
@@ -100,7 +105,8 @@ def _outside_points(
     rng: np.random.Generator, model: Model, chain: Chain, generators: Floats
 ) -> Floats | None:
     """Each region's outside process Z on the area that it would gain. None past MOST_RELABELLED."""
-    window, bounds = model.problem.window, np.array([region.bound for region in chain.regions])
+    window = model.problem.window
+    bounds = np.array([region.bound for region in chain.regions])
     before, after = (voronoi_cells(each, window.bounds) for each in (chain.generators, generators))
     gained = shapely.difference(after, before)
     changed = 2 * shapely.area(gained) + shapely.area(before) - shapely.area(after)
@@ -114,8 +120,10 @@ def _outside_points(
 def _changing_points(chain: Chain, generators: Floats, outside: Floats) -> tuple[list[Booleans], Changing]:
     """Which points leave each region, and all those together with the outside points."""
     unknown = np.zeros(len(outside))
-    old, new = region_labels(chain.generators, outside), region_labels(generators, outside)
-    leaving, parts = [], [Changing(outside, unknown, unknown, old, new)]
+    old = region_labels(chain.generators, outside)
+    new = region_labels(generators, outside)
+    leaving = []
+    parts = [Changing(outside, unknown, unknown, old, new)]
     for label, region in enumerate(chain.regions):
         new = region_labels(generators, region.points)
         gone = new != label
@@ -129,11 +137,15 @@ def _fields(
     rng: np.random.Generator, model: Model, chain: Chain, reveals: Sequence[Reveal], changing: Changing
 ) -> tuple[Floats, Floats, Floats]:
     """The new region's field at each changing point, and the link's argument before and after the move."""
-    points, old_values, new_values = changing.points, changing.values.copy(), np.empty(len(changing.points))
+    points = changing.points
+    old_values = changing.values.copy()
+    new_values = np.empty(len(changing.points))
     for label in np.union1d(changing.old, changing.new):
-        gains, lacks = changing.new == label, (changing.old == label) & (changing.signs == 0)
+        gains = changing.new == label
+        lacks = (changing.old == label) & (changing.signs == 0)
         revealed = reveals[label](rng, np.concatenate([points[gains], points[lacks]]))
-        new_values[gains], old_values[lacks] = revealed[: gains.sum()], revealed[gains.sum() :]
+        new_values[gains] = revealed[: gains.sum()]
+        old_values[lacks] = revealed[gains.sum() :]
     trends = np.array([model.trend(region, points) for region in chain.regions])
     each = np.arange(len(points))
     return new_values, old_values + trends[changing.old, each], new_values + trends[changing.new, each]

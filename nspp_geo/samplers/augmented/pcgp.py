@@ -63,7 +63,8 @@ class Blocked:
     def __init__(self, process: PcgpProcess, kernel: Kernel, points: Floats) -> None:
         block, places = process.locate(points)
         self.order = np.argsort(block, kind="stable")
-        block, self._places = block[self.order], places[self.order]
+        block = block[self.order]
+        self._places = places[self.order]
         self.first = np.searchsorted(block, block)
         self.anchors = block[:, None] + (_ANCHORS @ (process.rows, 1)).astype(np.int64)
         self._kernel = process.in_cells(kernel)
@@ -99,7 +100,8 @@ class PcgpFactored:
         self.log_scale = log_scale + self._prior.log_scale(process.columns)
 
     def colour(self, white: Floats) -> Field:
-        points, count = self._points, len(self._points.order)
+        points = self._points
+        count = len(self._points.order)
         reference = self._prior.colour(white[count:])
         residual = blocks.multiply(self._lower, points.first, white[:count])
         return Field(points.unsorted(points.kriged(reference) + residual), reference)
@@ -120,7 +122,8 @@ class PcgpObserved:
         self._lower, log_scale = blocked.factor(self._noise)
 
         touched = blocked.anchors[[0, -1], 0] // process.rows if len(points) else (0, 0)
-        self._before, columns = int(touched[0]), int(touched[1] - touched[0]) + SPAN
+        self._before = int(touched[0])
+        columns = int(touched[1] - touched[0]) + SPAN
         self._after = process.columns - self._before - columns
         anchors = blocked.anchors - self._before * process.rows
         weights = blocks.solve(self._lower, blocked.first, np.ascontiguousarray(blocked.weights.T))
@@ -138,7 +141,8 @@ class PcgpObserved:
         return white.T @ white - explained.T @ explained
 
     def draw(self, rng: np.random.Generator, observations: Floats) -> Field:
-        points, seen = self._points, observations[self._points.order]
+        points = self._points
+        seen = observations[self._points.order]
         explained = self._split(seen[:, None])[1]
         run = lapack.dtbtrs(self._band, explained + rng.standard_normal(explained.shape), "L", "T")[0]
         reference = self._prior.surround(rng, run[:, 0], self._before, self._after)
@@ -165,8 +169,12 @@ class PcgpRevealer:
     """See `process.Reveal`. Only the blocks that hold new points are factored."""
 
     def __init__(self, process: PcgpProcess, kernel: Kernel, points: Floats, field: Field) -> None:
-        self._process, self._kernel, self._reference = process, kernel, field.reference
-        self._points, self._values, self._blocks = points, field.values, process.locate(points)[0]
+        self._process = process
+        self._kernel = kernel
+        self._reference = field.reference
+        self._points = points
+        self._values = field.values
+        self._blocks = process.locate(points)[0]
 
     def __call__(self, rng: np.random.Generator, points: Floats) -> Floats:
         if not len(points):
@@ -175,7 +183,8 @@ class PcgpRevealer:
         near = np.bincount(new_blocks, minlength=len(self._reference))[self._blocks] > 0
         known = self._values[near]
         both = Blocked(self._process, self._kernel, np.concatenate([self._points[near], points]))
-        lower, kriged = both.factor()[0], both.kriged(self._reference)
+        lower = both.factor()[0]
+        kriged = both.kriged(self._reference)
 
         # The known points lead in each block, so the zeros that stand for new values do not reach them.
         residual = np.concatenate([known, np.zeros(len(points))])[both.order] - kriged

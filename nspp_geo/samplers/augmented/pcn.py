@@ -20,7 +20,8 @@ def update_by_pcn(
     rng: np.random.Generator, model: Model, chain: Chain, steps: Tuning
 ) -> tuple[Chain, Tuning]:
     """The new chain, and the share of each step's proposals that were accepted."""
-    regions, accepted = list(chain.regions), Tuning.filled(len(chain.regions), np.nan)
+    regions = list(chain.regions)
+    accepted = Tuning.filled(len(chain.regions), np.nan)
     for label, region in enumerate(regions):
         evaluate = partial(_field_density, model, region.parameters[0])
         region, (factored, white), accepted.parameters[label] = update_parameters(
@@ -49,18 +50,22 @@ def _pcn(
     rng: np.random.Generator, white: Floats, step: float, log_likelihood: Callable[[Floats], float]
 ) -> tuple[Floats, float]:
     """Move a vector whose prior is standard normal. The proposal keeps that prior, so it cancels."""
-    current, accepted = log_likelihood(white), 0
+    current = log_likelihood(white)
+    accepted = 0
     for _ in range(ROUNDS):
         proposed = math.sqrt(1 - step**2) * white + step * rng.standard_normal(len(white))
         new = log_likelihood(proposed)
         if -rng.exponential() < new - current:
-            white, current, accepted = proposed, new, accepted + 1
+            white = proposed
+            current = new
+            accepted = accepted + 1
     return white, accepted / ROUNDS
 
 
 def _field_density(model: Model, old_mean: float, region: Region) -> tuple[float, tuple[Factored, Floats]]:
     """log π(β | θ). A change of μ leaves β as it is, so the field, which is β − μ, makes up for it."""
-    factored, shift = model.process.factor(region.kernel, region.points), old_mean - region.parameters[0]
+    factored = model.process.factor(region.kernel, region.points)
+    shift = old_mean - region.parameters[0]
     white = factored.whiten(Field(region.field.values + shift, region.field.reference + shift))
     return -factored.log_scale - float(white @ white) / 2, (factored, white)
 

@@ -13,7 +13,8 @@ _TERMS = 6  # of the alternating series, whose next term is below 1e-56
 
 def polya_gamma(rng: np.random.Generator, tilts: Floats) -> Floats:
     """One draw for each c. It is a quarter of Jacobi's J*(1, c / 2), which is drawn by rejection."""
-    draws, waiting = np.empty(len(tilts)), np.arange(len(tilts))
+    draws = np.empty(len(tilts))
+    waiting = np.arange(len(tilts))
     while len(waiting):
         draws[waiting] = proposed = _envelope(rng, np.abs(tilts[waiting]) / 2)
         waiting = waiting[rng.random(len(waiting)) > _density_over_envelope(proposed)]
@@ -21,7 +22,8 @@ def polya_gamma(rng: np.random.Generator, tilts: Floats) -> Floats:
 
 
 def _envelope(rng: np.random.Generator, tilts: Floats) -> Floats:
-    rates, root = math.pi**2 / 8 + tilts**2 / 2, math.sqrt(_JOIN)
+    rates = math.pi**2 / 8 + tilts**2 / 2
+    root = math.sqrt(_JOIN)
     log_above = np.log(math.pi / (2 * rates)) - rates * _JOIN
     log_below = math.log(2) + np.logaddexp(
         special.log_ndtr(tilts * root - 1 / root) - tilts, special.log_ndtr(-tilts * root - 1 / root) + tilts

@@ -24,7 +24,8 @@ class ReferencePrior:
     """The prior of columns of `rows` nodes. Values are flat, column by column."""
 
     def __init__(self, kernel: Kernel, rows: int) -> None:
-        self._rows, self._past = rows, MEMORY * rows
+        self._rows = rows
+        self._past = MEMORY * rows
         self._lower = cholesky(kernel.among(nodes(SPAN, rows)))
         inverse = invert(self._lower)
         self._whiten_first, self._whiten_next = inverse[: self._past], inverse[self._past :]
@@ -60,7 +61,8 @@ class ReferencePrior:
         return (present.astype(float) @ pieces.reshape(2 * SPAN, -1)).reshape(columns * self._rows, -1).T
 
     def _continued(self, values: Floats, white: Floats) -> Floats:
-        past, rows = self._past, self._rows
+        past = self._past
+        rows = self._rows
         spread = self._lower[past:, past:]
         longer = np.concatenate([values, (white.reshape(-1, rows) @ spread.T).ravel()])
         weights = -spread @ self._whiten_next[:, :past]

@@ -38,7 +38,8 @@ def poisson_points(rng: np.random.Generator, shape: Window, intensity: float) ->
     parts = shapely.get_parts(shape)
     parts = parts[shapely.area(parts) > 0]
     boxes = shapely.oriented_envelope(parts)
-    parts, boxes = parts[shapely.area(boxes) > 0], boxes[shapely.area(boxes) > 0]
+    parts = parts[shapely.area(boxes) > 0]
+    boxes = boxes[shapely.area(boxes) > 0]
     part = np.repeat(np.arange(len(parts)), rng.poisson(intensity * shapely.area(boxes)))
     corners = shapely.get_coordinates(boxes).reshape(-1, 5, 2)
     sides = corners[:, [1, 3]] - corners[:, :1]

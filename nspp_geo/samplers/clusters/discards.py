@@ -40,15 +40,22 @@ class Discards(NamedTuple):
 @compiled
 def draw_discards(rng: np.random.Generator, intensity: Intensity, law: Law, calendar: Calendar) -> Discards:
     """Simulate the clusters of two or more sites, and keep those that would be discarded."""
-    single, shares = law.single, law.shares.reshape(-1)
+    single = law.single
+    shares = law.shares.reshape(-1)
     centroids = _draw_centroids(rng, intensity, 1 - single)
-    sizes, kinds, count = np.empty(len(centroids), np.int64), np.empty(len(centroids), np.int64), 0
+    sizes = np.empty(len(centroids), np.int64)
+    kinds = np.empty(len(centroids), np.int64)
+    count = 0
     for cluster in range(len(centroids)):
-        x, y = centroids[cluster, 0], centroids[cluster, 1]
+        x = centroids[cluster, 0]
+        y = centroids[cluster, 1]
         size = max(size_at(single + (1 - single) * rng.random(), law.alpha, law.q), 2)
         kind = choose_index(rng, shares)
         if _crosses_edge(rng, intensity.window, calendar, x, y, size, law.widest, kind):
-            centroids[count, 0], centroids[count, 1], sizes[count], kinds[count] = x, y, size, kind
+            centroids[count, 0] = x
+            centroids[count, 1] = y
+            sizes[count] = size
+            kinds[count] = kind
             count += 1
     return Discards(centroids[:count], sizes[:count], kinds[:count])
 
@@ -57,7 +64,9 @@ def draw_discards(rng: np.random.Generator, intensity: Intensity, law: Law, cale
 def _draw_centroids(rng: np.random.Generator, intensity: Intensity, share: float) -> Floats:
     """A Poisson process with a share of the intensity, by thinning under each cell's peak."""
     window, link, generators, bounds, nodes = intensity
-    (nx, ny), wait, kept = window.exposure.shape, rng.standard_exponential(), [0.0 for _ in range(0)]
+    nx, ny = window.exposure.shape
+    wait = rng.standard_exponential()
+    kept = [0.0 for _ in range(0)]
     for region in range(len(generators)):
         for i in range(nx):
             for j in range(*column_span(generators, region, i, ny, 1.0)):
@@ -65,7 +74,8 @@ def _draw_centroids(rng: np.random.Generator, intensity: Intensity, share: float
                 wait -= share * bounds[region] * peak * window.exposure[i, j]
                 while wait < 0:
                     wait += rng.standard_exponential()
-                    x, y = i + rng.random(), j + rng.random()
+                    x = i + rng.random()
+                    y = j + rng.random()
                     if (
                         rng.random() * peak < look_up(link, region_bilinear(nodes, region, x, y))
                         and nearest_generator(generators, x, y, np.int64(-1))[0] == region
@@ -88,13 +98,15 @@ def _crosses_edge(
     kind: int,
 ) -> bool:
     """Draw members until one falls outside. Each is drawn given that those to come average to (x, y)."""
-    width, duration = widest / (1 << kind // len(DURATIONS)), kind % len(DURATIONS)
+    width = widest / (1 << kind // len(DURATIONS))
+    duration = kind % len(DURATIONS)
     middle = (
         math.nan
     )  # of a passing cluster's dates; members are exchangeable, so the first dated one sets it
     for remaining in range(size, 0, -1):
         spread = width * math.sqrt(1 - 1 / remaining)
-        across, up = spread * rng.standard_normal(), spread * rng.standard_normal()
+        across = spread * rng.standard_normal()
+        up = spread * rng.standard_normal()
         if not (contains(window, x + across, y + up) and window.exposure[int(x + across), int(y + up)] > 0):
             return True
         if duration != LASTING and rng.random() < calendar.dated:
@@ -103,5 +115,6 @@ def _crosses_edge(
                 middle = draw_day(rng, calendar.density, x + across, y + up) - offset
             elif not is_observed(calendar.density, middle + offset):
                 return True
-        x, y = x - across / max(remaining - 1, 1), y - up / max(remaining - 1, 1)
+        x = x - across / max(remaining - 1, 1)
+        y = y - up / max(remaining - 1, 1)
     return False

@@ -54,7 +54,8 @@ class ClusterEngine:
 
     def sweep(self, state: State, rng: np.random.Generator, index: int) -> Statistics:
         """Move the cluster layer, then the fields and the partition."""
-        model, share = self.lattice.model, self.lattice.stage(index).share
+        model = self.lattice.model
+        share = self.lattice.stage(index).share
         intensity = Intensity(
             model.window, model.link, state["generators"], np.exp(state["log_bounds"]), state["nodes"]
         )
@@ -80,7 +81,8 @@ class ClusterEngine:
 
     def snapshot(self, state: State, rng: np.random.Generator) -> Draw:
         """The state as a draw, whose bounds are scaled so that its intensity is the background."""
-        draw, labels = self.lattice.snapshot(state, rng), state["labels"][self._site_of]
+        draw = self.lattice.snapshot(state, rng)
+        labels = state["labels"][self._site_of]
         _, firsts, cluster_of, sizes = np.unique(
             labels, return_index=True, return_inverse=True, return_counts=True
         )
@@ -102,7 +104,8 @@ class ClusterEngine:
 def _site_days(problem: Problem, site_of: Integers) -> Floats:
     """The middle one of each site's dates, or NaN if it has none."""
     days = np.full(len(site_of), np.nan) if problem.days is None else problem.days
-    counts, dated = np.bincount(site_of), np.bincount(site_of, np.isfinite(days)).astype(int)
+    counts = np.bincount(site_of)
+    dated = np.bincount(site_of, np.isfinite(days)).astype(int)
     return days[np.lexsort((days, site_of))][np.cumsum(counts) - counts + dated // 2]
 
 
@@ -112,7 +115,8 @@ def _build_layer(problem: Problem, repeats: Integers, grid: Grid, rounds: int) -
     density = estimate_date_density(
         problem.events, problem.days, problem.period, problem.window, problem.observed
     )
-    h, widest = density_at(density, problem.events, problem.days), widest_cluster(problem) / grid.spacing
+    h = density_at(density, problem.events, problem.days)
+    widest = widest_cluster(problem) / grid.spacing
     west, south = grid.to_cells(np.array([density.west, density.south]))
     in_cells = density._replace(west=west, south=south, spacing=density.spacing / grid.spacing)
     places = np.clip(grid.to_cells(problem.events), 0, np.nextafter(grid.shape, 0))

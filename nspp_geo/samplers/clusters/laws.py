@@ -27,7 +27,9 @@ def draw_kinds(
     rng: np.random.Generator, sums: Floats, law: Law, discarded_sizes: Integers, discarded_kinds: Integers
 ) -> tuple[Integers, Tally]:
     """The kind of each label that has two or more sites, or else 0, and a tally of all clusters."""
-    kinds, shares, by_duration = np.zeros(len(sums), np.int64), law.shares, np.empty(len(DURATIONS))
+    kinds = np.zeros(len(sums), np.int64)
+    shares = law.shares
+    by_duration = np.empty(len(DURATIONS))
     room = len(sums) + 1
     for size in discarded_sizes:
         room = max(room, size + 1)
@@ -40,10 +42,8 @@ def draw_kinds(
         if sums[label, 0] > 1:
             own = load_sums(sums, label)
             log_shape_density(own, law.widest, shares, law.by_width)
-            width, terms = (
-                choose_index(rng, law.by_width),
-                duration_terms(own, shares[0, 0] > 0, shares[0, 1] > 0),
-            )
+            width = choose_index(rng, law.by_width)
+            terms = duration_terms(own, shares[0, 0] > 0, shares[0, 1] > 0)
             for duration in range(len(DURATIONS)):
                 by_duration[duration] = terms[duration] * shares[width, duration]
             kinds[label] = width * len(DURATIONS) + choose_index(rng, by_duration)
@@ -57,7 +57,8 @@ def choose_index(rng: np.random.Generator, weights: Floats) -> int:
     total = 0.0
     for index in range(len(weights)):
         total += float(weights[index])
-    target, index = rng.random() * total, 0
+    target = rng.random() * total
+    index = 0
     while index < len(weights) - 1 and target >= weights[index]:
         target -= float(weights[index])
         index += 1
@@ -82,7 +83,9 @@ def _random_walk(
     rng: np.random.Generator, coordinates: Floats, sizes: Integers, counts: Integers, prior: SizePrior
 ) -> int:
     """Steps of every length, so that nothing needs tuning. Half follow the ridge that keeps (1 − α) q."""
-    density, proposed, accepted = _log_posterior(coordinates, sizes, counts, prior), np.empty(2), 0
+    density = _log_posterior(coordinates, sizes, counts, prior)
+    proposed = np.empty(2)
+    accepted = 0
     for attempt in range(_SIZE_LAW_TRIES):
         step = 2 * math.exp(-5 * rng.random())
         proposed[1] = coordinates[1] + step * rng.standard_normal()
@@ -94,7 +97,9 @@ def _random_walk(
             proposed[0] = coordinates[0] + step * rng.standard_normal()
         candidate = _log_posterior(proposed, sizes, counts, prior)
         if math.log(rng.random()) < candidate - density:
-            coordinates[0], coordinates[1], density = proposed[0], proposed[1], candidate
+            coordinates[0] = proposed[0]
+            coordinates[1] = proposed[1]
+            density = candidate
             accepted += 1
     return accepted
 

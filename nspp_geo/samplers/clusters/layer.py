@@ -63,9 +63,12 @@ class ClusterLayer:
 
         The laws and the number of wide clusters hold each other in place, so they need several rounds.
         """
-        law, sites, labels = self._law(state), self.sites, state["labels"]
+        law = self._law(state)
+        sites = self.sites
+        labels = state["labels"]
         partition = weigh_partition(sites.sums, labels, intensity, law)
-        discards, tries = draw_discards(rng, intensity, law, self.calendar), _SPLITS_PER_SITE * len(labels)
+        discards = draw_discards(rng, intensity, law, self.calendar)
+        tries = _SPLITS_PER_SITE * len(labels)
         statistics = {
             "discarded_clusters": len(discards.sizes),
             "split_merge_acceptance_rate": split_and_merge(
@@ -73,7 +76,8 @@ class ClusterLayer:
             ),
         }
         sums = partition.sums
-        site_rates, rates = centroid_rates(sites.sums, intensity), centroid_rates(sums, intensity)
+        site_rates = centroid_rates(sites.sums, intensity)
+        rates = centroid_rates(sums, intensity)
         for _ in range(self.rounds):
             kinds, tally = draw_kinds(rng, sums, law, discards.sizes, discards.kinds)
             state["shares"] = draw_shares(rng, tally.kinds, self.concentrations)
@@ -84,7 +88,8 @@ class ClusterLayer:
             statistics["membership_change_rate"] = scan_sites(
                 rng, sites, Membership(labels, site_rates, sums, kinds, rates), intensity, law
             )
-        state["kinds"], seen = (kinds * (sums[:, 0] > 1))[labels], np.flatnonzero(sums[:, 0])
+        state["kinds"] = (kinds * (sums[:, 0] > 1))[labels]
+        seen = np.flatnonzero(sums[:, 0])
         centroids = np.concatenate([sums[seen, 1:3], discards.centroids])
         return Update(centroids, np.r_[seen, np.arange(len(discards.sizes))], statistics)
 

@@ -51,7 +51,8 @@ def scan_sites(
     rng: np.random.Generator, sites: Sites, state: Membership, intensity: Intensity, law: Law
 ) -> float:
     """Update every site, in the blocks of a random tiling. Returns the share that changed cluster."""
-    order, room = sites.tilings[int(rng.random() * len(sites.tilings))], 2 * sites.starts[1] + 3
+    order = sites.tilings[int(rng.random() * len(sites.tilings))]
+    room = 2 * sites.starts[1] + 3
     block = Block(
         np.full(len(order), -1),
         np.empty(room, np.int64),
@@ -59,9 +60,12 @@ def scan_sites(
         np.empty((len(NOTHING), room), np.float32),
         np.empty(room, np.int32),
     )
-    (spare, spares), shares, changed = unused_labels(state.sums), law.shares.reshape(-1), 0
+    spare, spares = unused_labels(state.sums)
+    shares = law.shares.reshape(-1)
+    changed = 0
     for index in range(len(sites.starts) - 1):
-        members, slots = order[sites.starts[index] : sites.starts[index + 1]], 0
+        members = order[sites.starts[index] : sites.starts[index + 1]]
+        slots = 0
         for site in members:
             slots = _enter(rng, block, slots, state, state.labels[site], law, shares)
         for site in members:
@@ -72,7 +76,8 @@ def scan_sites(
                 spares -= state.sums[label, 0] == 1
                 slots = _enter(rng, block, slots, state, label, law, shares)
                 if state.sums[own, 0] == 0:
-                    spare[spares], block.slot_of[own] = own, -1
+                    spare[spares] = own
+                    block.slot_of[own] = -1
                     spares += 1
         for slot in range(slots):
             block.slot_of[block.labels[slot]] = -1
@@ -95,7 +100,9 @@ def _enter(
         return slots
     if state.sums[label, 0] == 1:
         state.kinds[label] = choose_index(rng, shares)
-    block.slot_of[label], block.labels[slots], block.members[slots] = slots, label, 1
+    block.slot_of[label] = slots
+    block.labels[slots] = label
+    block.members[slots] = 1
     store_predictive(block.table, slots, predictive(load_sums(state.sums, label), state.kinds[label], law))
     return slots + 1
 
@@ -113,9 +120,13 @@ def _move_site(
     unused: int,
 ) -> int:
     """Return the site's new label, which is `unused` if it leaves to stand alone."""
-    own, member, alone = state.labels[site], load_sums(site_sums, site), state.site_rates[site] * law.single
-    slot, whole = block.slot_of[own], load_sums(state.sums, own)
-    is_single, rest = whole.size == 1, combine(whole, member, -1.0)
+    own = state.labels[site]
+    member = load_sums(site_sums, site)
+    alone = state.site_rates[site] * law.single
+    slot = block.slot_of[own]
+    whole = load_sums(state.sums, own)
+    is_single = whole.size == 1
+    rest = combine(whole, member, -1.0)
     if not is_single and block.members[slot] == 1:
         return own
     without = NOTHING if is_single else predictive(rest, state.kinds[own], law)
@@ -125,19 +136,24 @@ def _move_site(
     if choice != back:
         label = unused if choice == slots else block.labels[choice]
         target = load_sums(state.sums, label)
-        grown, gain, grown_rate = combine(target, member, 1.0), alone, state.site_rates[site]
+        grown = combine(target, member, 1.0)
+        gain = alone
+        grown_rate = state.site_rates[site]
         if choice < slots:
             grown_rate = centroid_rate(grown, intensity)
             gain = site_density(predictive(target, state.kinds[label], law), member)
             gain *= grown_rate / state.rates[label]
-        loss, rest_rate = alone, 0.0
+        loss = alone
+        rest_rate = 0.0
         if not is_single:
             rest_rate = centroid_rate(rest, intensity)
             loss = site_density(without, member) * state.rates[own] / rest_rate
         if rng.random() * loss * block.weights[choice] < gain * block.weights[back]:
             store_sums(state.sums, own, rest)
             store_sums(state.sums, label, grown)
-            state.labels[site], state.rates[own], state.rates[label] = label, rest_rate, grown_rate
+            state.labels[site] = label
+            state.rates[own] = rest_rate
+            state.rates[label] = grown_rate
             block.members[slot] -= 1
             if choice < slots:
                 store_predictive(block.table, choice, predictive(grown, state.kinds[label], law))
@@ -149,7 +165,8 @@ def _move_site(
 @borrowing
 def _pick(rng: np.random.Generator, weights: Integers, total: int) -> int:
     """An index, in proportion to its whole-number weight."""
-    target, index = int(rng.random() * total), 0
+    target = int(rng.random() * total)
+    index = 0
     while target >= weights[index]:
         target -= weights[index]
         index += 1

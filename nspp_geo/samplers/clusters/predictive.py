@@ -46,7 +46,8 @@ NOTHING = Predictive(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 @inlined
 def predictive(sums: Sums, kind: int, law: Law) -> Predictive:
     """That of a cluster with one member or more."""
-    narrowing, duration = 1 << 2 * (kind // len(DURATIONS)), kind % len(DURATIONS)
+    narrowing = 1 << 2 * (kind // len(DURATIONS))
+    duration = kind % len(DURATIONS)
     in_space = narrowing * sums.size / (2 * law.widest * law.widest * (sums.size + 1))
     peak = (sums.size - law.alpha) * law.q * in_space * (1 / math.pi)
     if duration == LASTING or sums.dated == 0:
@@ -80,11 +81,18 @@ def rough_weights(table: Floats, slots: int, site: Sums, alone: float, weights: 
 
     They only make a proposal, so they may be rough, and this loop vectorises. Only NOTHING gets 0.
     """
-    x, y, day, dated = Single(site.x), Single(site.y), Single(site.day), Single(site.dated)
-    scale, per_h = Single(min(_UNIT / alone, 1e20)), Single(1 / site.h if site.dated else 0.0)
-    levels, total = table[5 if site.dated else 7], 0
+    x = Single(site.x)
+    y = Single(site.y)
+    day = Single(site.day)
+    dated = Single(site.dated)
+    scale = Single(min(_UNIT / alone, 1e20))
+    per_h = Single(1 / site.h if site.dated else 0.0)
+    levels = table[5 if site.dated else 7]
+    total = 0
     for slot in range(slots):
-        across, up, later = x - table[0, slot], y - table[1, slot], day - table[2, slot]
+        across = x - table[0, slot]
+        up = y - table[1, slot]
+        later = day - table[2, slot]
         power = table[3, slot] * (across * across + up * up) + dated * table[4, slot] * later * later
         decay = max(Single(1) - power * Single(1 / 64), Single(0.6))
         for _ in range(6):  # (1 − z / 64)⁶⁴ is close to exp(−z)

@@ -36,7 +36,8 @@ def plan_effort(problem: Problem) -> Effort:
 
     The lattice does not shrink for the clusters, which take that up. Rounds are fewer as they get dearer.
     """
-    sites, finer = len(problem.events), _FINER_FOR_COVARIATES if problem.covariates else 1
+    sites = len(problem.events)
+    finer = _FINER_FOR_COVARIATES if problem.covariates else 1
     passes = _PASSES_FOR_AN_EDGE if problem.regions == 2 and sites < _SITES_THAT_PIN_AN_EDGE else 1
     if not cluster_finely(problem.events, problem.diagonal):
         return Effort(lattice_of(problem, finer * usual_cells(sites)), _ROUNDS[0], passes, 1.0)

@@ -22,7 +22,8 @@ from nspp_geo.samplers.clusters.weights import (
     unused_labels,
 )
 
-_NEAR, _NEAR_SHARE = 12, 0.6  # places in a tiling, and the pairs within them; the others lie at any distance
+_NEAR = 12
+_NEAR_SHARE = 0.6  # places in a tiling, and the pairs within them; the others lie at any distance
 # A proposal's cost grows with the members, so larger ones are tried less often. Time then stays linear.
 _ALWAYS_TRIED = 8
 
@@ -33,15 +34,20 @@ def split_and_merge(
 ) -> float:
     """Make some tries, and return the share that were accepted."""
     labels, sums, log_weights = partition
-    (spare, spares), following, accepted = unused_labels(sums), _link_members(labels), 0
-    members, with_second = np.empty(len(labels), np.int64), np.empty(len(labels), np.bool_)
+    spare, spares = unused_labels(sums)
+    following = _link_members(labels)
+    accepted = 0
+    members = np.empty(len(labels), np.int64)
+    with_second = np.empty(len(labels), np.bool_)
     order = sites.tilings[int(rng.random() * len(sites.tilings))]
     for _ in range(tries):
         first, second = _choose_pair(rng, order)
         if second < 0:
             continue
-        kept, other = labels[first], labels[second]
-        is_split, whole = kept == other, load_sums(sums, kept)
+        kept = labels[first]
+        other = labels[second]
+        is_split = kept == other
+        whole = load_sums(sums, kept)
         if not is_split:
             whole = combine(whole, load_sums(sums, other), 1.0)
         if whole.size > _ALWAYS_TRIED and rng.random() * whole.size > _ALWAYS_TRIED:
@@ -52,7 +58,8 @@ def split_and_merge(
             continue  # the chance of the way back can only lower the ratio
         count = _list_members(rng, following, labels, first, second, members, with_second)
         one, two, log_chance = _allocate(rng, sites.sums, members, with_second, count, law, is_split)
-        weight_one, weight_two = log_weight(one, intensity, law), log_weight(two, intensity, law)
+        weight_one = log_weight(one, intensity, law)
+        weight_two = log_weight(two, intensity, law)
         log_ratio = weight_one + weight_two - together - log_chance  # of the split
         if not needed < (log_ratio if is_split else -log_ratio):
             continue
@@ -61,12 +68,16 @@ def split_and_merge(
             spares -= 1
             other = spare[spares]
         else:
-            one, two, weight_one, weight_two = whole, combine(two, two, -1.0), together, 0.0
+            one = whole
+            two = combine(two, two, -1.0)
+            weight_one = together
+            weight_two = 0.0
             spare[spares] = other
             spares += 1
         store_sums(sums, kept, one)
         store_sums(sums, other, two)
-        log_weights[kept], log_weights[other] = weight_one, weight_two
+        log_weights[kept] = weight_one
+        log_weights[other] = weight_two
         _relabel(labels, following, members, with_second, count, kept, other if is_split else kept)
     return accepted / max(tries, 1)
 
@@ -74,7 +85,8 @@ def split_and_merge(
 @borrowing
 def _choose_pair(rng: np.random.Generator, order: Integers) -> tuple[np.int64, np.int64]:
     """Two sites, mostly near each other in a tiling. The second is −1 where the choice has failed."""
-    first, reach = int(rng.random() * len(order)), _NEAR if rng.random() < _NEAR_SHARE else len(order)
+    first = int(rng.random() * len(order))
+    reach = _NEAR if rng.random() < _NEAR_SHARE else len(order)
     distance = int(reach ** rng.random())
     second = first + distance if rng.random() < 0.5 else first - distance
     return np.int64(order[first]), np.int64(order[second] if 0 <= second < len(order) else -1)
@@ -83,13 +95,16 @@ def _choose_pair(rng: np.random.Generator, order: Integers) -> tuple[np.int64, n
 @compiled
 def _link_members(labels: Integers) -> Integers:
     """For each site, the next in a ring of its cluster's members."""
-    following, heads = np.empty(len(labels), np.int64), np.empty(len(labels), np.int64)
+    following = np.empty(len(labels), np.int64)
+    heads = np.empty(len(labels), np.int64)
     for site in range(len(labels)):
-        following[site], heads[labels[site]] = site, site
+        following[site] = site
+        heads[labels[site]] = site
     for site in range(len(labels)):
         head = heads[labels[site]]
         if head != site:
-            following[site], following[head] = following[head], site
+            following[site] = following[head]
+            following[head] = site
     return following
 
 
@@ -104,13 +119,17 @@ def _list_members(
     with_second: Booleans,
 ) -> int:
     """Write the two seeds, then their clusters' other members in random order, with the side of each."""
-    members[0], members[1], count = first, second, 2
+    members[0] = first
+    members[1] = second
+    count = 2
     for seed in (first, second):
         site = following[seed]
         while site != first and site != second:  # in one ring, each seed's walk ends at the other
             slot = 2 + int(rng.random() * (count - 1))
             members[count] = members[slot]
-            members[slot], site, count = site, following[site], count + 1
+            members[slot] = site
+            site = following[site]
+            count = count + 1
     for slot in range(count):
         with_second[slot] = slot == 1 or labels[members[slot]] != labels[first]
     return count
@@ -127,23 +146,27 @@ def _allocate(
     afresh: bool,
 ) -> tuple[Sums, Sums, float]:
     """The two parts, and the log chance of this allocation: a new one, or the one in `with_second`."""
-    one, two = load_sums(site_sums, members[0]), load_sums(site_sums, members[1])
+    one = load_sums(site_sums, members[0])
+    two = load_sums(site_sums, members[1])
     weight_one = weight_two = law.log_size_weights[1]
     log_chance = 0.0
     for slot in range(2, count):
         member = load_sums(site_sums, members[slot])
-        more_one, more_two = combine(one, member, 1.0), combine(two, member, 1.0)
-        with_one, with_two = (
-            log_weight_given_centroid(more_one, law),
-            log_weight_given_centroid(more_two, law),
-        )
+        more_one = combine(one, member, 1.0)
+        more_two = combine(two, member, 1.0)
+        with_one = log_weight_given_centroid(more_one, law)
+        with_two = log_weight_given_centroid(more_two, law)
         chance = 1 / (1 + math.exp((with_one - weight_one) - (with_two - weight_two)))
         if afresh:
             with_second[slot] = rng.random() < chance
         if with_second[slot]:
-            two, weight_two, log_chance = more_two, with_two, log_chance + math.log(chance)
+            two = more_two
+            weight_two = with_two
+            log_chance = log_chance + math.log(chance)
         else:
-            one, weight_one, log_chance = more_one, with_one, log_chance + math.log1p(-chance)
+            one = more_one
+            weight_one = with_one
+            log_chance = log_chance + math.log1p(-chance)
     return one, two, log_chance
 
 
@@ -159,8 +182,11 @@ def _relabel(
 ) -> None:
     """Give the members their side's label, and link them anew. The two labels are equal in a merge."""
     for slot in range(count):
-        site, on_second = members[slot], with_second[slot] and one != two
+        site = members[slot]
+        on_second = with_second[slot] and one != two
         seed = members[1 if on_second else 0]
-        labels[site], following[site] = two if on_second else one, site
+        labels[site] = two if on_second else one
+        following[site] = site
         if site != seed:
-            following[site], following[seed] = following[seed], site
+            following[site] = following[seed]
+            following[seed] = site

@@ -60,7 +60,8 @@ def cluster_law(alpha: float, q: float, widest: float, shares: Floats) -> Law:
 @compiled
 def weigh_partition(members: Floats, labels: Integers, intensity: Intensity, law: Law) -> Partition:
     """The partition that some labels define."""
-    sums, log_weights = cluster_sums(members, labels), np.zeros(len(labels))
+    sums = cluster_sums(members, labels)
+    log_weights = np.zeros(len(labels))
     for label in range(len(labels)):
         if sums[label, 0] > 0:
             log_weights[label] = log_weight(load_sums(sums, label), intensity, law)
@@ -80,11 +81,11 @@ def centroid_rates(rows: Floats, intensity: Intensity) -> Floats:
 @inlined
 def centroid_rate(sums: Sums, intensity: Intensity) -> float:
     """λ(x̄) e(x̄), which is 0 if the centroid lies off the window."""
-    window, x, y = intensity.window, sums.x, sums.y
-    i, j = (
-        min(max(int(x), 0), window.exposure.shape[0] - 1),
-        min(max(int(y), 0), window.exposure.shape[1] - 1),
-    )
+    window = intensity.window
+    x = sums.x
+    y = sums.y
+    i = min(max(int(x), 0), window.exposure.shape[0] - 1)
+    j = min(max(int(y), 0), window.exposure.shape[1] - 1)
     region = nearest_generator(intensity.generators, x, y, np.int64(-1))[0]
     rate = intensity.bounds[region] * look_up(intensity.link, region_bilinear(intensity.nodes, region, x, y))
     if sums.size == 1:
@@ -109,7 +110,8 @@ def log_weight_given_centroid(sums: Sums, law: Law) -> float:
 @compiled
 def unused_labels(sums: Floats) -> tuple[Integers, int]:
     """A stack of the labels that no site has, with room for all, and its height."""
-    stack, height = np.empty(len(sums), np.int64), 0
+    stack = np.empty(len(sums), np.int64)
+    height = 0
     for label in range(len(sums)):
         stack[height] = label
         height += sums[label, 0] == 0

@@ -47,7 +47,8 @@ def build_basis(shape: tuple[int, int], padding: float) -> Basis:
     correlated as if they were `padding` apart.
     """
     (across_halves, along_x), (up_halves, along_y) = (_waves(cells, padding) for cells in shape)
-    (across, kind_x, index_x), (up, kind_y, index_y) = _at_nodes(across_halves), _at_nodes(up_halves)
+    across, kind_x, index_x = _at_nodes(across_halves)
+    up, kind_y, index_y = _at_nodes(up_halves)
     matrices = np.arange(4 * len(along_x) * len(along_y)).reshape(2, 2, len(along_x), len(along_y))
     folded = matrices[kind_x[:, None], kind_y, index_x[:, None], index_y].ravel()
     frequencies = np.hypot(along_x[index_x, None], along_y[index_y]).ravel()
@@ -89,8 +90,10 @@ def _waves(cells: int, padding: float) -> tuple[Floats, Floats]:
 
 def _at_nodes(half_steps: Floats) -> tuple[Floats, Integers, Integers]:
     """The constant, then pairs of a cosine and a sine, at the nodes; with each one's kind and frequency."""
-    kinds, indices = np.tile([0, 1], half_steps.shape[2]), np.repeat(np.arange(half_steps.shape[2]), 2)
-    kinds, indices = np.delete(kinds, 1), np.delete(indices, 1)  # a sine of frequency 0 is nothing
+    kinds = np.tile([0, 1], half_steps.shape[2])
+    indices = np.repeat(np.arange(half_steps.shape[2]), 2)
+    kinds = np.delete(kinds, 1)
+    indices = np.delete(indices, 1)  # a sine of frequency 0 is nothing
     return np.ascontiguousarray(half_steps[kinds, ::2, indices].T), kinds, indices
 
 
@@ -98,7 +101,9 @@ def _at_nodes(half_steps: Floats) -> tuple[Floats, Integers, Integers]:
 def shell_scales(basis: Basis, sd: float, log_range: float, exponent: float) -> tuple[Floats, Floats, Floats]:
     """Each shell's standard deviation, and the slopes of its log in the log range and in the exponent."""
     shells = len(basis.log_frequencies)
-    scales, by_range, by_exponent = np.empty(shells), np.empty(shells), np.empty(shells)
+    scales = np.empty(shells)
+    by_range = np.empty(shells)
+    by_exponent = np.empty(shells)
     variance = mean_by_range = mean_by_exponent = 0.0
     for shell in range(shells):
         log_power, by_exponent[shell], by_range[shell] = log_spectrum(

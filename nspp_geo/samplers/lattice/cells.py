@@ -15,7 +15,8 @@ from nspp_geo.model.compiled import borrowing, compiled
 Four: TypeAlias = tuple[float, float, float, float]
 Square: TypeAlias = tuple[int, int, float, float, float]  # a cell, a corner within it, and a side
 
-GAUSS_LOW, GAUSS_HIGH = 0.5 - 0.5 / math.sqrt(3), 0.5 + 0.5 / math.sqrt(3)
+GAUSS_LOW = 0.5 - 0.5 / math.sqrt(3)
+GAUSS_HIGH = 0.5 + 0.5 / math.sqrt(3)
 _GAUSS_GAP = GAUSS_HIGH - GAUSS_LOW
 _PER_GAP = 1 / _GAUSS_GAP
 _ROUNDING = 1e-13  # of a cell's side
@@ -24,15 +25,19 @@ _ROUNDING = 1e-13  # of a cell's side
 @borrowing
 def cell_corners(nodes: Floats, i: int, j: int) -> Four:
     """The nodes of cell (i, j): south-west, north-west, south-east, north-east."""
-    west, south, one = np.uint64(i), np.uint64(j), np.uint64(1)
-    east, north = west + one, south + one
+    west = np.uint64(i)
+    south = np.uint64(j)
+    one = np.uint64(1)
+    east = west + one
+    north = south + one
     return nodes[west, south], nodes[west, north], nodes[east, south], nodes[east, north]
 
 
 @compiled
 def bilinear(corners: Four, x: float, y: float) -> float:
     """The value at (x, y) within the unit square."""
-    west, east = corners[0] + y * (corners[1] - corners[0]), corners[2] + y * (corners[3] - corners[2])
+    west = corners[0] + y * (corners[1] - corners[0])
+    east = corners[2] + y * (corners[3] - corners[2])
     return west + x * (east - west)
 
 
@@ -45,7 +50,8 @@ def _region_corners(nodes: Floats, region: int, i: int, j: int) -> Four:
 @borrowing
 def region_bilinear(nodes: Floats, region: int, x: float, y: float) -> float:
     """One region's value at a point of the lattice, from all regions' nodes."""
-    i, j = min(int(x), nodes.shape[1] - 2), min(int(y), nodes.shape[2] - 2)
+    i = min(int(x), nodes.shape[1] - 2)
+    j = min(int(y), nodes.shape[2] - 2)
     return bilinear(_region_corners(nodes, region, i, j), x - i, y - j)
 
 
@@ -77,8 +83,10 @@ def gauss_weights(path: Floats) -> Four:
     """Weights at the Gauss points that integrate every bilinear function exactly within a path."""
     area = by_x = by_y = by_both = 0.0
     for index in range(len(path)):
-        x0, y0 = (path[index - 1, 0] - GAUSS_LOW) / _GAUSS_GAP, (path[index - 1, 1] - GAUSS_LOW) / _GAUSS_GAP
-        x1, y1 = (path[index, 0] - GAUSS_LOW) / _GAUSS_GAP, (path[index, 1] - GAUSS_LOW) / _GAUSS_GAP
+        x0 = (path[index - 1, 0] - GAUSS_LOW) / _GAUSS_GAP
+        y0 = (path[index - 1, 1] - GAUSS_LOW) / _GAUSS_GAP
+        x1 = (path[index, 0] - GAUSS_LOW) / _GAUSS_GAP
+        y1 = (path[index, 1] - GAUSS_LOW) / _GAUSS_GAP
         cross = (x0 * y1 - x1 * y0) * _GAUSS_GAP**2
         area += cross / 2
         by_x += cross * (x0 + x1) / 6
@@ -90,16 +98,23 @@ def gauss_weights(path: Floats) -> Four:
 @compiled
 def clip_path(path: Floats, across: float, up: float, limit: float) -> Floats:
     """The part of a path's inside where across · x + up · y ≤ limit (Sutherland and Hodgman)."""
-    clipped, count = np.empty((2 * len(path), 2)), 0
+    clipped = np.empty((2 * len(path), 2))
+    count = 0
     for index in range(len(path)):
-        x0, y0, x1, y1 = path[index - 1, 0], path[index - 1, 1], path[index, 0], path[index, 1]
-        before, here = across * x0 + up * y0 - limit, across * x1 + up * y1 - limit
+        x0 = path[index - 1, 0]
+        y0 = path[index - 1, 1]
+        x1 = path[index, 0]
+        y1 = path[index, 1]
+        before = across * x0 + up * y0 - limit
+        here = across * x1 + up * y1 - limit
         if before * here < 0:
             part = before / (before - here)
-            clipped[count, 0], clipped[count, 1] = x0 + part * (x1 - x0), y0 + part * (y1 - y0)
+            clipped[count, 0] = x0 + part * (x1 - x0)
+            clipped[count, 1] = y0 + part * (y1 - y0)
             count += 1
         if here <= 0:
-            clipped[count, 0], clipped[count, 1] = x1, y1
+            clipped[count, 0] = x1
+            clipped[count, 1] = y1
             count += 1
     return clipped[:count]
 
@@ -107,7 +122,8 @@ def clip_path(path: Floats, across: float, up: float, limit: float) -> Floats:
 @compiled
 def clip_to_strip(path: Floats, axis: int | np.int64, start: float, stop: float) -> Floats:
     """The part of a path's inside between two values along an axis."""
-    across, up = 1.0 - axis, 1.0 * axis
+    across = 1.0 - axis
+    up = 1.0 * axis
     return clip_path(clip_path(path, across, up, stop), -across, -up, -start)
 
 
@@ -122,18 +138,26 @@ def split_path(path: Floats, splits: int, frames: Floats, weights: Floats) -> in
         strip = clip_to_strip(path, np.int64(0), column / splits, (column + 1) / splits)
         for row in range(splits):
             piece = clip_to_strip(strip, np.int64(1), row / splits, (row + 1) / splits)
-            west, south, east, north = 1.0, 1.0, 0.0, 0.0
+            west = 1.0
+            south = 1.0
+            east = 0.0
+            north = 0.0
             for index in range(len(piece)):
-                west, east = min(west, piece[index, 0]), max(east, piece[index, 0])
-                south, north = min(south, piece[index, 1]), max(north, piece[index, 1])
-            width, height = east - west, north - south
+                west = min(west, piece[index, 0])
+                east = max(east, piece[index, 0])
+                south = min(south, piece[index, 1])
+                north = max(north, piece[index, 1])
+            width = east - west
+            height = north - south
             if min(width, height) > _ROUNDING:
                 for index in range(len(piece)):
                     piece[index, 0] = (piece[index, 0] - west) / width
                     piece[index, 1] = (piece[index, 1] - south) / height
-                frame, part = (west, south, width, height), gauss_weights(piece)
+                frame = (west, south, width, height)
+                part = gauss_weights(piece)
                 for point in range(4):
-                    frames[count, point], weights[count, point] = frame[point], part[point] * width * height
+                    frames[count, point] = frame[point]
+                    weights[count, point] = part[point] * width * height
                 count += 1
     return count
 
@@ -143,7 +167,10 @@ def encloses(path: Floats, x: float, y: float) -> bool:
     """Whether a point is inside a path."""
     inside = False
     for index in range(len(path)):
-        x0, y0, x1, y1 = path[index - 1, 0], path[index - 1, 1], path[index, 0], path[index, 1]
+        x0 = path[index - 1, 0]
+        y0 = path[index - 1, 1]
+        x1 = path[index, 0]
+        y1 = path[index, 1]
         if (y0 > y) != (y1 > y) and x < x0 + (y - y0) * (x1 - x0) / (y1 - y0):
             inside = not inside
     return inside

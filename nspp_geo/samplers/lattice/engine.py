@@ -58,11 +58,15 @@ class LatticeEngine:
 
     def start(self, rng: np.random.Generator) -> State:
         """An annealed partition, with nearly flat fields."""
-        problem, model, regions = self.problem, self.model, self.problem.regions
+        problem = self.problem
+        model = self.model
+        regions = self.problem.regions
         generators = self.grid.to_cells(starting_generators(problem, rng))
-        scores, coefficients = first_scores(model.prior), np.zeros((regions, len(problem.covariates)))
+        scores = first_scores(model.prior)
+        coefficients = np.zeros((regions, len(problem.covariates)))
         modes = _FIRST_AMPLITUDE * rng.standard_normal((regions, len(model.basis.slots)))
-        log_bounds, nodes = np.empty(regions), []
+        log_bounds = np.empty(regions)
+        nodes = []
         for region in range(regions):
             values = field_parameters(model.prior, region, scores[region])
             patch = region_patch(model.window, self.events, generators, region)
@@ -82,7 +86,8 @@ class LatticeEngine:
 
     def move(self, state: State, rng: np.random.Generator, index: int, events: CellEvents) -> Statistics:
         """Move each region's field, then all fields with what they share, then the generators."""
-        unknowns, scales = Unknowns(*(state[name] for name in Unknowns._fields)), state["step_scales"]
+        unknowns = Unknowns(*(state[name] for name in Unknowns._fields))
+        scales = state["step_scales"]
         model = self._pooled_model(rng, unknowns) if self.problem.pooled else self.model
         transitions = []
         for slot, (regions, with_coefficients) in self._trajectories(index).items():
@@ -100,7 +105,8 @@ class LatticeEngine:
 
     def snapshot(self, state: State, rng: np.random.Generator) -> Draw:
         """The state as a draw, in the problem's unit."""
-        prior, spacing = self.model.prior, self.grid.spacing
+        prior = self.model.prior
+        spacing = self.grid.spacing
         values = np.array([field_parameters(prior, *each) for each in enumerate(state["scores"])])
         values[:, SD], values[:, RANGE] = np.exp(values[:, SD]), np.exp(values[:, RANGE]) * spacing
         spans = node_spans(state["generators"], self._window_spans)

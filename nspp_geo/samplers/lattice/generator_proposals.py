@@ -22,12 +22,14 @@ def propose_generators(
     region = int(rng.random() * len(generators))
     moved[region] = True
     if rng.random() < _JUMP_SHARE:
-        generators[region, 0], generators[region, 1] = box[0] * rng.random(), box[1] * rng.random()
+        generators[region, 0] = box[0] * rng.random()
+        generators[region, 1] = box[1] * rng.random()
         return 0.0
     narrowest = min(len(generators) / (4 * events + 1), _NARROWEST)
     widest = _WIDEST / math.sqrt(len(generators))
     radius = math.hypot(*box) * narrowest * (widest / narrowest) ** rng.random()
-    first, second = radius * rng.standard_normal(), radius * rng.standard_normal()
+    first = radius * rng.standard_normal()
+    second = radius * rng.standard_normal()
     if rng.random() < _PAIR_SHARE:
         return _mirror_pair(generators, moved, region, first, second)
     generators[region, 0] += first
@@ -43,7 +45,8 @@ def _mirror_pair(generators: Floats, moved: Booleans, region: int, apart: float,
     """
     other = nearest_generator(generators, generators[region, 0], generators[region, 1], region)[0]
     moved[other] = True
-    across, up = generators[other, 0] - generators[region, 0], generators[other, 1] - generators[region, 1]
+    across = generators[other, 0] - generators[region, 0]
+    up = generators[other, 1] - generators[region, 1]
     gap = math.hypot(across, up)
     for index, outward in ((region, -apart), (other, apart)):
         generators[index, 0] += (outward * across - along * up) / gap

@@ -14,7 +14,8 @@ from nspp_geo.samplers.lattice.cells import GAUSS_HIGH, GAUSS_LOW, gauss_point
 from nspp_geo.samplers.lattice.link_float32 import Single, between, link_and_slope, multiply_add
 from nspp_geo.samplers.lattice.patch import Patch, fills_cell, within_cell
 
-_NEAR, _FAR = Single(GAUSS_HIGH), Single(GAUSS_LOW)
+_NEAR = Single(GAUSS_HIGH)
+_FAR = Single(GAUSS_LOW)
 
 
 class Stencil(NamedTuple):
@@ -37,17 +38,24 @@ class Stencil(NamedTuple):
 @compiled
 def build_stencil(patch: Patch) -> Stencil:
     """Lay out a patch for `integral_and_slopes` and `node_force`."""
-    stride, events, frames = patch.north - patch.south, len(patch.events), patch.frames
+    stride = patch.north - patch.south
+    events = len(patch.events)
+    frames = patch.frames
     count = events
     for piece in range(len(frames)):
         count += 0 if fills_cell(frames, piece) else 4
     weights = np.zeros((4, (patch.east - patch.west - 1) * stride - 1), np.float32)
-    cells, across, up = np.empty(count, np.uint32), np.empty(count, np.float32), np.empty(count, np.float32)
-    point_weights, at = np.zeros(count, np.float32), events
+    cells = np.empty(count, np.uint32)
+    across = np.empty(count, np.float32)
+    up = np.empty(count, np.float32)
+    point_weights = np.zeros(count, np.float32)
+    at = events
     for event in range(events):
-        x, y = patch.events[event, 0], patch.events[event, 1]
+        x = patch.events[event, 0]
+        y = patch.events[event, 1]
         cells[event] = (int(x) - patch.west) * stride + int(y) - patch.south
-        across[event], up[event] = x - int(x), y - int(y)
+        across[event] = x - int(x)
+        up[event] = y - int(y)
     for piece in range(len(frames)):
         node = (patch.cells[piece, 0] - patch.west) * stride + patch.cells[piece, 1] - patch.south
         for point in range(4):
@@ -55,21 +63,28 @@ def build_stencil(patch: Patch) -> Stencil:
                 weights[point, node] = patch.weights[piece, point]
             else:
                 across[at], up[at] = within_cell(frames, piece, *gauss_point(point))
-                cells[at], point_weights[at] = node, patch.weights[piece, point]
+                cells[at] = node
+                point_weights[at] = patch.weights[piece, point]
                 at += 1
-    slopes, point_slopes = np.empty_like(weights), np.empty_like(up)
+    slopes = np.empty_like(weights)
+    point_slopes = np.empty_like(up)
     return Stencil(stride, weights, slopes, events, cells, across, up, point_weights, point_slopes)
 
 
 @compiled
 def integral_and_slopes(stencil: Stencil, nodes: Floats, logistic: bool) -> float:
     """The quadrature of ∫ F. Leaves the slope of each term of the likelihood for `node_force`."""
-    integral, values = 0.0, np.empty_like(stencil.slopes[0])
+    integral = 0.0
+    values = np.empty_like(stencil.slopes[0])
     for point in range(4):
-        x, y = (_NEAR if point >= 2 else _FAR), (_NEAR if point % 2 else _FAR)
-        slopes, weights = stencil.slopes[point], stencil.weights[point]
-        south_west, north_west = nodes, nodes[1:]
-        south_east, north_east = nodes[stencil.stride :], nodes[stencil.stride + 1 :]
+        x = _NEAR if point >= 2 else _FAR
+        y = _NEAR if point % 2 else _FAR
+        slopes = stencil.slopes[point]
+        weights = stencil.weights[point]
+        south_west = nodes
+        north_west = nodes[1:]
+        south_east = nodes[stencil.stride :]
+        north_east = nodes[stencil.stride + 1 :]
         for node in range(len(slopes)):
             west = between(south_west[node], north_west[node], y)
             east = between(south_east[node], north_east[node], y)
@@ -81,20 +96,25 @@ def integral_and_slopes(stencil: Stencil, nodes: Floats, logistic: bool) -> floa
 
 @compiled
 def _points_integral_and_slopes(stencil: Stencil, nodes: Floats, logistic: bool) -> float:
-    cells, across, up, slopes = stencil.point_cells, stencil.point_x, stencil.point_y, stencil.point_slopes
-    weights, events, values = stencil.point_weights, stencil.events, np.empty_like(slopes)
-    north, east = np.uint64(1), np.uint64(stencil.stride)
+    cells = stencil.point_cells
+    across = stencil.point_x
+    up = stencil.point_y
+    slopes = stencil.point_slopes
+    weights = stencil.point_weights
+    events = stencil.events
+    values = np.empty_like(slopes)
+    north = np.uint64(1)
+    east = np.uint64(stencil.stride)
     for point in range(len(cells)):
-        node, y = np.uint64(cells[point]), up[point]
+        node = np.uint64(cells[point])
+        y = up[point]
         left = between(nodes[node], nodes[node + north], y)
         right = between(nodes[node + east], nodes[node + east + north], y)
         values[point] = between(left, right, across[point])
     for point in range(len(cells)):  # apart from the loop with indices, so that it vectorises
         value, slope = link_and_slope(values[point], logistic)
-        values[point], slopes[point] = (
-            value,
-            slope * (Single(1) / value if point < events else weights[point]),
-        )
+        values[point] = value
+        slopes[point] = slope * (Single(1) / value if point < events else weights[point])
     return float(weights[events:] @ values[events:])
 
 
@@ -102,11 +122,15 @@ def _points_integral_and_slopes(stencil: Stencil, nodes: Floats, logistic: bool)
 def node_force(stencil: Stencil, pull: float, force: Floats) -> None:
     """The gradient of Σ log F(events) − pull · ∫ F. Call `integral_and_slopes` first."""
     force[:] = 0
-    first, second, third, fourth = stencil.slopes[0], stencil.slopes[1], stencil.slopes[2], stencil.slopes[3]
+    first = stencil.slopes[0]
+    second = stencil.slopes[1]
+    third = stencil.slopes[2]
+    fourth = stencil.slopes[3]
     for corner in range(4):
         west, east = (_FAR, _NEAR) if corner >= 2 else (_NEAR, _FAR)
         south, north = (_FAR, _NEAR) if corner % 2 else (_NEAR, _FAR)
-        west, east = west * Single(-pull), east * Single(-pull)
+        west = west * Single(-pull)
+        east = east * Single(-pull)
         target = force[corner // 2 * stencil.stride + corner % 2 :]
         for node in range(len(first)):
             left = multiply_add(south, first[node], north * second[node])
@@ -117,10 +141,15 @@ def node_force(stencil: Stencil, pull: float, force: Floats) -> None:
 
 @compiled
 def _add_points_force(stencil: Stencil, pull: Single, force: Floats) -> None:
-    cells, across, up, slopes = stencil.point_cells, stencil.point_x, stencil.point_y, stencil.point_slopes
-    north, east = np.uint64(1), np.uint64(stencil.stride)
+    cells = stencil.point_cells
+    across = stencil.point_x
+    up = stencil.point_y
+    slopes = stencil.point_slopes
+    north = np.uint64(1)
+    east = np.uint64(stencil.stride)
     for point in range(len(cells)):
-        node, y = np.uint64(cells[point]), up[point]
+        node = np.uint64(cells[point])
+        y = up[point]
         slope = slopes[point] if point < stencil.events else -pull * slopes[point]
         right = slope * across[point]
         left = slope - right

@@ -108,8 +108,10 @@ def move_fields(
     accepted = math.log(rng.random()) < log_factor - error
     if accepted:
         for region, path in zip(regions, paths, strict=True):
-            unknowns.log_bounds[region], unknowns.nodes[region] = math.log(path.end.bound), path.end.nodes
-            unknowns.scores[region], unknowns.modes[region] = path.scores, path.modes
+            unknowns.log_bounds[region] = math.log(path.end.bound)
+            unknowns.nodes[region] = path.end.nodes
+            unknowns.scores[region] = path.scores
+            unknowns.modes[region] = path.modes
             unknowns.coefficients[region] = coefficients
     acceptance = math.exp(min(min(log_factor + _USUAL_FACTOR, 0.0) - error, 0.0))
     return Transition(accepted, acceptance, False, *trajectory)
@@ -126,11 +128,16 @@ def _propose(
     with_coefficients: bool,
 ) -> tuple[list[Path], Floats, float, float]:
     """The regions' paths, the coefficients at their end, the rise in energy, and the step size."""
-    patches, particles, starts = [], [], []
-    error, most_events, all_events = 0.0, 0, 0
+    patches = []
+    particles = []
+    starts = []
+    error = 0.0
+    most_events = 0
+    all_events = 0
     for region in regions:
         patch = region_patch(model.window, events, unknowns.generators, region)
-        log_bound, nodes = unknowns.log_bounds[region], unknowns.nodes[region]
+        log_bound = unknowns.log_bounds[region]
+        nodes = unknowns.nodes[region]
         integral, gauss_values = quadrature(model.link, nodes, patch)
         level = log_bound + math.log(max(integral, LEAST_INTEGRAL))
         particle = new_particle(rng, model, unknowns, region, patch, level)
@@ -138,7 +145,8 @@ def _propose(
         patches.append(patch)
         particles.append(particle)
         starts.append(Surface(math.exp(log_bound), nodes, gauss_values))
-        most_events, all_events = max(most_events, len(patch.events)), all_events + len(patch.events)
+        most_events = max(most_events, len(patch.events))
+        all_events = all_events + len(patch.events)
 
     coefficients = unknowns.coefficients[regions[0]]
     shared = new_shared(rng, model.prior, coefficients, len(regions), all_events, with_coefficients)
@@ -181,7 +189,9 @@ def _settle(model: Model, particle: Particle, coefficients: Floats) -> tuple[Flo
 @compiled
 def _integrate(model: Model, particles: list[Particle], shared: Shared, step: float) -> bool:
     """Split HMC, in place. False if a parameter overshoots its whole range, as it would on the way back."""
-    steps, coefficients, coefficient_forces = _steps(step), shared.values[LEVEL:], shared.forces[LEVEL:]
+    steps = _steps(step)
+    coefficients = shared.values[LEVEL:]
+    coefficient_forces = shared.forces[LEVEL:]
     for particle in particles:
         for index in range(LEVEL):
             if shared.inverse_masses[index]:  # a score that bounced could not also follow its centre back
@@ -191,7 +201,8 @@ def _integrate(model: Model, particles: list[Particle], shared: Shared, step: fl
         if particle.stencil.events >= _LEAST_EVENTS_TO_HASTEN and model.prior.bound_shape == 0:
             hasten_level(particle, max(_DURATION / (steps * step), 1.0))
     for index in range(steps + 1):
-        kick, drift = step / 2 if index in (0, steps) else step, step if index < steps else 0.0
+        kick = step / 2 if index in (0, steps) else step
+        drift = step if index < steps else 0.0
         for particle in particles:
             update_forces(model, particle, coefficients, coefficient_forces)
             add_centre_forces(shared, model.prior, particle)
@@ -210,13 +221,12 @@ def _energy(
     model: Model, particle: Particle, patch: Patch, nodes: Floats, log_bound: float, integral: float
 ) -> float:
     """The Hamiltonian: the kinetic energy less log π, in the trajectory's coordinates and with Î for I."""
-    starts, scores = model.basis.shell_starts, particle.parameters[:LEVEL]
+    starts = model.basis.shell_starts
+    scores = particle.parameters[:LEVEL]
     energy = kinetic_energy(particle) - log_score_prior(model.prior, scores)
     for shell, scale in enumerate(region_scales(model.basis, model.prior, particle.region, scores)):
-        stretched, variance = (
-            particle.modes[starts[shell] : starts[shell + 1]],
-            1 + particle.information * scale**2,
-        )
+        stretched = particle.modes[starts[shell] : starts[shell + 1]]
+        variance = 1 + particle.information * scale**2
         log_jacobian = len(stretched) * math.log(variance) / 2
         energy += float(stretched @ stretched) / variance / 2 + log_jacobian
     values = field_parameters(model.prior, particle.region, scores)

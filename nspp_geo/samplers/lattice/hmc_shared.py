@@ -39,15 +39,14 @@ def new_shared(
 ) -> Shared:
     """With fresh momenta. The centres move where the regions are several and pooled."""
     size = LEVEL + len(coefficients)
-    values, momenta, inverse_masses, precisions = (
-        np.zeros(size),
-        np.zeros(size),
-        np.zeros(size),
-        np.ones(size),
-    )
+    values = np.zeros(size)
+    momenta = np.zeros(size)
+    inverse_masses = np.zeros(size)
+    precisions = np.ones(size)
     for index in range(size):
         if index >= LEVEL:
-            values[index], moves = coefficients[index - LEVEL], with_coefficients
+            values[index] = coefficients[index - LEVEL]
+            moves = with_coefficients
             mass = _LEAST_MASS * regions + CENTRING * events  # no stiffer than the modes
         else:
             values[index] = prior.centres[index]
@@ -55,7 +54,8 @@ def new_shared(
             mass = _LEAST_CENTRE_MASS + MASSES_PER_EVENT[index] * events
             precisions[index] = 1 / (1 - prior.spreads[index] ** 2) if moves else 0.0
         if moves:
-            momenta[index], inverse_masses[index] = rng.standard_normal() * math.sqrt(mass), 1 / mass
+            momenta[index] = rng.standard_normal() * math.sqrt(mass)
+            inverse_masses[index] = 1 / mass
     return Shared(values, momenta, np.zeros(size), inverse_masses, precisions)
 
 

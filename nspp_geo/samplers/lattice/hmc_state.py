@@ -64,15 +64,19 @@ def new_particle(
 
     Its stretch and its masses depend only on the partition and the pool, which a trajectory leaves alone.
     """
-    basis, count = model.basis, len(patch.events)
+    basis = model.basis
+    count = len(patch.events)
     information = CENTRING * count * basis.period_area / max(patch.area, 1)
-    parameters, momenta, inverse_masses = np.empty(5), np.empty(5), np.empty(5)
+    parameters = np.empty(5)
+    momenta = np.empty(5)
+    inverse_masses = np.empty(5)
     for index in range(5):
         parameters[index] = level if index == LEVEL else unknowns.scores[region, index]
         mass = _LEAST_MASS / model.prior.spreads[index] ** 2 + MASSES_PER_EVENT[index] * count
         momenta[index] = rng.standard_normal() * math.sqrt(mass)
         inverse_masses[index] = 1 / mass if index == LEVEL or model.prior.free[index] else 0.0
-    modes, mode_momenta = unknowns.modes[region].copy(), np.empty(len(basis.slots))
+    modes = unknowns.modes[region].copy()
+    mode_momenta = np.empty(len(basis.slots))
     for mode in range(len(modes)):
         mode_momenta[mode] = rng.standard_normal()
     stretch_modes(basis, modes, region_scales(basis, model.prior, region, parameters), information, 0.5)
@@ -121,7 +125,9 @@ def stretch_modes(basis: Basis, modes: Floats, scales: Floats, information: floa
 @compiled
 def update_forces(model: Model, particle: Particle, coefficients: Floats, coefficient_forces: Floats) -> None:
     """Set a particle's forces, and add its likelihood's part to those on the coefficients."""
-    basis, stencil, forces = model.basis, particle.stencil, particle.forces
+    basis = model.basis
+    stencil = particle.stencil
+    forces = particle.forces
     values = field_parameters(model.prior, particle.region, particle.parameters)
     amplitudes, by_range, by_exponent = shell_scales(
         basis, math.exp(values[SD]), values[RANGE], values[EXPONENT]
@@ -134,11 +140,13 @@ def update_forces(model: Model, particle: Particle, coefficients: Floats, coeffi
     place_modes(basis, particle.modes, amplitudes, basis.folded_slots, particle.matrices.reshape(-1))
     particle.matrices[0, 0, 0, 0] += values[MEAN]
     box = to_nodes(particle.across, particle.up, particle.matrices)
-    nodes, gradient = box.reshape(-1), np.empty(box.size, np.float32)
+    nodes = box.reshape(-1)
+    gradient = np.empty(box.size, np.float32)
     for layer in range(len(coefficients)):
         add_scaled(nodes, np.float32(coefficients[layer]), particle.covariates[layer])
 
-    integral, level = integral_and_slopes(stencil, nodes, model.logistic), particle.parameters[LEVEL]
+    integral = integral_and_slopes(stencil, nodes, model.logistic)
+    level = particle.parameters[LEVEL]
     log_bound = level - math.log(max(integral, LEAST_INTEGRAL))
     _, by_bound, by_mean, by_sd = bound_prior(model.prior, model.link, log_bound, values)
     count = stencil.events + by_bound
@@ -148,8 +156,10 @@ def update_forces(model: Model, particle: Particle, coefficients: Floats, coeffi
     projected = to_modes(particle.across, particle.up, gradient.reshape(box.shape)).reshape(-1)
 
     by_scale = _mode_forces(basis, projected, particle.modes, amplitudes, centring, particle.mode_forces)
-    forces[MEAN], forces[SD] = by_mean + projected[0], by_sd + by_scale.sum()
-    forces[RANGE], forces[EXPONENT] = by_scale @ by_range, by_scale @ by_exponent
+    forces[MEAN] = by_mean + projected[0]
+    forces[SD] = by_sd + by_scale.sum()
+    forces[RANGE] = by_scale @ by_range
+    forces[EXPONENT] = by_scale @ by_exponent
     score_gradient(model.prior, particle.region, particle.parameters, values, forces)
     forces[LEVEL] = count - math.exp(level)
 
@@ -159,10 +169,13 @@ def _mode_forces(
     basis: Basis, projected: Floats, modes: Floats, amplitudes: Floats, centring: Floats, forces: Floats
 ) -> Floats:
     """Set the forces on modes, beyond a unit spring. Returns the slopes in the shells' log scales."""
-    by_scale, slots = np.empty(len(amplitudes)), basis.folded_slots
+    by_scale = np.empty(len(amplitudes))
+    slots = basis.folded_slots
     for shell in range(len(amplitudes)):
-        start, stop = basis.shell_starts[shell], basis.shell_starts[shell + 1]
-        amplitude, centred = amplitudes[shell], centring[shell]
+        start = basis.shell_starts[shell]
+        stop = basis.shell_starts[shell + 1]
+        amplitude = amplitudes[shell]
+        centred = centring[shell]
         for mode in range(np.uint64(start), np.uint64(stop)):
             forces[mode] = amplitude * projected[slots[mode]] + centred * modes[mode]
         work = forces[start:stop] @ modes[start:stop]
@@ -173,8 +186,11 @@ def _mode_forces(
 @borrowing
 def kick_and_drift(particle: Particle, kick: float, drift: float) -> None:
     """Push the momenta, then move. Modes turn with their momenta, which solves their unit spring exactly."""
-    modes, momenta, forces = particle.modes, particle.mode_momenta, particle.mode_forces
-    cos, sin = math.cos(drift), math.sin(drift)
+    modes = particle.modes
+    momenta = particle.mode_momenta
+    forces = particle.mode_forces
+    cos = math.cos(drift)
+    sin = math.sin(drift)
     for mode in range(len(modes)):
         momentum = momenta[mode] + kick * forces[mode]
         momenta[mode] = cos * momentum - sin * modes[mode]

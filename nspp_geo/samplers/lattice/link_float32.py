@@ -14,7 +14,10 @@ from nspp_geo.model.links import LOGISTIC_SCALE, TABLE_REACH
 
 Single = np.float32
 
-_ZERO, _HALF, _ONE, _REACH = Single(0), Single(0.5), Single(1), Single(TABLE_REACH)
+_ZERO = Single(0)
+_HALF = Single(0.5)
+_ONE = Single(1)
+_REACH = Single(TABLE_REACH)
 # Φ(−x) / φ(x) as t times a polynomial in t = 1 / (1 + x/4): a least-squares fit, within 0.005% to x = 10.
 _MILLS = tuple(Single(value) for value in (0.6194155, -0.2942483, 0.4818576, 0.1908595, 0.2554811))
 _TWO_TO_THE = tuple(Single(math.log(2) ** power / math.factorial(power)) for power in range(5, -1, -1))

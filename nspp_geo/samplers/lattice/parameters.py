@@ -36,7 +36,8 @@ class CellPrior(NamedTuple):
 
 def cell_prior(problem: Problem, spacing: float) -> CellPrior:
     """Tabulate a problem's prior for cells of a given size."""
-    prior, unit = problem.prior, problem.diagonal / PAPER_DIAGONAL / spacing
+    prior = problem.prior
+    unit = problem.diagonal / PAPER_DIAGONAL / spacing
     scores = np.linspace(-SCORE_REACH, SCORE_REACH, round(2 * SCORE_REACH * _KNOTS_PER_SCORE) + 1)
     settings = prior.settings(problem.diagonal)
     quantiles = np.array(
@@ -112,7 +113,10 @@ def _quantile(quantiles: Floats, score: float) -> tuple[float, float]:
 @compiled
 def log_mean_link(table: Floats, mean: float, log_sd: float) -> tuple[float, float, float]:
     """log E[F(field)], and its slopes in the field's mean and log sd."""
-    sd, total, by_mean, by_sd = math.exp(log_sd), 0.0, 0.0, 0.0
+    sd = math.exp(log_sd)
+    total = 0.0
+    by_mean = 0.0
+    by_sd = 0.0
     for index in range(len(_NORMAL_POINTS)):
         score = _NORMAL_POINTS[index]
         part = _NORMAL_WEIGHTS[index] * look_up(table, mean + sd * score)

@@ -49,10 +49,14 @@ def _try_moves(
     tries: int,
     headroom: float,
 ) -> int:
-    generators, prior, accepted = unknowns.generators, model.prior, 0
-    shape, bounds = model.window.exposure.shape, np.exp(unknowns.log_bounds)
+    generators = unknowns.generators
+    prior = model.prior
+    accepted = 0
+    shape = model.window.exposure.shape
+    bounds = np.exp(unknowns.log_bounds)
     for _ in range(tries):
-        proposed, moved = generators.copy(), np.zeros(len(generators), np.bool_)
+        proposed = generators.copy()
+        moved = np.zeros(len(generators), np.bool_)
         log_ratio = propose_generators(rng, proposed, moved, shape, len(events.points))
         for region in range(len(generators)):
             if moved[region] and not contains(model.window, proposed[region, 0], proposed[region, 1]):
@@ -65,7 +69,8 @@ def _try_moves(
                 )
         if math.log(rng.random()) < log_ratio:
             for region in range(len(generators)):
-                generators[region, 0], generators[region, 1] = proposed[region, 0], proposed[region, 1]
+                generators[region, 0] = proposed[region, 0]
+                generators[region, 1] = proposed[region, 1]
             accepted += 1
     return accepted
 
@@ -88,20 +93,24 @@ def _log_likelihood_ratio(
     In each square, M is `headroom` times the sum of the peaks of that region and of its highest rival. A
     square is a cell, or a part of one that is split: there the peak is high, and most parts can be skipped.
     """
-    window, table, points, starts, splits = (
-        model.window,
-        model.link,
-        events.points,
-        events.starts,
-        events.splits,
-    )
-    exposure, (nx, ny), several = window.exposure, window.exposure.shape, _several(moved)
-    total, wait, budget = 0.0, rng.standard_exponential(), _MOST_POINTS_PER_EVENT * (len(points) + 1000.0)
-    held, taken = column_range(old, region, nx, ny), column_range(new, region, nx, ny)
+    window = model.window
+    table = model.link
+    points = events.points
+    starts = events.starts
+    splits = events.splits
+    exposure = window.exposure
+    nx, ny = window.exposure.shape
+    several = _several(moved)
+    total = 0.0
+    wait = rng.standard_exponential()
+    budget = _MOST_POINTS_PER_EVENT * (len(points) + 1000.0)
+    held = column_range(old, region, nx, ny)
+    taken = column_range(new, region, nx, ny)
     for i in range(min(held[0], taken[0]), max(held[1], taken[1])):
         for start, stop in _changing_rows(old, new, region, i, ny):
             for event in range(starts[i * ny + start], starts[i * ny + stop]):
-                x, y = points[event, 0], points[event, 1]
+                x = points[event, 0]
+                y = points[event, 1]
                 loser, winner = _exchange(old, new, moved, region, x, y)
                 if loser != winner:
                     before = bounds[loser] * look_up(table, region_bilinear(nodes, loser, x, y))
@@ -118,12 +127,14 @@ def _log_likelihood_ratio(
                     peak += bounds[region] * look_up(table, region_peak(nodes, region, square))
                     ceiling = headroom * peak
                     expected = ceiling * exposure[i, j] * events.share * side * side
-                    wait, budget = wait - expected, budget - expected
+                    wait = wait - expected
+                    budget = budget - expected
                     if not budget > 0:
                         return -math.inf
                     while wait < 0:
                         wait += rng.standard_exponential()
-                        x, y = i + west + side * rng.random(), j + south + side * rng.random()
+                        x = i + west + side * rng.random()
+                        y = j + south + side * rng.random()
                         loser, winner = _exchange(old, new, moved, region, x, y)
                         if loser != winner and contains(window, x, y):
                             before = bounds[loser] * look_up(table, region_bilinear(nodes, loser, x, y))
@@ -156,7 +167,8 @@ def _keeps_label(old: Floats, new: Floats, west: float, south: float, side: floa
     label = nearest_generator(old, west, south, np.int64(-1))[0]
     keeps = True
     for corner in range(4):
-        x, y = west + corner // 2 * side, south + corner % 2 * side
+        x = west + corner // 2 * side
+        y = south + corner % 2 * side
         keeps &= nearest_generator(old, x, y, np.int64(-1))[0] == label
         keeps &= nearest_generator(new, x, y, np.int64(-1))[0] == label
     return keeps
@@ -167,13 +179,16 @@ def _changing_rows(
     old: Floats, new: Floats, region: int, column: int, rows: int
 ) -> tuple[tuple[int, int], tuple[int, int]]:
     """Two runs of a column's rows that hold all that a region gains or loses there."""
-    before, after = column_span(old, region, column, rows, 1.0), column_span(new, region, column, rows, 1.0)
+    before = column_span(old, region, column, rows, 1.0)
+    after = column_span(new, region, column, rows, 1.0)
     stop = max(before[1], after[1])
     start = min(before[0] if before[1] else stop, after[0] if after[1] else stop)
     if start >= stop:
         return (0, 0), (0, 0)
-    before, after = column_span(old, region, column, rows, -1.0), column_span(new, region, column, rows, -1.0)
-    kept_start, kept_stop = max(before[0], after[0], start), min(before[1], after[1])
+    before = column_span(old, region, column, rows, -1.0)
+    after = column_span(new, region, column, rows, -1.0)
+    kept_start = max(before[0], after[0], start)
+    kept_stop = min(before[1], after[1])
     return ((start, kept_start), (kept_stop, stop)) if kept_start < kept_stop else ((start, stop), (0, 0))
 
 
@@ -182,7 +197,9 @@ def _rival_peak(
     table: Floats, nodes: Floats, bounds: Floats, generators: Floats, region: int, square: Square
 ) -> float:
     """The highest intensity in a square of any other region that could hold part of its cell."""
-    x, y, peak = square[0] + 0.5, square[1] + 0.5, 0.0
+    x = square[0] + 0.5
+    y = square[1] + 0.5
+    peak = 0.0
     limit = (math.sqrt(nearest_generator(generators, x, y, region)[1]) + _CELL_DIAGONAL) ** 2
     for other in range(len(generators)):
         if other != region and (generators[other, 0] - x) ** 2 + (generators[other, 1] - y) ** 2 <= limit:
@@ -196,10 +213,8 @@ def _exchange(old: Floats, new: Floats, moved: Booleans, region: int, x: float, 
 
     A point that passes between two moved regions counts for the first of them alone.
     """
-    before, after = (
-        nearest_generator(old, x, y, np.int64(-1))[0],
-        nearest_generator(new, x, y, np.int64(-1))[0],
-    )
+    before = nearest_generator(old, x, y, np.int64(-1))[0]
+    after = nearest_generator(new, x, y, np.int64(-1))[0]
     other = before if after == region else after
     counts = ((before == region) != (after == region)) & ((other > region) | (not moved[other]))
     return before, after if counts else before

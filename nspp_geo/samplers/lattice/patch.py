@@ -34,24 +34,35 @@ class Patch(NamedTuple):
 @compiled
 def region_patch(window: CellWindow, events: CellEvents, generators: Floats, region: int) -> Patch:
     """Cut a region out of the window."""
-    (nx, ny), exposure, whole, splits = window.exposure.shape, window.exposure, window.weights, events.splits
-    columns, room = column_range(generators, region, nx, ny), 0
+    nx, ny = window.exposure.shape
+    exposure = window.exposure
+    whole = window.weights
+    splits = events.splits
+    columns = column_range(generators, region, nx, ny)
+    room = 0
     for i in range(*columns):
         for j in range(*column_span(generators, region, i, ny, 1.0)):
             room += splits[i, j] ** 2
-    cells, cut = np.empty((room, 2), np.int64), np.empty(room, np.bool_)
-    frames, weights = np.empty((room, 4)), np.empty((room, 4))
+    cells = np.empty((room, 2), np.int64)
+    cut = np.empty(room, np.bool_)
+    frames = np.empty((room, 4))
+    weights = np.empty((room, 4))
     own = np.empty((events.starts[columns[1] * ny] - events.starts[columns[0] * ny], 2))
     count = own_count = area = 0
-    west, east, south, north = nx, 0, ny, 0
+    west = nx
+    east = 0
+    south = ny
+    north = 0
     for i in range(*columns):
         start, stop = column_span(generators, region, i, ny, 1.0)
         sure_start, sure_stop = column_span(generators, region, i, ny, -1.0)
         for j in range(start, stop):
-            first, last = events.starts[i * ny + j], events.starts[i * ny + j + 1]
+            first = events.starts[i * ny + j]
+            last = events.starts[i * ny + j + 1]
             if exposure[i, j] == 0 and first == last:
                 continue
-            sure, pieces = sure_start <= j < sure_stop, 1
+            sure = sure_start <= j < sure_stop
+            pieces = 1
             if splits[i, j] > 1:
                 path = _path_in_region(cell_path(window, i, j), generators, region, i, j)
                 pieces = split_path(path, splits[i, j], frames[count:], weights[count:])
@@ -60,21 +71,32 @@ def region_patch(window: CellWindow, events: CellEvents, generators: Floats, reg
                 if not sure:
                     part = gauss_weights(_path_in_region(cell_path(window, i, j), generators, region, i, j))
                 for point in range(4):
-                    frames[count, point], weights[count, point] = point // 2, part[point]
+                    frames[count, point] = point // 2
+                    weights[count, point] = part[point]
             for piece in range(count, count + pieces):
                 for point in range(4):
                     weights[piece, point] *= exposure[i, j] * events.share
-                cells[piece, 0], cells[piece, 1] = i, j
+                cells[piece, 0] = i
+                cells[piece, 1] = j
                 cut[piece] = not sure or window.path_starts[i * ny + j] < window.path_starts[i * ny + j + 1]
-            west, east, south, north = min(west, i), i + 2, min(south, j), max(north, j + 2)
-            count, area = count + pieces, area + 1
+            west = min(west, i)
+            east = i + 2
+            south = min(south, j)
+            north = max(north, j + 2)
+            count = count + pieces
+            area = area + 1
             for event in range(first, last):
-                x, y = events.points[event, 0], events.points[event, 1]
+                x = events.points[event, 0]
+                y = events.points[event, 1]
                 if sure or nearest_generator(generators, x, y, np.int64(-1))[0] == region:
-                    own[own_count, 0], own[own_count, 1] = x, y
+                    own[own_count, 0] = x
+                    own[own_count, 1] = y
                     own_count += 1
     if area == 0:
-        west, east, south, north = 0, 2, 0, 2
+        west = 0
+        east = 2
+        south = 0
+        north = 2
     return Patch(
         west,
         east,
@@ -96,9 +118,11 @@ def _path_in_region(path: Floats, generators: Floats, region: int, i: int, j: in
     if not len(path):
         path = np.zeros((4, 2))
         path[1, 0] = path[2, 0] = path[2, 1] = path[3, 1] = 1.0
-    x, y = generators[region, 0] - i, generators[region, 1] - j
+    x = generators[region, 0] - i
+    y = generators[region, 1] - j
     for other in range(len(generators)):
-        across, up = generators[other, 0] - i - x, generators[other, 1] - j - y
+        across = generators[other, 0] - i - x
+        up = generators[other, 1] - j - y
         limit = across * (x + across / 2) + up * (y + up / 2)
         if other != region and max(across, 0.0) + max(up, 0.0) > limit:
             path = clip_path(path, across, up, limit)

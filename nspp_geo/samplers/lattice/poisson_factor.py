@@ -22,7 +22,8 @@ from nspp_geo.samplers.lattice.patch import Patch, fills_cell, within_cell
 from nspp_geo.samplers.lattice.window import contains
 
 # The variance of the factor's log is about ∫ d² / g. It is the least where points cost next to nothing.
-_LEAST_NOISE, _MOST_NOISE = 0.01, 0.1
+_LEAST_NOISE = 0.01
+_MOST_NOISE = 0.1
 _MOST_POINTS = 1e6
 _HOPELESS = 1e8  # points; a move that needs more is refused, and so is its reverse
 
@@ -46,21 +47,27 @@ def log_poisson_factor(
     new: Surface,
 ) -> float:
     """The log of the factor for a region whose intensity changes from `old` to `new`."""
-    table, window = model.link, model.window
+    table = model.link
+    window = model.window
     reach, typical = _error_sizes(table, window.exposure, patch, old, new)
     if not reach.sum() < _HOPELESS:
         return -math.inf
-    error, cheap = typical.sum(), (len(patch.cells) + len(patch.events)) / 4
+    error = typical.sum()
+    cheap = (len(patch.cells) + len(patch.events)) / 4
     points = min(max(cheap, error**2 / _MOST_NOISE), error**2 / _LEAST_NOISE, _MOST_POINTS)
     boost = points / (error + 1e-9)
-    total, wait = 0.0, rng.standard_exponential()  # one clock runs through all pieces, so most need no draw
+    total = 0.0
+    wait = rng.standard_exponential()  # one clock runs through all pieces, so most need no draw
     for piece in range(len(reach)):
         middle = max(reach[piece] / 2, boost * typical[piece])
         ceiling = middle + reach[piece] / 2
         wait -= ceiling
         while wait < 0:
             wait += rng.standard_exponential()
-            i, j, across, up = patch.cells[piece, 0], patch.cells[piece, 1], rng.random(), rng.random()
+            i = patch.cells[piece, 0]
+            j = patch.cells[piece, 1]
+            across = rng.random()
+            up = rng.random()
             x, y = within_cell(patch.frames, piece, across, up)
             if patch.cut[piece] and not (
                 nearest_generator(generators, i + x, j + y, np.int64(-1))[0] == region
@@ -92,7 +99,8 @@ def _along(
     table: Floats, bound: float, corners: Four, west: float, east: float, y: float
 ) -> tuple[float, float]:
     """The intensity at both ends of a piece's south or north side."""
-    left, right = bilinear(corners, west, y), bilinear(corners, east, y)
+    left = bilinear(corners, west, y)
+    right = bilinear(corners, east, y)
     return bound * look_up(table, left), bound * look_up(table, right)
 
 
@@ -101,16 +109,21 @@ def _error_sizes(
     table: Floats, exposure: Floats, patch: Patch, old: Surface, new: Surface
 ) -> tuple[Floats, Floats]:
     """For each piece, a bound on ∫ |d| and its usual size. Swapping `old` and `new` changes neither."""
-    cells, frames = patch.cells, patch.frames
-    reach, typical = np.empty(len(cells)), np.empty(len(cells))
+    cells = patch.cells
+    frames = patch.frames
+    reach = np.empty(len(cells))
+    typical = np.empty(len(cells))
     old_north = new_north = (0.0, 0.0)
     above = -1, -1  # the whole cell whose south side those two describe
     for piece in range(len(cells)):
-        cell, whole = (cells[piece, 0], cells[piece, 1]), fills_cell(frames, piece)
+        cell = (cells[piece, 0], cells[piece, 1])
+        whole = fills_cell(frames, piece)
         west, south = within_cell(frames, piece, 0.0, 0.0)
         east, north = within_cell(frames, piece, 1.0, 1.0)
-        old_corners, new_corners = cell_corners(old.nodes, *cell), cell_corners(new.nodes, *cell)
-        old_south, new_south = old_north, new_north
+        old_corners = cell_corners(old.nodes, *cell)
+        new_corners = cell_corners(new.nodes, *cell)
+        old_south = old_north
+        new_south = new_north
         if cell != above or not whole:
             old_south = _along(table, old.bound, old_corners, west, east, south)
             new_south = _along(table, new.bound, new_corners, west, east, south)
@@ -119,12 +132,16 @@ def _error_sizes(
         above = cell[0], cell[1] + 1 if whole else -1
         before = old_south[0], old_north[0], old_south[1], old_north[1]
         after = new_south[0], new_north[0], new_south[1], new_north[1]
-        lowest, highest = min(after) - max(before), max(after) - min(before)
-        changes, widest, at_corners = _gauss_changes(old, new, piece), 0.0, 0.0
+        lowest = min(after) - max(before)
+        highest = max(after) - min(before)
+        changes = _gauss_changes(old, new, piece)
+        widest = 0.0
+        at_corners = 0.0
         for corner in range(4):
             control = through_gauss_points(changes, float(corner // 2), float(corner % 2))
             widest = max(widest, highest - control, control - lowest)
             at_corners += abs(after[corner] - before[corner] - control)
         exposed = exposure[cell] * patch.share * frames[piece, 2] * frames[piece, 3]
-        reach[piece], typical[piece] = exposed * widest, exposed * at_corners / 12
+        reach[piece] = exposed * widest
+        typical[piece] = exposed * at_corners / 12
     return reach, typical

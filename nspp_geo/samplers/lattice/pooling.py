@@ -24,7 +24,8 @@ def draw_pool(rng: np.random.Generator, scores: Floats) -> tuple[Floats, Floats]
 
 def _draw_level_spread(rng: np.random.Generator, levels: Floats) -> float:
     """With the centre integrated out, so that neither holds the other in place."""
-    regions, within = len(levels), LEVEL_SPREADS**2
+    regions = len(levels)
+    within = LEVEL_SPREADS**2
     of_mean = 1 - within + within / regions
     squares = regions * levels.var() / within + levels.mean() ** 2 / of_mean
     log_odds = -(squares + (regions - 1) * np.log(within) + np.log(of_mean)) / 2

@@ -25,9 +25,11 @@ class Fold(NamedTuple):
 @compiled
 def fold_axis(half_steps: Floats, start: int, stop: int) -> Fold:
     """Fold the nodes from `start` to `stop`, given an axis's waves at every half step."""
-    nodes, frequencies = stop - start, half_steps.shape[2]
+    nodes = stop - start
+    frequencies = half_steps.shape[2]
     half = (nodes + 1) // 2
-    shift, waves = np.empty((2, frequencies), np.float32), np.empty((2, half, frequencies), np.float32)
+    shift = np.empty((2, frequencies), np.float32)
+    waves = np.empty((2, half, frequencies), np.float32)
     transposed = np.empty((2, frequencies, half), np.float32)
     for kind in range(2):
         for frequency in range(frequencies):
@@ -47,14 +49,18 @@ def to_nodes(across: Fold, up: Fold, matrices: Floats) -> Floats:
     for first in range(2):
         for second in range(2):
             _product(across.waves[first], shifted[first, second], up.transposed[second], parts[first, second])
-    nodes, middle = np.empty((across.nodes, up.nodes), np.float32), up.nodes // 2
+    nodes = np.empty((across.nodes, up.nodes), np.float32)
+    middle = up.nodes // 2
     for i in range(parts.shape[2]):
         for column, sign in ((across.nodes // 2 + i, Single(1)), ((across.nodes - 1) // 2 - i, Single(-1))):
-            north, south, last = nodes[column, middle:], nodes[column], parts.shape[3] - 1
+            north = nodes[column, middle:]
+            south = nodes[column]
+            last = parts.shape[3] - 1
             for j in range(last + 1):
                 even = parts[0, 0, i, j] + sign * parts[1, 0, i, j]
                 odd = parts[0, 1, i, j] + sign * parts[1, 1, i, j]
-                north[j], south[np.uint64(last - j)] = even + odd, even - odd
+                north[j] = even + odd
+                south[np.uint64(last - j)] = even - odd
     return nodes
 
 
@@ -62,18 +68,25 @@ def to_nodes(across: Fold, up: Fold, matrices: Floats) -> Floats:
 def to_modes(across: Fold, up: Fold, nodes: Floats) -> Floats:
     """The transpose of `to_nodes`."""
     parts = np.empty((2, 2, across.waves.shape[1], up.waves.shape[1]), np.float32)
-    middle, last = up.nodes // 2, parts.shape[3] - 1
+    middle = up.nodes // 2
+    last = parts.shape[3] - 1
     for i in range(parts.shape[2]):
-        east, west = nodes[across.nodes // 2 + i], nodes[(across.nodes - 1) // 2 - i]
-        north_east, north_west = east[middle:], west[middle:]
+        east = nodes[across.nodes // 2 + i]
+        west = nodes[(across.nodes - 1) // 2 - i]
+        north_east = east[middle:]
+        north_west = west[middle:]
         for j in range(last + 1):
             mirrored = np.uint64(last - j)
-            north, south = north_east[j] + north_west[j], east[mirrored] + west[mirrored]
-            parts[0, 0, i, j], parts[0, 1, i, j] = north + south, north - south
+            north = north_east[j] + north_west[j]
+            south = east[mirrored] + west[mirrored]
+            parts[0, 0, i, j] = north + south
+            parts[0, 1, i, j] = north - south
         for j in range(last + 1):
             mirrored = np.uint64(last - j)
-            north, south = north_east[j] - north_west[j], east[mirrored] - west[mirrored]
-            parts[1, 0, i, j], parts[1, 1, i, j] = north + south, north - south
+            north = north_east[j] - north_west[j]
+            south = east[mirrored] - west[mirrored]
+            parts[1, 0, i, j] = north + south
+            parts[1, 1, i, j] = north - south
     _halve_middles(parts, across.nodes, up.nodes)
     matrices = np.empty((2, 2, across.waves.shape[2], up.waves.shape[2]), np.float32)
     for first in range(2):
@@ -100,7 +113,8 @@ def _shifted(matrices: Floats, across: Floats, up: Floats, sign: Single) -> Floa
     shifted = np.empty_like(matrices)
     for p in range(matrices.shape[2]):
         for kind in range(2):
-            first, second = across[0, p], sign * across[1, p]
+            first = across[0, p]
+            second = sign * across[1, p]
             if kind:
                 first, second = -second, first
             for q in range(matrices.shape[3]):
@@ -114,7 +128,8 @@ def _shifted(matrices: Floats, across: Floats, up: Floats, sign: Single) -> Floa
 @compiled
 def _product(left: Floats, middle: Floats, right: Floats, out: Floats) -> None:
     """left @ middle @ right, in the cheaper order."""
-    (rows, inner), (outer, columns) = left.shape, right.shape
+    rows, inner = left.shape
+    outer, columns = right.shape
     if rows * outer * (inner + columns) < inner * columns * (rows + outer):
         np.dot(left @ middle, right, out)
     else:

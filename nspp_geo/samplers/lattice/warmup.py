@@ -58,7 +58,8 @@ def first_log_intensity(prior: CellPrior, patch: Patch) -> float:
 
 def growing_subsets(problem: Problem, grid: Grid, areas: Floats) -> list[CellEvents]:
     """The events of each stage of the warm-up. The last stage has them all."""
-    stages, total = [sort_events(problem.events, grid, 1.0, areas)], len(problem.events)
+    stages = [sort_events(problem.events, grid, 1.0, areas)]
+    total = len(problem.events)
     shuffled = np.random.default_rng(0).permutation(problem.events)
     while len(stages[0].points) > _FIRST_EVENTS_PER_REGION * problem.regions:
         size = len(stages[0].points) // 4

@@ -51,7 +51,8 @@ def _strip(path: Floats, axis: int, start: int) -> Floats:
 
 @compiled
 def _cut(path: Floats, nx: int, ny: int) -> tuple[Floats, Integers, Floats]:
-    weights, starts = np.zeros((nx, ny, 4)), np.zeros(nx * ny + 1, np.int64)
+    weights = np.zeros((nx, ny, 4))
+    starts = np.zeros(nx * ny + 1, np.int64)
     vertices = [0.0 for _ in range(0)]
     for i in range(nx):
         column = _strip(path, 0, i)
@@ -81,7 +82,8 @@ def contains(window: CellWindow, x: float, y: float) -> bool:
     """Whether a point is in the window."""
     if not (0 <= x < window.exposure.shape[0] and 0 <= y < window.exposure.shape[1]):
         return False
-    i, j = int(x), int(y)
+    i = int(x)
+    j = int(y)
     cell = i * window.exposure.shape[1] + j
     path = window.paths[window.path_starts[cell] : window.path_starts[cell + 1]]
     return encloses(path, x - i, y - j) if len(path) else window.weights[i, j, 0] > 0

@@ -51,7 +51,8 @@ def advance(
     """
     deadline = time.monotonic() + seconds
     rng = _stream(chain)
-    done, draws = chain.done, {}
+    done = chain.done
+    draws = {}
     with one_blas_thread():
         if chain.random:
             rng.bit_generator.state = chain.random

@@ -135,7 +135,8 @@ def _call(task: bytes, arguments: bytes, version: str) -> bytes:
     if version != VERSION:
         raise RuntimeError(version, VERSION)  # the client words it: our messages may not be its own
     if getattr(_opened, "packed", None) != task:
-        _opened.task, _opened.packed = pickle.loads(task), task
+        _opened.task = pickle.loads(task)
+        _opened.packed = task
         # For good: a limit that one thread lifted at the end of its call would be lifted for all.
         threadpool_limits(1, user_api="blas")
     return pickle.dumps(_opened.task(*pickle.loads(arguments)))

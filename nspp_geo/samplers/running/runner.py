@@ -81,7 +81,8 @@ class Runner:
 
     def __post_init__(self) -> None:
         schedule = self.engine.schedule
-        self._warmup, self._draws = schedule.warmup, schedule.draws
+        self._warmup = schedule.warmup
+        self._draws = schedule.draws
         self._counts = stopping_counts(schedule) if self.tests else [schedule.most]
         numbers = range(max(self.chains, self.most_chains))
         self._ensemble = Ensemble(chains=[Chain(self.seed, number) for number in numbers])
@@ -121,13 +122,15 @@ class Runner:
             self._wanted = set(sweeps)
             self._reach(count, spare=count)
             # Chains that were added at an earlier test, before a resumption without them, lack some draws.
-            held, numbers = self._ensemble.draws, range(self._active)
+            held = self._ensemble.draws
+            numbers = range(self._active)
             draws = self._stack([sweep for sweep in sweeps if all((each, sweep) in held for each in numbers)])
             if not self._may_double(count) or self.tests.reproducible(draws):
                 return draws
 
     def _may_double(self, count: int) -> bool:
-        doubled, budget = 2 * self._active, self.chains * (self._warmup + self._counts[-1])
+        doubled = 2 * self._active
+        budget = self.chains * (self._warmup + self._counts[-1])
         return doubled <= self.most_chains and doubled * (self._warmup + count) <= budget
 
     def _reach(self, count: int, spare: int) -> int:

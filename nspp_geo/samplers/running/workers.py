@@ -104,10 +104,12 @@ class Processes:
     """
 
     def __init__(self, size: int, prepare: Callable[[int], Any] | None = None) -> None:
-        self.size, self._other_threads = size, set(threading.enumerate())
+        self.size = size
+        self._other_threads = set(threading.enumerate())
         self._lifeline, self._held_end = Pipe(duplex=False)
         self._latest: dict[loky.ProcessPoolExecutor, Future[Any]] = {}
-        self._prepare, self._preparing = prepare, set[Future[Any]]()
+        self._prepare = prepare
+        self._preparing = set[Future[Any]]()
         self._executors = [self._start(number) for number in range(size)]
 
     def assign(self, task: Callable[..., Any]) -> None:

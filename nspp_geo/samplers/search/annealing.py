@@ -11,7 +11,9 @@ from nspp_geo.model.voronoi import log_repulsion, nearest_generator
 from nspp_geo.samplers.search.evidence import log_evidence, region_pieces
 from nspp_geo.samplers.search.squares import Squares
 
-_SCORES_SHARE, _JUMP_SHARE, _MIRROR_SHARE = 0.3, 0.05, 0.4  # of the moves; the last is of the shifts
+_SCORES_SHARE = 0.3
+_JUMP_SHARE = 0.05
+_MIRROR_SHARE = 0.4  # of the moves; the last is of the shifts
 
 
 class Candidate(NamedTuple):
@@ -31,15 +33,21 @@ def anneal(
     repulsion: tuple[float, float],
 ) -> Candidate:
     """The best of the candidates on a Metropolis walk, with one step at each of the `heats`."""
-    generators, scores, regions = start.generators, start.scores, len(start.generators)
-    labels, evidence = _label_parts(squares, generators), np.empty(regions)
+    generators = start.generators
+    scores = start.scores
+    regions = len(start.generators)
+    labels = _label_parts(squares, generators)
+    evidence = np.empty(regions)
     for region in range(regions):
         evidence[region] = log_evidence(squares, region_pieces(squares, labels, region), scores[region])
     density = evidence.sum() + _log_prior(squares, generators, scores, repulsion)
     best = Candidate(generators, scores, density)
     for heat in heats:
-        new_generators, new_scores, new_labels = generators.copy(), scores.copy(), labels
-        region, changed = int(rng.random() * regions), np.zeros(regions, np.bool_)
+        new_generators = generators.copy()
+        new_scores = scores.copy()
+        new_labels = labels
+        region = int(rng.random() * regions)
+        changed = np.zeros(regions, np.bool_)
         if regions == 1 or rng.random() < _SCORES_SHARE:
             _move_scores(rng, new_scores[region])
             changed[region] = True
@@ -57,8 +65,11 @@ def anneal(
                 new_evidence[region] = log_evidence(squares, pieces, new_scores[region])
         new_density = new_evidence.sum() + _log_prior(squares, new_generators, new_scores, repulsion)
         if heat * math.log(rng.random()) < new_density - density:
-            generators, scores, labels = new_generators, new_scores, new_labels
-            evidence, density = new_evidence, new_density
+            generators = new_generators
+            scores = new_scores
+            labels = new_labels
+            evidence = new_evidence
+            density = new_density
             if density > best.log_density:
                 best = Candidate(generators, scores, density)
     return best
@@ -67,18 +78,20 @@ def anneal(
 @compiled
 def _label_parts(squares: Squares, generators: Floats) -> Integers:
     """As `region_labels`, with the loops turned inside out so that they vectorise."""
-    x, y = squares.x, squares.y
-    labels, shortest = np.zeros(len(x), np.int32), np.full(len(x), np.inf, np.float32)
+    x = squares.x
+    y = squares.y
+    labels = np.zeros(len(x), np.int32)
+    shortest = np.full(len(x), np.inf, np.float32)
     for region in range(len(generators)):
-        across, up, label = (
-            np.float32(generators[region, 0]),
-            np.float32(generators[region, 1]),
-            np.int32(region),
-        )
+        across = np.float32(generators[region, 0])
+        up = np.float32(generators[region, 1])
+        label = np.int32(region)
         for part in range(len(x)):
             distance = (x[part] - across) * (x[part] - across) + (y[part] - up) * (y[part] - up)
-            earlier, least = labels[part], shortest[part]
-            labels[part], shortest[part] = label if distance < least else earlier, min(distance, least)
+            earlier = labels[part]
+            least = shortest[part]
+            labels[part] = label if distance < least else earlier
+            shortest[part] = min(distance, least)
     return labels
 
 
@@ -92,8 +105,10 @@ def _mark_changes(old: Integers, new: Integers, changed: Booleans) -> None:
 @compiled
 def _log_prior(squares: Squares, generators: Floats, scores: Floats, repulsion: tuple[float, float]) -> float:
     """The more regions, the more alike their scores are held."""
-    regions, (scale, shape) = len(scores), repulsion
-    total, within = log_repulsion(generators, scale / squares.paper_unit**shape, shape), min(2 / regions, 1.0)
+    regions = len(scores)
+    scale, shape = repulsion
+    total = log_repulsion(generators, scale / squares.paper_unit**shape, shape)
+    within = min(2 / regions, 1.0)
     for index in range(scores.shape[1]):
         mean = scores[:, index].mean()
         total -= mean * mean / (1 - within + within / regions) / 2
@@ -119,18 +134,23 @@ def _move_generators(
     """Send one to anywhere, or shift it. Neighbours may follow as mirror images, which keeps the edges."""
     if rng.random() < _JUMP_SHARE:
         part = int(rng.random() * len(squares.x))
-        x, y = squares.x[part] + 0.1 * rng.random(), squares.y[part] + 0.1 * rng.random()
+        x = squares.x[part] + 0.1 * rng.random()
+        y = squares.y[part] + 0.1 * rng.random()
         host = nearest_generator(generators, x, y, np.int64(-1))[0]
-        generators[region, 0], generators[region, 1] = x, y
+        generators[region, 0] = x
+        generators[region, 1] = y
         for index in range(scores.shape[1]):
             scores[region, index] = scores[host, index]
         return
     radius = 0.07 * squares.paper_unit * (30 / math.sqrt(len(generators))) ** rng.random()
-    across, up = radius * rng.standard_normal(), radius * rng.standard_normal()
-    x, y = generators[region, 0], generators[region, 1]
+    across = radius * rng.standard_normal()
+    up = radius * rng.standard_normal()
+    x = generators[region, 0]
+    y = generators[region, 1]
     reach = 3 * nearest_generator(generators, x, y, region)[1] if rng.random() < _MIRROR_SHARE else 0.0
     for other in range(len(generators)):
-        east, north = generators[other, 0] - x, generators[other, 1] - y
+        east = generators[other, 0] - x
+        north = generators[other, 1] - y
         gap = east * east + north * north
         if other == region or (gap < reach and rng.random() < 0.6):
             along = 2 * (across * east + up * north) / gap if other != region else 0.0
@@ -141,7 +161,8 @@ def _move_generators(
 @borrowing
 def _all_allowed(allowed: Booleans, old: Floats, new: Floats) -> bool:
     for region in range(len(new)):
-        x, y = new[region, 0], new[region, 1]
+        x = new[region, 0]
+        y = new[region, 1]
         inside = 0 <= x < allowed.shape[0] and 0 <= y < allowed.shape[1] and allowed[int(x), int(y)]
         if not inside and x != old[region, 0]:
             return False

@@ -42,7 +42,8 @@ _CLEARANCE = 2.0  # in squares: the one break may lie this far from its likelies
 
 def find_breaks(problem: Problem) -> Literal["none", "one", "several"]:
     """The breaks in a problem's events, beyond those of its exposure and its covariates."""
-    clustered, problem = are_clustered(problem), thin_clusters(problem)
+    clustered = are_clustered(problem)
+    problem = thin_clusters(problem)
     limits = CLUSTERED if clustered else INDEPENDENT
     number = int(np.clip(len(problem.events), *_SQUARES))
     grid, squares = count_in_squares(problem, number, 1)

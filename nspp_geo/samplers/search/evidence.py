@@ -50,20 +50,24 @@ def predict_in_turn(squares: Squares, pieces: Pieces, scores: Floats, level: flo
 
     `scores` are standard normal, for the field's mean, sd, range and exponent. `level` is the mean intensity.
     """
-    mean, sd = -0.8 + 1.2 * scores[0], 1.2 * math.exp(0.4 * scores[1])
+    mean = -0.8 + 1.2 * scores[0]
+    sd = 1.2 * math.exp(0.4 * scores[1])
     ranges, exponents = squares.correlations.shape[:2]
     table = squares.correlations[_choose(scores[2], ranges), _choose(scores[3] + 0.3, exponents)]
     factor = _covariance(squares, pieces.squares, table, Single(sd * sd))
     bound = level / look_up(squares.link, mean / math.sqrt(1 + sd * sd))
-    means, log_chances = np.full(factor.shape[1], mean, np.float32), np.empty(len(factor))
+    means = np.full(factor.shape[1], mean, np.float32)
+    log_chances = np.empty(len(factor))
     for piece in range(len(factor)):
         if piece % _BLOCK == 0:
             _condition_block(factor, piece)
         _condition_row(factor, piece)
-        count, spread = pieces.counts[piece], math.sqrt(max(factor[piece, piece], 1e-4))
+        count = pieces.counts[piece]
+        spread = math.sqrt(max(factor[piece, piece], 1e-4))
         log_chance, shift, variance = _tilt(squares, means[piece], spread, count, bound * pieces.areas[piece])
         log_chances[piece] = log_chance + count * math.log(bound)
-        gain, scale = Single(shift / spread), Single(math.sqrt(max(1 - variance, 0.0)) / spread)
+        gain = Single(shift / spread)
+        scale = Single(math.sqrt(max(1 - variance, 0.0)) / spread)
         for later in range(np.uint64(piece // _BLOCK * _BLOCK), np.uint64(len(means))):
             means[later] += gain * factor[piece, later]
             factor[piece, later] *= scale
@@ -79,13 +83,18 @@ def _choose(score: float, options: int) -> int:
 @compiled
 def region_pieces(squares: Squares, labels: Integers, region: int) -> Pieces:
     """From each part's label."""
-    size, last = len(squares.cells), -1
-    members, counts, areas = np.empty(size, np.int32), np.empty(size), np.empty(size)
+    size = len(squares.cells)
+    last = -1
+    members = np.empty(size, np.int32)
+    counts = np.empty(size)
+    areas = np.empty(size)
     for part in range(len(labels)):
         if labels[part] == region:
             if last < 0 or members[last] != squares.owners[part]:
                 last += 1
-                members[last], counts[last], areas[last] = squares.owners[part], 0.0, 0.0
+                members[last] = squares.owners[part]
+                counts[last] = 0.0
+                areas[last] = 0.0
             counts[last] += squares.counts[part]
             areas[last] += squares.areas[part]
     return Pieces(members[: last + 1], counts[: last + 1], areas[: last + 1])
@@ -94,11 +103,16 @@ def region_pieces(squares: Squares, labels: Integers, region: int) -> Pieces:
 @compiled
 def _covariance(squares: Squares, members: Integers, table: Floats, variance: Single) -> Floats:
     """Its upper triangle, and zeros in the rest."""
-    size, flat, stride = len(members), table.reshape(-1), np.int32(table.shape[1])
+    size = len(members)
+    flat = table.reshape(-1)
+    stride = np.int32(table.shape[1])
     matrix = np.zeros((size, -(-size // _BLOCK) * _BLOCK), np.float32)
-    columns, rows, values = np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size, np.float32)
+    columns = np.empty(size, np.int32)
+    rows = np.empty(size, np.int32)
+    values = np.empty(size, np.float32)
     for piece in range(size):
-        columns[piece], rows[piece] = squares.cells[members[piece], 0], squares.cells[members[piece], 1]
+        columns[piece] = squares.cells[members[piece], 0]
+        rows[piece] = squares.cells[members[piece], 1]
     for piece in range(size):
         for later in range(np.uint64(piece), np.uint64(size)):
             offset = abs(columns[later] - columns[piece]) * stride + abs(rows[later] - rows[piece])
@@ -117,9 +131,16 @@ def _covariance(squares: Squares, members: Integers, table: Floats, variance: Si
 def _condition_block(factor: Floats, start: int) -> None:
     """Take from a block of rows of covariances what the rows above it have explained, four at a pass."""
     for above in range(0, start, 4):
-        first, second, third, fourth = factor[above], factor[above + 1], factor[above + 2], factor[above + 3]
+        first = factor[above]
+        second = factor[above + 1]
+        third = factor[above + 2]
+        fourth = factor[above + 3]
         for row in range(start, min(start + _BLOCK, len(factor))):
-            target, a, b, c, d = factor[row], -first[row], -second[row], -third[row], -fourth[row]
+            target = factor[row]
+            a = -first[row]
+            b = -second[row]
+            c = -third[row]
+            d = -fourth[row]
             for at in range(np.uint64(start), np.uint64(len(target))):
                 half = multiply_add(a, first[at], multiply_add(b, second[at], target[at]))
                 target[at] = multiply_add(c, third[at], multiply_add(d, fourth[at], half))
@@ -128,7 +149,8 @@ def _condition_block(factor: Floats, start: int) -> None:
 @borrowing
 def _condition_row(factor: Floats, row: int) -> None:
     """The same for one row, from those above it in its block."""
-    start, target = row // _BLOCK * _BLOCK, factor[row]
+    start = row // _BLOCK * _BLOCK
+    target = factor[row]
     for above in range(start, row):
         weight = -factor[above, row]
         for at in range(np.uint64(start), np.uint64(len(target))):
@@ -139,12 +161,17 @@ def _condition_row(factor: Floats, row: int) -> None:
 def _tilt(squares: Squares, mean: float, sd: float, count: float, most: float) -> tuple[float, float, float]:
     """log E[F^count exp(−most · F)] for a normal field, and the field's standardised moments given that."""
     half = int(_REACH * max(1.1, sd * math.sqrt(count + 1))) + 1
-    step, total, first, second = _REACH / half, 1e-300, 0.0, 0.0
+    step = _REACH / half
+    total = 1e-300
+    first = 0.0
+    second = 0.0
     for index in range(-half, half + 1):
         score = index * step
         field = min(max(mean + sd * score, -TABLE_REACH), TABLE_REACH)
         knot = np.uint32((field + TABLE_REACH) * KNOTS_PER_UNIT + 0.5)
         weight = math.exp(count * squares.log_link[knot] - most * squares.link[knot] - score * score / 2)
-        total, first, second = total + weight, first + weight * score, second + weight * score * score
+        total = total + weight
+        first = first + weight * score
+        second = second + weight * score * score
     shift = first / total
     return math.log(total * step / math.sqrt(2 * math.pi)), shift, second / total - shift * shift

@@ -44,7 +44,8 @@ PEAKED = [Field(np.array([-0.6, -0.5, r, -0.6]), 2.2 ** np.arange(-1.0, 2)) for 
 
 def fitted_fields(squares: Squares) -> list[Field]:
     """The likeliest field for all the squares, by a coordinate search, and the same with other ranges."""
-    whole, scores = region_pieces(squares, np.zeros(len(squares.x), np.int32), 0), np.zeros(4)
+    whole = region_pieces(squares, np.zeros(len(squares.x), np.int32), 0)
+    scores = np.zeros(4)
     for step in (1.0, 0.5, 0.25):
         for axis in np.eye(4):
             tries = scores + step * np.arange(-2, 3)[:, None] * axis
@@ -60,7 +61,8 @@ def scan_lines(squares: Squares, members: Integers, fields: Sequence[Field], dir
     log_prior = special.log_softmax(1.5 * np.log(shares * (1 - shares))) - math.log(directions)
     angles = math.pi * (np.arange(directions) + 0.1) / directions  # off the axes, so that no squares tie
     normals = np.column_stack([np.cos(angles), np.sin(angles)])
-    offsets, log_odds = normals @ places.T, []
+    offsets = normals @ places.T
+    log_odds = []
     for order in np.argsort(offsets):
         before, beyond = (running_evidence(squares, members[each], fields) for each in (order, order[::-1]))
         log_odds.append(log_prior + before[:-1] + beyond[-2::-1] - (before[-1] + beyond[-1]) / 2)

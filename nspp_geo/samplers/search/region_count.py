@@ -18,7 +18,8 @@ _COST_OF_A_REGION = 1.5  # in log density: about what annealing gains from a nee
 _HOPELESS = 15.0  # below the best so far; fewer regions would be worse still
 _SQUARES = 800
 # Warmer than for a start, since a frozen partition cannot close the gap that a generator leaves.
-_FIRST, _EACH = Cooling(1250, 1.7, 1.0), Cooling(375, 1.2, 0.7)
+_FIRST = Cooling(1250, 1.7, 1.0)
+_EACH = Cooling(375, 1.2, 0.7)
 
 
 def choose_regions(problem: Problem) -> int:
@@ -33,7 +34,8 @@ def choose_regions(problem: Problem) -> int:
 
 def _prune(problem: Problem, ladder: list[int]) -> int:
     """Go down the ladder, each time without the generators that matter least, and take its best rung."""
-    rng, (grid, squares) = np.random.default_rng(0), count_in_squares(problem, _SQUARES, 1)
+    rng = np.random.default_rng(0)
+    grid, squares = count_in_squares(problem, _SQUARES, 1)
     generators = grid.to_cells(uniform_points(problem.window, ladder[0], rng))
     found = run_annealing(problem, squares, Candidate(generators, np.zeros((ladder[0], 4))), _FIRST, rng)
     worth: dict[int, float] = {}

@@ -83,8 +83,11 @@ def count_in_squares(problem: Problem, number: int, split: int) -> tuple[Grid, S
     cells = np.random.default_rng(0).permutation(np.argwhere(areas.any(-1) | shares.any(-1)))
     used = tuple(cells.T)
     scale = np.minimum(_MOST_EVENTS / np.maximum(counts[used].sum(-1, keepdims=True), 1), 1)
-    kept, link = areas[used] > 0, link_table(problem.link)
-    counts, areas, (x, y) = (scale * counts[used])[kept], (scale * areas[used])[kept], centres[used][kept].T
+    kept = areas[used] > 0
+    link = link_table(problem.link)
+    counts = (scale * counts[used])[kept]
+    areas = (scale * areas[used])[kept]
+    x, y = centres[used][kept].T
     layers = [np.full(len(cells), _MEAN_SD), *(each.averaged_onto(grid)[used] for each in problem.covariates)]
     return grid, Squares(
         cells=np.ascontiguousarray(cells, np.int32),
@@ -109,7 +112,8 @@ def _divided(grid: Grid, split: int) -> Grid:
 
 def _by_square(values: Floats, split: int) -> Floats:
     """From shape (column, row, ...) of the parts to (column, row, part, ...) of the squares."""
-    (columns, rows), rest = np.array(values.shape[:2]) // split, values.shape[2:]
+    columns, rows = np.array(values.shape[:2]) // split
+    rest = values.shape[2:]
     return values.reshape(columns, split, rows, split, *rest).swapaxes(1, 2).reshape(columns, rows, -1, *rest)
 
 

@@ -138,7 +138,9 @@ SEEDED = settings(derandomize=True, max_examples=12, deadline=None, suppress_hea
 @SEEDED
 @given(lon=st.integers(-17_900, 17_900), lat=st.integers(-8900, 8900), separator=st.sampled_from(",;\t"))
 def test_one_column_may_hold_both_coordinates(read, name, spell, lon, lat, separator):
-    lon, lat, text = lon / 100 + 0.003, lat / 100 + 0.004, io.StringIO()
+    lon = lon / 100 + 0.003
+    lat = lat / 100 + 0.004
+    text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows([["id", name], [1, spell(lon=lon, lat=lat)], [2, ""]])
     account = read(text.getvalue())
     assert account["centroid"] == pytest.approx([lon, lat], abs=1e-6)

@@ -182,7 +182,8 @@ def test_both_parts_of_a_zipped_download_are_read(tmp_path, suffix):
     (tmp_path / "in").mkdir()
     (tmp_path / "in" / "Readme.txt").write_text("latitude longitude\n1 2")
     for name, text in (("archive", ARCHIVE), ("nrt", RECENT)):
-        frame, path = pd.read_csv(io.StringIO(text)), tmp_path / "in" / f"fire_{name}.{suffix}"
+        frame = pd.read_csv(io.StringIO(text))
+        path = tmp_path / "in" / f"fire_{name}.{suffix}"
         points = geopandas.points_from_xy(frame["longitude"], frame["latitude"], crs=4326)
         frame.to_json(path, orient="records") if suffix == "json" else frame.set_geometry(points).to_file(
             path

@@ -19,7 +19,8 @@ def test_groups_are_the_connected_components_of_all_links(seed, count, spread, d
     rng = np.random.default_rng(seed)
     centres = rng.uniform(0, 60, (12, 4))[rng.integers(12, size=count)]
     points = np.round(centres + rng.normal(0, spread, (count, 4)))  # whole numbers give ties and repeats
-    places, seconds = points[:, :3], points[:, 3]
+    places = points[:, :3]
+    seconds = points[:, 3]
     links = (cdist(places, places) <= 5) & (np.abs(seconds - seconds[:, None]) <= duration)
     firsts = np.unique(connected_components(links)[1], return_index=True)[1]
     assert np.flatnonzero(first_of_groups(places, seconds, 5, duration)).tolist() == sorted(firsts)

@@ -25,7 +25,8 @@ def in_qgis(tmp_path_factory):
     def run(probe, request):
         profile = tmp_path_factory.mktemp("qgis")
         own = {"QT_QPA_PLATFORM": "offscreen", "QGIS_CUSTOM_CONFIG_PATH": str(profile)}
-        script, answer = Path(__file__).parent / "probes" / probe, profile / "answer.json"
+        script = Path(__file__).parent / "probes" / probe
+        answer = profile / "answer.json"
         command = [QGIS_PYTHON, "-E", "-B", script, json.dumps(request, default=str), answer]
         done = subprocess.run(command, env=os.environ | own, capture_output=True, text=True, cwd=profile)
         assert answer.exists(), done.stderr

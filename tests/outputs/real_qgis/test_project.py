@@ -47,7 +47,8 @@ def products(make_result, result):
 @pytest.fixture(scope="module")
 def folders(products, tmp_path_factory):
     """Each is moved after it is written, so only relative paths can work."""
-    root, moved = tmp_path_factory.mktemp("projects"), {}
+    root = tmp_path_factory.mktemp("projects")
+    moved = {}
     for name, each in products.items():
         (root / name).mkdir()
         write_for_gis(each, root / name)
@@ -65,11 +66,10 @@ def pixels(view):
 
 
 def colours_at(view, x, y):
-    image, (west, south, east, north) = pixels(view), view["shown"]
-    rows, columns = (
-        (north - y) / (north - south) * image.shape[0],
-        (x - west) / (east - west) * image.shape[1],
-    )
+    image = pixels(view)
+    west, south, east, north = view["shown"]
+    rows = (north - y) / (north - south) * image.shape[0]
+    columns = (x - west) / (east - west) * image.shape[1]
     return [f"#{bytes(colour).hex()}" for colour in image[rows.astype(int), columns.astype(int)]]
 
 
@@ -80,7 +80,8 @@ def is_same_crs(wkt, crs):
 
 @pytest.mark.parametrize("place", PLACES)
 def test_the_project_opens_on_the_window(seen, products, place):
-    project, study = seen[place], products[place].result.study
+    project = seen[place]
+    study = products[place].result.study
     assert project["opened"]
     assert project["title"].startswith("600 events")
     assert is_same_crs(project["crs"], study.crs) if study.crs else project["crs"] == ""
@@ -95,7 +96,8 @@ def test_each_layer_draws_and_looks_the_same_alone(seen, folders, products, plac
     unlisted = {"zones.csv"} if place == "full" else {"background_mean.tif", "background_sd.tif"}
     assert set(own_looks) == set(seen[place]["alone"]) - unlisted
     for name, layer in own_looks.items():
-        alone, crs = seen[place]["alone"][name], products[place].result.study.crs
+        alone = seen[place]["alone"][name]
+        crs = products[place].result.study.crs
         assert Path(layer["file"]) == folders[place] / name
         assert (layer["valid"], layer["errors"]) == (True, [])
         assert layer["abstract"]
@@ -116,7 +118,8 @@ def test_the_partition_lies_on_the_window(seen, place):
 
 @pytest.mark.parametrize("place", PLACES)
 def test_the_printed_page_shows_the_whole_window_with_a_scale(seen, products, place):
-    page, window = seen[place]["page"], products[place].result.study.window
+    page = seen[place]["page"]
+    window = products[place].result.study.window
     assert shapely.box(*page["shown"]).contains(window)
     assert page["bar_segment"] == 10e3  # metres, on a window 100 km wide
     red, _, blue = np.moveaxis(pixels(page).astype(int), -1, 0)

@@ -15,7 +15,7 @@ from typer.testing import CliRunner
 from nspp_geo.cli.app import app
 from nspp_geo.model.grid import Grid
 from nspp_geo.outputs.formats.geotiff import write_geotiff
-from nspp_geo.posterior.output_grid import as_raster
+from nspp_geo.posterior.geometry.output_grid import as_raster
 
 # It records what it was given, shows some progress, and waits to be cancelled.
 STAND_IN = """
@@ -33,7 +33,8 @@ PATH = ["QGIS 3.40/bin", "QGIS 3.40/apps/Qt5/bin", "other GIS/bin", "Windows/sys
 @pytest.fixture(scope="module")
 def folder(result, tmp_path_factory):
     """An analyst's files: 150 fires seen twice each by one satellite, two states, and their elevation."""
-    folder, crs = tmp_path_factory.mktemp("São José"), result.study.crs
+    folder = tmp_path_factory.mktemp("São José")
+    crs = result.study.crs
     places = gpd.GeoSeries(shapely.points(result.study.events[:150]), crs=crs).to_crs(4326)
     days = np.datetime64("2024-01-01") + 4 * np.arange(150)
     fires = pd.DataFrame({"latitude": places.y, "longitude": places.x, "acq_date": days.astype(str)})

@@ -47,7 +47,8 @@ def last_state(engine, sweeps):
 @pytest.mark.parametrize(("coefficients", "truth"), [("shared", (1.0, 1.0)), ("regional", (1.0, -1.0))])
 def test_known_coefficients_are_recovered(engine_class, coefficients, truth):
     # Two islands with different bounds, and a covariate in stripes too narrow for the field to mimic.
-    rng, window = np.random.default_rng(2), shapely.box(0, 0, 4, 4) | shapely.box(6, 0, 10, 4)
+    rng = np.random.default_rng(2)
+    window = shapely.box(0, 0, 4, 4) | shapely.box(6, 0, 10, 4)
     grid = Grid.covering(window.bounds, 0.25)
     stripes = Raster(grid, np.where(np.indices(grid.shape)[1] % 2, 1.0, -1.0))
     events = []
@@ -96,7 +97,8 @@ def test_a_pickled_engine_continues_a_chain_with_the_same_numbers_and_keeps_ever
 ):
     problem = scattered(regions=3)
     engine = engine_class(problem, sweeps=4, field_update=field_update)
-    whole, rng = last_state(engine, 6), np.random.default_rng(1)
+    whole = last_state(engine, 6)
+    rng = np.random.default_rng(1)
     state = engine.start(rng)
     for index in range(6):
         engine, state = pickle.loads(pickle.dumps((engine, state)))
@@ -136,7 +138,8 @@ def test_fixed_parameters_stay_and_phi_is_on_the_papers_scale(engine_class):
 
 @each_engine
 def test_the_unit_of_length_changes_nothing(engine_class):
-    problem, factor = scattered(), 1024.0  # a power of two, so that rounding is the same
+    problem = scattered()
+    factor = 1024.0  # a power of two, so that rounding is the same
     larger = problem_of(problem.events * factor, shapely.transform(WINDOW, lambda xy: xy * factor))
     small, large = (last_state(engine_class(each, sweeps=4), 4) for each in (problem, larger))
     assert large["generators"] == pytest.approx(small["generators"] * factor)
@@ -190,7 +193,8 @@ def test_an_unknown_field_update_is_refused():
 
 @each_engine
 def test_latent_points_that_would_fill_the_memory_stop_the_chain_with_a_remedy(engine_class):
-    engine, rng = engine_class(scattered()), np.random.default_rng(6)
+    engine = engine_class(scattered())
+    rng = np.random.default_rng(6)
     state = engine.start(rng)
     state["bounds"] *= 1e6
     with pytest.raises(InputError, match=r"latent points .* engine=.lattice"):

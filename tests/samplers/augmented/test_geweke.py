@@ -5,7 +5,8 @@ import pytest
 
 from tests.geweke import augmented, common
 
-BATCHES, LENGTH = 30, 4
+BATCHES = 30
+LENGTH = 4
 LIMIT = 4.5  # Student's t with 29 degrees of freedom passes it once in 10,000 times
 ENGINES = ["dense", "pcgp"]
 

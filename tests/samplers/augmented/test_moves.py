@@ -24,7 +24,8 @@ def test_polya_gamma_draws_have_the_right_laplace_transform(tilt):
 
 @pytest.mark.parametrize(("shape", "lowest"), [(0.001, 0.05), (3.0, 2.0), (5000.0, 1.0)])
 def test_a_cut_off_gamma_has_the_right_law(shape, lowest):
-    rng, law = np.random.default_rng(1), stats.gamma(shape)
+    rng = np.random.default_rng(1)
+    law = stats.gamma(shape)
     draws = [gamma_above(rng, shape, lowest) for _ in range(2000)]
     assert stats.kstest(law.sf(draws) / law.sf(lowest), "uniform").pvalue > 0.001
 
@@ -58,7 +59,8 @@ def test_a_proposal_shifts_a_generator_and_about_log_l_neighbours_within_two_rad
 
 
 def test_a_proposal_is_refused_when_its_reverse_would_move_other_generators():
-    rng, generators = np.random.default_rng(6), np.array([[0.0, 0.0], [1.0, 0.0], [0.5, 0.87]])
+    rng = np.random.default_rng(6)
+    generators = np.array([[0.0, 0.0], [1.0, 0.0], [0.5, 0.87]])
     proposals = [propose_generators(rng, generators, 0.2) for _ in range(200)]
     assert 50 < sum(each is None for each in proposals) < 150
 

@@ -23,7 +23,8 @@ class Basis:
     """Stands in for a random generator. Its normals are all 0, but for a 1 at one place in their stream."""
 
     def __init__(self, place=-1):
-        self.place, self.drawn = place, 0
+        self.place = place
+        self.drawn = 0
 
     def standard_normal(self, shape):
         places = self.drawn + np.arange(np.prod(shape, dtype=int)).reshape(shape)
@@ -93,9 +94,12 @@ def test_whitening_undoes_colouring_and_the_scale_is_the_determinant(process):
 @each_process
 @pytest.mark.parametrize("count", [0, 1, len(POINTS)])
 def test_a_noisy_observation_has_the_normal_likelihood_and_posterior(process, count):
-    rng, points = np.random.default_rng(3), POINTS[:count]
-    noise, columns = rng.uniform(0.2, 3, count), rng.standard_normal((count, 2))
-    observed, prior = process.observe(KERNEL, points, noise), prior_covariance(process, points)
+    rng = np.random.default_rng(3)
+    points = POINTS[:count]
+    noise = rng.uniform(0.2, 3, count)
+    columns = rng.standard_normal((count, 2))
+    observed = process.observe(KERNEL, points, noise)
+    prior = prior_covariance(process, points)
     noisy = prior[:count, :count] + np.diag(noise)
     assert 2 * observed.log_scale == pytest.approx(np.linalg.slogdet(noisy)[1], abs=1e-8)
     assert observed.gram(columns) == pytest.approx(columns.T @ np.linalg.solve(noisy, columns))
@@ -109,7 +113,8 @@ def test_a_noisy_observation_has_the_normal_likelihood_and_posterior(process, co
 @each_process
 @pytest.mark.parametrize("count", [0, 9])
 def test_revealing_in_several_calls_is_one_joint_conditional_draw(process, count):
-    prior, rng = prior_covariance(process, POINTS), np.random.default_rng(4)
+    prior = prior_covariance(process, POINTS)
+    rng = np.random.default_rng(4)
     known = np.r_[:count, len(POINTS) : len(prior)]
     values = (np.linalg.cholesky(prior) @ rng.standard_normal(len(prior)))[known]
 
@@ -117,7 +122,8 @@ def test_revealing_in_several_calls_is_one_joint_conditional_draw(process, count
         reveal = process.revealer(KERNEL, POINTS[:count], Field(values[:count], values[count:]))
         return np.concatenate([reveal(rng, part) for part in np.split(POINTS[count:], [6, 6, 7])])
 
-    (mean, covariance), new = moments(draw), slice(count, len(POINTS))
+    mean, covariance = moments(draw)
+    new = slice(count, len(POINTS))
     expected_mean, expected_covariance = conditional(prior, known, values)
     assert mean == pytest.approx(expected_mean[new], abs=1e-8)
     assert covariance == pytest.approx(expected_covariance[new, new], abs=1e-8)

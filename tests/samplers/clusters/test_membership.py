@@ -23,9 +23,12 @@ PLACES = np.array([[1.2, 1.3], [1.35, 1.1], [1.0, 1.05], [2.3, 1.4], [2.5, 1.2],
 DAYS = np.array([10.0, 14.0, 40.0, 12.0, np.nan, 70.0, 66.0])
 H = np.array([0.02, 0.015, 0.01, 0.005, 1.0, 0.012, 0.008])
 WINDOW = shapely.box(0, 0, 4, 3) - shapely.box(1.693, 1.087, 1.807, 1.261)  # no centroid is on its edge
-ALPHA, Q, WIDEST = 0.2, 0.7, 0.7
+ALPHA = 0.2
+Q = 0.7
+WIDEST = 0.7
 SHARES = np.random.default_rng(0).dirichlet(np.ones(21)).reshape(KINDS)
-SLOPE, BOUND = 0.4, 1.5
+SLOPE = 0.4
+BOUND = 1.5
 INTENSITY = Intensity(
     cut_window(WINDOW, Grid.covering(WINDOW.bounds, 1.0), None),
     link_table("probit"),
@@ -36,8 +39,10 @@ INTENSITY = Intensity(
 
 
 def scan(rng, sites, labels, law):
-    sums, none = weigh_partition(sites.sums, labels, INTENSITY, law).sums, np.empty(0, np.int64)
-    kinds, rates = draw_kinds(rng, sums, law, none, none)[0], centroid_rates(sums, INTENSITY)
+    sums = weigh_partition(sites.sums, labels, INTENSITY, law).sums
+    none = np.empty(0, np.int64)
+    kinds = draw_kinds(rng, sums, law, none, none)[0]
+    rates = centroid_rates(sums, INTENSITY)
     state = Membership(labels, centroid_rates(sites.sums, INTENSITY), sums, kinds, rates)
     for _ in range(2):
         scan_sites(rng, sites, state, INTENSITY, law)
@@ -61,10 +66,12 @@ def partitions(count):
 
 
 def cluster_factor(members, dates):
-    size, centroid = len(members), PLACES[members].mean(0)
+    size = len(members)
+    centroid = PLACES[members].mean(0)
     intensity = BOUND * special.ndtr(SLOPE * (centroid[0] - 2)) * shapely.contains_xy(WINDOW, *centroid)
     by_size = special.poch(1 - ALPHA, size - 1) * Q**size * ALPHA / (1 - (1 - Q) ** ALPHA)
-    variances, squares = halving_widths(WIDEST) ** 2, ((PLACES[members] - centroid) ** 2).sum()
+    variances = halving_widths(WIDEST) ** 2
+    squares = ((PLACES[members] - centroid) ** 2).sum()
     in_space = (2 * np.pi * variances) ** (1 - size) / size * np.exp(-squares / (2 * variances))
     days, h = (values[members][np.isfinite(dates[members])] for values in (dates, H))
     in_time = np.full(len(DURATIONS), h.prod())
@@ -76,7 +83,8 @@ def cluster_factor(members, dates):
 
 @cache
 def posterior(dated):
-    dates, every = DAYS if dated else DAYS * np.nan, partitions(len(PLACES))
+    dates = DAYS if dated else DAYS * np.nan
+    every = partitions(len(PLACES))
     factor = cache(lambda members: cluster_factor(list(members), dates))
     weights = np.array(
         [
@@ -112,8 +120,12 @@ def p_value(found, every, chances):
 @pytest.mark.parametrize("dated", [False, True])
 @pytest.mark.parametrize(("move", "block"), [("scan", 3), ("scan", 7), ("split and merge", 3)])
 def test_each_move_keeps_the_posterior(move, block, dated):
-    (every, chances), (sites, law), rng = posterior(dated), model(dated, block), np.random.default_rng(0)
-    starts, found, kept = [every[each] for each in rng.choice(len(every), 6000, p=chances)], [], []
+    every, chances = posterior(dated)
+    sites, law = model(dated, block)
+    rng = np.random.default_rng(0)
+    starts = [every[each] for each in rng.choice(len(every), 6000, p=chances)]
+    found = []
+    kept = []
     for start in starts:
         labels = np.array(start)
         kept += [MOVES[move](rng, sites, labels, law) for _ in range(2)]
@@ -125,8 +137,11 @@ def test_each_move_keeps_the_posterior(move, block, dated):
 
 @pytest.mark.parametrize("dated", [False, True])
 def test_the_moves_together_reach_the_posterior(dated):
-    (every, chances), (sites, law), rng = posterior(dated), model(dated, 3), np.random.default_rng(0)
-    labels, found = np.arange(len(PLACES)), []
+    every, chances = posterior(dated)
+    sites, law = model(dated, 3)
+    rng = np.random.default_rng(0)
+    labels = np.arange(len(PLACES))
+    found = []
     for _ in range(6000):
         for move in [*MOVES.values()] * 5:
             move(rng, sites, labels, law)

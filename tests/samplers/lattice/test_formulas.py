@@ -29,7 +29,8 @@ GAUSS = np.array([gauss_point(point) for point in range(4)])
 
 
 def set_up(link="probit", prior=None, spacing=0.3, splits=1):
-    rng, grid = np.random.default_rng(1), Grid.covering(WINDOW.bounds, spacing)
+    rng = np.random.default_rng(1)
+    grid = Grid.covering(WINDOW.bounds, spacing)
     problem = Problem(
         events=uniform_points(WINDOW, 150, rng),
         window=WINDOW,
@@ -78,9 +79,12 @@ def test_a_rough_prior_lacks_only_the_waves_under_three_cells():
 
 
 def test_node_values_are_the_basis_times_the_scaled_modes():
-    basis, rng = build_basis((9, 7), padding=4.0), np.random.default_rng(0)
-    modes, scales = rng.standard_normal(len(basis.slots)), rng.random(len(basis.log_frequencies))
-    covariates, coefficients = rng.standard_normal((2, 10, 8)), np.array([0.5, -2.0])
+    basis = build_basis((9, 7), padding=4.0)
+    rng = np.random.default_rng(0)
+    modes = rng.standard_normal(len(basis.slots))
+    scales = rng.random(len(basis.log_frequencies))
+    covariates = rng.standard_normal((2, 10, 8))
+    coefficients = np.array([0.5, -2.0])
     matrix = np.zeros((basis.across.shape[1], basis.up.shape[1]))
     matrix.flat[basis.slots] = modes * np.repeat(scales, np.diff(basis.shell_starts))
     expected = 0.7 + basis.across @ matrix @ basis.up.T + np.tensordot(coefficients, covariates, 1)
@@ -90,8 +94,10 @@ def test_node_values_are_the_basis_times_the_scaled_modes():
 @pytest.mark.parametrize("columns", [(0, 20), (3, 12), (7, 9)])
 @pytest.mark.parametrize("rows", [(0, 15), (4, 14), (11, 14)])
 def test_the_folded_transform_is_the_plain_product(columns, rows):
-    basis, rng = build_basis((19, 14), padding=6.0), np.random.default_rng(0)
-    across, up = basis.across[slice(*columns)], basis.up[slice(*rows)]
+    basis = build_basis((19, 14), padding=6.0)
+    rng = np.random.default_rng(0)
+    across = basis.across[slice(*columns)]
+    up = basis.up[slice(*rows)]
     folds = fold_axis(basis.across_half_steps, *columns), fold_axis(basis.up_half_steps, *rows)
     matrix = np.zeros((across.shape[1], up.shape[1]))
     folded = np.zeros((2, 2, *(fold.shift.shape[1] for fold in folds)), np.float32)
@@ -139,7 +145,8 @@ def test_the_mean_of_the_link(mean, sd):
     "prior", [Prior.adaptive(), Prior.paper(range=[0.4, 0.9]), Prior.adaptive(phi=Gamma(3, 2))]
 )
 def test_the_tabulated_prior_is_the_stated_one(prior):
-    engine, scores = set_up(prior=prior)[0], np.array([0.314, -1.271, 0.777, 2.043])
+    engine = set_up(prior=prior)[0]
+    scores = np.array([0.314, -1.271, 0.777, 2.043])
     mean, log_sd, log_range, exponent = field_parameters(engine.model.prior, 1, scores)
     found = mean, np.exp(log_sd), np.exp(log_range) * engine.grid.spacing, exponent
     assert found == pytest.approx(prior.field_parameters(scores, 1, engine.problem.diagonal), rel=1e-4)
@@ -151,11 +158,10 @@ def test_the_tabulated_prior_is_the_stated_one(prior):
 )
 def test_the_force_is_the_gradient_of_the_log_density(link, prior):
     engine, unknowns, patch, rng = set_up(link, prior, splits=3)
-    model, coefficients = engine.model, np.array([0.3])
-    unknowns.scores[0], unknowns.modes[0] = (
-        [0.205, -0.305, 0.405, 0.105],
-        rng.standard_normal(len(model.basis.slots)),
-    )
+    model = engine.model
+    coefficients = np.array([0.3])
+    unknowns.scores[0] = [0.205, -0.305, 0.405, 0.105]
+    unknowns.modes[0] = rng.standard_normal(len(model.basis.slots))
     moving = hmc_state.new_particle(rng, model, unknowns, 0, patch, 4.0)
     coefficient_force = np.zeros(1)
     hmc_state.update_forces(model, moving, coefficients, coefficient_force)
@@ -182,7 +188,8 @@ def test_the_force_is_the_gradient_of_the_log_density(link, prior):
 def test_a_score_bounces_off_the_end_of_its_prior_and_retraces_its_path():
     engine, unknowns, patch, rng = set_up()
     moving = hmc_state.new_particle(rng, engine.model, unknowns, 0, patch, 4.0)
-    moving.forces[:], moving.mode_forces[:] = 0, 0
+    moving.forces[:] = 0
+    moving.mode_forces[:] = 0
     moving.parameters[0], moving.momenta[0] = 0.1 - SCORE_REACH, -0.4 / moving.inverse_masses[0]
     start = moving.parameters.copy()
     hmc_state.kick_and_drift(moving, 0.0, 1.0)
@@ -195,7 +202,9 @@ def test_a_score_bounces_off_the_end_of_its_prior_and_retraces_its_path():
 @pytest.mark.parametrize("splits", [1, 2])
 def test_the_poisson_factor_averages_to_the_error_of_the_quadrature(splits):
     engine, unknowns, patch, rng = set_up(spacing=1.0, splits=splits)
-    model, surfaces, error = engine.model, [], 0.0
+    model = engine.model
+    surfaces = []
+    error = 0.0
     points = Grid((0, 0), 1 / 400, tuple(400 * size for size in engine.grid.shape)).centres().reshape(-1, 2)
     inside = np.linalg.norm(points[:, None] - unknowns.generators, axis=-1).argmin(1) == 0
     points = points[inside & shapely.contains_xy(WINDOW, *engine.grid.from_cells(points).T)]

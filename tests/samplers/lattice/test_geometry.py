@@ -34,9 +34,12 @@ def test_the_window_is_the_true_polygon(window, spacing):
 @seeded
 @given(st.integers(0, 10**6), st.integers(1, 7), st.floats(0.1, 1.3), st.integers(1, 4))
 def test_a_patch_integrates_bilinear_functions_exactly_and_holds_its_events(seed, regions, spacing, splits):
-    rng, grid = np.random.default_rng(seed), Grid.covering(WINDOW.bounds, spacing)
-    generators, events = uniform_points(WINDOW, regions, rng), uniform_points(WINDOW, 200, rng)
-    cut, indexed = cut_window(WINDOW, grid, None), sort_events(events, grid)
+    rng = np.random.default_rng(seed)
+    grid = Grid.covering(WINDOW.bounds, spacing)
+    generators = uniform_points(WINDOW, regions, rng)
+    events = uniform_points(WINDOW, 200, rng)
+    cut = cut_window(WINDOW, grid, None)
+    indexed = sort_events(events, grid)
     indexed = indexed._replace(splits=rng.integers(splits, size=grid.shape) + 1)
     for region, cell in enumerate(voronoi_cells(generators, WINDOW.bounds)):
         patch = region_patch(cut, indexed, grid.to_cells(generators), region)
@@ -65,7 +68,8 @@ def test_weights_carry_the_exposure_and_the_share_of_events():
 
 
 def test_only_the_cells_around_a_crowd_are_split():
-    grid, rng = Grid((0, 0), 1.0, (12, 12)), np.random.default_rng(0)
+    grid = Grid((0, 0), 1.0, (12, 12))
+    rng = np.random.default_rng(0)
     dense_half = rng.uniform(0, (6, 12), (7200, 2))
     assert (sort_events(dense_half, grid).splits == 1).all()
     expected = np.ones(grid.shape)

@@ -12,7 +12,7 @@ from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.priors import Prior
 from nspp_geo.model.random_points import uniform_points
 from nspp_geo.model.voronoi import region_labels
-from nspp_geo.posterior.convergence import has_stalled
+from nspp_geo.posterior.checks.convergence import has_stalled
 from nspp_geo.samplers.lattice import engine as lattice
 from nspp_geo.samplers.lattice.engine import LatticeEngine
 from nspp_geo.samplers.lattice.resolution import FINEST, choose_lattice
@@ -22,8 +22,10 @@ COARSE = Grid.covering(SQUARE.bounds, 0.3)
 
 
 def run(problem, sweeps=200, grid=COARSE, seed=1):
-    engine, rng = LatticeEngine(problem, sweeps, grid), np.random.default_rng(seed)
-    state, kept = engine.start(rng), []
+    engine = LatticeEngine(problem, sweeps, grid)
+    rng = np.random.default_rng(seed)
+    state = engine.start(rng)
+    kept = []
     for index in range(engine.schedule.warmup + sweeps):
         engine.sweep(state, rng, index)
         kept.append(engine.snapshot(state, rng))
@@ -34,7 +36,8 @@ def run(problem, sweeps=200, grid=COARSE, seed=1):
 def test_a_chain_keeps_the_break_and_finds_both_levels(prior):
     draws = run(pose(BREAK, prior=prior))
     assert np.mean([right_side(generators) for generators in draws.generators[0]]) > 0.95
-    mean, high = draws.intensity(PROBES).mean((0, 1)), slanted(*PROBES.T)
+    mean = draws.intensity(PROBES).mean((0, 1))
+    high = slanted(*PROBES.T)
     assert [mean[high].mean(), mean[~high].mean()] == pytest.approx([16, 3], rel=0.2)
     assert mean.mean() * 100 == pytest.approx(len(BREAK), rel=0.03)
 
@@ -73,7 +76,8 @@ def test_the_unit_of_length_changes_nothing():
         window=shapely.box(0, 0, 10240, 10240),
         average=problem.average / 1024**2,
     )
-    small, large = run(problem, 5, None), run(scaled, 5, None)
+    small = run(problem, 5, None)
+    large = run(scaled, 5, None)
     assert large.intensity(PROBES * 1024) * 1024**2 == pytest.approx(small.intensity(PROBES), rel=0.02)
 
 

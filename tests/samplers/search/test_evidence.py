@@ -33,15 +33,15 @@ def test_the_pieces_of_two_regions_add_up_to_the_squares():
 
 def test_the_filter_agrees_with_an_average_over_the_prior():
     """Seventy sparse squares fill three blocks of the factorisation, and still suit plain Monte Carlo."""
-    rng, covariate = (
-        np.random.default_rng(0),
-        Raster(Grid((0, 0), 5.0, (2, 2)), np.array([[-1.0, 0], [0.5, 1]])),
-    )
+    rng = np.random.default_rng(0)
+    covariate = Raster(Grid((0, 0), 5.0, (2, 2)), np.array([[-1.0, 0], [0.5, 1]]))
     grid, squares = count_in_squares(pose(BREAK[:90], covariates=(covariate,)), 100, 1)
-    pieces, level = Pieces(squares.owners[:70], squares.counts[:70], squares.areas[:70]), 0.9
+    pieces = Pieces(squares.owners[:70], squares.counts[:70], squares.areas[:70])
+    level = 0.9
     found = predict_in_turn(squares, pieces, np.array([0.0, 0.0, 3.0, 3.0]), level).sum()
 
-    cells, layers = squares.cells[:70], squares.covariates[:, :70].astype(float)
+    cells = squares.cells[:70]
+    layers = squares.covariates[:, :70].astype(float)
     distances = grid.spacing * np.linalg.norm(cells[:, None] - cells, axis=-1)
     covariance = (
         1.2**2 * correlation(distances, RANGES[-1] * np.hypot(10, 10), EXPONENTS[-1]) + layers.T @ layers

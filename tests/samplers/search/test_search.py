@@ -19,10 +19,8 @@ def test_the_start_finds_a_break(seed):
 
 
 def test_the_start_puts_distinct_generators_in_a_window_of_specks():
-    window, rng = (
-        shapely.union_all([shapely.box(x, x, x + 0.01, x + 0.01) for x in (0, 4.1, 9.99)]),
-        np.random.default_rng(0),
-    )
+    window = shapely.union_all([shapely.box(x, x, x + 0.01, x + 0.01) for x in (0, 4.1, 9.99)])
+    rng = np.random.default_rng(0)
     generators = starting_generators(pose(uniform_points(window, 90, rng), window=window, regions=6), rng)
     assert shapely.contains_xy(window, *generators.T).all()
     assert len(np.unique(generators, axis=0)) == 6

@@ -55,9 +55,12 @@ class FitIntensity(core.QgsProcessingAlgorithm):
         return FitIntensity()
 
     def initAlgorithm(self, config: Any = None) -> None:
-        kinds, source = core.QgsProcessing.SourceType, core.QgsProcessingParameterFeatureSource
-        text, switch = core.QgsProcessingParameterString, core.QgsProcessingParameterBoolean
-        number, layers = core.QgsProcessingParameterNumber, core.QgsProcessingParameterMultipleLayers
+        kinds = core.QgsProcessing.SourceType
+        source = core.QgsProcessingParameterFeatureSource
+        text = core.QgsProcessingParameterString
+        switch = core.QgsProcessingParameterBoolean
+        number = core.QgsProcessingParameterNumber
+        layers = core.QgsProcessingParameterMultipleLayers
         usual = [
             source("POINTS", "Events", [kinds.TypeVector]),
             source("WINDOW", "Area to map", [kinds.TypeVectorPolygon]),
@@ -180,7 +183,8 @@ def save_features(source: Any, stem: Path, context: Any) -> Path:
     is_table = source.wkbType() == core.QgsWkbTypes.Type.NoGeometry
     path = stem.with_suffix(".csv" if is_table else ".gpkg")
     options = core.QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.fileEncoding = "CSV" if is_table else "GPKG", "UTF-8"
+    options.driverName = "CSV" if is_table else "GPKG"
+    options.fileEncoding = "UTF-8"
     # A merged layer may repeat values in its own "fid" column.
     options.layerOptions = [] if is_table else ["FID=nspp_geo_row", "SPATIAL_INDEX=NO"]
     writer = core.QgsVectorFileWriter.create(

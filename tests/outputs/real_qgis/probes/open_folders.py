@@ -22,7 +22,8 @@ def render(layers, crs, extent, picture):
     job.start()
     job.waitForFinished()
     job.renderedImage().save(str(picture))
-    shown, labels = settings.visibleExtent(), job.takeLabelingResults()
+    shown = settings.visibleExtent()
+    labels = job.takeLabelingResults()
     return {
         "picture": str(picture),
         "shown": corners(shown),
@@ -57,7 +58,8 @@ def describe(layer, project, picture):
 
 def print_page(project, picture):
     [page] = project.layoutManager().printLayouts()
-    exporter, settings = core.QgsLayoutExporter(page), core.QgsLayoutExporter.ImageExportSettings()
+    exporter = core.QgsLayoutExporter(page)
+    settings = core.QgsLayoutExporter.ImageExportSettings()
     settings.dpi = 100
     exporter.exportToImage(str(picture), settings)
     [bar] = [item for item in page.items() if isinstance(item, core.QgsLayoutItemScaleBar)]
@@ -78,10 +80,12 @@ def open_alone(path):
 
 
 def open_folder(folder):
-    project, pictures = core.QgsProject(), Path(folder.name).absolute()
+    project = core.QgsProject()
+    pictures = Path(folder.name).absolute()
     pictures.mkdir()
     opened = project.read(str(folder / "project.qgz"))
-    nodes, extent = project.layerTreeRoot().findLayers(), project.viewSettings().defaultViewExtent()
+    nodes = project.layerTreeRoot().findLayers()
+    extent = project.viewSettings().defaultViewExtent()
     files = [path for path in folder.iterdir() if path.suffix in (".tif", ".gpkg", ".geojson", ".csv")]
     return {
         "opened": opened,

@@ -37,7 +37,9 @@ def unlink_as_on_windows(path, *, dir_fd=None, unlink=os.unlink):
 
 
 def run(case):
-    project, context, feedback = core.QgsProject(), core.QgsProcessingContext(), Feedback(case.get("cancel"))
+    project = core.QgsProject()
+    context = core.QgsProcessingContext()
+    feedback = Feedback(case.get("cancel"))
     context.setProject(project)
     parameters = dict(case["parameters"])
     for name in case.get("in_memory", ()):

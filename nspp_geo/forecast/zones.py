@@ -1,0 +1,41 @@
+"""What a forecast adds to the table of zones."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from nspp_geo.forecast.counts import count_law_of
+from nspp_geo.forecast.months import peak_months
+from nspp_geo.forecast.trends import zone_trends
+from nspp_geo.posterior.intensity.totals import clip_to_window, zone_totals
+from nspp_geo.posterior.result import Result
+
+
+def zone_table(result: Result, zones: gpd.GeoDataFrame, forecast: xr.DataArray | None) -> gpd.GeoDataFrame:
+    """`zone_totals`, and with a forecast these columns too.
+
+    `forecast_lower` and `forecast_upper` are a 90% prediction interval for the count, and `forecast_rank`
+    is by `forecast_density`, in events per km². `trend` is the chance that the zone's share of the events is
+    rising, and `peak_month` its busiest month, from 1 to 12.
+    """
+    table = zone_totals(result, zones, forecast)
+    if forecast is None:
+        return table
+    # An event on a border goes to the first zone, so they are counted in the order that they came in.
+    study = result.study
+    in_order = table.loc[zones.index]
+    shapes = clip_to_window(list(zones.geometry), study.window)
+    areas = in_order["area_km2"].to_numpy()
+    means = in_order["forecast"].to_numpy()
+    lower, upper = count_law_of(result).limits(means, shapes, study.window)
+    density = pd.Series(means / np.where(areas > 0, areas, np.nan), zones.index)
+    ranks = density.where(in_order["rank"].notna()).rank(ascending=False, method="first")
+    return table.assign(
+        forecast_lower=pd.Series(lower, zones.index),
+        forecast_upper=pd.Series(upper, zones.index),
+        forecast_density=density,
+        forecast_rank=ranks.astype("Int64"),
+        trend=pd.Series(zone_trends(study, shapes), zones.index),
+        peak_month=pd.Series(peak_months(study, shapes), zones.index).astype("Int64"),
+    )

@@ -1,0 +1,191 @@
+"""Whether the chains agree, judged by their maps: unlike the parameters, those have no labels to swap.
+
+R̂ and ESS are those of Vehtari and others (2021), for many quantities at once. The tests hold them to ArviZ's
+values. Its import and its loop over quantities would add a tenth to a fit.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from nspp_geo.model.arrays import Floats, Integers
+from nspp_geo.model.draws import Draws
+from nspp_geo.model.grid import Grid
+from nspp_geo.model.problem import Window, window_diagonal
+from nspp_geo.model.random_points import spread_points
+from nspp_geo.posterior.geometry.clipping import Coverage
+from nspp_geo.posterior.regions.edges import DEFAULT_DISTANCE, count_near, region_edges
+
+POINTS = 500
+RHAT_MEDIAN_LIMIT = 1.01
+RHAT_P95_LIMIT = 1.05
+CLUSTERS_RHAT_LIMIT = 1.1
+BOUNDARY_GAP_LIMIT = 0.15
+_PIXELS_PER_DISTANCE = 2
+_NOTABLE_CLUSTERS = 0.05  # of the events; where clusters hold fewer, their number matters little
+LEAST_DRAWS = 50  # in each chain; with fewer, R̂ can pass by luck
+_LEAST_MOVES = 0.25  # the share of draws in which a region must change
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """Rank-normalised split R̂ and bulk ESS of the log background, at 500 fixed points in the window.
+
+    The figures are NaN with fewer than eight draws in a chain.
+
+    Attributes:
+        rhat_median: R̂ at the median point.
+        rhat_p95: Its 95th percentile over the points.
+        ess_median: The effective sample size at the median point.
+        converged: R̂ has a median of at most 1.01 and a 95th percentile of at most 1.05, over two or more
+            chains of 50 or more draws, none of which has stalled. `clusters_rhat` is at most 1.1.
+        clusters_rhat: R̂ of the number of clusters. None unless they hold over 5% of the events.
+        boundary_gap: How far another seed's boundary map would be from this one, at the 99th percentile of
+            the window. It is 0 with one region, and otherwise NaN with one chain.
+        partition_converged: That gap is at most 0.15, over chains of 50 or more draws, or there is no edge.
+        background_gap: How far another seed's mean background would be from this one, in posterior standard
+            deviations, at the 95th percentile of the window. It is NaN with one chain.
+    """
+
+    rhat_median: float
+    rhat_p95: float
+    ess_median: float
+    converged: bool
+    clusters_rhat: float | None = None
+    boundary_gap: float = math.nan
+    partition_converged: bool = False
+    background_gap: float = math.nan
+
+
+def diagnose(draws: Draws, window: Window) -> Diagnostics:
+    """The diagnostics of some draws."""
+    logs = log_intensity(draws, spread_points(window, POINTS))
+    rhat, ess = rhat_and_ess(logs)
+    median = float(np.median(rhat))
+    p95 = float(np.quantile(rhat, 0.95))
+    enough = draws.shape[0] > 1 and draws.shape[1] >= LEAST_DRAWS
+    agree = median <= RHAT_MEDIAN_LIMIT and p95 <= RHAT_P95_LIMIT
+    of_clusters = _clusters_rhat(draws)
+    agree &= of_clusters is None or of_clusters <= CLUSTERS_RHAT_LIMIT
+    converged = enough and agree and not has_stalled(draws)
+    gap = boundary_gap(draws, window)
+    edges_agree = draws.bounds.shape[2] == 1 or (enough and gap <= BOUNDARY_GAP_LIMIT)
+    shift = background_gap(np.exp(logs))
+    return Diagnostics(median, p95, float(np.median(ess)), converged, of_clusters, gap, edges_agree, shift)
+
+
+def background_gap(values: Floats) -> float:
+    """`Diagnostics.background_gap`, from values with shape (chain, draw, place).
+
+    Like nested R̂ (Margossian and others, 2024), it judges the average over chains rather than each chain.
+    """
+    if len(values) == 1:
+        return math.nan
+    # The other chains give each one's unit, or a chain that strays would shrink its own departure.
+    sds = np.array([np.delete(values, chain, 0).std(axis=(0, 1)) for chain in range(len(values))])
+    return _seed_gap(values.mean(1), 0.95, np.maximum(sds, np.finfo(float).tiny))
+
+
+def _seed_gap(maps: Floats | Integers, quantile: float, unit: Floats | float) -> float:
+    """A quantile of the difference between two fits' maps, from one fit's map for each chain.
+
+    With C chains, a chain's departure from the mean, times √(2 / (C − 1)), has that difference's variance.
+    """
+    return float(np.quantile(abs(maps - maps.mean(0)) / unit, quantile)) * math.sqrt(2 / (len(maps) - 1))
+
+
+def boundary_gap(draws: Draws, window: Window) -> float:
+    """`Diagnostics.boundary_gap`, from each chain's own boundary map."""
+    chains, count = draws.shape
+    distance = DEFAULT_DISTANCE * window_diagonal(window)
+    if draws.bounds.shape[2] == 1:
+        return 0.0
+    if chains == 1:
+        return math.nan
+    grid = Grid.covering(window.bounds, distance / _PIXELS_PER_DISTANCE)
+    segments, owners, _ = region_edges(draws.generators, window)
+    inside = Coverage(window, grid).shares() > 0
+    segments = grid.to_cells(segments) - 0.5
+    reach = float(_PIXELS_PER_DISTANCE)
+    own = owners // count == np.arange(chains)[:, None]
+    maps = np.array([count_near(segments[each], owners[each], reach, 0, grid.shape)[inside] for each in own])
+    return _seed_gap(maps, 0.99, count)
+
+
+def _clusters_rhat(draws: Draws) -> float | None:
+    if draws.clusters is None or draws.clusters.clustered.mean() <= _NOTABLE_CLUSTERS:
+        return None
+    numbers = draws.clusters.number.astype(float)
+    if numbers.shape[1] >= 8 and numbers.min() == numbers.max():  # no doubt about any cluster
+        return 1.0
+    return float(rhat_and_ess(numbers[..., None])[0][0])
+
+
+def has_stalled(draws: Draws) -> bool:
+    """Whether some chain seldom moves in some region. R̂ misses that where the region is small."""
+    bounds = draws.bounds if draws.clusters is None else draws.bounds / draws.clusters.scale[..., None]
+    moves = np.count_nonzero(np.abs(np.diff(bounds, axis=1)) > 1e-12 * bounds[:, 1:], axis=1)
+    return bool(moves.min() < _LEAST_MOVES * (draws.shape[1] - 1))
+
+
+def log_intensity(draws: Draws, points: Floats) -> Floats:
+    """The log background per m², without exposure, with shape (chain, draw, point)."""
+    return np.log(np.maximum(draws.intensity(points), np.finfo(np.float32).tiny), dtype=float)
+
+
+def rhat_and_ess(values: Floats) -> tuple[Floats, Floats]:
+    """Both, for values with shape (chain, draw, quantity). A single chain's R̂ compares its two halves."""
+    half = values.shape[1] // 2
+    if half < 4:
+        return np.full(values.shape[2], np.nan), np.full(values.shape[2], np.nan)
+    halves = np.moveaxis(np.concatenate([values[:, :half], values[:, -half:]]), -1, 0)
+    bulk = _normal_scores(halves)
+    tails = _normal_scores(np.abs(halves - np.median(halves, axis=(1, 2), keepdims=True)))
+    with np.errstate(divide="ignore", invalid="ignore"):  # a chain that never moved
+        return np.maximum(_rhat(bulk), _rhat(tails)), _effective_size(bulk)
+
+
+def autocovariance(values: Floats) -> Floats:
+    """At every lag along the last axis."""
+    length = values.shape[-1]
+    spectrum = np.fft.rfft(values - values.mean(-1, keepdims=True), 2 * length)
+    return np.fft.irfft(np.abs(spectrum) ** 2)[..., :length] / length
+
+
+def _normal_scores(values: Floats) -> Floats:
+    """Each quantity's draws, pooled over chains, as the normal quantiles of their ranks. Ties share one."""
+    count = math.prod(values.shape[1:])
+    quantiles = special.ndtri((np.arange(1, count + 0.5, 0.5) - 3 / 8) / (count + 1 / 4))
+    scores = np.empty((len(values), count))
+    for row, draws in zip(scores, values.reshape(-1, count), strict=True):
+        _, groups, ties = np.unique(draws, return_inverse=True, return_counts=True)
+        row[:] = quantiles[2 * np.cumsum(ties) - ties - 1][groups]
+    return scores.reshape(values.shape)
+
+
+def _variances(scores: Floats) -> tuple[Floats, Floats]:
+    """The variance within chains, and the estimate of the posterior's that adds their disagreement."""
+    return scores.var(-1, ddof=1).mean(-1), scores.var(-1).mean(-1) + scores.mean(-1).var(-1, ddof=1)
+
+
+def _rhat(scores: Floats) -> Floats:
+    within, pooled = _variances(scores)
+    return np.sqrt(pooled / within)
+
+
+def _effective_size(scores: Floats) -> Floats:
+    """By Geyer's rule: sum the correlations in pairs, kept falling, up to the first that is not positive."""
+    quantities, chains, length = scores.shape
+    within, pooled = _variances(scores)
+    correlations = 1 - (within[:, None] - autocovariance(scores).mean(1)) / pooled[:, None]
+    correlations[:, 0] = 1
+    pairs = correlations[:, : (length - 1) // 2 * 2].reshape(quantities, -1, 2).sum(-1)
+    summed = np.logical_and.accumulate(pairs[:, :-1] > 0, axis=1)
+    rows = np.arange(quantities)
+    stops = summed.sum(1)
+    last = correlations[rows, 2 * stops]
+    time = 2 * (np.minimum.accumulate(pairs[:, :-1], axis=1) * summed).sum(1) - 1
+    time += np.where((last > 0) | (pairs[rows, stops] >= 0), last, 0)
+    return chains * length / np.maximum(time, 1 / math.log10(chains * length))

@@ -1,0 +1,97 @@
+"""The paper's pseudo log-likelihood: one number for each draw, by which it judges convergence."""
+
+import math
+
+import numpy as np
+import xarray as xr
+
+from nspp_geo.model.arrays import Booleans, Floats, Integers
+from nspp_geo.posterior.checks.convergence import autocovariance, log_intensity, rhat_and_ess
+from nspp_geo.posterior.clusters.centroids import centroids
+from nspp_geo.posterior.drivers.exposure import exposure_at
+from nspp_geo.posterior.geometry.output_grid import M2_PER_KM2
+from nspp_geo.posterior.intensity.totals import expected_events
+from nspp_geo.posterior.parallel import POINTS_PER_BLOCK, VALUES_PER_BLOCK, map_blocks, slices
+from nspp_geo.posterior.result import Result
+
+
+def pseudo_log_likelihood(result: Result) -> xr.Dataset:
+    """Σ log λ over the events, with λ per km², less a quadrature of ∫λ over the window.
+
+    The variables are `trace` (chain, draw), `autocorrelation` (chain, lag), `ess` and `rhat`. A lag counts
+    stored draws. The paper's sum over a grid lacks the cells' area, which is restored here. With clusters,
+    λ is the intensity of centroids, and the sum is over each draw's own.
+    """
+    trace = _trace(result)
+    chains, draws = result.draws.shape
+    (rhat,), (ess,) = rhat_and_ess(trace[..., None])
+    covariances = autocovariance(trace)
+    with np.errstate(invalid="ignore"):  # a chain that never moved
+        autocorrelation = covariances / covariances[:, :1]
+    return xr.Dataset(
+        {
+            "trace": (("chain", "draw"), trace),
+            "autocorrelation": (("chain", "lag"), autocorrelation),
+            "ess": ess,
+            "rhat": rhat,
+        },
+        coords={"chain": np.arange(chains), "draw": np.arange(draws), "lag": np.arange(draws)},
+    )
+
+
+def pseudo_likelihood_rhat(result: Result) -> float:
+    """The paper's own diagnostic. NaN with fewer than eight draws in a chain."""
+    return float(rhat_and_ess(_trace(result)[..., None])[0][0])
+
+
+def _trace(result: Result) -> Floats:
+    study = result.study
+    layers = result.draws.clusters
+    integral = expected_events(result, [study.window])[0]
+    if layers is None:
+        return _at_events(result, np.ones((1, 1, len(study.events)), bool)) - integral
+    alone = np.zeros(layers.leaders.shape, bool)
+    several = []
+    for at in np.ndindex(result.draws.shape):
+        places, leaders, sizes = centroids(result, *at)
+        alone[at][leaders[sizes == 1]] = True
+        several.append(_exposed(result, places[sizes > 1], leaders[sizes > 1]))
+    total = _at_events(result, alone) + _at_own_places(result, several)
+    return total - layers.number * np.log(layers.scale) - integral / layers.scale
+
+
+def _at_events(result: Result, counted: Booleans) -> Floats:
+    """Σ log background over the events that count in each draw. `counted` is by (chain, draw, event)."""
+    events = result.study.events
+    order = np.argsort(events[:, 0])  # neighbours are evaluated together
+
+    def total(block: slice) -> Floats:
+        some = order[block]
+        logs = log_intensity(result.draws, events[some])
+        logs += np.log(exposure_at(result, events[some]) * M2_PER_KM2)
+        return (logs * counted[..., some]).sum(axis=2)
+
+    blocks = slices(len(events), VALUES_PER_BLOCK // math.prod(result.draws.shape))
+    return sum(map_blocks(total, blocks), np.zeros(result.draws.shape))
+
+
+def _exposed(result: Result, places: Floats, leaders: Integers) -> Floats:
+    """A centroid can lie in a gap of the exposure finer than the lattice. Its first event then stands in."""
+    return np.where(exposure_at(result, places)[:, None] > 0, places, result.study.events[leaders])
+
+
+def _at_own_places(result: Result, places: list[Floats]) -> Floats:
+    """Σ log background over each draw's own places, which differ in number."""
+    counts = np.array([len(each) for each in places])
+    shape = result.draws.shape
+
+    def total(block: slice) -> Floats:
+        ranks = np.arange(counts.max())[block]
+        counted = ranks < counts[:, None]
+        padded = np.tile(result.study.events[0], (*counted.shape, 1))
+        padded[counted] = np.concatenate([each[block] for each in places])
+        padded = padded.reshape(*shape, -1, 2)
+        values = result.draws.paired_intensity(padded) * exposure_at(result, padded) * M2_PER_KM2
+        return (np.log(np.fmax(values, 1e-300)) * counted.reshape(values.shape)).sum(axis=2)
+
+    return sum(map_blocks(total, slices(counts.max(), POINTS_PER_BLOCK // len(places))), np.zeros(shape))

@@ -1,0 +1,1 @@
+"""The clusters in the draws: their centroids, their mass, and the probable ones."""

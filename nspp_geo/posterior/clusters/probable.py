@@ -1,0 +1,181 @@
+"""One grouping of the events to stand for all draws, and what can be said of each of its clusters.
+
+A probable cluster is an *anchor* event with the events that share its cluster in over half of the draws.
+That is the pivot rule of correlation clustering (Ailon, Charikar and Newman, 2008), under Binder's loss. Only
+pairs that a few draws suggest are compared, so time and memory are about linear in the events.
+"""
+
+import math
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from scipy import sparse
+
+from nspp_geo.model.arrays import Floats, Integers
+from nspp_geo.model.cluster_density import Sums, cluster_sums, duration_terms, member_sums
+from nspp_geo.model.clusters import DURATIONS, LASTING, Clusters, find_sites
+from nspp_geo.model.date_density import density_at, estimate_date_density
+from nspp_geo.posterior.parallel import VALUES_PER_BLOCK, once_each, slices
+from nspp_geo.posterior.result import Result
+from nspp_geo.study import Study, days_in_period, observed_days
+
+SOURCE_CHANCE = 0.5  # that a cluster lasts, above which it is called a lasting source
+LEAST_SOURCE = 3  # events: twice is not yet again and again
+_DRAWS = 200  # at least so many are compared, where there are
+_SUGGESTING_DRAWS = 12  # a pair that is together half of the time is apart in all of them once in 4,096
+
+
+@once_each
+def probable_clusters(result: Result) -> gpd.GeoDataFrame:
+    """The probable clusters of two events or more, the largest first, as points at their centroids.
+
+    The columns are `events`, `radius_m` (to the farthest event), `first_date`, `last_date` and `lasting`: the
+    chance that it is a source which lasts through the period. That is NaN where dates cannot tell.
+    """
+    study = result.study
+    layers = result.draws.clusters
+    anchor_of = np.arange(len(study.events)) if layers is None else _anchor_of_events(study.events, layers)
+    members = np.flatnonzero(np.bincount(anchor_of)[anchor_of] > 1)
+    anchors, cluster_of = np.unique(anchor_of[members], return_inverse=True)
+    table = _describe(study, members, cluster_of)
+    if layers is not None and tells_lasting(result):
+        table["lasting"] = _lasting_chances(study, layers, anchors, members, cluster_of)
+    return table.sort_values("events", ascending=False, kind="stable", ignore_index=True)
+
+
+def lasting_sources(result: Result) -> gpd.GeoDataFrame:
+    """The probable clusters of several events that more likely last than not."""
+    clusters = probable_clusters(result)
+    return clusters[(clusters["lasting"] > SOURCE_CHANCE) & (clusters["events"] >= LEAST_SOURCE)]
+
+
+def tells_lasting(result: Result) -> bool:
+    """Whether the fit had clusters that pass. If not, all of them last by default, which says nothing."""
+    layers = result.draws.clusters
+    return layers is not None and bool(layers.shares[..., :LASTING].any())
+
+
+def consensus(labels: Integers) -> Integers:
+    """Each item's anchor, from its cluster's label in each draw, with shape (item, draw).
+
+    Pairs that are mostly together form chains, whose ends may never meet. So each chain gives up only those
+    that go with its best connected item, and the rest of it starts again.
+    """
+    anchor_of = np.arange(len(labels))
+    first, second = _suggested_pairs(labels)
+    weights = _together(labels, first, second)
+    links = sparse.csr_array((weights * (weights > 0.5), (first, second)), (len(labels),) * 2)
+    links = links + links.T
+    free = np.arange(len(labels))
+    while (linked := np.flatnonzero(links.sum(axis=1))).size:
+        links = links[linked][:, linked]
+        free = free[linked]
+        anchors = free[_best_connected(links)]
+        joins = _together(labels, free, anchors) > 0.5
+        anchor_of[free[joins]] = anchors[joins]
+        links = links[~joins][:, ~joins]
+        free = free[~joins]
+    return anchor_of
+
+
+def _anchor_of_events(events: Floats, layers: Clusters) -> Integers:
+    """Events at one place never part, so only the first at each is compared."""
+    firsts, site_of = find_sites(events)
+    return firsts[consensus(np.ascontiguousarray(_thinned(layers.leaders).T[firsts]))][site_of]
+
+
+def _thinned(values: Integers) -> Integers:
+    """Some draws of all chains, along one axis."""
+    pooled = values.reshape(-1, values.shape[-1])
+    return pooled[:: max(len(pooled) // _DRAWS, 1)]
+
+
+def _suggested_pairs(labels: Integers) -> tuple[Integers, Integers]:
+    """Each cluster of a few draws, strung together in a random order: all its pairs would be too many."""
+    count = len(labels)
+    rng = np.random.default_rng(0)
+    codes = []
+    for draw in np.linspace(0, labels.shape[1] - 1, _SUGGESTING_DRAWS).astype(int):
+        order = np.argsort(labels[:, draw] + rng.random(count))
+        pairs = np.array([order[:-1], order[1:]])[:, np.diff(labels[order, draw]) == 0]
+        codes.append(pairs.min(axis=0) * count + pairs.max(axis=0))
+    ordered = np.sort(np.concatenate(codes))
+    return np.divmod(ordered[np.diff(ordered, prepend=-1) > 0], count)
+
+
+def _together(labels: Integers, first: Integers, second: Integers) -> Floats:
+    """The share of draws in which each pair is in one cluster."""
+    shares = np.empty(len(first))
+    for some in slices(len(first), VALUES_PER_BLOCK // labels.shape[1]):
+        shares[some] = (labels[first[some]] == labels[second[some]]).mean(axis=1)
+    return shares
+
+
+def _best_connected(links: sparse.csr_array) -> Integers:
+    """For each item, the one with the most weight of links among all that it is joined to."""
+    links.eliminate_zeros()
+    _, chain_of = sparse.csgraph.connected_components(links, directed=False)
+    return np.lexsort((links.sum(axis=1), chain_of))[np.cumsum(np.bincount(chain_of)) - 1][chain_of]
+
+
+def _describe(study: Study, members: Integers, cluster_of: Integers) -> gpd.GeoDataFrame:
+    places = study.events[members]
+    sizes = np.bincount(cluster_of)
+    centroids = np.column_stack([np.bincount(cluster_of, axis) / sizes for axis in places.T])
+    times = np.full(len(members), "NaT", "datetime64[s]") if study.times is None else study.times[members]
+    offsets = np.linalg.norm(places - centroids[cluster_of], axis=1).round(3)
+    grouped = pd.DataFrame({"offset": offsets, "day": times.astype("datetime64[D]")}).groupby(cluster_of)
+    columns = {
+        "events": sizes,
+        "radius_m": grouped["offset"].max().to_numpy(),
+        "first_date": grouped["day"].min().to_numpy(),
+        "last_date": grouped["day"].max().to_numpy(),
+        "lasting": np.full(len(sizes), np.nan),
+    }
+    return gpd.GeoDataFrame(columns, geometry=shapely.points(centroids), crs=study.crs)
+
+
+def _lasting_chances(
+    study: Study, layers: Clusters, anchors: Integers, members: Integers, cluster_of: Integers
+) -> Floats:
+    """NaN for a cluster with fewer than two dates."""
+    shares = layers.shares.mean(axis=(0, 1)).sum(axis=0)
+    days, _ = days_in_period(study)
+    firsts, site_of = find_sites(study.events)
+    chances = _share_of_lasting_draws(layers, anchors, firsts)
+    # The draws know one date for each place, so they cannot judge a cluster in which a place repeats.
+    repeats = np.bincount(cluster_of, np.bincount(site_of)[site_of[members]] > 1) > 0
+    if repeats.any():
+        sums = cluster_sums(_dated_sums(study, site_of)[members], cluster_of)[np.flatnonzero(repeats)]
+        chances[repeats] = [_lasting_by_dates(Sums(*row), shares) for row in sums.tolist()]
+    return np.where(np.bincount(cluster_of, np.isfinite(days[members])) > 1, chances, np.nan)
+
+
+def _share_of_lasting_draws(layers: Clusters, anchors: Integers, firsts: Integers) -> Floats:
+    """An anchor that stands alone in a draw is no source in that draw."""
+    leaders = _thinned(layers.leaders)
+    kinds = _thinned(layers.kinds)
+    lasting = np.zeros(len(anchors))
+    for leader_of, kind_of in zip(leaders, kinds, strict=True):
+        has_company = np.bincount(leader_of[firsts])[leader_of[anchors]] > 1
+        lasting += has_company & (kind_of[anchors] % len(DURATIONS) == LASTING)
+    return lasting / len(leaders)
+
+
+def _dated_sums(study: Study, site_of: Integers) -> Floats:
+    """Each event's `Sums`. As in the fit, h counts each place once, or a stack would explain itself."""
+    days, period = days_in_period(study)
+    order = np.random.default_rng(0).permutation(len(site_of))
+    chosen = order[np.unique(site_of[order], return_index=True)[1]]
+    density = estimate_date_density(
+        study.events[chosen], days[chosen], period, study.window, observed_days(study)
+    )
+    return member_sums(study.events, days, density_at(density, study.events, days))
+
+
+def _lasting_by_dates(sums: Sums, shares: Floats) -> float:
+    """Bayes's rule over the durations, whose prior chances are `shares`."""
+    weights = shares * duration_terms(sums, shares[0] > 0, shares[1] > 0)[: len(DURATIONS)]
+    return weights[LASTING] / math.fsum(weights)

@@ -1,0 +1,1 @@
+"""What the covariates and the exposure do to the intensity."""

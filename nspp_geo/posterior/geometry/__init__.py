@@ -1,0 +1,1 @@
+"""Grids, pixels and polygons: what every summary is laid on."""

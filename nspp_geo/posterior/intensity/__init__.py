@@ -1,0 +1,1 @@
+"""The intensity over pixels, at points and in polygons."""

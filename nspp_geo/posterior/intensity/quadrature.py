@@ -1,0 +1,62 @@
+"""The points at which the intensity is evaluated for an integral: evenly spread, and denser on hotspots."""
+
+import math
+
+import numpy as np
+
+from nspp_geo.model.grid import Grid, Raster
+from nspp_geo.model.problem import window_diagonal
+from nspp_geo.posterior.drivers.exposure import factors
+from nspp_geo.posterior.geometry.clipping import Squares
+from nspp_geo.posterior.parallel import once_each
+from nspp_geo.posterior.result import Result
+
+# Points along a cell of the lattice, at least. A hotspot's tip can be a fifth of a cell wide.
+POINTS_PER_CELL = 2.7
+POINTS_PER_STEEP_CELL = 12.3
+POINTS_PER_DIAGONAL = 400  # the edges of regions are sharp however coarse the lattice is
+STEEP_RATIO = 2.0  # of the mean intensity between two corners of a steep cell, at least
+STEEP_SHARE = 0.015  # of the cells, at most, count as steep
+_DRAWS_FOR_STEEPNESS = 32
+
+
+class Quadrature:
+    """The midpoint rule for one result, on squares that are at most `spacing` wide."""
+
+    def __init__(self, result: Result) -> None:
+        diagonal = window_diagonal(result.study.window)
+        self.spacing = min(result.draws.grid.spacing / POINTS_PER_CELL, diagonal / POINTS_PER_DIAGONAL)
+        finest = min([self.spacing, *(each.grid.spacing for each in factors(result))])
+        self.spacing = max(finest, self.spacing / 2)
+        self._steep = _steep_cells(result)
+
+    def refine(self, squares: Squares, grid: Grid) -> Squares:
+        """The squares of a grid, with each whole one on a steep cell as several parts under its index."""
+        indices, areas, points = squares
+        split = math.ceil(POINTS_PER_STEEP_CELL * grid.spacing / self._steep.grid.spacing)
+        steep = (self._steep.at(points) > 0) & (areas > (1 - 1e-9) * grid.spacing**2) & (split > 1)
+        parts = (np.indices((split, split)).reshape(2, -1).T + 0.5) / split
+        return Squares(
+            np.concatenate([indices[~steep], indices[steep].repeat(split**2, axis=0)]),
+            np.concatenate([areas[~steep], areas[steep].repeat(split**2) / split**2]),
+            np.concatenate([points[~steep], grid.from_cells(indices[steep, None] + parts).reshape(-1, 2)]),
+        )
+
+
+def thinning(result: Result, enough: int) -> int:
+    """The step between draws that leaves at least `enough` of them, where there are so many."""
+    return max(math.prod(result.draws.shape) // enough, 1)
+
+
+@once_each
+def _steep_cells(result: Result) -> Raster:
+    """1 on the cells of the lattice across which the mean intensity changes most, and 0 on the others."""
+    grid = result.draws.grid
+    every = thinning(result, _DRAWS_FOR_STEEPNESS)
+    nodes = grid.around_nodes().centres()
+    mean = result.draws.intensity(nodes, every).mean(axis=(0, 1)).reshape(nodes.shape[:2])
+    corners = np.array([mean[:-1, :-1], mean[1:, :-1], mean[:-1, 1:], mean[1:, 1:]])
+    highest = np.fmax.reduce(corners)
+    lowest = np.fmin.reduce(corners)
+    rise = np.where(highest > STEEP_RATIO * lowest, highest - lowest, 0)
+    return Raster(grid, (rise > np.quantile(rise, 1 - STEEP_SHARE)).astype(float))

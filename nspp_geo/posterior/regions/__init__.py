@@ -1,0 +1,1 @@
+"""The Voronoi partitions in the draws, and their edges."""
