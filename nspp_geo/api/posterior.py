@@ -30,11 +30,13 @@ from nspp_geo.posterior.checks.pseudo_likelihood import pseudo_log_likelihood
 from nspp_geo.posterior.clusters.probable import probable_clusters
 from nspp_geo.posterior.drivers.coefficients import coefficients
 from nspp_geo.posterior.geometry.output_grid import attributes
+from nspp_geo.posterior.intensity.fitted import FittedIntensity
 from nspp_geo.posterior.intensity.pointwise import correlation_maps, intensity_at
+from nspp_geo.posterior.intensity.stratified import stratified_integral
 from nspp_geo.posterior.intensity.surfaces import BACKGROUND, background_surfaces, surfaces
-from nspp_geo.posterior.intensity.totals import stratified_integral
 from nspp_geo.posterior.regions.boundaries import boundary_concentration, boundary_probability
-from nspp_geo.posterior.regions.partition import partition, partition_draws, region_bounds
+from nspp_geo.posterior.regions.matching import Matching, match_regions
+from nspp_geo.posterior.regions.partition import INTENSITY_LIMITS, partition, partition_draws, region_bounds
 from nspp_geo.posterior.result import Result
 from nspp_geo.study import Study, study_facts
 from nspp_geo.text.facts import facts_as_html
@@ -46,7 +48,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from nspp_geo.outputs.products import Products
+    from nspp_geo.outputs.themes import Themes
 
 
 def open(path: str | os.PathLike[str]) -> Posterior:
@@ -76,7 +78,8 @@ class Posterior:
 
     def __init__(self, result: Result) -> None:
         self.result = result
-        self._shown: Products | None = None
+        self._intensity = FittedIntensity(result)
+        self._shown: Themes | None = None
 
     def __repr__(self) -> str:
         chains, draws, regions = self.result.draws.bounds.shape
@@ -107,7 +110,7 @@ class Posterior:
             Rasters `mean`, `sd`, `lower` and `upper`, NaN off the window. `exceed` adds `exceedance`, the
                 probability of passing it. An exposure adds `rate_mean`, which is NaN where that is 0.
         """
-        return surfaces(self.result, pixel, exceed).drop_vars(BACKGROUND)
+        return surfaces(self._intensity, pixel, exceed).drop_vars(BACKGROUND)
 
     def background(self, *, pixel: float | None = None) -> xr.Dataset:
         """Map where events would fall if the period were run again. Without clusters it is the intensity.
@@ -126,7 +129,7 @@ class Posterior:
         Returns:
             A point for each, the largest first, with the columns of clusters.gpkg.
         """
-        return probable_clusters(self.result).copy()
+        return probable_clusters(self.result)
 
     def intensity_at(self, points: Any) -> gpd.GeoDataFrame:
         """Give the intensity at some places.
@@ -137,7 +140,7 @@ class Posterior:
         Returns:
             The `mean`, `sd`, `lower` and `upper` at each, in order. NaN off the window.
         """
-        table = intensity_at(self.result, read_places(points, self.study))
+        table = intensity_at(self._intensity, read_places(points, self.study))
         return table.set_axis(points.index) if isinstance(points, gpd.GeoSeries | gpd.GeoDataFrame) else table
 
     def totals(self, zones: Any, *, zone_name: str | None = None, forecast: bool = False) -> gpd.GeoDataFrame:
@@ -153,7 +156,7 @@ class Posterior:
             The columns of zones.csv, the densest zone first. The index is each one's position in `zones`.
         """
         polygons = read_zones(zones, self.study.crs, name=zone_name, unit=self.study.unit)
-        return zone_table(self.result, polygons, self.forecast() if forecast else None)
+        return zone_table(self._intensity, polygons, self.forecast() if forecast else None)
 
     def integral(self, polygons: Any, *, strata: int = 2000, seed: int = 0) -> xr.DataArray:
         """Give the paper's unbiased estimate of the expected events in an area.
@@ -169,7 +172,7 @@ class Posterior:
             Draws with dims (chain, draw). With clusters they are at most 500.
         """
         union = read_zones(polygons, self.study.crs, unit=self.study.unit).union_all()
-        return stratified_integral(self.result, union, strata, seed)
+        return stratified_integral(self._intensity, union, strata, seed)
 
     def correlation(self, points: Any, *, pixel: float | None = None) -> xr.DataArray:
         """Map the posterior correlation between the intensity at some places and everywhere else.
@@ -181,7 +184,7 @@ class Posterior:
         Returns:
             Dims (point, y, x). `.rio.to_raster("correlation.tif")` writes a band for each point.
         """
-        return correlation_maps(self.result, read_places(points, self.study), pixel)
+        return correlation_maps(self._intensity, read_places(points, self.study), pixel)
 
     def partition(self) -> gpd.GeoDataFrame:
         """Give the draw of the partition that agrees best with all others, by Binder's loss.
@@ -191,7 +194,7 @@ class Posterior:
         Returns:
             The regions from west to east, with the properties of partition.geojson.
         """
-        return partition(self.result)
+        return partition(self._intensity, self._matching).drop(columns=INTENSITY_LIMITS)
 
     def partition_draws(self, count: int = 100) -> gpd.GeoDataFrame:
         """Give a sample of the drawn partitions.
@@ -215,7 +218,7 @@ class Posterior:
                 `distance`, averaged along it: near 1 at a break that the data support, or where the chains
                 have not mixed. `shift_m` is the median distance to a draw's nearest edge.
         """
-        return boundary_concentration(self.result, distance)
+        return boundary_concentration(self.result, self._matching, distance)
 
     def boundary_probability(
         self, *, pixel: float | None = None, distance: float | None = None
@@ -237,7 +240,7 @@ class Posterior:
         Returns:
             Draws with dims (chain, draw, region), matched to the regions of `partition`.
         """
-        return region_bounds(self.result)
+        return region_bounds(self.result, self._matching)
 
     def coefficients(self) -> dict[str, dict[str, Any]]:
         """Give the change in the link's argument for one unit of each covariate, or for twice a distance.
@@ -246,7 +249,7 @@ class Posterior:
             By covariate, its `mean`, `lower` and `upper`. Regional ones are averaged over the window, and
                 also listed under `regions`.
         """
-        return coefficients(self.result)
+        return coefficients(self.result, self._matching)
 
     def effects(self) -> dict[str, dict[str, Any]]:
         """Give each covariate's effect as a ratio of expected events, had the window one value or another.
@@ -274,7 +277,7 @@ class Posterior:
             The `trace` of the log intensity summed over the events, less its integral; with clusters, that of
                 the centroids. Also its `autocorrelation`, `ess` and `rhat`.
         """
-        return pseudo_log_likelihood(self.result)
+        return pseudo_log_likelihood(self._intensity)
 
     def to_arviz(self) -> xr.DataTree:
         """Give the draws to ArviZ, as in `arviz_stats.summary(posterior.to_arviz())`.
@@ -285,7 +288,7 @@ class Posterior:
             The group `posterior` has `log_intensity`, the background at 500 points; `bound`; and where they
                 apply `coefficient` and the number of `clusters`. `sample_stats` has each sweep's record.
         """
-        return storage.arviz_tree(self.result)
+        return storage.arviz_tree(self.result, self._matching)
 
     def summary(self) -> dict[str, Any]:
         """Say what was read, chosen and found.
@@ -293,7 +296,7 @@ class Posterior:
         Returns:
             What summary.json holds, less its list of files.
         """
-        return json_value(self._products(ExportOptions()).summary)
+        return json_value(self._themes(ExportOptions()).products.summary)
 
     def forecast(self, *, pixel: float | None = None) -> xr.DataArray:
         """Map the events to expect in the next season, or without one in the same period next year.
@@ -435,7 +438,7 @@ class Posterior:
         from nspp_geo.outputs.plots import OF_A_FORECAST, plot
 
         options = ExportOptions(pixel, zones, zone_name, exceed, forecast or kind in OF_A_FORECAST, tiles)
-        return plot(self._products(options), kind, ax)
+        return plot(self._themes(options), kind, ax)
 
     def explore(
         self,
@@ -466,7 +469,7 @@ class Posterior:
         from nspp_geo.outputs.webmap import build_map
 
         options = ExportOptions(pixel, zones, zone_name, exceed, forecast, tiles, language)
-        return build_map(self._products(options), tiles)
+        return build_map(self._themes(options), tiles)
 
     def export(
         self,
@@ -517,17 +520,24 @@ class Posterior:
         """
         if not overwrite and Path(path).expanduser().exists():
             raise OutputError(Message("export.file_exists", file=path))
-        storage.save(self.result, path)
+        storage.save(self.result, path, self._matching)
 
     @cached_property
     def _diagnostics(self) -> Diagnostics:
         return diagnose(self.result.draws, self.study.window)
 
-    def _products(self, options: ExportOptions) -> Products:
+    @cached_property
+    def _matching(self) -> Matching:
+        return match_regions(self.result)
+
+    def _themes(self, options: ExportOptions) -> Themes:
         """The last are kept, so that a run of plots computes them once. Zones may change, so never those."""
         from nspp_geo.outputs.export import checked_options
         from nspp_geo.outputs.products import gather
+        from nspp_geo.outputs.themes import Themes
 
-        if self._shown is None or options.zones is not None or vars(options) != vars(self._shown.options):
-            self._shown = gather(self.result, checked_options(self.study, options))
-        return self._shown
+        shown = self._shown
+        if shown is None or options.zones is not None or vars(options) != vars(shown.products.options):
+            shown = Themes(gather(self.result, checked_options(self.study, options)))
+            self._shown = shown
+        return shown

@@ -7,15 +7,14 @@ from nspp_geo.forecast.guide import draw_smoothed, guide_map
 from nspp_geo.forecast.history import YEAR
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.problem import window_diagonal
-from nspp_geo.posterior.clusters.centroids import thinned_draws
 from nspp_geo.posterior.clusters.kernels import KernelsOnGrid
 from nspp_geo.posterior.clusters.mass import returning_kernels
 from nspp_geo.posterior.clusters.probable import tells_lasting
 from nspp_geo.posterior.geometry.output_grid import from_raster, output_grid
 from nspp_geo.posterior.geometry.smoothing import Bins, Smoother
-from nspp_geo.posterior.intensity.quadrature import thinning
 from nspp_geo.posterior.parallel import POINTS_PER_BLOCK, slices
 from nspp_geo.posterior.result import Result
+from nspp_geo.posterior.thinning import thinned_draws, thinning
 from nspp_geo.study import Study, days_in_period
 from nspp_geo.text.messages import Message
 

@@ -9,7 +9,7 @@ import numpy as np
 from nspp_geo.model.arrays import Floats, Integers, Times
 from nspp_geo.model.problem import Window
 from nspp_geo.model.seasons import Season, Seasons, survey_seasons
-from nspp_geo.posterior.intensity.totals import count_events
+from nspp_geo.posterior.geometry.polygons import count_events
 from nspp_geo.posterior.parallel import once_each
 from nspp_geo.study import Study
 

@@ -10,6 +10,7 @@ from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import window_diagonal
 from nspp_geo.posterior.geometry.output_grid import from_raster, output_grid
 from nspp_geo.posterior.geometry.smoothing import Bins, Smoother, log_scores
+from nspp_geo.posterior.intensity.fitted import FittedIntensity
 from nspp_geo.posterior.intensity.surfaces import surfaces
 from nspp_geo.posterior.result import Result
 
@@ -26,7 +27,7 @@ def validate(result: Result, events: Floats, pixel: float | None = None) -> dict
     dates. See `score_map` for the scores.
     """
     study = result.study
-    rasters = surfaces(result, pixel)
+    rasters = surfaces(FittedIntensity(result), pixel)
     mean = rasters["mean"]
     fitted, grid = from_raster(mean)
     pixels = Bins(study.window, grid)

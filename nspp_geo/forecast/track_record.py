@@ -13,7 +13,7 @@ from nspp_geo.forecast.trials import Trial
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import Window
-from nspp_geo.posterior.intensity.totals import clip_to_window, count_events, raster_totals
+from nspp_geo.posterior.geometry.polygons import clip_to_window, count_events, raster_totals
 from nspp_geo.text.messages import Message
 
 SQUARES = 60  # about so many stand in for zones, where there are none

@@ -8,18 +8,22 @@ import xarray as xr
 from nspp_geo.forecast.counts import count_law_of
 from nspp_geo.forecast.months import peak_months
 from nspp_geo.forecast.trends import zone_trends
-from nspp_geo.posterior.intensity.totals import clip_to_window, zone_totals
-from nspp_geo.posterior.result import Result
+from nspp_geo.posterior.geometry.polygons import clip_to_window
+from nspp_geo.posterior.intensity.fitted import FittedIntensity
+from nspp_geo.posterior.intensity.zones import zone_totals
 
 
-def zone_table(result: Result, zones: gpd.GeoDataFrame, forecast: xr.DataArray | None) -> gpd.GeoDataFrame:
+def zone_table(
+    intensity: FittedIntensity, zones: gpd.GeoDataFrame, forecast: xr.DataArray | None
+) -> gpd.GeoDataFrame:
     """`zone_totals`, and with a forecast these columns too.
 
     `forecast_lower` and `forecast_upper` are a 90% prediction interval for the count, and `forecast_rank`
     is by `forecast_density`, in events per km². `trend` is the chance that the zone's share of the events is
     rising, and `peak_month` its busiest month, from 1 to 12.
     """
-    table = zone_totals(result, zones, forecast)
+    result = intensity.result
+    table = zone_totals(intensity, zones, forecast)
     if forecast is None:
         return table
     # An event on a border goes to the first zone, so they are counted in the order that they came in.

@@ -34,8 +34,11 @@ def headline(study: Study) -> Message:
 
 def period_text(study: Study) -> Message:
     """The observed period, to follow a unit and a comma."""
-    if (seasons := study.seasons) is not None and len(seasons.shares) > 1:
-        first, *_, last = map(seasons.season.label, seasons.shares)
+    seasons = study.seasons
+    if seasons is not None and len(seasons.shares) > 1:
+        years = list(seasons.shares)
+        first = seasons.season.label(years[0])
+        last = seasons.season.label(years[-1])
         if seasons.season.length == 365:
             return Message("period.years", count=len(seasons.shares), first=first, last=last)
         return Message(
@@ -70,8 +73,8 @@ def forecast_horizon(products: Products) -> dict[str, Any]:
     days = products.result.study.period
     seasons = products.result.study.seasons
     if seasons is not None:
-        one = Message("period.one_season", days=_days_of(seasons))
-        return {"horizon": Message("period.in_next_season", days=_days_of(seasons)), "like": one}
+        one_season = Message("period.one_season", days=_days_of(seasons))
+        return {"horizon": Message("period.in_next_season", days=_days_of(seasons)), "like": one_season}
     if days is None:
         return {"horizon": Message("period.next"), "like": Message("period.the_observed_one")}
     is_season = (days[1] - days[0]).days <= 366

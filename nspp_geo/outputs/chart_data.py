@@ -43,7 +43,7 @@ class Chart:
 
     def bars(self, series: Series) -> Floats:
         """A series as rows of left, right, bottom and top. Bars of one category stand side by side."""
-        present = np.array([np.isfinite(np.atleast_2d(each.values)[0]) for each in self.series])
+        present = np.array([np.isfinite(np.atleast_2d(other.values)[0]) for other in self.series])
         own = self.series.index(series)
         width = _BARS_WIDTH / np.maximum(present.sum(axis=0), 1)
         left = self.x - _BARS_WIDTH / 2 + width * present[:own].sum(axis=0)
@@ -58,7 +58,8 @@ class Chart:
 
 def k_function_chart(curve: KFunction) -> Chart:
     """The K-function over π r², on which scale an excess of close pairs is plain to see."""
-    unit, metres = ("km", 1000) if curve.radii[-1] > 2000 else ("m", 1)
+    unit = "km" if curve.radii[-1] > 2000 else "m"
+    metres = 1000 if unit == "km" else 1
     envelope = np.array([curve.lower, curve.upper]) / curve.expected
     return Chart(
         title=Message("chart.k_function"),

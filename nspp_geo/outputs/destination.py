@@ -71,7 +71,8 @@ def check_replaceable(folder: Path, names: Iterable[str], inputs: Collection[Pat
 
 def check_closed(folder: Path, names: Iterable[str]) -> None:
     """Refuse files that cannot be moved aside, as on Windows while QGIS or a spreadsheet has them open."""
-    if held := [name for name in names if _is_held(folder / name)]:
+    held = [name for name in names if _is_held(folder / name)]
+    if held:
         raise OutputError(Message("folder.files_in_use", folder=folder, names=held, count=len(held)))
 
 
@@ -117,4 +118,4 @@ def _earlier_files(folder: Path) -> list[str]:
 
 
 def _is_input(path: Path, inputs: Collection[Path]) -> bool:
-    return path.exists() and any(each.exists() and path.samefile(each) for each in inputs)
+    return path.exists() and any(source.exists() and path.samefile(source) for source in inputs)

@@ -21,13 +21,13 @@ from nspp_geo.outputs.formats.geotiff import write_geotiff
 from nspp_geo.outputs.formats.strict_json import json_value
 from nspp_geo.outputs.formats.tables import write_csv, write_geopackage
 from nspp_geo.outputs.layers import LAYERS, Given, RasterLayer
-from nspp_geo.outputs.legends import Theme, themes
 from nspp_geo.outputs.options import ExportOptions, Zones
-from nspp_geo.outputs.products import Products, gather, zones_of
+from nspp_geo.outputs.products import gather, zones_of
 from nspp_geo.outputs.qgis.project import write_project
 from nspp_geo.outputs.qgis.styles import style_file
 from nspp_geo.outputs.report import render_report
 from nspp_geo.outputs.staging import recover, staged
+from nspp_geo.outputs.themes import Theme, Themes
 from nspp_geo.outputs.webmap import build_map, check_tiles
 from nspp_geo.posterior import storage
 from nspp_geo.posterior.geometry.output_grid import output_grid
@@ -91,10 +91,11 @@ def export(
     destination.check_closed(folder, destination.displaced_files(folder, new, inputs))
     products = gather(result, checked_options(result.study, options))
     with _failures_explained(folder), staged(folder) as stage:
-        write_for_gis(products, stage.new)
-        _write_pages(products, stage.new)
+        themes = Themes(products)
+        write_for_gis(themes, stage.new)
+        _write_pages(themes, stage.new)
         if destination.POSTERIOR in new:
-            storage.save(result, stage.new / destination.POSTERIOR)
+            storage.save(result, stage.new / destination.POSTERIOR, products.matching)
         seconds = result.run.seconds + time.perf_counter() - started
         summary = json_value(products.summary) | {"seconds": round(seconds, 3), "files": sorted(names)}
         text = json.dumps(summary, indent=2, allow_nan=False)
@@ -105,13 +106,14 @@ def export(
     return summary
 
 
-def write_for_gis(products: Products, folder: Path) -> None:
+def write_for_gis(themes: Themes, folder: Path) -> None:
     """Write the layers, their styles, their tables and the QGIS project."""
-    by_file = {each.layer.file: each for each in themes(products).values() if each.layer.file}
+    products = themes.products
+    by_file = {theme.layer.file: theme for theme in themes.by_key.values() if theme.layer.file}
     with in_language(products.options.language):
         for file, theme in by_file.items():
             _write_layer(theme, products.result.study, folder / file)
-        write_project(products, folder / destination.PROJECT)
+        write_project(themes, folder / destination.PROJECT)
 
 
 def _write_layer(theme: Theme[Any], study: Study, path: Path) -> None:
@@ -132,9 +134,9 @@ def _write_layer(theme: Theme[Any], study: Study, path: Path) -> None:
         write_csv(content.drop(columns="geometry"), path.with_name(layer.table))
 
 
-def _write_pages(products: Products, folder: Path) -> None:
-    build_map(products, products.options.tiles).save(folder / destination.MAP)
-    (folder / destination.REPORT).write_text(render_report(products), encoding="utf-8", errors="replace")
+def _write_pages(themes: Themes, folder: Path) -> None:
+    build_map(themes, themes.products.options.tiles).save(folder / destination.MAP)
+    (folder / destination.REPORT).write_text(render_report(themes), encoding="utf-8", errors="replace")
 
 
 @contextmanager

@@ -6,7 +6,8 @@ import pandas as pd
 import shapely
 
 from nspp_geo.outputs.products import Products
-from nspp_geo.posterior.clusters.probable import lasting_sources, probable_clusters
+from nspp_geo.posterior.clusters.probable import lasting_sources
+from nspp_geo.posterior.regions.partition import INTENSITY_LIMITS
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message, written
 
@@ -28,12 +29,12 @@ def events(products: Products) -> gpd.GeoDataFrame:
 
 def clusters(products: Products) -> gpd.GeoDataFrame:
     """The probable clusters, the largest first."""
-    return probable_clusters(products.result)
+    return products.clusters
 
 
 def sources(products: Products) -> gpd.GeoDataFrame:
     """The lasting sources among them."""
-    return lasting_sources(products.result)
+    return lasting_sources(products.clusters)
 
 
 def window(products: Products) -> gpd.GeoDataFrame:
@@ -44,7 +45,9 @@ def window(products: Products) -> gpd.GeoDataFrame:
 
 def regions(products: Products) -> gpd.GeoDataFrame:
     """The most typical partition."""
-    table = products.partition.assign(provisional=products.partition_is_provisional)
+    table = products.partition.drop(columns=INTENSITY_LIMITS).assign(
+        provisional=products.partition_is_provisional
+    )
     return _with_unit(table, "intensity_unit", products.result.study)
 
 

@@ -84,13 +84,14 @@ class Circle(NamedTuple):
 def circle_classes(events: ArrayLike) -> list[Circle]:
     """The classes that some clusters fall in, each named by the events that it does hold.
 
-    >>> [each.label for each in circle_classes([3, 4, 30])]
+    >>> [circle.label for circle in circle_classes([3, 4, 30])]
     ['3 – 4 events', '30 events']
     """
     counts = np.asarray(events, int)
     classes = []
     for index, diameter in enumerate(_CIRCLES.values()):
-        if (own := counts[np.searchsorted(list(_CIRCLES), counts, "right") == index + 1]).size:
+        own = counts[np.searchsorted(list(_CIRCLES), counts, "right") == index + 1]
+        if own.size:
             least = int(own.min())
             most = int(own.max())
             label = (
@@ -200,12 +201,12 @@ def range_labels(breaks: Sequence[str]) -> tuple[Message, ...]:
 
 def _numerals(breaks: tuple[float, ...], digits: int) -> list[str]:
     with in_language("en"):  # a label's template gives them its own language's separators
-        return [format_number(each, digits) for each in breaks]
+        return [format_number(value, digits) for value in breaks]
 
 
 def _chance_labels(breaks: tuple[float, ...]) -> tuple[Message, ...]:
-    ranges = range_labels([f"{100 * each:.0f}" for each in breaks])
-    return tuple(Message("class.percent", range=each) for each in ranges)
+    ranges = range_labels([f"{100 * chance:.0f}" for chance in breaks])
+    return tuple(Message("class.percent", range=label) for label in ranges)
 
 
 def _finite(values: ArrayLike) -> Floats:
@@ -230,7 +231,7 @@ def _round_breaks(values: ArrayLike) -> tuple[float, ...]:
     decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)))
     for numbers in _ROUND_NUMBERS:
         candidates = (float(f"{number}e{decade}") for decade in decades for number in numbers)
-        breaks = tuple(each for each in candidates if low < each < high)
+        breaks = tuple(value for value in candidates if low < value < high)
         if len(breaks) <= _MOST_BREAKS:
             break
     return breaks[-_MOST_BREAKS:]

@@ -16,8 +16,11 @@ from nspp_geo.outputs.options import ExportOptions, Zones
 from nspp_geo.outputs.outlook import describe_outlook
 from nspp_geo.outputs.summary import summarise
 from nspp_geo.posterior.checks.goodness_of_fit import Checks, run_checks
+from nspp_geo.posterior.clusters.probable import probable_clusters
 from nspp_geo.posterior.geometry.output_grid import from_raster
+from nspp_geo.posterior.intensity.fitted import FittedIntensity
 from nspp_geo.posterior.intensity.surfaces import surfaces
+from nspp_geo.posterior.regions.matching import Matching, match_regions
 from nspp_geo.posterior.regions.partition import partition
 from nspp_geo.posterior.result import Result
 from nspp_geo.study import Study
@@ -31,6 +34,7 @@ class Products:
 
     Attributes:
         surfaces: mean, sd, lower, upper and the background's, with exceedance and rate_mean where they apply.
+        clusters: The probable clusters, the largest first.
         zones: Ranked, the highest first.
         outlook: From `describe_outlook`, if there is a forecast.
         summary: The content of summary.json.
@@ -38,8 +42,11 @@ class Products:
 
     result: Result
     options: ExportOptions
+    intensity: FittedIntensity
+    matching: Matching
     surfaces: xr.Dataset
     partition: gpd.GeoDataFrame
+    clusters: gpd.GeoDataFrame
     zones: gpd.GeoDataFrame | None
     forecast: xr.DataArray | None
     outlook: dict[str, Any] | None
@@ -56,21 +63,28 @@ def gather(result: Result, options: ExportOptions | None = None) -> Products:
     """Compute all that the outputs show."""
     options = options or ExportOptions()
     zones = zones_of(result.study, options)
-    maps = surfaces(result, options.pixel, options.exceed)
+    intensity = FittedIntensity(result)
+    matching = match_regions(result)
+    clusters = probable_clusters(result)
+    maps = surfaces(intensity, options.pixel, options.exceed)
     next_period = forecast(result, maps["background_mean"]) if options.forecasts(result.study) else None
     shapes = None if zones is None else list(zones.polygons.geometry)
     outlook = None if next_period is None else describe_outlook(result, shapes)
     checks = run_checks(result, maps["mean"])
+    choices = _choices(options, zones, maps, next_period)
     return Products(
         result=result,
         options=options,
+        intensity=intensity,
+        matching=matching,
         surfaces=maps,
-        partition=partition(result),
-        zones=None if zones is None else zone_table(result, zones.polygons, next_period),
+        partition=partition(intensity, matching),
+        clusters=clusters,
+        zones=None if zones is None else zone_table(intensity, zones.polygons, next_period),
         forecast=next_period,
         outlook=outlook,
         checks=checks,
-        summary=summarise(result, checks.warnings, _choices(options, zones, maps, next_period), outlook),
+        summary=summarise(intensity, matching, clusters, checks.warnings, choices, outlook),
     )
 
 

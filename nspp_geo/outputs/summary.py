@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+import geopandas as gpd
+
 from nspp_geo.adapters.inspection import describe
 from nspp_geo.outputs.drivers import describe_effects
 from nspp_geo.outputs.formats.strict_json import json_value
@@ -19,6 +21,8 @@ from nspp_geo.posterior.checks.convergence import (
 from nspp_geo.posterior.checks.pseudo_likelihood import pseudo_likelihood_rhat
 from nspp_geo.posterior.clusters.probable import lasting_sources, tells_lasting
 from nspp_geo.posterior.drivers.coefficients import coefficients
+from nspp_geo.posterior.intensity.fitted import FittedIntensity
+from nspp_geo.posterior.regions.matching import Matching
 from nspp_geo.posterior.result import Result
 from nspp_geo.text.formatting import format_number
 from nspp_geo.text.messages import Message
@@ -27,9 +31,15 @@ FORMAT_VERSION = 1
 
 
 def summarise(
-    result: Result, warnings: Sequence[str], outputs: dict[str, Any], outlook: dict[str, Any] | None = None
+    intensity: FittedIntensity,
+    matching: Matching,
+    probable_clusters: gpd.GeoDataFrame,
+    warnings: Sequence[str],
+    outputs: dict[str, Any],
+    outlook: dict[str, Any] | None = None,
 ) -> dict[str, Any]:
     """What was read, fitted and found, as JSON values. Warnings and notes stay records."""
+    result = intensity.result
     study = result.study
     run = result.run
     clusters = result.draws.clusters
@@ -45,15 +55,15 @@ def summarise(
         "events": len(study.events),
         "regions": result.draws.bounds.shape[2],
         "clusters": None if clusters is None else clusters.number.mean(),
-        "lasting_sources": len(lasting_sources(result)) if tells_lasting(result) else None,
+        "lasting_sources": len(lasting_sources(probable_clusters)) if tells_lasting(result) else None,
         "seconds": run.seconds,
         "period": study.period,
         "crs": None if study.crs is None else study.crs.to_wkt(),
         **remarks,
-        "coefficients": coefficients(result),
+        "coefficients": coefficients(result, matching),
         "effects": describe_effects(result),
         "forecast": outlook,
-        "diagnostics": asdict(diagnostics) | {"pseudo_likelihood_rhat": pseudo_likelihood_rhat(result)},
+        "diagnostics": asdict(diagnostics) | {"pseudo_likelihood_rhat": pseudo_likelihood_rhat(intensity)},
         "inputs": describe(study),
         "options": run.options,
         "outputs": outputs,
@@ -76,14 +86,15 @@ def fit_facts(result: Result, diagnostics: Diagnostics) -> dict[str, str]:
     """What a notebook shows of a fit, by title."""
     chains, draws, regions = result.draws.bounds.shape
     clusters = result.draws.clusters
-    rhats = (format_number(each, 4) for each in (diagnostics.rhat_median, diagnostics.rhat_p95))
+    median = format_number(diagnostics.rhat_median, 4)
+    p95 = format_number(diagnostics.rhat_p95, 4)
     return {
         "Regions": f"{regions}" if diagnostics.partition_converged else f"{regions}, provisional",
         "Clusters": "not modelled"
         if clusters is None
         else f"{clusters.number.mean():,.0f}, single events included",
         "Draws": f"{chains} × {draws}, by the {result.run.engine} engine",
-        "R-hat": "{} at the median place, {} at the 95th percentile".format(*rhats),
+        "R-hat": f"{median} at the median place, {p95} at the 95th percentile",
         "Converged": "Yes" if diagnostics.converged else f"No. {convergence_warning(diagnostics, result)}",
     }
 

@@ -11,8 +11,10 @@ INTERVAL = 0.025, 0.975
 def describe_draws(values: Floats) -> dict[str, Floats]:
     """STATISTICS along the last axis. `values` is overwritten: blocks of pixels are large."""
     values.sort(axis=-1)  # NumPy's vectorised sort is several times quicker than its `quantile`
-    lower, upper = (_quantile_of_sorted(values, share) for share in INTERVAL)
-    return dict(zip(STATISTICS, (*mean_and_sd(values), lower, upper), strict=True))
+    lower = _quantile_of_sorted(values, INTERVAL[0])
+    upper = _quantile_of_sorted(values, INTERVAL[1])
+    mean, sd = mean_and_sd(values)
+    return {"mean": mean, "sd": sd, "lower": lower, "upper": upper}
 
 
 def mean_and_sd(values: Floats) -> tuple[Floats, Floats]:

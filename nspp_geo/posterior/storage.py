@@ -31,6 +31,7 @@ from nspp_geo.model.splines import Spline
 from nspp_geo.posterior.checks.convergence import POINTS, log_intensity
 from nspp_geo.posterior.drivers.coefficients import coefficient_draws
 from nspp_geo.posterior.geometry.output_grid import M2_PER_KM2
+from nspp_geo.posterior.regions.matching import Matching, match_regions
 from nspp_geo.posterior.regions.partition import region_bounds
 from nspp_geo.posterior.result import Hindcast, Result, Run
 from nspp_geo.study import Account, DatedEvents, Study
@@ -71,8 +72,9 @@ _FAMILIES = {
 }
 
 
-def save(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write a result. The file appears only when it is whole."""
+def save(result: Result, path: str | os.PathLike[str], matching: Matching | None = None) -> None:
+    """Write a result, with its regions' `matching` if that is at hand. The file appears only when whole."""
+    matching = matching or match_regions(result)
     path = Path(path).expanduser()
     groups = {"draws": _draws_group(result), "study": _study_group(result.study)}
     groups |= {
@@ -82,7 +84,7 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
     for group in groups.values():
         group.attrs["checksum"] = _checksum(group)
     root = xr.Dataset(attrs={"format": FORMAT, "format_version": FORMAT_VERSION})
-    tree = xr.DataTree.from_dict({"/": root, "posterior": _posterior_group(result), **groups})
+    tree = xr.DataTree.from_dict({"/": root, "posterior": _posterior_group(result, matching), **groups})
     # HDF5 can crash the process when a disk fills, so it writes to memory and Python writes the file.
     content = tree.to_netcdf(engine="h5netcdf")
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
@@ -118,10 +120,12 @@ def read(path: str | os.PathLike[str]) -> Result:
     return _with_worded_sources(result) if version == 1 else result
 
 
-def arviz_tree(result: Result) -> xr.DataTree:
+def arviz_tree(result: Result, matching: Matching) -> xr.DataTree:
     """The groups of the file that are for ArviZ."""
     statistics = _statistics_group(result.draws).drop_attrs()
-    groups = {"posterior": _posterior_group(result)} | ({"sample_stats": statistics} if statistics else {})
+    groups = {"posterior": _posterior_group(result, matching)} | (
+        {"sample_stats": statistics} if statistics else {}
+    )
     chains, draws = map(np.arange, result.draws.shape)
     return xr.DataTree.from_dict(
         {name: group.assign_coords(chain=chains, draw=draws) for name, group in groups.items()}
@@ -182,21 +186,21 @@ def _check_draws(draws: Draws) -> None:
         raise ValueError("its draws do not fit together")
 
 
-def _posterior_group(result: Result) -> xr.Dataset:
+def _posterior_group(result: Result, matching: Matching) -> xr.Dataset:
     """The log background at fixed points, λ* by matched region, the number of clusters, coefficients."""
     points = spread_points(result.study.window, POINTS)
     logs = (log_intensity(result.draws, points) + np.log(M2_PER_KM2)).astype(np.float32)
     group = xr.Dataset(
         {
             "log_intensity": (("chain", "draw", "point"), logs, {"units": "log of events per km²"}),
-            "bound": region_bounds(result),
+            "bound": region_bounds(result, matching),
         },
         coords={"point": np.arange(POINTS), "x": ("point", points[:, 0]), "y": ("point", points[:, 1])},
     )
     if result.draws.clusters is not None:
         group["clusters"] = ("chain", "draw"), result.draws.clusters.number
     if result.study.covariates:
-        group["coefficient"] = ("chain", "draw", "covariate"), coefficient_draws(result)
+        group["coefficient"] = ("chain", "draw", "covariate"), coefficient_draws(result, matching)
         names = [name.encode(errors="replace").decode().replace("\0", "") for name in result.study.covariates]
         group.coords["covariate"] = names
     return group

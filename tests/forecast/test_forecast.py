@@ -14,6 +14,7 @@ from nspp_geo.forecast.scoring import score_map
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.posterior.geometry.output_grid import from_raster
 from nspp_geo.posterior.geometry.smoothing import Bins
+from nspp_geo.posterior.intensity.fitted import FittedIntensity
 from nspp_geo.posterior.intensity.surfaces import surfaces
 from nspp_geo.study import DatedEvents
 
@@ -33,7 +34,7 @@ def changed(result, **study):
 
 
 def forecast_of(result, pixel=None):
-    return forecast(result, surfaces(result, pixel)["mean"])
+    return forecast(result, surfaces(FittedIntensity(result), pixel)["mean"])
 
 
 def total(raster, window):
@@ -62,7 +63,7 @@ def with_cluster(result, days):
 
 @pytest.mark.parametrize("pixel", [None, 130, 7000])
 def test_it_has_the_grid_and_the_total_of_the_fit(result, pixel):
-    mean = surfaces(result, pixel)["mean"]
+    mean = surfaces(FittedIntensity(result), pixel)["mean"]
     found = forecast(result, mean)
     assert (found.rio.crs, found.rio.transform()) == (mean.rio.crs, mean.rio.transform())
     assert np.array_equal(np.isnan(found), np.isnan(mean))
@@ -73,7 +74,10 @@ def test_it_has_the_grid_and_the_total_of_the_fit(result, pixel):
 
 def test_a_pattern_that_lasts_is_forecast_as_well_as_it_is_fitted(strip, make_result):
     later = make_result(window=STRIP, draws=1, events=3000, seed=1).study.events
-    assert log_score(forecast_of(strip), later) > log_score(surfaces(strip)["mean"], later) - 0.03
+    assert (
+        log_score(forecast_of(strip), later)
+        > log_score(surfaces(FittedIntensity(strip))["mean"], later) - 0.03
+    )
 
 
 def test_a_place_that_burns_all_season_outranks_one_burst(strip):
@@ -168,7 +172,9 @@ def test_nothing_is_forecast_where_nothing_is_exposed(make_result, pixel):
     assert values[levels > 2.9e-4].mean() / values[np.isclose(levels, 1e-4)].mean() == pytest.approx(
         3, rel=0.15
     )
-    assert total(found, STRIP) == pytest.approx(total(surfaces(exposed, pixel)["mean"], STRIP), rel=1e-3)
+    assert total(found, STRIP) == pytest.approx(
+        total(surfaces(FittedIntensity(exposed), pixel)["mean"], STRIP), rel=1e-3
+    )
 
 
 def test_the_smoothing_follows_the_covariates(make_result):

@@ -18,6 +18,7 @@ from nspp_geo.forecast.trials import run_trials
 from nspp_geo.model.seasons import Season, Seasons
 from nspp_geo.posterior.geometry.output_grid import from_raster, output_grid
 from nspp_geo.posterior.geometry.smoothing import Bins
+from nspp_geo.posterior.intensity.fitted import FittedIntensity
 from nspp_geo.posterior.intensity.surfaces import surfaces
 from nspp_geo.posterior.result import Hindcast
 from nspp_geo.study import Account, Study
@@ -63,7 +64,7 @@ def trials_for(study, pattern=1.0):
 
 @pytest.mark.parametrize("pixel", [None, 4000])
 def test_lasting_clusters_come_back_more_than_passing_ones(clustered, pixel):
-    maps = surfaces(clustered, pixel)
+    maps = surfaces(FittedIntensity(clustered), pixel)
     found = forecast(clustered, maps["background_mean"])
     bins = Bins(clustered.study.window, from_raster(found)[1])
 

@@ -71,7 +71,8 @@ def test_the_summary_is_strict_json_and_lists_the_folder(full):
 
 def test_the_first_format_of_the_summary_still_holds(full, tmp_path):
     shutil.copy(Path(__file__).with_name("summary_v1.json"), tmp_path / "summary.json")
-    first, now = (json.loads((folder / "summary.json").read_text()) for folder in (tmp_path, full))
+    first = json.loads((tmp_path / "summary.json").read_text())
+    now = json.loads((full / "summary.json").read_text())
     assert set(pd.json_normalize(first)) <= set(pd.json_normalize(now))
     with pytest.raises(OutputError, match="an earlier result"):
         check_destination(tmp_path, False)
@@ -199,14 +200,14 @@ def test_a_lone_posterior_needs_overwrite_only_for_another_fit(result, full, tmp
 def test_a_full_disk_keeps_the_earlier_result(make_result, earlier, quick_pages, limit):
     resource = pytest.importorskip("resource")
     before = snapshot(earlier)
-    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
+    original_limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     result = make_result(draws=100)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (limit, usual[1]))
+    resource.setrlimit(resource.RLIMIT_FSIZE, (limit, original_limits[1]))
     try:
         with pytest.raises(OutputError, match="disk has room"):
             export(result, earlier, PLAIN, overwrite=True)
     finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+        resource.setrlimit(resource.RLIMIT_FSIZE, original_limits)
     assert snapshot(earlier) == before
 
 

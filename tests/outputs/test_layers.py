@@ -14,10 +14,10 @@ import shapely
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.outputs.export import export
 from nspp_geo.outputs.layers import LAYERS, RasterLayer, VectorLayer
-from nspp_geo.outputs.legends import themes
 from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.outputs.plots import plot
 from nspp_geo.outputs.products import gather
+from nspp_geo.outputs.themes import Themes
 from tests.conftest import in_seasons
 from tests.planted_clusters import plant_clusters
 
@@ -60,25 +60,25 @@ def test_a_layer_has_its_file_its_style_and_its_place_in_the_project(layer, prod
         assert (path.is_file(), path.name in files) == (True, True)
     with zipfile.ZipFile(folder / "project.qgz") as archive:
         project = html.unescape(archive.read("project.qgs").decode())
-    assert f'name="{themes(products)[layer.key].heading}" source="./{layer.file}' in project
+    assert f'name="{Themes(products).by_key[layer.key].heading}" source="./{layer.file}' in project
 
 
 @layers_where(lambda layer: isinstance(layer, RasterLayer) and layer.role == "map")
 def test_a_map_is_in_both_pages_and_has_a_plot(layer, products, folder):
-    theme = themes(products)[layer.key]
+    theme = Themes(products).by_key[layer.key]
     content = page_content(folder)
-    (shown,) = (each for each in content["themes"] if each["key"] == layer.key)
+    (shown,) = [entry for entry in content["themes"] if entry["key"] == layer.key]
     assert (shown["title"], shown["fact"], layer.key in content["numbers"]) == (theme.title, theme.fact, True)
     assert f"<h3>{theme.title}</h3>" in html.unescape((folder / "report.html").read_text(encoding="utf-8"))
-    assert plot(products, layer.key).axes[0].get_title("left").strip() == theme.title
+    assert plot(Themes(products), layer.key).axes[0].get_title("left").strip() == theme.title
     with rasterio.open(folder / layer.file) as file:
         np.testing.assert_array_equal(file.read(1), theme.content)
 
 
 @layers_where(lambda layer: isinstance(layer, VectorLayer) and layer.overlay)
 def test_an_overlay_has_all_its_features_in_the_web_map(layer, products, folder):
-    theme = themes(products)[layer.key]
-    (shown,) = (each for each in page_content(folder)["overlays"] if each["name"] == theme.name)
+    theme = Themes(products).by_key[layer.key]
+    (shown,) = [overlay for overlay in page_content(folder)["overlays"] if overlay["name"] == theme.name]
     assert len(shown["items"]) == len(theme.content)
 
 
@@ -103,8 +103,8 @@ def test_the_clusters_file_has_its_columns_and_the_report_its_sources(one_season
     assert "again and again at <strong>2 places</strong>" in report
     assert report.count("<circle") == 2
     content = page_content(folder)
-    assert [each["key"] for each in content["themes"][:2]] == ["forecast", "background"]
-    assert [each["name"] for each in content["overlays"] if each["visible"]] == ["Lasting sources"]
+    assert [entry["key"] for entry in content["themes"][:2]] == ["forecast", "background"]
+    assert [entry["name"] for entry in content["overlays"] if entry["visible"]] == ["Lasting sources"]
 
 
 def test_without_clusters_the_background_is_the_intensity_and_is_not_shown_twice(result, tmp_path):
@@ -112,10 +112,10 @@ def test_without_clusters_the_background_is_the_intensity_and_is_not_shown_twice
     assert (summary["clusters"], "clusters.gpkg" in summary["files"]) == (None, False)
     for part in ("mean", "sd"):
         with (
-            rasterio.open(tmp_path / f"background_{part}.tif") as one,
-            rasterio.open(tmp_path / f"intensity_{part}.tif") as other,
+            rasterio.open(tmp_path / f"background_{part}.tif") as background,
+            rasterio.open(tmp_path / f"intensity_{part}.tif") as intensity,
         ):
-            np.testing.assert_array_equal(one.read(1), other.read(1))
+            np.testing.assert_array_equal(background.read(1), intensity.read(1))
     assert "background" not in page_content(tmp_path)["numbers"]
 
 

@@ -20,6 +20,7 @@ from nspp_geo.outputs.formats.geotiff import write_geotiff
 from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.outputs.products import gather
 from nspp_geo.outputs.report import render_report
+from nspp_geo.outputs.themes import Themes
 from nspp_geo.outputs.webmap import build_map, content
 from nspp_geo.posterior.regions.boundaries import boundary_probability
 from tests.browser import chromium, find_chromium
@@ -106,7 +107,8 @@ def products(result):
 def on_screen(page, products, points):
     """Where points of a study lie on the page, by pyproj and Leaflet alone."""
     x, y = np.transpose(points)
-    if crs := products.result.study.crs:
+    crs = products.result.study.crs
+    if crs:
         x, y = pyproj.Transformer.from_crs(crs, 4326, always_xy=True).transform(x, y)
         x += 360 * np.round((page.evaluate("map_nspp_geo.getCenter().lng") - x) / 360)
     return np.array(page.evaluate(SCREEN_POINTS, np.column_stack([y, x]).tolist()))
@@ -121,8 +123,8 @@ def ask(page, products, point, tap=False):
 
 
 def numbers_in(answer):
-    found = re.search(r"(\S+) events per km²\s+95% interval (\S+) to (\S+)", answer)
-    return [float(text.replace(",", "")) for text in found.groups()]
+    figures = re.search(r"(\S+) events per km²\s+95% interval (\S+) to (\S+)", answer)
+    return [float(text.replace(",", "")) for text in figures.groups()]
 
 
 def rounded_values(products, point):
@@ -135,7 +137,7 @@ def screenshot(page):
 
 
 def test_a_click_gives_the_geotiffs_value_and_interval(show, products, tmp_path):
-    page = show(build_map(products))
+    page = show(build_map(Themes(products)))
     for point in [(22_500, -7_500), (500, -30_500), (-500, 20_500), (45_500, 35_500)]:
         stored = []
         for name in ("mean", "lower", "upper"):
@@ -146,11 +148,13 @@ def test_a_click_gives_the_geotiffs_value_and_interval(show, products, tmp_path)
 
 
 def test_a_click_names_the_risk_class(show, products):
-    assert re.search(r"Forecast risk\s+Very high", ask(show(build_map(products)), products, (22_500, -7_500)))
+    assert re.search(
+        r"Forecast risk\s+Very high", ask(show(build_map(Themes(products))), products, (22_500, -7_500))
+    )
 
 
 def test_a_click_in_a_hole_gives_no_value(show, products):
-    page = show(build_map(products))
+    page = show(build_map(Themes(products)))
     page.evaluate("opened = 0; void map_nspp_geo.on('popupopen', () => opened++)")
     page.mouse.click(*on_screen(page, products, [(-27_500, -17_500)])[0])
     ask(page, products, (22_500, -7_500))
@@ -158,7 +162,7 @@ def test_a_click_in_a_hole_gives_no_value(show, products):
 
 
 def test_the_legend_and_the_colours_follow_the_layer(show, products):
-    page = show(build_map(products))
+    page = show(build_map(Themes(products)))
     point = (12_500, -30_500)
     page.get_by_label("Zone names").uncheck()
     column, row = on_screen(page, products, [point])[0].astype(int)
@@ -184,7 +188,7 @@ def test_the_legend_and_the_colours_follow_the_layer(show, products):
 
 def test_events_are_drawn_on_a_canvas_and_thinned_past_a_stated_count(show, products, monkeypatch):
     monkeypatch.setattr(content, "MOST_DOTS", 250)
-    page = show(build_map(products))
+    page = show(build_map(Themes(products)))
     nodes = page.locator(".leaflet-map-pane *").count()
     page.get_by_label("Events").check()
     expect(page.locator(".nspp-legend")).to_contain_text("250 of the 600 events")
@@ -201,13 +205,13 @@ def test_the_overlay_meets_its_boundary_within_a_pixel(show, make_result, centre
     window = shapely.box(-600e3, -500e3, 600e3, 500e3) - shapely.box(-400e3, -300e3, -100e3, 100e3)
     crs = centre and pyproj.CRS(f"+proj=laea {centre} +datum=WGS84")
     products = gather(make_result(window=window, crs=crs, events=25), ExportOptions(pixel=20_000))
-    page = show(build_map(products))
+    page = show(build_map(Themes(products)))
     assert page.evaluate("map_nspp_geo.options.crs.code") == (
         None if centre in (None, "+lat_0=90 +lon_0=0") else "EPSG:3857"
     )
     border = "Object.values(map_nspp_geo._layers).find(layer => layer instanceof L.Polygon).getLatLngs()"
-    outer, hole = (page.evaluate(SCREEN_POINTS, ring) for ring in page.evaluate(border))
-    vector = shapely.Polygon(outer, [hole])
+    outer, hole = page.evaluate(border)
+    vector = shapely.Polygon(page.evaluate(SCREEN_POINTS, outer), [page.evaluate(SCREEN_POINTS, hole)])
 
     page.add_style_tag(content="canvas, .leaflet-control, .nspp-card { visibility: hidden }")
     pixels = screenshot(page)
@@ -224,7 +228,7 @@ def test_the_overlay_meets_its_boundary_within_a_pixel(show, make_result, centre
 
 
 def test_zone_names_stay_text_on_the_map(show, products):
-    page = show(build_map(products))
+    page = show(build_map(Themes(products)))
     assert set(page.locator(".nspp-name").all_text_contents()) == set(NAMES)
     points = [(-10_500, -30_500), (10_500, -30_500), (-10_500, 20_500), (10_500, 20_500)]
     for name, point in zip(NAMES, points, strict=True):
@@ -233,7 +237,7 @@ def test_zone_names_stay_text_on_the_map(show, products):
 
 
 def test_the_list_of_densest_zones_leads_to_each(show, products):
-    page = show(build_map(products))
+    page = show(build_map(Themes(products)))
     buttons = page.locator(".nspp-ranking button")
     ranked = products.zones.sort_values("forecast_rank")
     assert buttons.all_text_contents() == list(ranked["name"])
@@ -245,7 +249,7 @@ def test_the_list_of_densest_zones_leads_to_each(show, products):
 
 
 def test_the_map_is_usable_on_a_phone(show, products):
-    page = show(build_map(products), PHONE)
+    page = show(build_map(Themes(products)), PHONE)
     point = (22_500, -7_500)
     card = page.locator(".nspp-card").bounding_box()
     corners = on_screen(page, products, [(-50e3, 40e3), (50e3, -40e3)])
@@ -262,7 +266,7 @@ def test_the_map_is_usable_on_a_phone(show, products):
 
 
 def test_a_map_in_a_folded_notebook_cell_fits_once_it_is_shown(show, products):
-    page = show(f"<div hidden>{build_map(products)._repr_html_()}</div>")
+    page = show(f"<div hidden>{build_map(Themes(products))._repr_html_()}</div>")
     page.evaluate("document.querySelector('div').hidden = false")
     cell = page.frames[1]
     cell.get_by_label("Forecast").check()
@@ -273,13 +277,13 @@ def test_a_map_in_a_folded_notebook_cell_fits_once_it_is_shown(show, products):
 
 def test_tiles_are_requested_only_from_the_address_given(show, products):
     requests = []
-    show(build_map(products, "https://tiles.invalid/{z}/{x}/{y}.png"), requests=requests)
+    show(build_map(Themes(products), "https://tiles.invalid/{z}/{x}/{y}.png"), requests=requests)
     assert requests
     assert all(re.fullmatch(r"https://tiles\.invalid/\d+/\d+/\d+\.png", url) for url in requests)
 
 
 def test_a_callers_own_folium_elements_join_the_map(show, products):
-    web_map = build_map(products)
+    web_map = build_map(Themes(products))
     requests = []
     folium.CircleMarker((-13, -56), radius=77).add_to(web_map)
     page = show(web_map, requests=requests)
@@ -288,7 +292,7 @@ def test_a_callers_own_folium_elements_join_the_map(show, products):
 
 
 def test_the_report_shows_names_as_text_and_fits_a_phone(show, products):
-    page = show(render_report(products), PHONE)
+    page = show(render_report(Themes(products)), PHONE)
     assert set(NAMES) <= set(page.locator("td").all_text_contents())
     assert page.locator("script").count() == 0
     assert page.locator("figure svg").count() == 8
@@ -299,9 +303,10 @@ def test_the_report_shows_names_as_text_and_fits_a_phone(show, products):
 def test_no_name_breaks_within_a_word(show, products, device):
     names = ["Vila Bela da Santíssima Trindade", "Paranatinga", "Llanfairpwllgwyngyll", "Querência"]
     named = replace(products, zones=products.zones.assign(name=names))
-    assert show(render_report(named), device).evaluate(BROKEN_WORDS, "td.text") == []
+    assert show(render_report(Themes(named)), device).evaluate(BROKEN_WORDS, "td.text") == []
     assert (
-        show(build_map(named), device).evaluate(BROKEN_WORDS, ".nspp-ranking button, .nspp-name span") == []
+        show(build_map(Themes(named)), device).evaluate(BROKEN_WORDS, ".nspp-ranking button, .nspp-name span")
+        == []
     )
 
 
@@ -317,10 +322,10 @@ def plan(clustered):
 
 @pytest.mark.parametrize(("language", "tag"), [("pt", "pt-BR"), ("es", "es-CL")])
 def test_translated_pages_have_no_english_and_no_clipped_text_on_a_phone(show, plan, language, tag):
-    assert len(english_in(show(render_report(plan)).evaluate(ALL_TEXT), language)) > 100
+    assert len(english_in(show(render_report(Themes(plan))).evaluate(ALL_TEXT), language)) > 100
     translated = replace(plan, options=replace(plan.options, language=language))
-    report = show(render_report(translated), PHONE)
-    page = show(build_map(translated), PHONE)
+    report = show(render_report(Themes(translated)), PHONE)
+    page = show(build_map(Themes(translated)), PHONE)
     texts = [report.evaluate(ALL_TEXT)]
     clipped = report.evaluate(CLIPPED)
     page.locator(".nspp-warnings summary").tap()
@@ -335,4 +340,4 @@ def test_translated_pages_have_no_english_and_no_clipped_text_on_a_phone(show, p
     page.wait_for_function("!map_nspp_geo._panAnim?._inProgress")
     assert english_in(" ".join([*texts, page.evaluate(ALL_TEXT)]), language) == set()
     assert clipped + page.evaluate(CLIPPED) == []
-    assert [each.evaluate("document.documentElement.lang") for each in (report, page)] == [tag, tag]
+    assert [shown.evaluate("document.documentElement.lang") for shown in (report, page)] == [tag, tag]

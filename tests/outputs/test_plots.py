@@ -15,6 +15,7 @@ from nspp_geo.outputs import palette
 from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.outputs.plots import KINDS, plot
 from nspp_geo.outputs.products import gather
+from nspp_geo.outputs.themes import Themes
 from nspp_geo.posterior.checks.pseudo_likelihood import pseudo_log_likelihood
 from tests.conftest import in_seasons
 
@@ -35,14 +36,14 @@ def products(make_result):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_draws_with_a_title_and_labelled_axes(products, kind):
-    figure = plot(products, kind)
+    figure = plot(Themes(products), kind)
     assert isinstance(figure, Figure)
     figure.savefig(io.BytesIO(), format="raw", dpi=30)
     assert all(axes.get_title("left") and axes.get_xlabel() for axes in figure.axes)
 
 
 def test_the_mean_is_painted_north_up_in_the_palettes_colours(products):
-    figure = plot(products, "mean")
+    figure = plot(Themes(products), "mean")
     mean = products.surfaces["mean"]
     file = io.BytesIO()
     figure.savefig(file, format="rgba")
@@ -55,32 +56,35 @@ def test_the_mean_is_painted_north_up_in_the_palettes_colours(products):
 
 
 def test_the_zones_plot_shows_each_density_under_its_name(products):
-    (axes,) = plot(products, "zones").axes
-    first, second = (label.get_text() for label in axes.get_yticklabels())
-    assert (first, second) == (NAMES[0], "A" * 39 + "…")
+    (axes,) = plot(Themes(products), "zones").axes
+    assert [label.get_text() for label in axes.get_yticklabels()] == [NAMES[0], "A" * 39 + "…"]
     np.testing.assert_allclose(axes.lines[0].get_xdata(), products.zones["forecast_density"], rtol=1e-5)
-    one = replace(products.result, study=replace(products.result.study, seasons=None))
+    one_period = replace(products.result, study=replace(products.result.study, seasons=None))
     (axes,) = plot(
-        replace(products, forecast=None, options=replace(products.options, forecast=False), result=one),
+        Themes(
+            replace(
+                products, forecast=None, options=replace(products.options, forecast=False), result=one_period
+            )
+        ),
         "zones",
     ).axes
     np.testing.assert_allclose(axes.lines[0].get_xdata(), products.zones["density"], rtol=1e-5)
 
 
 def test_coefficients_are_per_standard_deviation(products):
-    (axes,) = plot(products, "coefficients").axes
+    (axes,) = plot(Themes(products), "coefficients").axes
     assert axes.lines[0].get_xdata() == pytest.approx([products.result.draws.coefficients.mean()])
 
 
 def test_the_trace_has_a_line_for_each_chain(products):
-    trace, correlation = plot(products, "trace").axes
-    expected = pseudo_log_likelihood(products.result)["trace"]
+    trace, correlation = plot(Themes(products), "trace").axes
+    expected = pseudo_log_likelihood(products.intensity)["trace"]
     np.testing.assert_allclose([line.get_ydata() for line in trace.lines], expected)
     assert correlation.lines[0].get_ydata()[0] == pytest.approx(1)
 
 
 def test_a_notebook_shows_a_figure_without_pyplot(products):
-    assert plot(products, "bounds")._repr_png_().startswith(b"\x89PNG")
+    assert plot(Themes(products), "bounds")._repr_png_().startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize(
@@ -101,4 +105,6 @@ def test_a_plot_that_cannot_be_made_names_the_remedy(products, kind, remedy):
     result = replace(products.result, study=replace(products.result.study, seasons=None), splines={})
     products = replace(products, result=result)
     with pytest.raises(InputError, match=remedy):
-        plot(replace(products, options=ExportOptions(pixel=2000), checks=checks, summary=summary), kind)
+        plot(
+            Themes(replace(products, options=ExportOptions(pixel=2000), checks=checks, summary=summary)), kind
+        )

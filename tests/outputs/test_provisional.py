@@ -12,6 +12,7 @@ from nspp_geo.outputs.export import export
 from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.outputs.plots import plot
 from nspp_geo.outputs.products import gather
+from nspp_geo.outputs.themes import Themes
 from nspp_geo.posterior.checks.convergence import diagnose
 from nspp_geo.posterior.regions.boundaries import boundary_probability
 
@@ -29,10 +30,10 @@ def agreed(make_result):
 
 def test_the_gap_foretells_the_difference_between_two_fits(make_result):
     fits = [make_result(chains=4, draws=50, cells=10, jitter=0.03, seed=seed) for seed in range(8)]
-    maps = [boundary_probability(each, pixel=700).to_numpy() for each in fits]
-    found = np.nanquantile(abs(np.diff(maps, axis=0)), 0.99)
-    foretold = np.mean([diagnose(each.draws, each.study.window).boundary_gap for each in fits])
-    assert foretold == pytest.approx(found, rel=0.25)
+    maps = [boundary_probability(fit, pixel=700).to_numpy() for fit in fits]
+    difference = np.nanquantile(abs(np.diff(maps, axis=0)), 0.99)
+    foretold = np.mean([diagnose(fit.draws, fit.study.window).boundary_gap for fit in fits])
+    assert foretold == pytest.approx(difference, rel=0.25)
 
 
 def test_swapped_labels_do_not_matter_and_one_chains_own_edge_does(agreed):
@@ -70,9 +71,10 @@ def test_every_output_carries_the_mark_or_none_does(agreed, shift, tmp_path):
 @pytest.mark.parametrize("shift", [0, 4000])
 def test_so_do_the_plots_of_regions_whose_numbers_match(agreed, shift):
     products = gather(with_one_chain_shifted(agreed, shift), ExportOptions(pixel=4000))
-    regions, bounds = (plot(products, kind).axes[0] for kind in ("partition", "bounds"))
-    assert ["provisional" in each.get_title("left") for each in (regions, bounds)] == [shift > 0] * 2
+    regions = plot(Themes(products), "partition").axes[0]
+    bounds = plot(Themes(products), "bounds").axes[0]
+    assert ["provisional" in axes.get_title("left") for axes in (regions, bounds)] == [shift > 0] * 2
     west, east = sorted(regions.texts[-2:], key=lambda text: text.xy)
-    assert [f"Region {each.get_text()}" for each in (west, east)] == [
+    assert [f"Region {number.get_text()}" for number in (west, east)] == [
         label.get_text() for label in bounds.get_yticklabels()
     ]

@@ -18,8 +18,8 @@ from nspp_geo.outputs.plots import plot
 from nspp_geo.outputs.products import gather
 from nspp_geo.outputs.report import render_report
 from nspp_geo.outputs.report.svg_charts import lay_out
+from nspp_geo.outputs.themes import Themes
 from nspp_geo.outputs.webmap import build_map
-from nspp_geo.posterior.regions.partition import region_intensities
 from nspp_geo.study import Account
 from nspp_geo.text.formatting import format_number
 from nspp_geo.text.messages import Message
@@ -50,7 +50,7 @@ def text_of(page):
 
 
 def test_every_text_from_a_users_file_stays_text(products):
-    page = render_report(products)
+    page = render_report(Themes(products))
     assert "<script" not in page
     for source in ("where", "file", "satellite", "note", "warning", "covariate", "zone"):
         assert f"{source} {MARKUP}" in text_of(page)
@@ -59,7 +59,9 @@ def test_every_text_from_a_users_file_stays_text(products):
 def test_flags_are_set_as_code_and_no_markup_shows_as_text(result):
     warnings = (Message("convergence.stalled"), "As released: use --no-merge.")
     study = replace(result.study, account=replace(result.study.account, warnings=warnings))
-    page = render_report(gather(replace(result, study=study), ExportOptions(pixel=5000, forecast=True)))
+    page = render_report(
+        Themes(gather(replace(result, study=study), ExportOptions(pixel=5000, forecast=True)))
+    )
     assert "with <code>--merge-km</code> and" in page
     assert "use <code>--no-merge</code>." in page
     assert not re.search(r"</?\w+>|&#?\w+;|`|\{", text_of(page))
@@ -67,27 +69,32 @@ def test_flags_are_set_as_code_and_no_markup_shows_as_text(result):
 
 def test_the_bound_is_shown_only_under_a_prior_that_gives_it_meaning(products):
     result = products.result
-    figures = region_intensities(products.result)
-    mean, lower, upper = (format_number(figures[part][0]) for part in ("mean", "lower", "upper"))
+    figures = [
+        format_number(products.partition[f"intensity_{part}"][0]) for part in ("mean", "lower", "upper")
+    ]
     paper = replace(products, result=replace(result, run=replace(result.run, prior=Prior.paper())))
-    for each, shows_bound in ((products, False), (paper, True)):
-        text = text_of(render_report(each))
-        assert f" {mean} {lower} to {upper} " in text
-        assert ("λ*" in text) == ("λ*" in plot(each, "bounds").axes[0].get_title("left")) == shows_bound
+    for fitted, shows_bound in ((products, False), (paper, True)):
+        text = text_of(render_report(Themes(fitted)))
+        assert " {} {} to {} ".format(*figures) in text
+        assert (
+            ("λ*" in text)
+            == ("λ*" in plot(Themes(fitted), "bounds").axes[0].get_title("left"))
+            == shows_bound
+        )
 
 
 def test_the_report_accounts_for_every_row(products):
-    text = text_of(render_report(products))
+    text = text_of(render_report(Themes(products)))
     assert "Rows read 1,834 Dropped: outside the window −1,200" in text
     assert "−34 Events used 600" in text
 
 
 def test_zones_are_ranked_and_those_off_the_window_left_out(products):
-    text = text_of(render_report(products))
+    text = text_of(render_report(Themes(products)))
     east = products.zones.iloc[0]
     assert "Of 2 zones, the forecast is densest in East , then zone" in text
     assert f"1 East {format_number(east['forecast_density'])} {format_number(east['forecast'])} " in text
-    text = text_of(render_report(gather(products.result, replace(products.options, forecast=False))))
+    text = text_of(render_report(Themes(gather(products.result, replace(products.options, forecast=False)))))
     assert "Of 2 zones, East is the densest" in text
     assert f"1 East {format_number(east['density'])} > 99% {east['observed']} " in text
     assert "Abroad" not in text
@@ -96,37 +103,42 @@ def test_zones_are_ranked_and_those_off_the_window_left_out(products):
 def test_a_coefficient_is_called_clear_only_if_its_interval_leaves_out_zero(products):
     limits = {"up": (0.1, 0.3), "down": (-0.3, -0.1), "flat": (-0.1, 0.3)}
     figures = {name: {"mean": 0.1, "lower": low, "upper": high} for name, (low, high) in limits.items()}
-    text = text_of(render_report(replace(products, summary=products.summary | {"coefficients": figures})))
+    text = text_of(
+        render_report(Themes(replace(products, summary=products.summary | {"coefficients": figures})))
+    )
     assert "up 0.1 0.1 to 0.3 More events" in text
     assert "down 0.1 −0.3 to −0.1 Fewer events" in text
     assert "flat 0.1 −0.1 to 0.3 No clear association" in text
 
 
 def test_the_report_claims_agreement_only_after_convergence(products):
-    assert "The chains agree" not in render_report(products)
-    assert "too short to show that they agree" in render_report(products)
+    assert "The chains agree" not in render_report(Themes(products))
+    assert "too short to show that they agree" in render_report(Themes(products))
     summary = products.summary | {"diagnostics": products.summary["diagnostics"] | {"converged": True}}
-    assert "The chains agree" in render_report(replace(products, summary=summary))
+    assert "The chains agree" in render_report(Themes(replace(products, summary=summary)))
 
 
 def test_a_flat_map_has_a_tenth_of_its_events_in_its_densest_tenth(products):
     flat = replace(products, forecast=products.forecast.copy(data=xr.ones_like(products.forecast)))
-    assert "holds 10% of the forecast events" in text_of(render_report(flat))
+    assert "holds 10% of the forecast events" in text_of(render_report(Themes(flat)))
 
 
 def test_the_least_of_fits_has_both_pages(make_result):
     least = {"chains": 1, "draws": 1, "events": 3, "generators": [(0.5, 0.5)], "bounds": [1]}
     products = gather(make_result(crs=None, dated=False, **least), ExportOptions(pixel=500_000))
-    text = text_of(render_report(products))
+    text = text_of(render_report(Themes(products)))
     assert "too few events to test for clustering" in text
-    assert not re.search(r"\b(nan|None|inf)\b", render_report(products).replace("+", "x").replace("/", "x"))
-    assert "3 events in" in build_map(products).get_root().render()
+    assert not re.search(
+        r"\b(nan|None|inf)\b", render_report(Themes(products)).replace("+", "x").replace("/", "x")
+    )
+    assert "3 events in" in build_map(Themes(products)).get_root().render()
 
 
 def test_a_charts_points_lie_on_its_ticks():
     line = Series("", "#000000", np.array([-12_010, np.nan, -11_950]))
     layout = lay_out(Chart(title="", x_label="", y_label="", x=np.array([0, 15, 30.0]), series=(line,)))
-    x, y = ({label: at for at, label in layout[axis].marks()} for axis in "xy")
+    x = {label: at for at, label in layout["x"].marks()}
+    y = {label: at for at, label in layout["y"].marks()}
     assert layout["shapes"][0][1] == f"{x['0']},{y['−12,010']} {x['30']},{y['−11,950']}"
     assert y["−11,950"] < y["−12,010"]
 

@@ -16,6 +16,7 @@ from nspp_geo.errors import InputError
 from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.outputs.pictures import block_means
 from nspp_geo.outputs.products import gather
+from nspp_geo.outputs.themes import Themes
 from nspp_geo.outputs.webmap import build_map, content, frame
 from nspp_geo.outputs.webmap.overlay import Warp, pack_numbers
 from nspp_geo.posterior.geometry.output_grid import as_raster, output_grid
@@ -27,7 +28,7 @@ def products(result):
 
 
 def page_of(products, tiles=None):
-    return build_map(products, tiles).get_root().render()
+    return build_map(Themes(products), tiles).get_root().render()
 
 
 def content_of(page):
@@ -43,7 +44,7 @@ def unpack(text):
 
 
 def test_the_map_is_a_folium_map_that_links_to_nothing(products):
-    assert isinstance(build_map(products), folium.Map)
+    assert isinstance(build_map(Themes(products)), folium.Map)
     page = page_of(products)
     assert not re.findall(r"<script[^>]* src=|<link[^>]* href=\"(?!data:)|sourceMappingURL", page)
     assert "Volodymyr Agafonkin" in page
@@ -51,7 +52,7 @@ def test_the_map_is_a_folium_map_that_links_to_nothing(products):
 
 
 def test_the_same_result_gives_the_same_page_however_often_it_is_rendered(products):
-    web_map = build_map(products)
+    web_map = build_map(Themes(products))
     assert web_map.get_root().render() == web_map.get_root().render() == page_of(products)
 
 
@@ -70,7 +71,7 @@ def test_the_warp_agrees_with_proj_over_a_continent(result, centre):
     warp = Warp.of(raster, window, frame.Frame.of(replace(result.study, window=window, crs=crs)))
     west, south, east, north = warp.box
     height, width = warp.sources.shape
-    rows, columns = (indices[::101] for indices in np.nonzero(warp.sources >= 0))
+    rows, columns = np.argwhere(warp.sources >= 0)[::101].T
     x, y = pyproj.Transformer.from_crs(3857, crs, always_xy=True).transform(
         west + (columns + 0.5) / width * (east - west), north - (rows + 0.5) / height * (north - south)
     )
@@ -111,7 +112,7 @@ def test_a_shared_map_says_when_the_chains_disagree(products):
 @pytest.mark.parametrize("tiles", ["OpenStreetMap", "https://tiles.invalid/{z}/{x}/{y}?{key}", ""])
 def test_an_address_that_cannot_give_tiles_is_refused(products, tiles):
     with pytest.raises(InputError, match=r"^tiles.*\{z\}"):
-        build_map(products, tiles)
+        build_map(Themes(products), tiles)
 
 
 def test_a_local_plot_has_no_basemap(make_result):

@@ -10,12 +10,13 @@ from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.posterior.checks.goodness_of_fit import run_checks
 from nspp_geo.posterior.checks.k_function import _pair_shares, k_function
 from nspp_geo.posterior.checks.residuals import residual_map
+from nspp_geo.posterior.intensity.fitted import FittedIntensity
 from nspp_geo.posterior.intensity.surfaces import surfaces
 
 
 @pytest.fixture(scope="module")
 def mean(result):
-    return surfaces(result, 500)["mean"]
+    return surfaces(FittedIntensity(result), 500)["mean"]
 
 
 def with_events(result, events):
@@ -93,7 +94,7 @@ def test_a_handful_of_events_have_residuals_and_no_k_function(result, mean):
 @pytest.mark.parametrize("pixel", [150, 500, 5000])
 def test_residuals_of_a_true_model_are_about_standard_normal(make_result, pixel):
     true = make_result(events=4000, draws=2, noise=0.01)
-    mean = surfaces(true, pixel)["mean"]
+    mean = surfaces(FittedIntensity(true), pixel)["mean"]
     residuals = residual_map(true, mean)
     patches = true.study.window.area / (4 * np.pi * residuals.bandwidth_m**2)  # about independent
     assert abs(residuals.mean()) < 2 / np.sqrt(patches)

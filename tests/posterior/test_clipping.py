@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.random_points import spread_points
 from nspp_geo.posterior.geometry.clipping import Coverage
-from nspp_geo.posterior.intensity.totals import polygonal_part
+from nspp_geo.posterior.geometry.polygons import polygonal_part
 
 GRID = Grid((-3.0, 10.0), 2.0, (6, 6))
 # Quarters put many vertices and sides on the grid's own lines.

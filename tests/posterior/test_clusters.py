@@ -16,9 +16,12 @@ from nspp_geo.posterior.clusters.mass import cluster_mass
 from nspp_geo.posterior.clusters.probable import consensus, lasting_sources, probable_clusters
 from nspp_geo.posterior.geometry.clipping import Coverage
 from nspp_geo.posterior.geometry.output_grid import from_raster
+from nspp_geo.posterior.intensity.fitted import FittedIntensity
 from nspp_geo.posterior.intensity.pointwise import intensity_at
+from nspp_geo.posterior.intensity.quadrature import Quadrature
+from nspp_geo.posterior.intensity.stratified import stratified_integral
 from nspp_geo.posterior.intensity.surfaces import surfaces
-from nspp_geo.posterior.intensity.totals import expected_events, stratified_integral, zone_totals
+from nspp_geo.posterior.intensity.zones import zone_totals
 from tests.planted_clusters import PLANTED, plant_clusters
 
 SOURCE = shapely.Point(PLANTED["source"][1]).buffer(2000)
@@ -32,12 +35,12 @@ def total(raster, polygon):
 
 def zones(result, *polygons):
     table = gpd.GeoDataFrame({"name": range(len(polygons))}, geometry=list(polygons), crs=result.study.crs)
-    return zone_totals(result, table).sort_index()
+    return zone_totals(FittedIntensity(result), table).sort_index()
 
 
 @pytest.mark.parametrize("pixel", [250, 1000, 9000])
 def test_both_maps_hold_all_the_events_and_none_in_the_lake(clustered, pixel):
-    maps = surfaces(clustered, pixel)
+    maps = surfaces(FittedIntensity(clustered), pixel)
     window = clustered.study.window
     assert total(maps["mean"], window) == pytest.approx(total(maps["background_mean"], window), rel=0.005)
     assert total(maps["mean"], window) == pytest.approx(len(clustered.study.events), rel=0.02)
@@ -50,28 +53,32 @@ def test_no_mass_leaks_where_there_is_no_exposure(make_result):
         Grid((-50e3, -50e3), 500.0, (200, 200)), np.tile(np.arange(200)[:, None] < 161, 200) * 2.0
     )
     result = plant_clusters(make_result(exposure=west_only))  # it ends 500 m from the spell
-    mean = surfaces(result, 500)["mean"]
+    mean = surfaces(FittedIntensity(result), 500)["mean"]
     assert mean.where(mean.x > 30.5e3).max() == 0
     assert total(mean, result.study.window) == pytest.approx(600, rel=0.02)
 
 
 def test_a_cluster_shows_in_the_intensity_as_finely_as_the_pixel_and_not_in_the_background(clustered, result):
-    coarse = surfaces(clustered, 2000)
-    fine = surfaces(clustered, 200)
+    coarse = surfaces(FittedIntensity(clustered), 2000)
+    fine = surfaces(FittedIntensity(clustered), 200)
     assert total(fine["mean"], SOURCE) == pytest.approx(PLANTED["source"][0], rel=0.25)
     assert fine["mean"].max() > 10 * coarse["mean"].max()
-    np.testing.assert_allclose(coarse["background_mean"], surfaces(result, 2000)["mean"], rtol=1e-5)
+    np.testing.assert_allclose(
+        coarse["background_mean"], surfaces(FittedIntensity(result), 2000)["mean"], rtol=1e-5
+    )
 
 
 def test_pixels_points_zones_and_the_integral_agree(clustered):
-    mean = surfaces(clustered, 100)["mean"]
+    mean = surfaces(FittedIntensity(clustered), 100)["mean"]
     table = zones(clustered, SOURCE, shapely.box(0, -40e3, 50e3, 0))
     assert table["expected_mean"].tolist() == pytest.approx(
-        [total(mean, each) for each in table.geometry], rel=0.08
+        [total(mean, zone) for zone in table.geometry], rel=0.08
     )
-    assert stratified_integral(clustered, SOURCE).mean() == pytest.approx(total(mean, SOURCE), rel=0.08)
+    assert stratified_integral(FittedIntensity(clustered), SOURCE).mean() == pytest.approx(
+        total(mean, SOURCE), rel=0.08
+    )
     x, y = np.add(PLANTED["spell"][1], 50)
-    assert intensity_at(clustered, np.array([[x, y]]))["mean"][0] == pytest.approx(
+    assert intensity_at(FittedIntensity(clustered), np.array([[x, y]]))["mean"][0] == pytest.approx(
         float(mean.sel(x=x, y=y)), rel=0.03
     )
     assert table["background_mean"][0] < table["expected_lower"][0] / 10
@@ -118,7 +125,7 @@ def test_the_probable_clusters_are_those_planted(clustered):
         "2024-07-31",
         "2024-08-03",
     )
-    assert lasting_sources(clustered)["events"].tolist() == [24, 6]
+    assert lasting_sources(table)["events"].tolist() == [24, 6]
 
 
 def test_whether_repeats_last_follows_from_their_dates_by_bayess_rule(result, monkeypatch):
@@ -129,8 +136,8 @@ def test_whether_repeats_last_follows_from_their_dates_by_bayess_rule(result, mo
     passing = [
         h * stats.multivariate_normal(cov=sd**2 * (1 + np.eye(5))).pdf(days[1:] - days[0]) for sd in (4, 25)
     ]
-    found = probable_clusters(plant_clusters(result))["lasting"][2]
-    assert (1 - found) / found == pytest.approx(sum(passing) / h**6, rel=1e-3)
+    chance = probable_clusters(plant_clusters(result))["lasting"][2]
+    assert (1 - chance) / chance == pytest.approx(sum(passing) / h**6, rel=1e-3)
 
 
 def test_without_dates_nothing_is_called_lasting(make_result):
@@ -152,10 +159,12 @@ def test_the_pseudo_likelihood_is_that_of_the_centroids(clustered):
     events = clustered.study.events
     leaders = draws.clusters.leaders[0, 0]
     scale = draws.clusters.scale[0, 0]
-    centroids = np.array([events[leaders == each].mean(axis=0) for each in np.unique(leaders)])
-    integral = expected_events(clustered, [clustered.study.window])[0] / scale
+    centroids = np.array([events[leaders == leader].mean(axis=0) for leader in np.unique(leaders)])
+    integral = Quadrature(clustered).integrate([clustered.study.window])[0] / scale
     expected = np.log(draws.intensity(centroids) * 1e6 / scale, dtype=float).sum(axis=2) - integral
-    np.testing.assert_allclose(pseudo_log_likelihood(clustered)["trace"], expected, rtol=1e-5)
+    np.testing.assert_allclose(
+        pseudo_log_likelihood(FittedIntensity(clustered))["trace"], expected, rtol=1e-5
+    )
 
 
 @pytest.mark.parametrize(

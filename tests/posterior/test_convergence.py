@@ -7,7 +7,8 @@ from arviz_stats.base import array_stats
 from scipy.signal import lfilter
 
 from nspp_geo.outputs.summary import convergence_warning
-from nspp_geo.posterior.checks.convergence import diagnose, rhat_and_ess
+from nspp_geo.posterior.checks.chain_statistics import rhat_and_ess
+from nspp_geo.posterior.checks.convergence import diagnose
 
 
 @pytest.fixture(scope="module")
@@ -27,38 +28,38 @@ def test_rhat_and_ess_are_arvizs(draws, memory):
 
 
 def test_independent_draws_converge_although_their_labels_differ(agreeing):
-    found = diagnose(agreeing.draws, agreeing.study.window)
-    assert found.converged is True
-    assert 400 < found.ess_median < 560
+    diagnostics = diagnose(agreeing.draws, agreeing.study.window)
+    assert diagnostics.converged is True
+    assert 400 < diagnostics.ess_median < 560
 
 
 def test_one_chain_that_differs_in_a_small_region_is_caught(make_result):
     result = make_result(chains=4, draws=120, cells=12, generators=[(0.02, 0.5), (0.25, 0.5)])
     bounds = result.draws.bounds.copy()
     bounds[0, :, 0] *= 2
-    found = diagnose(replace(result.draws, bounds=bounds), result.study.window)
-    assert found.rhat_median < 1.01
-    assert found.rhat_p95 > 1.05
-    assert not found.converged
+    diagnostics = diagnose(replace(result.draws, bounds=bounds), result.study.window)
+    assert diagnostics.rhat_median < 1.01
+    assert diagnostics.rhat_p95 > 1.05
+    assert not diagnostics.converged
 
 
 @pytest.mark.parametrize(("chains", "draws"), [(1, 480), (16, 30)])
 def test_one_chain_or_short_chains_never_converge(agreeing, chains, draws):
     names = "generators", "bounds", "field_parameters", "coefficients", "spans"
     arrays = {name: getattr(agreeing.draws, name) for name in names}
-    regrouped = {name: each.reshape(chains, draws, *each.shape[2:]) for name, each in arrays.items()}
-    found = diagnose(replace(agreeing.draws, **regrouped), agreeing.study.window)
-    assert found.rhat_median < 1.02
-    assert not found.converged
+    regrouped = {name: array.reshape(chains, draws, *array.shape[2:]) for name, array in arrays.items()}
+    diagnostics = diagnose(replace(agreeing.draws, **regrouped), agreeing.study.window)
+    assert diagnostics.rhat_median < 1.02
+    assert not diagnostics.converged
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("options", [{"draws": 7}, {"draws": 60, "noise": 0, "jitter": 0}])
 def test_chains_too_short_to_judge_or_that_never_move_have_no_rhat(make_result, options):
     result = make_result(cells=12, **options)
-    found = diagnose(result.draws, result.study.window)
-    assert math.isnan(found.rhat_median)
-    assert not found.converged
+    diagnostics = diagnose(result.draws, result.study.window)
+    assert math.isnan(diagnostics.rhat_median)
+    assert not diagnostics.converged
 
 
 def test_a_chain_that_stalls_in_a_tiny_region_is_caught_and_explained(make_result):
@@ -67,7 +68,7 @@ def test_a_chain_that_stalls_in_a_tiny_region_is_caught_and_explained(make_resul
     bounds = result.draws.bounds.copy()
     bounds[0, :, 0] = bounds[0, 0, 0]
     stalled = replace(result, draws=replace(result.draws, bounds=bounds))
-    found = diagnose(stalled.draws, result.study.window)
-    assert found.rhat_p95 < 1.05
-    assert not found.converged
-    assert "stalled" in convergence_warning(found, stalled)
+    diagnostics = diagnose(stalled.draws, result.study.window)
+    assert diagnostics.rhat_p95 < 1.05
+    assert not diagnostics.converged
+    assert "stalled" in convergence_warning(diagnostics, stalled)

@@ -6,18 +6,22 @@ import shapely
 
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.posterior.drivers.coefficients import coefficients
-from nspp_geo.posterior.intensity.totals import zone_totals
+from nspp_geo.posterior.intensity.fitted import FittedIntensity
+from nspp_geo.posterior.intensity.zones import zone_totals
+from nspp_geo.posterior.regions.matching import agreement, match_regions
 from nspp_geo.posterior.regions.partition import (
-    agreement,
     partition,
     partition_draws,
     region_bounds,
-    region_intensities,
     region_polygons,
 )
 
 FOUR = {"generators": [(0.1, 0.6), (0.4, 0.2), (0.6, 0.7), (0.9, 0.4)], "bounds": [8, 1, 4, 2], "chains": 4}
 COVARIATES = {"slope": Raster(Grid((0.0, 0.0), 1.0, (1, 1)), np.ones((1, 1)))}
+
+
+def regions_of(result):
+    return partition(FittedIntensity(result), match_regions(result))
 
 
 @pytest.fixture(scope="module")
@@ -26,35 +30,37 @@ def four(make_result):
 
 
 def test_regions_tile_the_window_and_account_for_all_events(four):
-    regions = partition(four)
+    regions = regions_of(four)
     window = four.study.window
     assert regions.is_valid.all()
     assert regions.area_km2.sum() == pytest.approx(window.area / 1e6)
     assert regions.union_all().symmetric_difference(window).area < 1
     assert regions.events.tolist() == [
-        shapely.contains_xy(each, *four.study.events.T).sum() for each in regions.geometry
+        shapely.contains_xy(polygon, *four.study.events.T).sum() for polygon in regions.geometry
     ]
     assert regions.intensity_mean @ regions.area_km2 == pytest.approx(600, rel=0.03)
 
 
 def test_bounds_are_matched_across_chains_whose_labels_differ(four):
     assert np.ptp(four.draws.bounds.mean(axis=1).argmax(axis=1)) > 0
-    regions = partition(four)
+    regions = regions_of(four)
     np.testing.assert_allclose(regions.bound_mean / regions.bound_mean[1], FOUR["bounds"], rtol=0.02)
     assert (regions.bound_upper / regions.bound_lower < 1.2).all()
-    np.testing.assert_allclose(region_bounds(four).mean(["chain", "draw"]), regions.bound_mean)
+    np.testing.assert_allclose(
+        region_bounds(four, match_regions(four)).mean(["chain", "draw"]), regions.bound_mean
+    )
 
 
 def test_stability_falls_as_the_generators_wander(make_result, four):
-    assert partition(four).stability.min() > 0.93
-    assert partition(make_result(**FOUR, jitter=0.1)).stability.mean() < 0.75
+    assert regions_of(four).stability.min() > 0.93
+    assert regions_of(make_result(**FOUR, jitter=0.1)).stability.mean() < 0.75
 
 
 def test_the_chosen_partition_is_the_central_draw(make_result):
     result = make_result(chains=1, draws=5, jitter=0)
     shifts = np.array([-20e3, 9e3, 5e3, 30e3, 1e3])[:, None, None] * [1, 0]
     moved = replace(result, draws=replace(result.draws, generators=result.draws.generators + shifts))
-    assert partition(moved).geometry[0].bounds[2] == pytest.approx(5e3)
+    assert regions_of(moved).geometry[0].bounds[2] == pytest.approx(5e3)
 
 
 def test_agreement_counts_the_pairs_on_which_draws_agree():
@@ -84,7 +90,7 @@ def test_shared_coefficients_are_in_the_users_units(four):
         "lower": np.quantile(values, 0.025),
         "upper": np.quantile(values, 0.975),
     }
-    assert coefficients(four) == {"slope": pytest.approx(expected)}
+    assert coefficients(four, match_regions(four)) == {"slope": pytest.approx(expected)}
 
 
 def test_regional_coefficients_follow_their_regions(four):
@@ -94,15 +100,15 @@ def test_regional_coefficients_follow_their_regions(four):
         run=replace(four.run, coefficients="regional"),
         draws=replace(four.draws, coefficients=2.0 * ranks),
     )
-    slope = coefficients(regional)["slope"]
-    areas = partition(four).area_km2
+    slope = coefficients(regional, match_regions(regional))["slope"]
+    areas = regions_of(four).area_km2
     assert [region["mean"] for region in slope["regions"]] == [3, 0, 2, 1]
     assert slope["mean"] == pytest.approx(np.average([3, 0, 2, 1], weights=areas), abs=0.03)
 
 
 def test_a_regions_intensity_has_the_interval_of_its_polygons_total(result):
-    regions = partition(result)
-    totals = zone_totals(result, regions.assign(name="")).sort_index()
+    regions = regions_of(result)
+    totals = zone_totals(FittedIntensity(result), regions.assign(name="")).sort_index()
     for part in ("mean", "lower", "upper"):
         expected = totals[f"expected_{part}"] / totals["area_km2"]
-        np.testing.assert_allclose(region_intensities(result)[part], expected, rtol=1e-4)
+        np.testing.assert_allclose(regions[f"intensity_{part}"], expected, rtol=1e-4)

@@ -7,6 +7,7 @@ from nspp_geo.errors import InputError
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.posterior import parallel
 from nspp_geo.posterior.geometry.output_grid import from_raster, output_grid
+from nspp_geo.posterior.intensity.fitted import FittedIntensity
 from nspp_geo.posterior.intensity.surfaces import exceedance_threshold, surfaces
 from nspp_geo.posterior.intervals import describe_draws
 
@@ -26,21 +27,21 @@ def brute_force(result, polygon, count=200):
 
 @pytest.mark.parametrize("place", [(22e3, -8e3), (0, 0), (35e3, 24e3), (-21e3, -9e3)])
 def test_a_pixel_summarises_each_draws_average_over_its_part_of_the_window(result, place):
-    maps = surfaces(result, 7000, exceed=0.1)
+    maps = surfaces(FittedIntensity(result), 7000, exceed=0.1)
     grid = output_grid(result.study.window, 7000)
     at = tuple(grid.to_cells(place).astype(int))
     draws = brute_force(result, pixel_parts(result.study.window, grid)[at])
-    found = {name: from_raster(raster)[0][at] for name, raster in maps.items()}
-    assert (found.pop("background_mean"), found.pop("background_sd")) == (found["mean"], found["sd"])
-    assert found.pop("exceedance") == pytest.approx((draws > 0.1).mean(), abs=0.03)
-    assert found.pop("sd") == pytest.approx(draws.std(ddof=1), rel=0.05)
+    figures = {name: from_raster(raster)[0][at] for name, raster in maps.items()}
+    assert (figures.pop("background_mean"), figures.pop("background_sd")) == (figures["mean"], figures["sd"])
+    assert figures.pop("exceedance") == pytest.approx((draws > 0.1).mean(), abs=0.03)
+    assert figures.pop("sd") == pytest.approx(draws.std(ddof=1), rel=0.05)
     expected = draws.mean(), *np.quantile(draws, [0.025, 0.975])
-    assert tuple(found.values()) == pytest.approx(expected, rel=0.02)
+    assert tuple(figures.values()) == pytest.approx(expected, rel=0.02)
 
 
 @pytest.mark.parametrize("pixel", [900, 5000, 33_333, 1e6])
 def test_just_the_pixels_that_overlap_the_window_have_values(result, pixel):
-    maps = surfaces(result, pixel)
+    maps = surfaces(FittedIntensity(result), pixel)
     overlap = shapely.area(pixel_parts(result.study.window, output_grid(result.study.window, pixel))) > 0
     for raster in maps.values():
         np.testing.assert_array_equal(np.isfinite(from_raster(raster)[0]), overlap)
@@ -56,7 +57,7 @@ def test_a_hotspot_one_node_wide_keeps_its_mass(make_result, pixel):
     result = make_result(
         window=window, field=spike, cells=50, noise=0, draws=1, generators=[(0.5, 0.5)], bounds=[1], events=5
     )
-    mean, grid = from_raster(surfaces(result, pixel)["mean"])
+    mean, grid = from_raster(surfaces(FittedIntensity(result), pixel)["mean"])
     mass = (mean * shapely.area(pixel_parts(window, grid))).sum() / window.area
     assert mass == pytest.approx(brute_force(result, window, 1200).mean(), rel=0.02)
 
@@ -65,14 +66,14 @@ def test_the_number_of_threads_changes_nothing(result, monkeypatch):
     maps = []
     for threads in (1, 3):
         monkeypatch.setattr(parallel, "thread_count", lambda threads=threads: threads)
-        maps.append(surfaces(result))
+        maps.append(surfaces(FittedIntensity(result)))
     xr.testing.assert_identical(*maps)
 
 
 def test_exposure_scales_the_intensity_and_zero_masks_the_rate(make_result):
     exposure = Raster(Grid((-50e3, -40e3), 50e3, (2, 1)), np.array([[0.0], [0.25]]))
     result = make_result(exposure=exposure)
-    maps = surfaces(result, 2000)
+    maps = surfaces(FittedIntensity(result), 2000)
     east = maps.sel(x=21e3, y=-9e3)
     west = maps.sel(x=-41e3, y=11e3)
     rate = result.draws.intensity(np.array([[21e3, -9e3]])).mean() * 1e6
@@ -82,7 +83,7 @@ def test_exposure_scales_the_intensity_and_zero_masks_the_rate(make_result):
 
 
 def test_every_raster_states_its_unit_and_the_period(result):
-    maps = surfaces(result, 10_000, "2x")
+    maps = surfaces(FittedIntensity(result), 10_000, "2x")
     assert [raster.units for raster in maps.values()] == ["events per km²"] * 6 + ["probability"]
     assert maps.period == "2024-06-01 to 2024-09-30"
     assert maps.rio.crs == result.study.crs
@@ -96,7 +97,7 @@ def test_a_threshold_is_a_value_or_a_multiple_of_the_average(result):
 @pytest.mark.parametrize("exceed", ["", "x", "twice", "-1", "nan", "infx", 0, True])
 def test_a_bad_threshold_is_refused(result, exceed):
     with pytest.raises(InputError, match=r"^exceed"):
-        surfaces(result, exceed=exceed)
+        surfaces(FittedIntensity(result), exceed=exceed)
 
 
 @pytest.mark.parametrize("count", [2, 7, 1000])

@@ -47,7 +47,8 @@ def _on_globe(polygons: gpd.GeoDataFrame) -> list[shapely.MultiPolygon]:
 
 
 def _cut_at_antimeridian(polygon: shapely.Polygon) -> list[shapely.Polygon]:
-    shell, *holes = (_enclosed_by(ring) for ring in shapely.get_rings(polygon))
+    shell = _enclosed_by(polygon.exterior)
+    holes = [_enclosed_by(ring) for ring in polygon.interiors]
     return _polygons(shapely.difference(shell, shapely.union_all(holes), grid_size=DEGREE_PRECISION))
 
 

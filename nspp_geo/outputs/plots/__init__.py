@@ -8,17 +8,16 @@ from matplotlib.figure import Figure
 
 from nspp_geo.errors import InputError
 from nspp_geo.outputs.layers import LAYERS, Given, RasterLayer
-from nspp_geo.outputs.legends import themes
 from nspp_geo.outputs.plots.intervals import bounds_plot, coefficients_plot, zones_plot
 from nspp_geo.outputs.plots.lines import effects_plot, k_function_plot, seasons_plot, trace_plot
 from nspp_geo.outputs.plots.maps import events_map, theme_map
 from nspp_geo.outputs.products import Products
+from nspp_geo.outputs.themes import Themes
 from nspp_geo.text.messages import Message
 
-_RASTERS = {each.key: each for each in LAYERS if isinstance(each, RasterLayer) and each.role != "limit"}
+_RASTERS = {layer.key: layer for layer in LAYERS if isinstance(layer, RasterLayer) and layer.role != "limit"}
 _OTHERS: dict[str, Callable[[Products, Sequence[Axes]], Figure]] = {
     "partition": events_map,
-    "zones": zones_plot,
     "coefficients": coefficients_plot,
     "effects": effects_plot,
     "seasons": seasons_plot,
@@ -27,20 +26,23 @@ _OTHERS: dict[str, Callable[[Products, Sequence[Axes]], Figure]] = {
     "k_function": k_function_plot,
 }
 OF_A_FORECAST = ("forecast", "trend", "seasons")
-KINDS = tuple(sorted((*_RASTERS, *_OTHERS)))
+KINDS = tuple(sorted((*_RASTERS, *_OTHERS, "zones")))
 
 
-def plot(products: Products, kind: str = "mean", ax: Axes | Sequence[Axes] | None = None) -> Figure:
+def plot(themes: Themes, kind: str = "mean", ax: Axes | Sequence[Axes] | None = None) -> Figure:
     """One of `KINDS`, on the caller's axes or in a figure that pyplot does not manage."""
     if kind not in KINDS:
         raise InputError(Message("plot.unknown", kind=kind, kinds=KINDS))
     given = [] if ax is None else list(np.array(ax, object).flat)
-    if not all(isinstance(each, Axes) for each in given):
+    if not all(isinstance(axes, Axes) for axes in given):
         raise InputError(Message("plot.not_axes", kind=type(ax).__name__))
+    if kind == "zones":
+        return zones_plot(themes, given)
+    products = themes.products
     if kind in _OTHERS:
         return _OTHERS[kind](products, given)
     result = products.result
     need = _RASTERS[kind].needs
     if need and not need.is_met(Given.of(result, products.options)):
         raise InputError(Message(need.refusal, kind=kind))
-    return theme_map(themes(products)[kind], result.study, given)
+    return theme_map(themes.by_key[kind], result.study, given)

@@ -11,17 +11,18 @@ from numpy.typing import ArrayLike
 from nspp_geo.errors import InputError
 from nspp_geo.outputs.captions import forecast_horizon, partition_title, period_text
 from nspp_geo.outputs.features import TOP_ZONES
-from nspp_geo.outputs.legends import ranked_zones
 from nspp_geo.outputs.palette import ACCENT, FAINT, INK, QUIET
 from nspp_geo.outputs.plots.figures import axes_for, plain_log_axis, set_title
 from nspp_geo.outputs.products import Products
-from nspp_geo.posterior.regions.partition import bounds_are_informative, region_intensities
+from nspp_geo.outputs.themes import Themes
+from nspp_geo.posterior.regions.partition import bounds_are_informative
 from nspp_geo.text.messages import Message
 
 
-def zones_plot(products: Products, given: Sequence[Axes]) -> Figure:
+def zones_plot(themes: Themes, given: Sequence[Axes]) -> Figure:
     """The densest zones."""
-    zones = ranked_zones(products)
+    products = themes.products
+    zones = themes.ranked_zones()
     if zones is None:
         raise InputError(Message("plot.no_zones"))
     top = zones.content.head(TOP_ZONES)
@@ -61,7 +62,7 @@ def bounds_plot(products: Products, given: Sequence[Axes]) -> Figure:
         limits = [regions[f"bound_{part}"] for part in parts]
     else:
         title = Message("plot.regions")
-        limits = [region_intensities(products.result)[part] for part in parts]
+        limits = [regions[f"intensity_{part}"] for part in parts]
     figure, axes = _rows(given, partition_title(products, title), names, *limits)
     plain_log_axis(axes)
     axes.set_xlabel(Message("plot.intensity_axis", period=period_text(products.result.study)))

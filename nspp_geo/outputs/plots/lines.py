@@ -29,12 +29,13 @@ def k_function_plot(products: Products, given: Sequence[Axes]) -> Figure:
 
 def trace_plot(products: Products, given: Sequence[Axes]) -> Figure:
     """The trace and the autocorrelation of the pseudo log-likelihood, by chain."""
-    return _side_by_side(given, *likelihood_charts(pseudo_log_likelihood(products.result)))
+    return _side_by_side(given, *likelihood_charts(pseudo_log_likelihood(products.intensity)))
 
 
 def effects_plot(products: Products, given: Sequence[Axes]) -> Figure:
     """The effect of each distance, and of each covariate that may bend."""
-    if not (charts := curve_charts(products.result)):
+    charts = curve_charts(products.result)
+    if not charts:
         raise InputError(Message("plot.no_curves"))
     return _side_by_side(given, *charts)
 

@@ -17,9 +17,9 @@ from nspp_geo.model.problem import window_diagonal
 from nspp_geo.outputs import palette
 from nspp_geo.outputs.captions import headline, partition_title
 from nspp_geo.outputs.layers import RasterLayer
-from nspp_geo.outputs.legends import Theme
 from nspp_geo.outputs.plots.figures import axes_for, set_title
 from nspp_geo.outputs.products import Products
+from nspp_geo.outputs.themes import Theme
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
 
@@ -83,7 +83,8 @@ def _map_axes(given: Sequence[Axes], study: Study, title: str, subtitle: str) ->
     diagonal = window_diagonal(study.window)
     margin = diagonal / 100
     axes.set(xlim=(west - margin, east + margin), ylim=(south - margin, north + margin), aspect="equal")
-    unit, metres = ("km", 1000) if diagonal > 10_000 else ("m", 1)
+    unit = "km" if diagonal > 10_000 else "m"
+    metres = 1000 if unit == "km" else 1
     for axis, name in ((axes.xaxis, "x"), (axes.yaxis, "y")):
         axis.set_major_formatter(FuncFormatter(lambda value, _, size=metres: f"{value / size + 0:,.10g}"))
         axis.set_label_text(f"{name} ({unit})", fontsize=9, color=palette.QUIET)

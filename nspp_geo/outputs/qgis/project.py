@@ -10,9 +10,9 @@ import pyproj
 from nspp_geo.model.problem import Window, window_diagonal
 from nspp_geo.outputs.captions import forecast_horizon, headline, page_title
 from nspp_geo.outputs.layers import Layer, RasterLayer, VectorLayer
-from nspp_geo.outputs.legends import Theme, listed_themes
 from nspp_geo.outputs.products import Products
 from nspp_geo.outputs.qgis.styles import TEMPLATES, look_of, style_elements
+from nspp_geo.outputs.themes import Theme, Themes
 from nspp_geo.text.messages import Message, localised
 
 MARGIN = 0.03  # round the window in the first view, in diagonals
@@ -20,21 +20,24 @@ PRINTED_MAP = 190, 162  # width and height in millimetres
 LEGEND_CHARACTERS = 36  # in a line of the printed legend
 
 
-def write_project(products: Products, path: Path) -> None:
+def write_project(themes: Themes, path: Path) -> None:
     """Write a .qgz for the layers that lie beside it."""
-    study = products.result.study
-    themes = [each for each in listed_themes(products).values() if each.layer.file]
+    study = themes.products.result.study
+    in_files = [theme for theme in themes.listed().values() if theme.layer.file]
     in_km = window_diagonal(study.window) > 10_000
-    _, *covered = (each for each in themes if each.layer.visible and isinstance(each.layer, RasterLayer))
+    rasters = [theme for theme in in_files if theme.layer.visible and isinstance(theme.layer, RasterLayer)]
+    covered = rasters[1:]  # the highest hides the others
     text = TEMPLATES.get_template("project.qgs").render(
         title=headline(study),
-        headings=_headings(products),
+        headings=_headings(themes.products),
         crs=_crs(study.crs),
         extent=_view(study.window),
         map_size=PRINTED_MAP,
         page_extent=_view(study.window, PRINTED_MAP[0] / PRINTED_MAP[1]),
         scale_unit={"label": "km", "metres": 1000} if in_km else {"label": "m", "metres": 1},
-        entries=[_entry(each, study.crs, each.layer.visible and each not in covered) for each in themes],
+        entries=[
+            _entry(theme, study.crs, theme.layer.visible and theme not in covered) for theme in in_files
+        ],
     )
     with zipfile.ZipFile(path, "w") as archive:
         member = zipfile.ZipInfo(f"{path.stem}.qgs")  # with no date, so that equal results give equal bytes
@@ -51,7 +54,9 @@ def _headings(products: Products) -> list[Message]:
         figures = {key: outlook[key] for key in ("events", "lower", "upper")}
         horizon = forecast_horizon(products)["horizon"]
         lines = [Message("page.plan"), Message("project.outlook", **figures, horizon=horizon), lines[1]]
-    return lines + [Message("map.provisional")] * (not products.summary["diagnostics"]["converged"])
+    if not products.summary["diagnostics"]["converged"]:
+        lines.append(Message("map.provisional"))
+    return lines
 
 
 def _view(window: Window, aspect: float | None = None) -> dict[str, float]:
@@ -59,9 +64,8 @@ def _view(window: Window, aspect: float | None = None) -> dict[str, float]:
     west, south, east, north = window.envelope.buffer(MARGIN * window_diagonal(window)).bounds
     width = east - west
     height = north - south
-    across, up = (
-        (0, 0) if aspect is None else (max(height * aspect - width, 0), max(width / aspect - height, 0))
-    )
+    across = 0 if aspect is None else max(height * aspect - width, 0)
+    up = 0 if aspect is None else max(width / aspect - height, 0)
     return {
         "xmin": west - across / 2,
         "ymin": south - up / 2,

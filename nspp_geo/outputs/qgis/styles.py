@@ -10,7 +10,7 @@ from markupsafe import Markup
 from nspp_geo.outputs import palette
 from nspp_geo.outputs.features import leading_rank
 from nspp_geo.outputs.layers import Layer, VectorLayer
-from nspp_geo.outputs.legends import Theme, classified
+from nspp_geo.outputs.themes import Theme, classified
 from nspp_geo.text.messages import Message, localised
 
 QGIS_VERSION = "3.22.0"  # the format that is written; later releases read it

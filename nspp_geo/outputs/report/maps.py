@@ -10,9 +10,9 @@ import xarray as xr
 from nspp_geo.model.problem import Window
 from nspp_geo.outputs.features import MOST_CIRCLES
 from nspp_geo.outputs.layers import RasterLayer, VectorLayer
-from nspp_geo.outputs.legends import Theme
 from nspp_geo.outputs.palette import circle_diameters
 from nspp_geo.outputs.pictures import block_means, block_size, class_picture
+from nspp_geo.outputs.themes import Theme
 from nspp_geo.text.formatting import format_length
 
 _MOST_PIXELS = 400_000
@@ -46,7 +46,7 @@ class Sheet:
         rings = shapely.get_rings(shapely.get_parts(drawn.simplify(1, preserve_topology=False)))
         paths = (" ".join(f"{x:.0f},{y:.0f}" for x, y in ring.coords) for ring in rings)
         decade = 10 ** np.floor(np.log10((east - west) / 4))
-        bar = max(each * decade for each in (1, 2, 5) if each * decade <= (east - west) / 3.99)
+        bar = max(multiple * decade for multiple in (1, 2, 5) if multiple * decade <= (east - west) / 3.99)
         return cls(
             width=round((east - west) * units, 1),
             height=round((north - south) * units, 1),

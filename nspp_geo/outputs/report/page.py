@@ -5,42 +5,54 @@ from typing import Any
 
 import jinja2
 import numpy as np
+import pandas as pd
+import shapely
 import xarray as xr
 from markupsafe import Markup, escape
 
+from nspp_geo.adapters.projection import WGS84
 from nspp_geo.outputs.captions import forecast_horizon, headline, page_title, period_text
 from nspp_geo.outputs.chart_data import k_function_chart
 from nspp_geo.outputs.drivers import covariate_label, curve_charts, describe_effects
 from nspp_geo.outputs.features import TOP_ZONES
-from nspp_geo.outputs.legends import listed_themes, ranked_zones, raster_themes
 from nspp_geo.outputs.outlook import season_charts
 from nspp_geo.outputs.products import Products
-from nspp_geo.outputs.report.clusters import describe_clusters
 from nspp_geo.outputs.report.maps import Sheet
 from nspp_geo.outputs.report.svg_charts import lay_out
+from nspp_geo.outputs.themes import Themes
 from nspp_geo.posterior.checks import convergence
-from nspp_geo.posterior.regions.partition import bounds_are_informative, region_intensities
-from nspp_geo.text.formatting import format_chance, format_length, format_month, format_number, format_whole
+from nspp_geo.posterior.clusters.probable import LEAST_SOURCE, lasting_sources
+from nspp_geo.posterior.regions.partition import bounds_are_informative
+from nspp_geo.text.formatting import (
+    date_range,
+    format_chance,
+    format_length,
+    format_month,
+    format_number,
+    format_whole,
+)
 from nspp_geo.text.languages import current_language, in_language
 from nspp_geo.text.messages import Wording, localised
 from nspp_geo.text.recognition import localised_remark
 
+TOP_CLUSTERS = 10
 _NOTES_ON_BREAKS = ("run.no_break", "run.breaks", "run.regions_unsupported")
 
 
-def render_report(products: Products) -> str:
+def render_report(themes: Themes) -> str:
     """The report as HTML. All text is escaped, and none of it is run as a template."""
-    with in_language(products.options.language):
-        return _render(products)
+    with in_language(themes.products.options.language):
+        return _render(themes)
 
 
-def _render(products: Products) -> str:
+def _render(themes: Themes) -> str:
+    products = themes.products
     result = products.result
     mean = products.surfaces["mean"]
     curve = products.checks.k_function
     study = result.study
     sheet = Sheet.of(mean, study.window)
-    marks = {"background": listed_themes(products).get("sources")}
+    marks = {"background": themes.listed().get("sources")}
     charts = {} if products.outlook is None else season_charts(study, products.outlook)
     return _template().render(
         language=current_language().tag,
@@ -55,17 +67,17 @@ def _render(products: Products) -> str:
         pixel=mean.rio.transform().a,
         top_share=_share_in_top_tenth(mean if products.forecast is None else products.forecast),
         sheet=sheet,
-        maps=[sheet.figure(theme, marks.get(key)) for key, theme in raster_themes(products, "map").items()],
-        checks=[sheet.figure(theme) for theme in raster_themes(products, "check").values()],
+        maps=[sheet.figure(theme, marks.get(key)) for key, theme in themes.rasters("map").items()],
+        checks=[sheet.figure(theme) for theme in themes.rasters("check").values()],
         smoothing=None if products.forecast is None else products.forecast.attrs.get("smoothing"),
         outlook=products.outlook,
         horizon=forecast_horizon(products)["horizon"],
         seasons={name: chart and lay_out(chart) for name, chart in charts.items()},
-        zones=_zones(products),
+        zones=_zones(themes),
         effects=describe_effects(result),
         curves=[lay_out(chart) for chart in curve_charts(result)],
-        clusters=None if result.draws.clusters is None else describe_clusters(result),
-        regions=_regions(products),
+        clusters=None if result.draws.clusters is None else _clusters(products),
+        regions=products.partition.to_dict("records"),
         on_breaks=[note for note in result.run.notes if getattr(note, "code", None) in _NOTES_ON_BREAKS],
         provisional=products.partition_is_provisional,
         shows_bounds=bounds_are_informative(result),
@@ -120,14 +132,8 @@ def _share_in_top_tenth(mean: xr.DataArray) -> float:
     return float(np.interp((len(running) - 1) / 10, np.arange(len(running)), running) / running[-1])
 
 
-def _regions(products: Products) -> list[dict[str, Any]]:
-    limits = region_intensities(products.result)
-    regions = products.partition.assign(intensity_lower=limits["lower"], intensity_upper=limits["upper"])
-    return regions.to_dict("records")
-
-
-def _zones(products: Products) -> dict[str, Any] | None:
-    theme = ranked_zones(products)
+def _zones(themes: Themes) -> dict[str, Any] | None:
+    theme = themes.ranked_zones()
     if theme is None:
         return None
     zones = theme.content
@@ -140,3 +146,24 @@ def _zones(products: Products) -> dict[str, Any] | None:
     )
     has_trends = "trend" in zones and zones["trend"].notna().any()
     return {"count": len(zones), "top": top.to_dict("records"), "has_trends": has_trends}
+
+
+def _clusters(products: Products) -> dict[str, Any]:
+    """The probable clusters' count and events, and rows for the largest: of the lasting sources, if any."""
+    study = products.result.study
+    clusters = products.clusters
+    sources = lasting_sources(clusters)
+    top = (sources if len(sources) else clusters).head(TOP_CLUSTERS)
+    east, north = shapely.get_coordinates((top if study.crs is None else top.to_crs(WGS84)).geometry).T
+    dates = [
+        "" if pd.isna(first) else date_range(first.date(), last.date())
+        for first, last in zip(top["first_date"], top["last_date"], strict=True)
+    ]
+    return {
+        "count": len(clusters),
+        "share": clusters["events"].sum() / len(study.events),
+        "sources": len(sources),
+        "sources_share": sources["events"].sum() / len(study.events),
+        "least_source": LEAST_SOURCE,
+        "top": top.assign(east=east, north=north, dates=dates).to_dict("records"),
+    }

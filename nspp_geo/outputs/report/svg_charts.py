@@ -64,7 +64,8 @@ def lay_out(chart: Chart) -> dict[str, Any]:
 
 def _ticks(values: Floats) -> Floats:
     finite = values[np.isfinite(values)]
-    low, high = (finite.min(), finite.max()) if finite.size else (0, 1)
+    low = finite.min() if finite.size else 0
+    high = finite.max() if finite.size else 1
     step = round_step((high - low) / 6 or 1)
     first = math.floor(low / step)
     return step * np.arange(first, max(math.ceil(high / step), first + 1) + 1)

@@ -14,13 +14,12 @@ from nspp_geo.outputs import palette
 from nspp_geo.outputs.captions import average_intensity, cluster_caption, headline, page_title, period_text
 from nspp_geo.outputs.features import MOST_CIRCLES
 from nspp_geo.outputs.layers import Layer, VectorLayer
-from nspp_geo.outputs.legends import Theme, overlay_themes, ranked_zones, raster_themes
 from nspp_geo.outputs.pictures import block_means, block_size
-from nspp_geo.outputs.products import Products
+from nspp_geo.outputs.themes import Theme, Themes
 from nspp_geo.outputs.webmap.frame import Frame
 from nspp_geo.outputs.webmap.overlay import Warp, pack_numbers
 from nspp_geo.outputs.webmap.page import SelfContainedMap
-from nspp_geo.posterior.intensity.totals import clip_to_window
+from nspp_geo.posterior.geometry.polygons import clip_to_window
 from nspp_geo.study import Study
 from nspp_geo.text.catalogue import TEMPLATES
 from nspp_geo.text.formatting import format_chance, format_month, format_whole
@@ -33,21 +32,23 @@ _PIXELS_PER_MM = 4.5
 MOST_PIXELS = 400_000  # with a value; finer rasters are averaged over blocks, to keep the page small
 
 
-def build_map(products: Products, tiles: str | None = None) -> folium.Map:
+def build_map(themes: Themes, tiles: str | None = None) -> folium.Map:
     """The interactive map. `tiles` is the URL template of a basemap, unless coordinates are local."""
     check_tiles(tiles)
-    with in_language(products.options.language):
-        return SelfContainedMap(_content(products, tiles))
+    with in_language(themes.products.options.language):
+        return SelfContainedMap(_content(themes, tiles))
 
 
-def _content(products: Products, tiles: str | None) -> dict[str, Any]:
+def _content(themes: Themes, tiles: str | None) -> dict[str, Any]:
+    products = themes.products
     study = products.result.study
     frame = Frame.of(study)
-    zones = ranked_zones(products)
+    zones = themes.ranked_zones()
     has_clusters = products.result.draws.clusters is not None
     words = {}
-    for code in filter(lambda code: code.startswith("script."), TEMPLATES):
-        words[code.removeprefix("script.")] = localised(Message(code))
+    for code in TEMPLATES:
+        if code.startswith("script."):
+            words[code.removeprefix("script.")] = localised(Message(code))
     return {
         "language": current_language().tag,
         "words": words,
@@ -61,8 +62,8 @@ def _content(products: Products, tiles: str | None) -> dict[str, Any]:
         "colours": {"ink": palette.INK, "zone": palette.ZONE_COLOUR},
         "window": frame.outlines([study.window])[0],
         "zones": None if zones is None else _zones(zones, study, frame, has_clusters),
-        "overlays": [_overlay(theme, frame) for theme in overlay_themes(products)],
-        **_rasters(products, frame),
+        "overlays": [_overlay(theme, frame) for theme in themes.overlays()],
+        **_rasters(themes, frame),
     }
 
 
@@ -107,15 +108,16 @@ def _period_on_own_line(text: Message | None) -> str:
     return localised(text or "").replace("km², ", "km²,\n")
 
 
-def _rasters(products: Products, frame: Frame) -> dict[str, Any]:
+def _rasters(themes: Themes, frame: Frame) -> dict[str, Any]:
+    products = themes.products
     size = block_size(products.surfaces["mean"], MOST_PIXELS)
-    clicked = raster_themes(products, "map", "limit")
+    clicked = themes.rasters("map", "limit")
     rasters = {key: block_means(theme.content, size) for key, theme in clicked.items()}
     warp = Warp.of(rasters["mean"], products.result.study.window, frame)
     layers = [
         _legend(theme)
         | {"key": key, "fact": localised(theme.fact), "picture": warp.picture(rasters[key], theme.scale)}
-        for key, theme in raster_themes(products, "map").items()
+        for key, theme in themes.rasters("map").items()
     ]
     return {
         "warp": warp.describe(),
@@ -155,20 +157,23 @@ def _zone_facts(zone: dict[str, Any], count: int, has_clusters: bool) -> list[tu
         (Message("map.rank"), Message("map.rank_among", rank=zone["rank"], count=count)),
         (Message("map.observed"), format_whole(zone["observed"])),
         (Message("map.expected"), _estimate(zone, "expected")),
-        *[(Message("map.background"), _estimate(zone, "background"))] * has_clusters,
-        (Message("map.top_tenth"), format_chance(zone["top_tenth"])),
     ]
+    if has_clusters:
+        facts.append((Message("map.background"), _estimate(zone, "background")))
+    facts.append((Message("map.top_tenth"), format_chance(zone["top_tenth"])))
     return localised([*_forecast_facts(zone, count), *facts] if "forecast" in zone else facts)
 
 
 def _forecast_facts(zone: dict[str, Any], count: int) -> list[tuple[Message, str]]:
     limits = {"mean": zone["forecast"], "lower": zone["forecast_lower"], "upper": zone["forecast_upper"]}
-    return [
+    facts = [
         (Message("map.forecast_rank"), Message("map.rank_among", rank=zone["forecast_rank"], count=count)),
         (Message("map.forecast"), Message("map.estimate", **limits)),
         (Message("map.peak_month"), format_month(zone["peak_month"])),
-        *[(Message("map.trend"), format_chance(zone["trend"]))] * math.isfinite(zone["trend"]),
     ]
+    if math.isfinite(zone["trend"]):
+        facts.append((Message("map.trend"), format_chance(zone["trend"])))
+    return facts
 
 
 def _estimate(zone: dict[str, Any], total: str) -> Message:

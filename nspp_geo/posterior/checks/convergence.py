@@ -1,20 +1,16 @@
-"""Whether the chains agree, judged by their maps: unlike the parameters, those have no labels to swap.
-
-R̂ and ESS are those of Vehtari and others (2021), for many quantities at once. The tests hold them to ArviZ's
-values. Its import and its loop over quantities would add a tenth to a fit.
-"""
+"""Whether the chains agree, judged by their maps: unlike the parameters, those have no labels to swap."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.draws import Draws
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import Window, window_diagonal
 from nspp_geo.model.random_points import spread_points
+from nspp_geo.posterior.checks.chain_statistics import rhat_and_ess
 from nspp_geo.posterior.geometry.clipping import Coverage
 from nspp_geo.posterior.regions.edges import DEFAULT_DISTANCE, count_near, region_edges
 
@@ -109,9 +105,9 @@ def boundary_gap(draws: Draws, window: Window) -> float:
     inside = Coverage(window, grid).shares() > 0
     segments = grid.to_cells(segments) - 0.5
     reach = float(_PIXELS_PER_DISTANCE)
-    own = owners // count == np.arange(chains)[:, None]
-    maps = np.array([count_near(segments[each], owners[each], reach, 0, grid.shape)[inside] for each in own])
-    return _seed_gap(maps, 0.99, count)
+    by_chain = owners // count == np.arange(chains)[:, None]
+    maps = [count_near(segments[own], owners[own], reach, 0, grid.shape)[inside] for own in by_chain]
+    return _seed_gap(np.array(maps), 0.99, count)
 
 
 def _clusters_rhat(draws: Draws) -> float | None:
@@ -133,59 +129,3 @@ def has_stalled(draws: Draws) -> bool:
 def log_intensity(draws: Draws, points: Floats) -> Floats:
     """The log background per m², without exposure, with shape (chain, draw, point)."""
     return np.log(np.maximum(draws.intensity(points), np.finfo(np.float32).tiny), dtype=float)
-
-
-def rhat_and_ess(values: Floats) -> tuple[Floats, Floats]:
-    """Both, for values with shape (chain, draw, quantity). A single chain's R̂ compares its two halves."""
-    half = values.shape[1] // 2
-    if half < 4:
-        return np.full(values.shape[2], np.nan), np.full(values.shape[2], np.nan)
-    halves = np.moveaxis(np.concatenate([values[:, :half], values[:, -half:]]), -1, 0)
-    bulk = _normal_scores(halves)
-    tails = _normal_scores(np.abs(halves - np.median(halves, axis=(1, 2), keepdims=True)))
-    with np.errstate(divide="ignore", invalid="ignore"):  # a chain that never moved
-        return np.maximum(_rhat(bulk), _rhat(tails)), _effective_size(bulk)
-
-
-def autocovariance(values: Floats) -> Floats:
-    """At every lag along the last axis."""
-    length = values.shape[-1]
-    spectrum = np.fft.rfft(values - values.mean(-1, keepdims=True), 2 * length)
-    return np.fft.irfft(np.abs(spectrum) ** 2)[..., :length] / length
-
-
-def _normal_scores(values: Floats) -> Floats:
-    """Each quantity's draws, pooled over chains, as the normal quantiles of their ranks. Ties share one."""
-    count = math.prod(values.shape[1:])
-    quantiles = special.ndtri((np.arange(1, count + 0.5, 0.5) - 3 / 8) / (count + 1 / 4))
-    scores = np.empty((len(values), count))
-    for row, draws in zip(scores, values.reshape(-1, count), strict=True):
-        _, groups, ties = np.unique(draws, return_inverse=True, return_counts=True)
-        row[:] = quantiles[2 * np.cumsum(ties) - ties - 1][groups]
-    return scores.reshape(values.shape)
-
-
-def _variances(scores: Floats) -> tuple[Floats, Floats]:
-    """The variance within chains, and the estimate of the posterior's that adds their disagreement."""
-    return scores.var(-1, ddof=1).mean(-1), scores.var(-1).mean(-1) + scores.mean(-1).var(-1, ddof=1)
-
-
-def _rhat(scores: Floats) -> Floats:
-    within, pooled = _variances(scores)
-    return np.sqrt(pooled / within)
-
-
-def _effective_size(scores: Floats) -> Floats:
-    """By Geyer's rule: sum the correlations in pairs, kept falling, up to the first that is not positive."""
-    quantities, chains, length = scores.shape
-    within, pooled = _variances(scores)
-    correlations = 1 - (within[:, None] - autocovariance(scores).mean(1)) / pooled[:, None]
-    correlations[:, 0] = 1
-    pairs = correlations[:, : (length - 1) // 2 * 2].reshape(quantities, -1, 2).sum(-1)
-    summed = np.logical_and.accumulate(pairs[:, :-1] > 0, axis=1)
-    rows = np.arange(quantities)
-    stops = summed.sum(1)
-    last = correlations[rows, 2 * stops]
-    time = 2 * (np.minimum.accumulate(pairs[:, :-1], axis=1) * summed).sum(1) - 1
-    time += np.where((last > 0) | (pairs[rows, stops] >= 0), last, 0)
-    return chains * length / np.maximum(time, 1 / math.log10(chains * length))

@@ -30,11 +30,10 @@ class Checks:
 def run_checks(result: Result, like: xr.DataArray) -> Checks:
     """Check a fit. The residuals get the pixels of `like`, which is any of its maps."""
     curve = k_function(result)
-    clustered = curve is not None and curve.clustered.any()
     return Checks(
         residuals=residual_map(result, like),
         k_function=curve,
-        warnings=(_clustering_warning(curve, result),) if curve is not None and clustered else (),
+        warnings=(_clustering_warning(curve, result),) if curve is not None and curve.clustered.any() else (),
     )
 
 

@@ -19,10 +19,10 @@ from nspp_geo.model.clusters import DURATIONS, WIDTHS, Clusters
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.offspring import ClusterLaw, Scope, SizeLaw, draw_offspring
 from nspp_geo.model.problem import Window, window_diagonal
-from nspp_geo.posterior.clusters.centroids import centroids, thinned_draws
+from nspp_geo.posterior.clusters.centroids import centroids
 from nspp_geo.posterior.drivers.exposure import exposure_at
-from nspp_geo.posterior.intensity.quadrature import thinning
 from nspp_geo.posterior.result import Result
+from nspp_geo.posterior.thinning import thinned_draws, thinning
 from nspp_geo.study import days_in_period, observed_days
 
 SIMULATIONS = 39  # so that the events of a true model leave the envelope at most 1 time in 40
@@ -86,8 +86,8 @@ def k_function(result: Result) -> KFunction | None:
         return _pair_shares(events[kept], 1 / np.clip(intensity[kept], floor, ceiling), radii)
 
     pool = _scatter(tiles, study.window, rate, rng)
-    simulated = [pair_shares(*each) for each in _simulated(result, pool, rate, ceiling, rng)]
-    observed = [pair_shares(*each) for each in _observed(result, tiles, ceiling, rng)]
+    simulated = [pair_shares(*pattern) for pattern in _simulated(result, pool, rate, ceiling, rng)]
+    observed = [pair_shares(*pattern) for pattern in _observed(result, tiles, ceiling, rng)]
     return _with_envelope(radii, np.median(observed, axis=0), np.array(simulated))
 
 
@@ -99,8 +99,8 @@ def _simulated(
     layers = result.draws.clusters
     days, period = days_in_period(study)
     scope = Scope(study.window, study.exposure, period, days, observed_days(study))
-    picks = _Picks(result, SIMULATIONS)
-    for at, intensity in zip(picks.draws, picks.intensities(pool), strict=True):
+    subsample = _Subsample(result, SIMULATIONS)
+    for at, intensity in zip(subsample.draws, subsample.intensities(pool), strict=True):
         scale = 1 if layers is None else layers.scale[at]
         chosen = np.flatnonzero(rng.random(len(pool)) * rate * scale < np.minimum(intensity, ceiling))
         if layers is None:
@@ -116,18 +116,17 @@ def _observed(
     """As `_simulated`, for the study's events under some draws."""
     events = result.study.events
     layers = result.draws.clusters
-    picks = _Picks(result, _OBSERVED_DRAWS)
-    for row, at in enumerate(picks.draws):
-        places, leaders, _ = centroids(result, *at)
+    subsample = _Subsample(result, _OBSERVED_DRAWS)
+    for row, (places, leaders, _) in enumerate(centroids(result, subsample.draws)):
         sampled = tiles.at(places) > 0
         by_leader = np.full(len(events), np.inf)
-        by_leader[leaders[sampled]] = picks.intensities(places[sampled])[row]
-        leader_of = np.arange(len(events)) if layers is None else layers.leaders[at]
+        by_leader[leaders[sampled]] = subsample.intensities(places[sampled])[row]
+        leader_of = np.arange(len(events)) if layers is None else layers.leaders[subsample.draws[row]]
         kept = (by_leader < ceiling / (1 - rng.random(len(events))))[leader_of]
         yield events[kept], by_leader[leader_of[kept]]
 
 
-class _Picks:
+class _Subsample:
     """Some draws, spread over the chains. Where there are too few, they repeat."""
 
     def __init__(self, result: Result, count: int) -> None:
@@ -138,7 +137,7 @@ class _Picks:
         self.draws = [thinned[row] for row in self._rows]
 
     def intensities(self, points: Floats) -> Floats:
-        """The background, exposure included, with shape (pick, point)."""
+        """The background, exposure included, with shape (draw, point)."""
         values = np.concatenate(self._result.draws.intensity(points, self._every))[self._rows]
         return np.nan_to_num(values).astype(float) * exposure_at(self._result, points)
 

@@ -6,25 +6,26 @@ import numpy as np
 import xarray as xr
 
 from nspp_geo.model.arrays import Booleans, Floats, Integers
-from nspp_geo.posterior.checks.convergence import autocovariance, log_intensity, rhat_and_ess
+from nspp_geo.posterior.checks.chain_statistics import autocovariance, rhat_and_ess
+from nspp_geo.posterior.checks.convergence import log_intensity
 from nspp_geo.posterior.clusters.centroids import centroids
 from nspp_geo.posterior.drivers.exposure import exposure_at
 from nspp_geo.posterior.geometry.output_grid import M2_PER_KM2
-from nspp_geo.posterior.intensity.totals import expected_events
+from nspp_geo.posterior.intensity.fitted import FittedIntensity
 from nspp_geo.posterior.parallel import POINTS_PER_BLOCK, VALUES_PER_BLOCK, map_blocks, slices
 from nspp_geo.posterior.result import Result
 
 
-def pseudo_log_likelihood(result: Result) -> xr.Dataset:
+def pseudo_log_likelihood(intensity: FittedIntensity) -> xr.Dataset:
     """Σ log λ over the events, with λ per km², less a quadrature of ∫λ over the window.
 
     The variables are `trace` (chain, draw), `autocorrelation` (chain, lag), `ess` and `rhat`. A lag counts
     stored draws. The paper's sum over a grid lacks the cells' area, which is restored here. With clusters,
     λ is the intensity of centroids, and the sum is over each draw's own.
     """
-    trace = _trace(result)
-    chains, draws = result.draws.shape
-    (rhat,), (ess,) = rhat_and_ess(trace[..., None])
+    trace = _trace(intensity)
+    chains, draws = trace.shape
+    rhat, ess = rhat_and_ess(trace[..., None])
     covariances = autocovariance(trace)
     with np.errstate(invalid="ignore"):  # a chain that never moved
         autocorrelation = covariances / covariances[:, :1]
@@ -32,28 +33,29 @@ def pseudo_log_likelihood(result: Result) -> xr.Dataset:
         {
             "trace": (("chain", "draw"), trace),
             "autocorrelation": (("chain", "lag"), autocorrelation),
-            "ess": ess,
-            "rhat": rhat,
+            "ess": ess[0],
+            "rhat": rhat[0],
         },
         coords={"chain": np.arange(chains), "draw": np.arange(draws), "lag": np.arange(draws)},
     )
 
 
-def pseudo_likelihood_rhat(result: Result) -> float:
+def pseudo_likelihood_rhat(intensity: FittedIntensity) -> float:
     """The paper's own diagnostic. NaN with fewer than eight draws in a chain."""
-    return float(rhat_and_ess(_trace(result)[..., None])[0][0])
+    return float(rhat_and_ess(_trace(intensity)[..., None])[0][0])
 
 
-def _trace(result: Result) -> Floats:
+def _trace(intensity: FittedIntensity) -> Floats:
+    result = intensity.result
     study = result.study
     layers = result.draws.clusters
-    integral = expected_events(result, [study.window])[0]
+    integral = intensity.quadrature.integrate([study.window])[0]
     if layers is None:
         return _at_events(result, np.ones((1, 1, len(study.events)), bool)) - integral
     alone = np.zeros(layers.leaders.shape, bool)
     several = []
-    for at in np.ndindex(result.draws.shape):
-        places, leaders, sizes = centroids(result, *at)
+    draws = list(np.ndindex(result.draws.shape))
+    for at, (places, leaders, sizes) in zip(draws, centroids(result, draws), strict=True):
         alone[at][leaders[sizes == 1]] = True
         several.append(_exposed(result, places[sizes > 1], leaders[sizes > 1]))
     total = _at_events(result, alone) + _at_own_places(result, several)
@@ -66,10 +68,10 @@ def _at_events(result: Result, counted: Booleans) -> Floats:
     order = np.argsort(events[:, 0])  # neighbours are evaluated together
 
     def total(block: slice) -> Floats:
-        some = order[block]
-        logs = log_intensity(result.draws, events[some])
-        logs += np.log(exposure_at(result, events[some]) * M2_PER_KM2)
-        return (logs * counted[..., some]).sum(axis=2)
+        indices = order[block]
+        logs = log_intensity(result.draws, events[indices])
+        logs += np.log(exposure_at(result, events[indices]) * M2_PER_KM2)
+        return (logs * counted[..., indices]).sum(axis=2)
 
     blocks = slices(len(events), VALUES_PER_BLOCK // math.prod(result.draws.shape))
     return sum(map_blocks(total, blocks), np.zeros(result.draws.shape))
@@ -82,14 +84,14 @@ def _exposed(result: Result, places: Floats, leaders: Integers) -> Floats:
 
 def _at_own_places(result: Result, places: list[Floats]) -> Floats:
     """Σ log background over each draw's own places, which differ in number."""
-    counts = np.array([len(each) for each in places])
+    counts = np.array([len(own) for own in places])
     shape = result.draws.shape
 
     def total(block: slice) -> Floats:
         ranks = np.arange(counts.max())[block]
         counted = ranks < counts[:, None]
         padded = np.tile(result.study.events[0], (*counted.shape, 1))
-        padded[counted] = np.concatenate([each[block] for each in places])
+        padded[counted] = np.concatenate([own[block] for own in places])
         padded = padded.reshape(*shape, -1, 2)
         values = result.draws.paired_intensity(padded) * exposure_at(result, padded) * M2_PER_KM2
         return (np.log(np.fmax(values, 1e-300)) * counted.reshape(values.shape)).sum(axis=2)

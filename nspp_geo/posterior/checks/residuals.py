@@ -17,13 +17,13 @@ from scipy import ndimage
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import window_diagonal
-from nspp_geo.posterior.clusters.centroids import centroids, thinned_draws
+from nspp_geo.posterior.clusters.centroids import centroids
 from nspp_geo.posterior.drivers.exposure import exposure_on
 from nspp_geo.posterior.geometry.clipping import Coverage
 from nspp_geo.posterior.geometry.output_grid import as_raster, attributes, from_raster
 from nspp_geo.posterior.geometry.smoothing import Bins, kernel_matrix
-from nspp_geo.posterior.intensity.quadrature import thinning
 from nspp_geo.posterior.result import Result
+from nspp_geo.posterior.thinning import thinned_draws, thinning
 from nspp_geo.text.messages import Message
 
 BANDWIDTHS = (1 / 240, 1 / 60)  # the least and the most, in diagonals of the window
@@ -64,8 +64,8 @@ def _counts(result: Result, bins: Bins) -> tuple[Floats, Floats]:
     if layers is None:
         return bins.count(result.study.events).astype(np.float32)[None], expected
     observed = np.empty_like(expected)
-    for counts, at in zip(observed, thinned_draws(result, every), strict=True):
-        counts[:] = bins.count(centroids(result, *at).places)
+    for counts, draw in zip(observed, centroids(result, thinned_draws(result, every)), strict=True):
+        counts[:] = bins.count(draw.places)
     # Not `scale`, which counts the discarded clusters too.
     expected *= layers.number[:, ::every].reshape(-1, 1, 1) / len(result.study.events)
     return observed, expected
@@ -86,18 +86,19 @@ def _expected_events(result: Result, grid: Grid, every: int) -> Floats:
 
 def _leave_out(observed: Floats, expected: Floats) -> Floats:
     """The residual round each cell, from the counts in each draw."""
-    along_x, along_y = (kernel_matrix(size, _CELLS_PER_BANDWIDTH) for size in expected.shape[1:])
+    along_x = kernel_matrix(expected.shape[1], _CELLS_PER_BANDWIDTH)
+    along_y = kernel_matrix(expected.shape[2], _CELLS_PER_BANDWIDTH)
     mean = expected.mean(axis=0, dtype=float)
     variance = np.maximum(along_x**2 @ mean @ along_y**2, 1e-30)
-    differences = np.array([along_x @ each @ along_y for each in observed - expected])
+    differences = np.array([along_x @ excess @ along_y for excess in observed - expected])
     leverage = np.minimum(differences.var(axis=0) / variance, _MOST_LEVERAGE)
     # Times this, a weighted count has a variance equal to its mean, as a plain count has.
     weighted = along_x @ mean @ along_y
     scale = np.minimum(weighted / variance, 4)
-    found = scale * (along_x @ observed.mean(axis=0) @ along_y)
-    usual = scale * weighted
+    observed_count = scale * (along_x @ observed.mean(axis=0) @ along_y)
+    expected_count = scale * weighted
     # Anscombe's transform keeps one event in an empty place from looking like a gross misfit.
-    return 2 * (np.sqrt(found + 3 / 8) - np.sqrt(usual + 3 / 8)) / np.sqrt(1 - leverage)
+    return 2 * (np.sqrt(observed_count + 3 / 8) - np.sqrt(expected_count + 3 / 8)) / np.sqrt(1 - leverage)
 
 
 def _interpolate(values: Floats, cells: Grid, pixels: Grid) -> Floats:

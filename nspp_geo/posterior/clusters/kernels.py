@@ -1,31 +1,25 @@
-"""The clusters' kernels over pixels, at points and in polygons.
+"""The clusters' kernels over pixels and at points.
 
 Each kernel is weighted by the exposure and renormalised within the window, so no mass leaks into a lake.
 """
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
-import shapely
 from scipy import ndimage
 
-from nspp_geo.model.arrays import Booleans, Floats, Integers
+from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.compiled import borrowing, compiled
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.links import link_table, look_up
-from nspp_geo.model.problem import Window
 from nspp_geo.posterior.clusters.mass import Kernels
-from nspp_geo.posterior.drivers.exposure import exposure_at, exposure_on, factors
+from nspp_geo.posterior.drivers.exposure import exposure_at, exposure_on
 from nspp_geo.posterior.geometry.clipping import Coverage
 from nspp_geo.posterior.geometry.output_grid import M2_PER_KM2, output_grid
-from nspp_geo.posterior.parallel import map_blocks, slices
+from nspp_geo.posterior.parallel import POINTS_PER_BLOCK, map_blocks, slices
 from nspp_geo.posterior.result import Result
 
 _REACH = 3.5  # in widths; the tails beyond are added to the last pixels
-_EVENTS_PER_POINT = 0.5  # of a kernel's mass, where points stand in for it
-_POINTS_AT_ONCE = 2_000_000
-_TRIES = 4  # for each such point to fall in the window
 
 
 class KernelsOnGrid:
@@ -38,18 +32,18 @@ class KernelsOnGrid:
         exposed = Coverage(result.study.window, grid).shares() * self.exposure
         # Away from any edge, and with no exposure, there is nothing to renormalise.
         room = ndimage.distance_transform_cdt(np.pad(exposed == 1, 1))[1:-1, 1:-1].astype(np.int32)
-        x, y = ((each / grid.spacing).astype(np.float32) for each in (kernels.x - west, kernels.y - south))
+        x = ((kernels.x - west) / grid.spacing).astype(np.float32)
+        y = ((kernels.y - south) / grid.spacing).astype(np.float32)
         self.kernels = Kernels(
             kernels.starts, x, y, kernels.widths / np.float32(grid.spacing), kernels.masses.copy()
         )
         self._reach = _REACH * float(self.kernels.widths.max(initial=0))
         table = link_table("probit")
-        blocks = slices(len(x), 100_000)
-        list(
-            map_blocks(
-                lambda some: _renormalise(self.kernels, some.start, some.stop, exposed, room, table), blocks
-            )
-        )
+
+        def renormalise(block: slice) -> None:
+            _renormalise(self.kernels, block.start, block.stop, exposed, room, table)
+
+        list(map_blocks(renormalise, slices(len(x), POINTS_PER_BLOCK)))
 
     def over(self, pixels: Integers) -> Floats:
         """Events per km² in some pixels of a few columns, given by rising flat index. Shape (pixel, draw)."""
@@ -72,98 +66,6 @@ def kernels_at(kernels: Kernels, result: Result, points: Floats) -> Floats:
         kernels._replace(masses=renormalised), *np.ascontiguousarray(points[order].T)
     )
     return M2_PER_KM2 * densities * exposure_at(result, points)[:, None]
-
-
-def kernels_in(kernels: Kernels, result: Result, polygons: Sequence[Window], seed: int) -> Floats:
-    """Events in polygons within the window, with shape (polygon, draw).
-
-    Random points stand in for each kernel, so that a narrow one falls on its own side of a border.
-    """
-    grid = output_grid(result.study.window)
-    rng = np.random.default_rng([seed, 2])
-    window = _Cells(result.study.window, grid)
-    cells = [_Cells(polygon, grid) for polygon in polygons]
-    draws = len(kernels.starts) - 1
-    totals = np.zeros((len(polygons), draws))
-    owners = np.repeat(np.arange(draws), np.diff(kernels.starts))
-    counts = np.ceil(kernels.masses / _EVENTS_PER_POINT).astype(int)
-    for some in slices(len(counts), _POINTS_AT_ONCE * len(counts) // max(counts.sum(), 1)):
-        sources = np.repeat(np.arange(some.start, some.stop), counts[some])
-        points, kept = _scatter(rng, kernels, sources, result, window)
-        flat = window.flat(points)
-        order = np.flatnonzero(kept)[np.argsort(flat[kept].astype(np.uint32))]
-        points = points[order]
-        sources = sources[order]
-        starts = np.searchsorted(flat[order], np.arange(math.prod(grid.shape) + 1))
-        for total, polygon in zip(totals, cells, strict=True):
-            held = sources[polygon.select(points, starts)]
-            total += np.bincount(owners[held], kernels.masses[held] / counts[held], draws)
-    return totals
-
-
-class _Cells:
-    """The cells of a grid that a polygon covers or cuts. Only points in cut ones need testing."""
-
-    def __init__(self, polygon: Window, grid: Grid) -> None:
-        self._polygon = polygon
-        self._grid = grid
-        self._whole = self._cut = np.empty(0, np.int64)
-        if not polygon.is_empty:
-            shapely.prepare(polygon)
-            west, east = grid.to_cells(np.reshape(polygon.bounds, (2, 2)))[:, 0]
-            first = max(math.floor(west), 0)
-            shares = Coverage(polygon, grid).shares(slice(first, math.floor(east) + 1))
-            self._whole, self._cut = (
-                np.flatnonzero(each) + first * grid.shape[1]
-                for each in (shares == 1, (shares > 0) & (shares < 1))
-            )
-
-    def flat(self, points: Floats) -> Integers:
-        """Each point's cell as a flat index, or −1 off the grid."""
-        i, j = np.floor(self._grid.to_cells(points)).astype(np.int64).T
-        nx, ny = self._grid.shape
-        return np.where((i >= 0) & (i < nx) & (j >= 0) & (j < ny), i * ny + j, -1)
-
-    def contains(self, points: Floats) -> Booleans:
-        """Which of any points lie in the polygon."""
-        flat = self.flat(points)
-        inside = np.isin(flat, self._whole, kind="table")
-        cut = np.isin(flat, self._cut, kind="table")
-        inside[cut] = shapely.contains_xy(self._polygon, *points[cut].T)
-        return inside
-
-    def select(self, points: Floats, starts: Integers) -> Integers:
-        """The indices of those in the polygon, among points sorted by cell."""
-        whole, cut = (_ranges(starts[cells], starts[cells + 1]) for cells in (self._whole, self._cut))
-        return np.r_[whole, cut[shapely.contains_xy(self._polygon, *points[cut].T)]]
-
-
-def _ranges(starts: Integers, stops: Integers) -> Integers:
-    lengths = stops - starts
-    return np.repeat(stops - np.cumsum(lengths), lengths) + np.arange(lengths.sum())
-
-
-def _scatter(
-    rng: np.random.Generator, kernels: Kernels, sources: Integers, result: Result, window: _Cells
-) -> tuple[Floats, Booleans]:
-    """A point from each of some kernels, and whether one was found.
-
-    Each is a weighted choice among a few tries, or among more where none has yet fallen on exposed ground.
-    """
-    points = np.zeros((len(sources), 2))
-    totals = np.zeros(len(sources))
-    waiting = np.arange(len(sources))
-    for attempt in range(8 * _TRIES):
-        own = sources[waiting]
-        tried = np.column_stack([kernels.x[own], kernels.y[own]])
-        tried += kernels.widths[own, None] * rng.standard_normal(tried.shape)
-        weights = window.contains(tried) * exposure_at(result, tried)
-        totals[waiting] += weights
-        taken = rng.random(len(waiting)) * totals[waiting] < weights
-        points[waiting[taken]] = tried[taken]
-        if not factors(result) or attempt >= _TRIES:
-            waiting = waiting[totals[waiting] == 0]
-    return points, totals > 0
 
 
 @borrowing
@@ -248,5 +150,8 @@ def _densities(kernels: Kernels, across: Floats, up: Floats) -> Floats:
 def _first_above(values: Floats, limit: float, start: int, stop: int) -> int:
     while start < stop:
         middle = (start + stop) // 2
-        start, stop = (middle + 1, stop) if values[middle] <= limit else (start, middle)
+        if values[middle] <= limit:
+            start = middle + 1
+        else:
+            stop = middle
     return start

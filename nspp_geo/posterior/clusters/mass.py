@@ -16,9 +16,9 @@ from scipy import special
 
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.clusters import DURATIONS, KINDS, LASTING, WIDTHS, Clusters, find_sites
-from nspp_geo.posterior.clusters.centroids import centroids, thinned_draws
-from nspp_geo.posterior.parallel import once_each
+from nspp_geo.posterior.clusters.centroids import centroids
 from nspp_geo.posterior.result import Result
+from nspp_geo.posterior.thinning import thinned_draws
 from nspp_geo.study import Study, days_in_period
 
 _DRAWS = (200, 500)  # the fewest and the most whose kernels are drawn
@@ -80,13 +80,11 @@ class ClusterMass:
         position = np.interp(np.log(lumpy**2 / variance + 1e-300), _LOG_SHAPES, np.arange(len(_LOG_SHAPES)))
         table = _gamma_quantiles(len(self.unseen))
         row = np.minimum(position.astype(int), len(_LOG_SHAPES) - 2)
-        below, above = (
-            (lumpy * part).astype(np.float32)[:, None] for part in (row + 1 - position, position - row)
-        )
+        below = (lumpy * (row + 1 - position)).astype(np.float32)[:, None]
+        above = (lumpy * (position - row)).astype(np.float32)[:, None]
         return below * table[row] + above * table[row + 1] + (1 - below - above), variance
 
 
-@once_each
 def cluster_mass(result: Result) -> ClusterMass:
     """The clusters' part in a result that has them. The seed fixes it."""
     layers = result.draws.clusters
@@ -105,12 +103,12 @@ def cluster_mass(result: Result) -> ClusterMass:
     return ClusterMass(
         every=every,
         drawn=_sorted(
-            [[_draw(rng, each, sites, new_sites * inside), at_sites.draw(rng, each)] for each in seen]
+            [[_draw(rng, draw, sites, new_sites * inside), at_sites.draw(rng, draw)] for draw in seen]
         ),
         expected=_sorted([[*_expect(seen, sites, new_sites * inside), at_sites.expected]]),
-        unseen=np.array([new_sites * len(each.alone) / len(events) for each in seen], np.float32),
+        unseen=np.array([new_sites * len(draw.alone) / len(events) for draw in seen], np.float32),
         widths=np.append(seen[0].layer.widths, 0.0),
-        moments=np.mean([_moments(each.layer, new_sites * inside) for each in seen], axis=0),
+        moments=np.mean([_moments(draw.layer, new_sites * inside) for draw in seen], axis=0),
     )
 
 
@@ -144,9 +142,9 @@ def _chance_of_recurring(study: Study, site_of: Integers, repeats: Integers) -> 
 
 
 def _seen_clusters(result: Result, layers: Clusters, every: int, site_of: Integers) -> Iterator[_Seen]:
-    for at in thinned_draws(result, every):
+    draws = thinned_draws(result, every)
+    for at, (places, leaders, sizes) in zip(draws, centroids(result, draws), strict=True):
         layer = layers.at(*at)
-        places, leaders, sizes = centroids(result, *at)
         several = sizes > 1
         alone = site_of[leaders[sizes == 1]].astype(np.int32)
         yield _Seen(layer, places[several], sizes[several], layer.kinds[leaders[several]], alone)
@@ -158,7 +156,8 @@ def _shares_inside(seen: list[_Seen]) -> Floats:
     By the Georgii-Nguyen-Zessin identity, the mass that stays is on average the number of sites in that
     kind's clusters. So the total is the number of events, however many clusters cross an edge.
     """
-    members, mass = np.zeros((2, math.prod(KINDS)))
+    members = np.zeros(math.prod(KINDS))
+    mass = np.zeros(math.prod(KINDS))
     for layer, _, sizes, kinds, alone in seen:
         alpha, q = layer.size_law
         members += np.bincount(kinds, sizes, len(mass))
@@ -200,7 +199,7 @@ class _RepeatMass:
         self._repeats = repeats if repeats.max() > 1 else repeats[:0]
         width = _REPEAT_WIDTH * seen[0].layer.widths[-1]
         self._places = np.column_stack([sites, np.full(len(sites), width)])[: len(self._repeats)]
-        alpha, q = np.array([each.layer.repeat_law for each in seen]).T
+        alpha, q = np.array([draw.layer.repeat_law for draw in seen]).T
         masses = self._repeats * q.mean() - np.mean(alpha * q)
         self._factor = repeats[repeats > 1].sum() / max(masses.sum(), 1e-300)  # as in `_shares_inside`
         self.expected = np.column_stack([self._places, self._factor * masses])
@@ -226,10 +225,17 @@ def _moments(layer: Clusters, factors: Floats) -> Floats:
 def _sorted(draws: list[list[Floats]]) -> Kernels:
     """Kernels from each draw's blocks of rows."""
     joined = (np.concatenate(blocks) for blocks in draws)
-    rows = [each[np.argsort(each[:, 0])] for each in joined]
-    x, y, widths, masses = (np.concatenate([each[:, column] for each in rows]) for column in range(4))
+    tables = [rows[np.argsort(rows[:, 0])] for rows in joined]
+
+    def column(index: int) -> Floats:
+        return np.concatenate([rows[:, index] for rows in tables])
+
     return Kernels(
-        np.cumsum([0, *map(len, rows)]), x, y, widths.astype(np.float32), masses.astype(np.float32)
+        starts=np.cumsum([0, *map(len, tables)]),
+        x=column(0),
+        y=column(1),
+        widths=column(2).astype(np.float32),
+        masses=column(3).astype(np.float32),
     )
 
 

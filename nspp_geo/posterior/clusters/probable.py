@@ -17,7 +17,7 @@ from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.cluster_density import Sums, cluster_sums, duration_terms, member_sums
 from nspp_geo.model.clusters import DURATIONS, LASTING, Clusters, find_sites
 from nspp_geo.model.date_density import density_at, estimate_date_density
-from nspp_geo.posterior.parallel import VALUES_PER_BLOCK, once_each, slices
+from nspp_geo.posterior.parallel import VALUES_PER_BLOCK, slices
 from nspp_geo.posterior.result import Result
 from nspp_geo.study import Study, days_in_period, observed_days
 
@@ -27,7 +27,6 @@ _DRAWS = 200  # at least so many are compared, where there are
 _SUGGESTING_DRAWS = 12  # a pair that is together half of the time is apart in all of them once in 4,096
 
 
-@once_each
 def probable_clusters(result: Result) -> gpd.GeoDataFrame:
     """The probable clusters of two events or more, the largest first, as points at their centroids.
 
@@ -45,9 +44,8 @@ def probable_clusters(result: Result) -> gpd.GeoDataFrame:
     return table.sort_values("events", ascending=False, kind="stable", ignore_index=True)
 
 
-def lasting_sources(result: Result) -> gpd.GeoDataFrame:
-    """The probable clusters of several events that more likely last than not."""
-    clusters = probable_clusters(result)
+def lasting_sources(clusters: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Those of `probable_clusters` that have several events, and that more likely last than not."""
     return clusters[(clusters["lasting"] > SOURCE_CHANCE) & (clusters["events"] >= LEAST_SOURCE)]
 
 
@@ -69,7 +67,8 @@ def consensus(labels: Integers) -> Integers:
     links = sparse.csr_array((weights * (weights > 0.5), (first, second)), (len(labels),) * 2)
     links = links + links.T
     free = np.arange(len(labels))
-    while (linked := np.flatnonzero(links.sum(axis=1))).size:
+    while links.count_nonzero():
+        linked = np.flatnonzero(links.sum(axis=1))
         links = links[linked][:, linked]
         free = free[linked]
         anchors = free[_best_connected(links)]
@@ -108,8 +107,8 @@ def _suggested_pairs(labels: Integers) -> tuple[Integers, Integers]:
 def _together(labels: Integers, first: Integers, second: Integers) -> Floats:
     """The share of draws in which each pair is in one cluster."""
     shares = np.empty(len(first))
-    for some in slices(len(first), VALUES_PER_BLOCK // labels.shape[1]):
-        shares[some] = (labels[first[some]] == labels[second[some]]).mean(axis=1)
+    for block in slices(len(first), VALUES_PER_BLOCK // labels.shape[1]):
+        shares[block] = (labels[first[block]] == labels[second[block]]).mean(axis=1)
     return shares
 
 

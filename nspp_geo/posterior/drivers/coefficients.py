@@ -6,32 +6,32 @@ import numpy as np
 
 from nspp_geo.model.arrays import Floats
 from nspp_geo.posterior.intervals import describe_draws
-from nspp_geo.posterior.regions.partition import match_regions
+from nspp_geo.posterior.regions.matching import Matching
 from nspp_geo.posterior.result import Result
 
 
-def coefficients(result: Result) -> dict[str, dict[str, Any]]:
+def coefficients(result: Result, matching: Matching) -> dict[str, dict[str, Any]]:
     """By covariate, the `mean`, `lower` and `upper` of the change in the link's argument per unit of it.
 
     For a distance that is per doubling, and for a curve it is the slope of the straight line through it.
     For regional coefficients these describe the average over the window, and `regions` lists the same
     figures for each region of `partition`.
     """
-    overall = coefficient_draws(result)
+    overall = coefficient_draws(result, matching)
     summary = {name: _interval(overall[..., index]) for index, name in enumerate(result.study.covariates)}
     if summary and result.run.coefficients == "regional":
-        matched = match_regions(result).by_region(_in_users_units(result))
+        matched = matching.by_region(_in_users_units(result))
         for values, figures in zip(matched.T, summary.values(), strict=True):
             figures["regions"] = [{"region": n, **_interval(each)} for n, each in enumerate(values, 1)]
     return summary
 
 
-def coefficient_draws(result: Result) -> Floats:
+def coefficient_draws(result: Result, matching: Matching) -> Floats:
     """Shape (chain, draw, covariate). Regional coefficients are averaged by area, which needs no labels."""
     values = _in_users_units(result)
     if result.run.coefficients == "shared":
         return values[:, :, 0]
-    return np.einsum("cdr,cdrk->cdk", match_regions(result).shares, values)
+    return np.einsum("cdr,cdrk->cdk", matching.shares, values)
 
 
 def _in_users_units(result: Result) -> Floats:

@@ -12,13 +12,12 @@ import shapely
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.links import TABLE_REACH, apply_link
 from nspp_geo.model.voronoi import region_labels
-from nspp_geo.posterior.clusters.centroids import thinned_draws
 from nspp_geo.posterior.drivers.terms import Term, is_indicator, terms
 from nspp_geo.posterior.geometry.clipping import Coverage
-from nspp_geo.posterior.intensity.quadrature import thinning
 from nspp_geo.posterior.intervals import describe_draws
 from nspp_geo.posterior.parallel import once_each
 from nspp_geo.posterior.result import Result
+from nspp_geo.posterior.thinning import thinned_draws, thinning
 
 _PLACES = 500
 _DRAWS = 200

@@ -56,7 +56,7 @@ class Coverage:
         shares, along_x, along_y = self._moments(columns)
         first, pieces = self._pieces(columns)
         cut = tuple((self._squares[pieces] - (first, 0)).T)
-        cut = tuple(each[shares[cut] < 1 - _LEAST_SHARE] for each in cut)
+        cut = tuple(index[shares[cut] < 1 - _LEAST_SHARE] for index in cut)
         i, j = np.indices(shares.shape, sparse=True)
         within = np.empty((*shares.shape, 2))
         within[..., 0] = ((j + phase[1]) % tile + 0.5) / tile

@@ -59,7 +59,8 @@ def round_length(length: float) -> float:
 
 def as_raster(values: Floats, grid: Grid, crs: pyproj.CRS | None) -> xr.DataArray:
     """Values indexed [i, j] on a grid, as a north-up float32 array with dims (y, x). NaN is nodata."""
-    x, y = (grid.edges(axis)[:-1] + grid.spacing / 2 for axis in (0, 1))
+    x = grid.edges(0)[:-1] + grid.spacing / 2
+    y = grid.edges(1)[:-1] + grid.spacing / 2
     north_up = np.ascontiguousarray(np.transpose(values)[::-1], np.float32)
     raster = xr.DataArray(north_up, coords={"y": y[::-1], "x": x}, dims=("y", "x"))
     if crs is not None:

@@ -10,7 +10,6 @@ import xarray as xr
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans, Floats
 from nspp_geo.posterior.clusters.kernels import KernelsOnGrid, kernels_at
-from nspp_geo.posterior.clusters.mass import cluster_mass
 from nspp_geo.posterior.drivers.exposure import exposure_at
 from nspp_geo.posterior.geometry.output_grid import (
     M2_PER_KM2,
@@ -19,8 +18,8 @@ from nspp_geo.posterior.geometry.output_grid import (
     attributes,
     output_grid,
 )
-from nspp_geo.posterior.intensity.surfaces import Pixels, summarise_pixels
-from nspp_geo.posterior.intensity.with_clusters import realise, smooth_draws
+from nspp_geo.posterior.intensity.fitted import FittedIntensity
+from nspp_geo.posterior.intensity.pixels import Pixels, summarise_pixels
 from nspp_geo.posterior.intervals import STATISTICS, describe_draws
 from nspp_geo.posterior.parallel import VALUES_PER_BLOCK, slices
 from nspp_geo.posterior.result import Result
@@ -29,21 +28,23 @@ from nspp_geo.text.messages import Message
 MOST_VALUES = 4 * MOST_PIXELS  # in all the correlation maps of one call
 
 
-def intensity_at(result: Result, points: Floats) -> gpd.GeoDataFrame:
+def intensity_at(intensity: FittedIntensity, points: Floats) -> gpd.GeoDataFrame:
     """The `mean`, `sd`, `lower` and `upper` of events per km² at points. NaN off the window."""
+    result = intensity.result
     inside = np.flatnonzero(in_window(result, points))
     table = {name: np.full(len(points), np.nan) for name in STATISTICS}
-    for some in slices(len(inside), VALUES_PER_BLOCK // math.prod(result.draws.shape)):
-        for name, values in _describe_at(result, points[inside[some]]).items():
-            table[name][inside[some]] = values
+    for block in slices(len(inside), VALUES_PER_BLOCK // math.prod(result.draws.shape)):
+        for name, values in _describe_at(intensity, points[inside[block]]).items():
+            table[name][inside[block]] = values
     return gpd.GeoDataFrame(table, geometry=shapely.points(points), crs=result.study.crs)
 
 
-def correlation_maps(result: Result, points: Floats, pixel: float | None = None) -> xr.DataArray:
+def correlation_maps(intensity: FittedIntensity, points: Floats, pixel: float | None = None) -> xr.DataArray:
     """The correlation, over draws, of the intensity at each point with each pixel's: dims (point, y, x).
 
     It is NaN where either never varies, as under zero exposure. The unseen clusters stand at their mean.
     """
+    result = intensity.result
     grid = output_grid(result.study.window, pixel)
     outside = np.flatnonzero(~in_window(result, points))
     if len(outside):
@@ -52,21 +53,21 @@ def correlation_maps(result: Result, points: Floats, pixel: float | None = None)
         raise InputError(Message("correlation.too_many", count=len(points), most=MOST_VALUES))
     anchors = _background_at(result, points)
     kernels = None
-    if result.draws.clusters is not None:
-        drawn = cluster_mass(result).drawn
-        anchors = smooth_draws(result, anchors, kernels_at(drawn, result, points))
+    if intensity.has_clusters:
+        drawn = intensity.cluster_mass.drawn
+        anchors = intensity.unseen(anchors) + kernels_at(drawn, result, points)
         kernels = KernelsOnGrid(drawn, result, grid)
     anchors = _standardised(anchors)
 
     def correlate(pixels: Pixels) -> Floats:
         values = pixels.background
         if kernels is not None:
-            values = smooth_draws(result, values, kernels.over(pixels.indices))
+            values = intensity.unseen(values) + kernels.over(pixels.indices)
         return np.clip(np.einsum("ad,pd->ap", anchors, _standardised(values)), -1, 1)
 
     maps = [
-        as_raster(each, grid, result.study.crs)
-        for each in summarise_pixels(result, grid, correlate, len(points))
+        as_raster(correlations, grid, result.study.crs)
+        for correlations in summarise_pixels(intensity, grid, correlate, len(points))
     ]
     stacked = xr.concat(maps, "point").assign_coords(point=np.arange(1, len(points) + 1))
     return stacked.rename("correlation").assign_attrs(attributes(long_name=Message("raster.correlation")))
@@ -78,14 +79,16 @@ def in_window(result: Result, points: Floats) -> Booleans:
     return shapely.intersects_xy(result.study.window, *points.T)
 
 
-def _describe_at(result: Result, points: Floats) -> dict[str, Floats]:
+def _describe_at(intensity: FittedIntensity, points: Floats) -> dict[str, Floats]:
+    result = intensity.result
     background = _background_at(result, points)
-    if result.draws.clusters is None:
+    if not intensity.has_clusters:
         return describe_draws(background)
-    mass = cluster_mass(result)
-    seen, seen_mean = (kernels_at(each, result, points) for each in (mass.drawn, mass.expected))
-    speck = mass.widths[-2] ** 2  # the narrowest cluster's
-    return realise(result, background, seen, seen_mean[:, 0], speck, per_m2=1 / M2_PER_KM2).describe()
+    mass = intensity.cluster_mass
+    seen = kernels_at(mass.drawn, result, points)
+    seen_mean = kernels_at(mass.expected, result, points)[:, 0]
+    area = mass.widths[-2] ** 2  # the narrowest cluster's
+    return intensity.with_clusters(background, seen, seen_mean, area, per_m2=1 / M2_PER_KM2).describe()
 
 
 def _background_at(result: Result, points: Floats) -> Floats:

@@ -1,15 +1,18 @@
-"""The points at which the intensity is evaluated for an integral: evenly spread, and denser on hotspots."""
+"""The background's integral by the midpoint rule, whose points are denser on hotspots."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
+from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Grid, Raster
-from nspp_geo.model.problem import window_diagonal
-from nspp_geo.posterior.drivers.exposure import factors
-from nspp_geo.posterior.geometry.clipping import Squares
-from nspp_geo.posterior.parallel import once_each
+from nspp_geo.model.problem import Window, window_diagonal
+from nspp_geo.posterior.drivers.exposure import exposure_at, factors
+from nspp_geo.posterior.geometry.clipping import Coverage, Squares
+from nspp_geo.posterior.parallel import POINTS_PER_BLOCK, map_blocks, slices
 from nspp_geo.posterior.result import Result
+from nspp_geo.posterior.thinning import thinning
 
 # Points along a cell of the lattice, at least. A hotspot's tip can be a fifth of a cell wide.
 POINTS_PER_CELL = 2.7
@@ -18,15 +21,19 @@ POINTS_PER_DIAGONAL = 400  # the edges of regions are sharp however coarse the l
 STEEP_RATIO = 2.0  # of the mean intensity between two corners of a steep cell, at least
 STEEP_SHARE = 0.015  # of the cells, at most, count as steep
 _DRAWS_FOR_STEEPNESS = 32
+POINTS_PER_SIDE = 8  # of a polygon that is smaller than a cell
+_TILE = 4  # see `Coverage.squares`
+_PARTIAL_SUMS = 61  # one long sum would be slower, and in single precision would round more
 
 
 class Quadrature:
     """The midpoint rule for one result, on squares that are at most `spacing` wide."""
 
     def __init__(self, result: Result) -> None:
+        self._result = result
         diagonal = window_diagonal(result.study.window)
         self.spacing = min(result.draws.grid.spacing / POINTS_PER_CELL, diagonal / POINTS_PER_DIAGONAL)
-        finest = min([self.spacing, *(each.grid.spacing for each in factors(result))])
+        finest = min([self.spacing, *(factor.grid.spacing for factor in factors(result))])
         self.spacing = max(finest, self.spacing / 2)
         self._steep = _steep_cells(result)
 
@@ -42,13 +49,30 @@ class Quadrature:
             np.concatenate([points[~steep], grid.from_cells(indices[steep, None] + parts).reshape(-1, 2)]),
         )
 
+    def integrate(self, polygons: Sequence[Window], every: int = 1) -> Floats:
+        """The background's events in polygons, with shape (polygon, chain, draw). `every` thins draws."""
+        result = self._result
+        chains = result.draws.shape[0]
+        draws = len(range(0, result.draws.shape[1], every))
 
-def thinning(result: Result, enough: int) -> int:
-    """The step between draws that leaves at least `enough` of them, where there are so many."""
-    return max(math.prod(result.draws.shape) // enough, 1)
+        def integral(polygon: Window) -> Floats:
+            total = np.zeros(chains * draws)
+            if polygon.is_empty:
+                return total
+            west, south, east, north = polygon.bounds
+            spacing = min(self.spacing, max(east - west, north - south) / POINTS_PER_SIDE)
+            coverage = Coverage(polygon, Grid.covering(polygon.bounds, spacing))
+            columns, rows = coverage.grid.shape
+            for strip in slices(columns, POINTS_PER_BLOCK // rows):
+                _, areas, points = self.refine(coverage.squares(strip, _TILE), coverage.grid)
+                weights = areas * exposure_at(result, points)
+                groups = np.arange(len(areas)) % _PARTIAL_SUMS
+                total += result.draws.weighted_sums(points, weights, groups, every).sum(axis=1, dtype=float)
+            return total
+
+        return np.reshape(list(map_blocks(integral, polygons)), (len(polygons), chains, draws))
 
 
-@once_each
 def _steep_cells(result: Result) -> Raster:
     """1 on the cells of the lattice across which the mean intensity changes most, and 0 on the others."""
     grid = result.draws.grid

@@ -18,7 +18,7 @@ from nspp_geo.posterior.geometry.clipping import Coverage
 from nspp_geo.posterior.geometry.output_grid import as_raster, attributes, output_grid
 from nspp_geo.posterior.parallel import POINTS_PER_BLOCK, map_blocks, slices
 from nspp_geo.posterior.regions.edges import DEFAULT_DISTANCE, Edges, count_near, region_edges
-from nspp_geo.posterior.regions.partition import match_regions
+from nspp_geo.posterior.regions.matching import Matching
 from nspp_geo.posterior.result import Result
 from nspp_geo.text.messages import Message
 
@@ -64,7 +64,9 @@ def checked_distance(distance: float) -> float:
     return float(distance)
 
 
-def boundary_concentration(result: Result, distance: float | None = None) -> gpd.GeoDataFrame:
+def boundary_concentration(
+    result: Result, matching: Matching, distance: float | None = None
+) -> gpd.GeoDataFrame:
     """One line for each pair of neighbouring regions in `partition`.
 
     The columns are `region_a`, `region_b`, `length_km`, `concentration` (the mean share of the line that has
@@ -73,7 +75,7 @@ def boundary_concentration(result: Result, distance: float | None = None) -> gpd
     """
     window = result.study.window
     distance = checked_distance(DEFAULT_DISTANCE * window_diagonal(window) if distance is None else distance)
-    reference = region_edges(match_regions(result).generators, window)
+    reference = region_edges(matching.generators, window)
     pairs, pair_of = np.unique(reference.regions, axis=0, return_inverse=True)
     lines = [shapely.multilinestrings(reference.segments[pair_of == pair]) for pair in range(len(pairs))]
     lines = shapely.intersection(np.array(lines, object), window)

@@ -16,6 +16,7 @@ from nspp_geo.outputs import palette
 from nspp_geo.outputs.export import write_for_gis
 from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.outputs.products import gather
+from nspp_geo.outputs.themes import Themes
 from tests.english import english_in
 from tests.planted_clusters import PLANTED, plant_clusters
 
@@ -39,7 +40,8 @@ def products(make_result, result):
     full = gather(plant_clusters(make_result(exposure=exposure)), options)
     named = full.zones.assign(name=["Vila Bela da Santíssima Trindade", "Cláudia", "Sinop", "Juína"])
     translated = {
-        each: replace(full, zones=named, options=replace(options, language=each)) for each in ("pt", "es")
+        language: replace(full, zones=named, options=replace(options, language=language))
+        for language in ("pt", "es")
     }
     return {"full": full, **plain, **translated}
 
@@ -49,9 +51,9 @@ def folders(products, tmp_path_factory):
     """Each is moved after it is written, so only relative paths can work."""
     root = tmp_path_factory.mktemp("projects")
     moved = {}
-    for name, each in products.items():
+    for name, gathered in products.items():
         (root / name).mkdir()
-        write_for_gis(each, root / name)
+        write_for_gis(Themes(gathered), root / name)
         moved[name] = (root / name).rename(root / f"São José & {name}")
     return moved
 
@@ -110,9 +112,8 @@ def test_each_layer_draws_and_looks_the_same_alone(seen, folders, products, plac
 
 @pytest.mark.parametrize("place", PLACES)
 def test_the_partition_lies_on_the_window(seen, place):
-    window, regions = (
-        pixels(seen[place]["alone"][name]).min(-1) for name in ("window_used.gpkg", "partition.geojson")
-    )
+    window = pixels(seen[place]["alone"]["window_used.gpkg"]).min(-1)
+    regions = pixels(seen[place]["alone"]["partition.geojson"]).min(-1)
     assert (regions[window < 100] < 255).all()
 
 
@@ -156,7 +157,7 @@ def test_layers_are_ordered_and_named(seen):
 def test_every_pixel_has_the_colour_of_its_class(seen, folders, name, scale_of):
     with rasterio.open(folders["full"] / name) as file:
         values = file.read(1).ravel()
-        x, y = map(np.ravel, file.xy(*np.indices(file.shape).reshape(2, -1)))
+        x, y = np.reshape(file.xy(*np.indices(file.shape).reshape(2, -1)), (2, -1))
     scale = scale_of(values)
     expected = np.array([*scale.colours, "#ffffff"])[scale.classify(values)]
     assert colours_at(seen["full"]["alone"][name], x, y) == list(expected)

@@ -9,14 +9,15 @@ from nspp_geo.errors import InputError
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.voronoi import voronoi_cells
 from nspp_geo.posterior.geometry.output_grid import as_raster, output_grid
-from nspp_geo.posterior.intensity.totals import zone_totals
+from nspp_geo.posterior.intensity.fitted import FittedIntensity
+from nspp_geo.posterior.intensity.zones import zone_totals
 
 
 def totals(result, polygons, **options):
     zones = gpd.GeoDataFrame(
         {"name": map(str, range(len(polygons)))}, geometry=polygons, crs=result.study.crs
     )
-    return zone_totals(result, zones, **options)
+    return zone_totals(FittedIntensity(result), zones, **options)
 
 
 @pytest.fixture(scope="module")
@@ -31,9 +32,8 @@ def test_zones_that_tile_the_window_add_up_to_it(result, districts):
     assert parts.observed.sum() == whole.observed == 600
     assert parts.expected_mean.sum() == pytest.approx(whole.expected_mean, rel=0.002)
     assert parts.area_km2.sum() == pytest.approx(7389)
-    assert (
-        parts.expected_upper.sum() > 1.05 * whole.expected_upper
-    )  # limits do not add: they need whole draws
+    # Limits do not add: they need whole draws.
+    assert parts.expected_upper.sum() > 1.05 * whole.expected_upper
 
 
 def test_an_interval_comes_from_each_draws_integral(result):

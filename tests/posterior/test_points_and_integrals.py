@@ -5,8 +5,10 @@ import shapely
 from nspp_geo.errors import InputError
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.posterior.checks.pseudo_likelihood import pseudo_log_likelihood
+from nspp_geo.posterior.intensity.fitted import FittedIntensity
 from nspp_geo.posterior.intensity.pointwise import correlation_maps, intensity_at
-from nspp_geo.posterior.intensity.totals import Strata, expected_events, stratified_integral
+from nspp_geo.posterior.intensity.quadrature import Quadrature
+from nspp_geo.posterior.intensity.stratified import Strata, stratified_integral
 
 CRESCENT = shapely.Point(10e3, -10e3).buffer(35e3) - shapely.Point(0, 0).buffer(20e3)
 
@@ -27,11 +29,13 @@ def test_strata_tile_a_polygon_and_their_points_are_uniform():
 
 
 def test_the_stratified_integral_is_unbiased_and_tightens_with_more_strata(exposed):
-    exact = expected_events(exposed, [CRESCENT & exposed.study.window])[0]
-    rough = np.array([stratified_integral(exposed, CRESCENT, 3, seed) / exact for seed in range(50)])
+    exact = Quadrature(exposed).integrate([CRESCENT & exposed.study.window])[0]
+    rough = np.array(
+        [stratified_integral(FittedIntensity(exposed), CRESCENT, 3, seed) / exact for seed in range(50)]
+    )
     assert abs(rough.mean() - 1) < 4 * rough.std() / np.sqrt(rough.size)
     assert rough.std() > 0.1
-    np.testing.assert_allclose(stratified_integral(exposed, CRESCENT), exact, rtol=0.02)
+    np.testing.assert_allclose(stratified_integral(FittedIntensity(exposed), CRESCENT), exact, rtol=0.02)
 
 
 @pytest.mark.parametrize(
@@ -39,12 +43,12 @@ def test_the_stratified_integral_is_unbiased_and_tightens_with_more_strata(expos
 )
 def test_a_bad_integral_is_refused(result, polygon, strata):
     with pytest.raises(InputError, match=r"strata must|does not overlap"):
-        stratified_integral(result, polygon, strata)
+        stratified_integral(FittedIntensity(result), polygon, strata)
 
 
 def test_intervals_at_points_include_exposure_and_are_nan_in_a_hole(exposed):
     points = np.array([[-34e3, -24e3], [20e3, 0], [-50e3, 40e3]])
-    table = intensity_at(exposed, points)
+    table = intensity_at(FittedIntensity(exposed), points)
     draws = exposed.draws.intensity(points[1:]).reshape(-1, 2) * [0.25e6, 2e6]
     assert table.drop(columns="geometry").iloc[0].isna().all()
     np.testing.assert_allclose(table["mean"][1:], draws.mean(axis=0), rtol=1e-5)
@@ -54,8 +58,8 @@ def test_intervals_at_points_include_exposure_and_are_nan_in_a_hole(exposed):
 def test_correlation_is_over_draws_and_stops_at_a_break(make_result):
     result = make_result(draws=100, cells=20, jitter=0)
     points = np.array([[-2.5e3, 0.5e3], [-7.5e3, 8.5e3], [2.5e3, 0.5e3]])
-    found = correlation_maps(result, points[:1], 1000).sel(point=1)
-    values = [found.sel(x=x, y=y).item() for x, y in points]
+    correlation = correlation_maps(FittedIntensity(result), points[:1], 1000).sel(point=1)
+    values = [correlation.sel(x=x, y=y).item() for x, y in points]
     np.testing.assert_allclose(
         values, np.corrcoef(result.draws.intensity(points).reshape(-1, 3).T)[0], atol=0.01
     )
@@ -64,23 +68,22 @@ def test_correlation_is_over_draws_and_stops_at_a_break(make_result):
 
 def test_correlation_refuses_a_point_outside_and_too_many_maps(result):
     with pytest.raises(InputError, match="Point 2 lies outside"):
-        correlation_maps(result, np.array([[0, 0], [-30e3, -20e3]]))
+        correlation_maps(FittedIntensity(result), np.array([[0, 0], [-30e3, -20e3]]))
     with pytest.raises(InputError, match="fewer points"):
-        correlation_maps(result, np.zeros((1000, 2)))
+        correlation_maps(FittedIntensity(result), np.zeros((1000, 2)))
 
 
 def test_the_pseudo_log_likelihood_is_the_poisson_one(exposed):
     study = exposed.study
-    found = pseudo_log_likelihood(exposed)
+    likelihood = pseudo_log_likelihood(FittedIntensity(exposed))
     points = Grid.covering(study.window.bounds, 125).centres().reshape(-1, 2)
     points = points[shapely.contains_xy(study.window, *points.T)]
-    at_events, on_grid = (
-        exposed.draws.intensity(each) * study.exposure.at(each) for each in (study.events, points)
-    )
+    at_events = exposed.draws.intensity(study.events) * study.exposure.at(study.events)
+    on_grid = exposed.draws.intensity(points) * study.exposure.at(points)
     np.testing.assert_allclose(
-        found["trace"], np.log(at_events * 1e6).sum(2) - on_grid.sum(2) * 125**2, atol=1.5
+        likelihood["trace"], np.log(at_events * 1e6).sum(2) - on_grid.sum(2) * 125**2, atol=1.5
     )
-    centred = found["trace"][0].to_numpy() - found["trace"][0].mean().item()
-    assert found.autocorrelation[0, 1] == pytest.approx(centred[1:] @ centred[:-1] / (centred @ centred))
-    assert 0.9 < found.rhat < 1.2
-    assert found.ess > 15
+    centred = likelihood["trace"][0].to_numpy() - likelihood["trace"][0].mean().item()
+    assert likelihood.autocorrelation[0, 1] == pytest.approx(centred[1:] @ centred[:-1] / (centred @ centred))
+    assert 0.9 < likelihood.rhat < 1.2
+    assert likelihood.ess > 15
