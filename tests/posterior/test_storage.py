@@ -158,7 +158,7 @@ def test_a_cut_or_changed_file_is_refused(result, saved, tmp_path):
 
 
 def test_draws_that_would_be_read_out_of_bounds_are_refused(result, tmp_path, monkeypatch):
-    monkeypatch.setattr("nspp_geo.posterior.storage._posterior_group", lambda _: xr.Dataset())
+    monkeypatch.setattr("nspp_geo.posterior.storage._posterior_group", lambda *_: xr.Dataset())
     save(replace(result, draws=replace(result.draws, nodes=result.draws.nodes[:9])), tmp_path / "short.nc")
     with pytest.raises(InputError, match="damaged"):
         read(tmp_path / "short.nc")
