@@ -19,7 +19,7 @@ def _cases(folder: Path | None, names: list[str], scratch: Path) -> list[Case]:
     if folder is None:
         for name in (*BUNDLED, *SIMULATIONS):
             build_bundled(scratch, name)
-    return [each for each in cases_in(folder or scratch, names) if not each.name.endswith("_next")]
+    return [case for case in cases_in(folder or scratch, names) if not case.name.endswith("_next")]
 
 
 def main() -> None:

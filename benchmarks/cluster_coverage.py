@@ -53,7 +53,7 @@ def simulate(seed: int) -> nspp.Simulation:
 
 
 def true_totals(simulation: nspp.Simulation, zones: gpd.GeoSeries) -> dict[str, Floats]:
-    """The zones' totals of the realised intensity and of the background, under the names of their columns."""
+    """The zones' totals of the true intensity and of the background, under the names of their columns."""
     pixel = SIDE / MESH_POINTS
     rasters = {
         "expected": simulation.intensity(pixel=pixel),

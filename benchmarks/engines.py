@@ -27,8 +27,7 @@ from nspp_geo.posterior.checks.convergence import diagnose
 from nspp_geo.posterior.result import Result
 from nspp_geo.samplers.augmented.engine import PcgpEngine
 from nspp_geo.samplers.augmented.kernel import Kernel
-from nspp_geo.samplers.augmented.pcgp import PcgpProcess
-from nspp_geo.samplers.augmented.reference import nodes
+from nspp_geo.samplers.augmented.pcgp import PcgpProcess, nodes
 from nspp_geo.samplers.augmented.resolution import block_side
 from nspp_geo.samplers.running.chain import one_blas_thread
 

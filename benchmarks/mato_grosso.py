@@ -52,10 +52,10 @@ def save_plots(posterior: nspp.Posterior, name: str) -> None:
         posterior.plot(kind, pixel=PIXEL).savefig(file := io.BytesIO(), format="png", dpi=80)
         panels.append(Image.open(file))
     sheet = Image.new(
-        "RGB", (sum(each.width for each in panels), max(each.height for each in panels)), "white"
+        "RGB", (sum(panel.width for panel in panels), max(panel.height for panel in panels)), "white"
     )
     for index, panel in enumerate(panels):
-        sheet.paste(panel, (sum(each.width for each in panels[:index]), 0))
+        sheet.paste(panel, (sum(earlier.width for earlier in panels[:index]), 0))
     sheet.save(file := io.BytesIO(), format="png")
     save(file.getvalue(), f"mato_grosso_{name}.png")
 

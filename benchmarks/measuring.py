@@ -24,7 +24,7 @@ def run_fit(*arguments: str | Path) -> Cost:
     process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     while process.poll() is None:
         with suppress(psutil.Error):
-            peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(True)]))
+            peak = max(peak, sum(member.memory_info().rss for member in [process, *process.children(True)]))
         time.sleep(0.1)
     if process.returncode:
         raise SystemExit(f"This failed: {' '.join(command)}")

@@ -13,8 +13,9 @@ def run(file: Path) -> None:
     """Standard error is left out: it has the progress, and warnings that name this computer's folders."""
     notebook = nbformat.read(file, 4)
     nbclient.NotebookClient(notebook, record_timing=False, resources={"metadata": {"path": FOLDER}}).execute()
-    for cell in (each for each in notebook.cells if each.cell_type == "code"):
-        cell.outputs = [each for each in cell.outputs if each.get("name") != "stderr"]
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
     notebook.metadata.pop("widgets", None)
     nbformat.write(notebook, file)
 

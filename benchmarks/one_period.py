@@ -59,7 +59,7 @@ def measure(case: Case, out: Path, seed: str) -> Measured:
 def print_tables(measured: list[Measured]) -> None:
     """Accuracy on real data and on simulations, and then speed. The time ratio is to `lgcp`."""
     for simulated in (False, True):
-        if some := [each for each in measured if each.simulated == simulated]:
-            print_table([each.accuracy for each in some])
-            print(f"The mean lead over `stack` is {np.mean([each.lead for each in some]):.3f}.\n")
-    print_table([each.speed for each in measured])
+        if cases := [case for case in measured if case.simulated == simulated]:
+            print_table([case.accuracy for case in cases])
+            print(f"The mean lead over `stack` is {np.mean([case.lead for case in cases]):.3f}.\n")
+    print_table([case.speed for case in measured])

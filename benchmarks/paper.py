@@ -121,7 +121,7 @@ def example1(bench: Bench) -> None:
         for regions in PAPER_GROWTH:
             runs[regions].append(bench.score("break", seed, regions))
         runs[None].append(bench.once(f"kernel_{seed}", partial(kernel_error, seed)))
-    errors = {regions: np.array([each["error"] for each in found]) for regions, found in runs.items()}
+    errors = {regions: np.array([run["error"] for run in found]) for regions, found in runs.items()}
     rows = []
     for key, found in runs.items():
         growth = errors[key] / errors[2] - 1
@@ -131,10 +131,10 @@ def example1(bench: Bench) -> None:
         if key is None:
             rows.append(["bw.diggle", *row, "about +50%", "", "", ""])
             continue
-        mean = {name: np.mean([each[name] for each in found]) for name in AVERAGED}
+        mean = {name: np.mean([run[name] for run in found]) for name in AVERAGED}
         ours = (
             f"{mean['coverage']:.2f}",
-            bench.length(max(found, key=lambda each: each["warmup"])),
+            bench.length(max(found, key=lambda run: run["warmup"])),
             rhat(mean),
         )
         rows.append([f"L = {key}", *row, PAPER_GROWTH[key], *ours])
@@ -146,7 +146,7 @@ def examples(bench: Bench) -> None:
     rows = []
     for name, (number, paper_events, counts) in OTHER_EXAMPLES.items():
         fits = {regions: bench.score(name, SEEDS[0], regions) for regions in counts}
-        best = min(each["error"] for each in fits.values())
+        best = min(figures["error"] for figures in fits.values())
         for regions, found in fits.items():
             error = found["error"]
             about = f"{number}, {name}", f"{found['events']:,} ({paper_events:,})", str(regions)
@@ -201,7 +201,7 @@ def bei(bench: Bench) -> None:
             "{mean:.3f} [{lower:.3f}, {upper:.3f}]".format(**found["elevation"]),
             "{mean:.2f} [{lower:.2f}, {upper:.2f}]".format(**found["gradient"]),
         )
-        chains = "; ".join("{:.3f}, {:.2f}".format(*each) for each in found["by_chain"])
+        chains = "; ".join("{:.3f}, {:.2f}".format(*means) for means in found["by_chain"])
         rows.append([link, *effects, chains, bench.length(found), rhat(found)])
     print_table("Fit|Elevation, per metre|Gradient|Each chain's means|Sweeps|R̂", rows)
 
@@ -220,7 +220,7 @@ def print_table(header: str, rows: Iterable[list[str]]) -> None:
 
 def main() -> None:
     """Print the Markdown tables."""
-    sections = {each.__name__: each for each in (examples, timing, bei, example1)}
+    sections = {section.__name__: section for section in (examples, timing, bei, example1)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--only", nargs="+", choices=sections, default=list(sections))
     parser.add_argument("--sweeps", type=int, default=100, help="of each chain, after warm-up")

@@ -121,7 +121,9 @@ def edges(folder: Path, scratch: Path) -> None:
         fits = [_fit(out, *inputs, "--seed", out.name[-1]) for out in outs]
         first, second = (_band(out / "boundary_probability.tif") for out in outs)
         apart = f"{np.quantile(abs(first - second), 0.99):.3f}"
-        rows += [{"Case": name, "Difference between seeds, 99th percentile": apart, **each} for each in fits]
+        rows += [
+            {"Case": name, "Difference between seeds, 99th percentile": apart, **cells} for cells in fits
+        ]
     print_table(rows)
 
 
@@ -160,7 +162,7 @@ def _band(path: Path) -> Floats:
 
 
 def main() -> None:
-    sections = {each.__name__: each for each in (rule, hotspots, ten, paper, edges)}
+    sections = {section.__name__: section for section in (rule, hotspots, ten, paper, edges)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=lambda text: Path(text).resolve())
     parser.add_argument("--only", nargs="+", choices=sections, default=list(sections))

@@ -74,7 +74,8 @@ def write_raster(image: str, path: Path, placement: Affine, crs: str | None) -> 
         height, width = band.shape
         values = band.read(slice(None), slice(None))[::-1]
     transform = placement @ band.transform @ Affine(1, 0, 0, 0, -1, height)
-    dtype, nodata = ("uint8", 0) if band.class_names else ("float32", np.nan)
+    dtype = "uint8" if band.class_names else "float32"
+    nodata = 0 if band.class_names else np.nan
     with rasterio.open(
         path, "w", "GTiff", width, height, 1, crs, transform, dtype, nodata, compress="deflate"
     ) as raster:

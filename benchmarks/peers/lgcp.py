@@ -63,7 +63,7 @@ def _bilinear(points: Floats, shape: Integers) -> sparse.csr_array:
 def _best_prior(shape: Integers, counts: Floats, areas: Floats) -> tuple[sparse.csr_array, _Mode]:
     """The precision Q = τ² (κ² + Δ)² of the highest marginal likelihood, and the mode under it."""
     differences = [sparse.diags_array([-1.0, 1.0], offsets=[0, 1], shape=(n - 1, n)) for n in shape[::-1]]
-    laplacian = sparse.kronsum(*(each.T @ each for each in differences), format="csr")
+    laplacian = sparse.kronsum(*(difference.T @ difference for difference in differences), format="csr")
     eigenvalues = np.add.outer(*(2 - 2 * np.cos(np.pi * np.arange(n) / n) for n in shape))
     start = np.full(len(counts), math.log(counts.sum() / areas.sum()))
 
@@ -141,7 +141,7 @@ def _near_covariance(precision: sparse.csr_array, row: int) -> sparse.csr_array:
             between = -gain @ within
             within = inverses[i] - between @ gain.T
         rows = np.hstack([within, between])
-        diagonals[:, i * size : (i + 1) * size] = [rows.diagonal(each) for each in offsets]
+        diagonals[:, i * size : (i + 1) * size] = [rows.diagonal(offset) for offset in offsets]
     trimmed = [values[: nodes - offset] for values, offset in zip(diagonals, offsets, strict=True)]
     upper = sparse.diags_array(trimmed, offsets=offsets)
     return (upper + sparse.triu(upper, 1).T).tocsr()

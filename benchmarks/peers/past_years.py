@@ -32,10 +32,12 @@ class _History:
 
     def __init__(self, pixels: Pixels) -> None:
         of_events = pixels.case.years("train")
-        kernels = [Kernel(pixels.inside, each) for each in _WIDTHS]
+        kernels = [Kernel(pixels.inside, width) for width in _WIDTHS]
         images = {year: pixels.count(of_events == year) for year in np.unique(of_events)}
         self.counts = {year: image[pixels.inside] for year, image in images.items()}
-        self.smooth = {year: np.array([each(image) for each in kernels]) for year, image in images.items()}
+        self.smooth = {
+            year: np.array([kernel(image) for kernel in kernels]) for year, image in images.items()
+        }
         self.relative = {year: maps / self.counts[year].mean() for year, maps in self.smooth.items()}
 
     def targets(self, most: int) -> list[int]:
@@ -44,16 +46,18 @@ class _History:
 
     def parts(self, year: float) -> Floats:
         """The mean of the years before one, and the last of them, at each width; and a flat map."""
-        past = [maps for each, maps in self.relative.items() if each < year]
-        return np.vstack([np.mean(past, axis=0), past[-1], np.ones(past[-1].shape[1])])
+        past_maps = [maps for earlier, maps in self.relative.items() if earlier < year]
+        return np.vstack([np.mean(past_maps, axis=0), past_maps[-1], np.ones(past_maps[-1].shape[1])])
 
     def features(self, year: float) -> tuple[Floats, Floats]:
         """A row for each pixel, from the years before one; and the map that the trees correct."""
-        past = [each for each in self.counts if each < year]
+        past_years = [earlier for earlier in self.counts if earlier < year]
         overall, last = np.split(self.parts(year)[:-1], 2)
         areas = 2 * np.pi * _WIDTHS[[1, 3], None] ** 2 + 1
-        years_with_events = np.mean([self.smooth[each][[1, 3]] * areas > 0.3 for each in past], axis=0)
-        typical = np.mean([np.sqrt(self.relative[each][2:5]) for each in past], axis=0) ** 2
+        years_with_events = np.mean(
+            [self.smooth[earlier][[1, 3]] * areas > 0.3 for earlier in past_years], axis=0
+        )
+        typical = np.mean([np.sqrt(self.relative[earlier][2:5]) for earlier in past_years], axis=0) ** 2
         by_width, flat = _OFFSET_WEIGHTS
         return np.vstack([overall, last[::2], years_with_events, typical]).T, by_width @ overall + flat
 
@@ -83,7 +87,7 @@ def boosted(pixels: Pixels) -> Floats:
         counts = history.counts[year]
         kept = (counts > 0) | (rng.random(len(counts)) < sampled)
         columns = features, counts, np.where(counts > 0, 1, 1 / sampled), np.log(base * counts.mean())
-        rows.append([each[kept] for each in columns])
+        rows.append([column[kept] for column in columns])
     features, counts, weights, offsets = map(np.concatenate, zip(*rows, strict=True))
     model = lightgbm.train(
         _BOOSTING, lightgbm.Dataset(features, counts, weight=weights, init_score=offsets), _TREES

@@ -10,7 +10,7 @@ def fit(pixels: Pixels) -> Floats:
     """The expected events in each pixel."""
     image = pixels.count()
     counts = image[pixels.inside]
-    kernels = [Kernel(pixels.inside, each) for each in BANDWIDTHS]
+    kernels = [Kernel(pixels.inside, bandwidth) for bandwidth in BANDWIDTHS]
     maps = np.array([np.full(len(counts), counts.mean()), *(kernel(image) for kernel in kernels)])
     own = np.array([np.zeros(len(counts)), *(kernel.own_share() for kernel in kernels)])
     left_out = np.maximum(maps - own, 0)[:, counts > 0]

@@ -16,7 +16,7 @@ import numpy as np
 
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.clusters import DURATIONS, WIDTHS
-from nspp_geo.model.compiled import borrowing, compiled, inlined
+from nspp_geo.model.compiled import compiled, inlined, no_refcount
 
 _LOG_TWO_PI = math.log(2 * math.pi)
 _LOG_FOUR = math.log(4)
@@ -46,14 +46,14 @@ def member_sums(places: Floats, days: Floats, h: Floats) -> Floats:
     return np.column_stack([zeros + 1, places, zeros, dated, day, zeros, h * dated, np.log(h)])
 
 
-@borrowing
+@no_refcount
 def load_sums(rows: Floats, at: int) -> Sums:
     """One row as `Sums`."""
     row = rows[at]
     return Sums(row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8])
 
 
-@borrowing
+@no_refcount
 def store_sums(rows: Floats, at: int, sums: Sums) -> None:
     """The inverse of `load_sums`."""
     for column, value in enumerate(sums):
@@ -68,17 +68,17 @@ def combine(first: Sums, second: Sums, sign: float) -> Sums:
     across = second.x - first.x
     up = second.y - first.y
     later = second.day - first.day
-    pull = sign * second.size / max(size, 1.0)
-    day_pull = sign * second.dated / max(dated, 1.0)
-    squares = first.squares + sign * second.squares + first.size * pull * (across * across + up * up)
-    day_squares = first.day_squares + sign * second.day_squares + first.dated * day_pull * later * later
+    weight = sign * second.size / max(size, 1.0)
+    day_weight = sign * second.dated / max(dated, 1.0)
+    squares = first.squares + sign * second.squares + first.size * weight * (across * across + up * up)
+    day_squares = first.day_squares + sign * second.day_squares + first.dated * day_weight * later * later
     return Sums(
         size,
-        first.x + pull * across,
-        first.y + pull * up,
+        first.x + weight * across,
+        first.y + weight * up,
         max(squares, 0.0) if size > 1 else 0.0,
         dated,
-        first.day + day_pull * later,
+        first.day + day_weight * later,
         max(day_squares, 0.0) if dated > 1 else 0.0,
         first.h + sign * second.h if dated else 0.0,
         first.log_h + sign * second.log_h if dated else 0.0,

@@ -70,7 +70,7 @@ def halving_widths(widest: float) -> Floats:
 
 def kind_concentrations(period: float) -> Floats:
     """The Dirichlet prior of the kinds, for a period of so many days. Without dates, all clusters last."""
-    possible = [each == math.inf or LEAST_PERIOD * each <= period for each in DURATIONS]
+    possible = [duration == math.inf or LEAST_PERIOD * duration <= period for duration in DURATIONS]
     return np.full(KINDS, CONCENTRATION) * possible
 
 

@@ -1,8 +1,14 @@
-"""The decorator for hot loops, with a disk cache that cannot go stale."""
+"""The decorators for hot loops, with a disk cache that cannot go stale.
+
+The cache has a folder for each version of a source file, which is deleted once it has long gone unused.
+"""
 
 import hashlib
 import inspect
+import os
 import re
+import shutil
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -12,13 +18,14 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 
-from nspp_geo.model.compiled_cache import cache_folder
-
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(rb"^from nspp_geo\.(?!errors|text\.)([\w.]+) import", re.MULTILINE)  # but not words
+
+KEPT_DAYS = 30  # another installation may share the cache, so its folders stay while it uses them
+_DAY = 86_400
 
 
 def compiled(function: Function) -> Function:
@@ -30,17 +37,17 @@ def compiled(function: Function) -> Function:
     return _compile(function)
 
 
-def borrowing(function: Function) -> Function:
+def no_refcount(function: Function) -> Function:
     """As `compiled`, for a function that neither makes nor returns an array.
 
-    It does not count references to its arguments. For a record of arrays, that would cost more than the
-    arithmetic of a short function, both to run and to compile.
+    numba keeps no reference counts in it. For a record of arrays, they would cost more than the arithmetic
+    of a short function, both to run and to compile.
     """
     return _compile(function, _nrt=False)
 
 
 def inlined(function: Function) -> Function:
-    """As `borrowing`, and copied into each caller: passing a record of arrays can cost more than the work."""
+    """As `no_refcount`, and copied into callers: passing a record of arrays can cost more than the work."""
     return _compile(function, _nrt=False, forceinline=True)
 
 
@@ -49,7 +56,7 @@ def _compile(function: Function, **options: Any) -> Function:
     dispatcher = numba.njit(function, **_OPTIONS, **options)
     configured = config.CACHE_DIR
     root = Path(configured) if configured else platformdirs.user_cache_path("nspp-geo") / "compiled"
-    config.CACHE_DIR = str(cache_folder(root, _fingerprint(Path(inspect.getfile(function)))))
+    config.CACHE_DIR = str(_cache_folder(root, _fingerprint(Path(inspect.getfile(function)))))
     with suppress(RuntimeError):  # no folder is writable, so each run compiles afresh
         dispatcher.enable_caching()
     config.CACHE_DIR = configured
@@ -68,3 +75,31 @@ def _imported_files(file: Path) -> list[Path]:
     names = _IMPORT.findall(file.read_bytes())
     modules = (_PACKAGE / f"{name.decode().replace('.', '/')}.py" for name in names)
     return [module for module in modules if module.is_file()]
+
+
+@cache
+def _cache_folder(root: Path, fingerprint: str) -> Path:
+    """The folder for a fingerprint, marked as used today. A new one is the sign to look for old ones."""
+    folder = root / fingerprint
+    try:
+        if time.time() - folder.stat().st_mtime > _DAY:
+            os.utime(folder)
+    except FileNotFoundError:
+        _prune(root)
+    except OSError:
+        pass  # a read-only cache is still of use
+    return folder
+
+
+@cache
+def _prune(root: Path) -> None:
+    """NUMBA_CACHE_DIR may hold other things, so only folders with our kind of name and content go."""
+    with suppress(OSError):
+        for folder in root.iterdir():
+            is_old = time.time() - folder.stat().st_mtime > KEPT_DAYS * _DAY
+            if is_old and re.fullmatch("[0-9a-f]{16}", folder.name) and _is_compiled_code(folder):
+                shutil.rmtree(folder, ignore_errors=True)
+
+
+def _is_compiled_code(folder: Path) -> bool:
+    return all(path.is_dir() or path.suffix in (".nbi", ".nbc") for path in folder.rglob("*"))

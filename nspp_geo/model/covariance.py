@@ -39,7 +39,8 @@ def spectrum_table() -> Floats:
         decay = -np.exp(exponent * log_distances) / 2
         # A constant transforms to 0, so ρ − 1 gives the same integral, and keeps the tail's digits.
         low, high = (
-            np.convolve(each, kernel[::-1], "valid")[::-1].real for each in (np.exp(decay), np.expm1(decay))
+            np.convolve(values, kernel[::-1], "valid")[::-1].real
+            for values in (np.exp(decay), np.expm1(decay))
         )
         density = np.where(log_frequencies < 0, low, high) * np.exp(-2 * log_frequencies)
         table[row] = np.log(np.maximum(density, _FLOOR * np.exp(-4 * np.maximum(log_frequencies, 0))))

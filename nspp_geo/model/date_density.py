@@ -11,7 +11,7 @@ import numpy as np
 from scipy import ndimage
 
 from nspp_geo.model.arrays import Booleans, Floats
-from nspp_geo.model.compiled import borrowing
+from nspp_geo.model.compiled import no_refcount
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import Window, window_diagonal
 
@@ -81,13 +81,13 @@ def density_at(density: DateDensity, places: Floats, days: Floats) -> Floats:
     return np.maximum(chance, 1e-9) / scales[2]
 
 
-@borrowing
+@no_refcount
 def is_observed(density: DateDensity, day: float) -> bool:
     """Whether a day lies in the period, and in a season."""
     return 0 <= day < density.period and density.observed[int(day / density.period * len(density.observed))]
 
 
-@borrowing
+@no_refcount
 def draw_day(rng: np.random.Generator, density: DateDensity, x: float, y: float) -> float:
     """A day from h at a place."""
     nx, ny, bins = density.cumulative.shape
@@ -98,7 +98,8 @@ def draw_day(rng: np.random.Generator, density: DateDensity, x: float, y: float)
     highest = bins - 1
     while lowest < highest:
         middle = (lowest + highest) // 2
-        lowest, highest = (
-            (middle + 1, highest) if density.cumulative[i, j, middle] < quantile else (lowest, middle)
-        )
+        if density.cumulative[i, j, middle] < quantile:
+            lowest = middle + 1
+        else:
+            highest = middle
     return (lowest + rng.random()) * density.period / bins

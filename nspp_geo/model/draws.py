@@ -127,7 +127,7 @@ class Draws:
     def _fields(self, every: int) -> Fields:
         arrays: list[Any] = [self.grid.to_cells(self.generators), self.bounds, self.spans, self._offsets]
         generators, bounds, spans, offsets = (
-            np.ascontiguousarray(each[:, ::every]).reshape(-1, *each.shape[2:]) for each in arrays
+            np.ascontiguousarray(array[:, ::every]).reshape(-1, *array.shape[2:]) for array in arrays
         )
         return Fields(generators, bounds, spans, offsets, self.nodes, link_table(self.link))
 

@@ -70,10 +70,10 @@ def weighted_sums(
         np.column_stack([fields.table[:-1], np.diff(fields.table)]).astype(np.float32).ravel().view(np.uint64)
     )
     for first in range(0, len(order), _PLACES_AT_ONCE):
-        some = order[first : first + _PLACES_AT_ONCE]
-        indexed = _index_places(places[some], cells[some], shape[1])
+        batch = order[first : first + _PLACES_AT_ONCE]
+        indexed = _index_places(places[batch], cells[batch], shape[1])
         _add_weighted(
-            fields, lines, indexed, weights[some].astype(np.float32), groups[some].astype(np.uint32), sums
+            fields, lines, indexed, weights[batch].astype(np.float32), groups[batch].astype(np.uint32), sums
         )
     return sums
 

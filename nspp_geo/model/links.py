@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from nspp_geo.model.arrays import Floats
-from nspp_geo.model.compiled import borrowing
+from nspp_geo.model.compiled import no_refcount
 
 Link: TypeAlias = Literal["probit", "logistic"]
 
@@ -33,7 +33,7 @@ def link_table(link: Link) -> Floats:
     return apply_link(link, np.append(knots, TABLE_REACH))
 
 
-@borrowing
+@no_refcount
 def look_up(table: Floats, field: float) -> float:
     """F(field) from `link_table`: linear between knots, and constant beyond them."""
     held = field if field > -TABLE_REACH else -TABLE_REACH  # written so that NaN cannot become an index

@@ -30,7 +30,7 @@ class Moments(NamedTuple):
 
 def same_region(generators: Floats, places: Floats) -> Floats:
     """For each pair of places, the share of sets of generators that put both in one region."""
-    labels = np.array([cdist(places, each, "sqeuclidean").argmin(axis=1) for each in generators])
+    labels = np.array([cdist(places, draw, "sqeuclidean").argmin(axis=1) for draw in generators])
     members = ((labels == region).astype(float) for region in range(generators.shape[1]))
     return np.asarray(sum(member.T @ member for member in members)) / len(generators)
 
@@ -50,19 +50,21 @@ def intensity_moments(
     def within(bound: float, mean: float, sd: float, *shape: float) -> Moments:
         values = bound * apply_link(link, mean + sd * _SCORES)
         level = _WEIGHTS @ values
-        others = (mean + sd * (np.cos(each) * _SCORES[:, None] + np.sin(each) * _SCORES) for each in _ANGLES)
+        others = (
+            mean + sd * (np.cos(angle) * _SCORES[:, None] + np.sin(angle) * _SCORES) for angle in _ANGLES
+        )
         table = [(_WEIGHTS * (values - level)) @ apply_link(link, other) @ _WEIGHTS for other in others]
         return Moments(level, bound * CubicSpline(_ANGLES, table)(np.arccos(correlation(distances, *shape))))
 
-    return _mix((within(bound, *each) for bound, each in zip(bounds, parameters, strict=True)), together)
+    return _mix((within(bound, *theta) for bound, theta in zip(bounds, parameters, strict=True)), together)
 
 
 def _mix(regions: Iterable[Moments], together: Floats) -> Moments:
     """The law of total covariance over the partition: a term within regions, and one between their means."""
     means = []
     total = np.zeros_like(together)
-    for each in regions:
-        means.append(each.mean)
-        total += each.covariance
+    for region in regions:
+        means.append(region.mean)
+        total += region.covariance
     between = np.var(means) * (len(means) * together - 1) / max(len(means) - 1, 1)
     return Moments(float(np.mean(means)), together * total / len(means) + between)

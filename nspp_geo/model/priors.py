@@ -178,8 +178,8 @@ class Prior:
 
     def regions_named(self) -> set[int]:
         """The lengths of the settings that give a value for each region."""
-        fixed = [each for each in self.settings(1.0) if not isinstance(each, Distribution)]
-        return {np.size(each) for each in fixed if np.ndim(each)}
+        fixed = [setting for setting in self.settings(1.0) if not isinstance(setting, Distribution)]
+        return {np.size(setting) for setting in fixed if np.ndim(setting)}
 
 
 def setting_values(setting: Setting, scores: Floats, region: int) -> Floats:

@@ -11,7 +11,7 @@ from nspp_geo.model.problem import Window
 _LARGEST_BATCH = 1_000_000
 _LEAST_SHARE = 0.02  # of its box; a window that fills less would reject too many points
 _PLASTIC = 1.324717957244746  # steps of its inverse powers fill a square evenly, at every count
-_MOST_TRIALS = 1_000_000
+_MOST_CANDIDATES = 1_000_000
 
 
 def uniform_points(window: Window, count: int, rng: np.random.Generator) -> Floats:
@@ -43,8 +43,8 @@ def spread_points(window: Window, count: int) -> Floats:
     """`count` points of the window, which depend on nothing else. Each stands for an equal area."""
     corner = np.array(window.bounds[:2])
     size = window.bounds[2:] - corner
-    trials = min(math.ceil(1.5 * count * size.prod() / window.area), _MOST_TRIALS)
-    points = corner + size * ((0.5 + np.arange(trials)[:, None] / [_PLASTIC, _PLASTIC**2]) % 1)
+    candidates = min(math.ceil(1.5 * count * size.prod() / window.area), _MOST_CANDIDATES)
+    points = corner + size * ((0.5 + np.arange(candidates)[:, None] / [_PLASTIC, _PLASTIC**2]) % 1)
     shapely.prepare(window)
     points = points[shapely.contains_xy(window, *points.T)][:count]
     # Specks far apart catch too few. Their outlines make up the number.

@@ -112,7 +112,7 @@ class Seasons:
 
     def before(self, year: int) -> "Seasons":
         """Those that began before a year."""
-        return replace(self, shares={each: share for each, share in self.shares.items() if each < year})
+        return replace(self, shares={begun: share for begun, share in self.shares.items() if begun < year})
 
 
 def survey_seasons(

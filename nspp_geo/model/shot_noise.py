@@ -1,4 +1,4 @@
-"""Clustered events with their true realised intensity, which is a shot noise: a sum of Gaussian kernels.
+"""Clustered events with their true intensity, which is a shot noise: a sum of Gaussian kernels.
 
 The model's clusters are the atoms of a generalised gamma process that gave at least one event. So the events
 are drawn first, then the masses of their clusters, and then the atoms that gave none.
@@ -18,7 +18,7 @@ from nspp_geo.model.simulation import Truth, draw_events
 _LEAST_MASS = 0.05  # events; the unseen atoms below it are countless, and stand at their mean
 _MASS_LEVELS = 4096
 _REACH = 4.5  # in widths
-_TRIAL_EVENTS = 100_000  # from which the share that the edges discard is estimated
+_PILOT_EVENTS = 100_000  # from which the share that the edges discard is estimated
 _SHOTS_AT_ONCE = 1000
 
 
@@ -37,11 +37,11 @@ class ShotNoise:
         tree = KDTree(points)
         for width in np.unique(self.widths):
             shots = np.flatnonzero(self.widths == width)
-            for some in np.array_split(shots, 1 + len(shots) // _SHOTS_AT_ONCE):
-                pairs = KDTree(self.centres[some]).sparse_distance_matrix(
+            for batch in np.array_split(shots, 1 + len(shots) // _SHOTS_AT_ONCE):
+                pairs = KDTree(self.centres[batch]).sparse_distance_matrix(
                     tree, _REACH * width, output_type="ndarray"
                 )
-                heights = self.masses[some][pairs["i"]] * np.exp(-((pairs["v"] / width) ** 2) / 2)
+                heights = self.masses[batch][pairs["i"]] * np.exp(-((pairs["v"] / width) ** 2) / 2)
                 values += np.bincount(pairs["j"], heights, len(points)) / (2 * np.pi * width**2)
         return values
 
@@ -57,7 +57,7 @@ class ShotNoise:
 def draw_clustered(
     background: Truth, law: ClusterLaw | None, scope: Scope, rng: np.random.Generator
 ) -> tuple[Floats, Floats, ShotNoise]:
-    """Events, their days, and their realised intensity. The background gives their expected number.
+    """Events, their days, and their true intensity. The background gives their expected number.
 
     Without a law they are a Poisson process. A law must have no repeats, which have no density.
     """
@@ -80,14 +80,14 @@ def _scaled(truth: Truth, factor: float) -> Truth:
 
 
 def _events_per_centroid(background: Truth, law: ClusterLaw, scope: Scope, rng: np.random.Generator) -> float:
-    """The mean size, less the share of events that trial clusters lose by crossing an edge."""
+    """The mean size, less the share of events that the clusters of a pilot run lose by crossing an edge."""
     chances = law.sizes.chances()
     mean_size = float(chances @ np.arange(1, len(chances) + 1))
-    places = uniform_points(scope.window, max(round(_TRIAL_EVENTS / mean_size), 100), rng)
-    trial = draw_offspring(places, law, scope, rng)
+    places = uniform_points(scope.window, max(round(_PILOT_EVENTS / mean_size), 100), rng)
+    pilot = draw_offspring(places, law, scope, rng)
     weights = background.intensity(places) + 1e-300
     # The floor keeps the work bounded where nearly every cluster is too wide for the window.
-    return max(mean_size * weights[trial.parents].sum() / (weights @ trial.sizes), chances[0], 0.01)
+    return max(mean_size * weights[pilot.parents].sum() / (weights @ pilot.sizes), chances[0], 0.01)
 
 
 def _seen_shots(
@@ -109,10 +109,10 @@ def _seen_shots(
 def _unseen(of_centroids: Truth, law: ClusterLaw, rng: np.random.Generator) -> ShotNoise:
     """The atoms with no event. They hold p(1) λ in all, and weighted by mass they are Gamma(1 − α, q)."""
     alpha, q = law.sizes
-    each = law.sizes.chances()[0] / _MASS_LEVELS
+    level_share = law.sizes.chances()[0] / _MASS_LEVELS
     levels = q * special.gammaincinv(1 - alpha, (np.arange(_MASS_LEVELS) + 0.5) / _MASS_LEVELS)
     levels = levels[levels > _LEAST_MASS]
-    centres = draw_events(_scaled(of_centroids, np.sum(each / levels)), rng)
+    centres = draw_events(_scaled(of_centroids, np.sum(level_share / levels)), rng)
     masses = rng.choice(levels, len(centres), p=1 / levels / np.sum(1 / levels)) if len(levels) else levels
-    smooth = _scaled(of_centroids, each * (_MASS_LEVELS - len(levels)))
+    smooth = _scaled(of_centroids, level_share * (_MASS_LEVELS - len(levels)))
     return ShotNoise(smooth, centres, rng.choice(law.widths, len(centres), p=law.shares), masses)

@@ -38,14 +38,14 @@ def build_spline(values: Floats, nearest: float | None, bends: bool) -> tuple[Sp
         bends: Whether to add the bends.
     """
 
-    def straight(each: Floats) -> Floats:
-        return each if nearest is None else np.log2(each + nearest)
+    def straight(raw: Floats) -> Floats:
+        return raw if nearest is None else np.log2(raw + nearest)
 
     line = straight(values)
     even = line.min() + np.ptp(line) * _TABLE
     even = even if nearest is None else np.clip(2**even - nearest, values.min(), values.max())
     table = np.unique(np.r_[even, np.quantile(values, _TABLE)])
-    scores, tabled = ((each - line.mean()) / line.std() for each in (line, straight(table)))
+    scores, tabled = ((column - line.mean()) / line.std() for column in (line, straight(table)))
     columns = np.column_stack([tabled, _bends(scores, tabled)]) if bends else tabled[:, None]
     return Spline(table, columns), float(line.std())
 

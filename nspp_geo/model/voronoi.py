@@ -6,10 +6,10 @@ import numpy as np
 import shapely
 
 from nspp_geo.model.arrays import Floats, Integers
-from nspp_geo.model.compiled import borrowing, compiled
+from nspp_geo.model.compiled import compiled, no_refcount
 
 
-@borrowing
+@no_refcount
 def nearest_generator(generators: Floats, x: float, y: float, skip: int | np.int64) -> tuple[int, float]:
     """The generator nearest to a point, and its squared distance. `skip` leaves one out; −1, none."""
     nearest = -1
@@ -41,7 +41,7 @@ def log_repulsion(generators: Floats, scale: float, shape: float) -> float:
     return total
 
 
-@borrowing
+@no_refcount
 def log_repulsion_ratio(old: Floats, new: Floats, scale: float, shape: float) -> float:
     """The change in `log_repulsion`, from the pairs in which a generator has moved."""
     total = 0.0
@@ -54,19 +54,19 @@ def log_repulsion_ratio(old: Floats, new: Floats, scale: float, shape: float) ->
     return total
 
 
-@borrowing
+@no_refcount
 def _differs(old: Floats, new: Floats, region: int) -> bool:
     return old[region, 0] != new[region, 0] or old[region, 1] != new[region, 1]
 
 
-@borrowing
+@no_refcount
 def _pair_term(generators: Floats, first: int, second: int, scale: float, shape: float) -> float:
     across = generators[first, 0] - generators[second, 0]
     up = generators[first, 1] - generators[second, 1]
     return math.log(-math.expm1(-scale * (across * across + up * up) ** (shape / 2)))
 
 
-@borrowing
+@no_refcount
 def column_span(generators: Floats, region: int, column: int, rows: int, slack: float) -> tuple[int, int]:
     """The rows [start, stop) of unit cells in a column that may touch a region, with `slack` 1.
 
@@ -79,20 +79,20 @@ def column_span(generators: Floats, region: int, column: int, rows: int, slack: 
     for other in range(len(generators)):
         across = generators[other, 0] - x
         up = generators[other, 1] - y
-        room = across * (x + across / 2 - column - 0.5) + up * (y + up / 2 - 0.5)
-        room += slack * (abs(across) + abs(up)) / 2
+        margin = across * (x + across / 2 - column - 0.5) + up * (y + up / 2 - 0.5)
+        margin += slack * (abs(across) + abs(up)) / 2
         if up > 0:
-            highest = min(highest, room / up)
+            highest = min(highest, margin / up)
         elif up < 0:
-            lowest = max(lowest, room / up)
-        elif room < 0:
+            lowest = max(lowest, margin / up)
+        elif margin < 0:
             highest = -1.0
     if highest < lowest:
         return 0, 0
     return math.ceil(lowest), math.floor(highest) + 1
 
 
-@borrowing
+@no_refcount
 def column_range(generators: Floats, region: int, columns: int, rows: int) -> tuple[int, int]:
     """The columns [west, east) of unit cells that may touch a region. They run on from its generator's."""
     west = east = min(max(int(generators[region, 0]), 0), columns - 1)
@@ -103,7 +103,7 @@ def column_range(generators: Floats, region: int, columns: int, rows: int) -> tu
     return west, east + 1
 
 
-@borrowing
+@no_refcount
 def _may_touch(generators: Floats, region: int, column: int, rows: int) -> bool:
     start, stop = column_span(generators, region, column, rows, 1.0)
     return start < stop

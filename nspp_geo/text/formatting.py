@@ -34,7 +34,7 @@ def format_whole(count: int) -> str:
 def format_number(value: float | None, digits: int = 3) -> str:
     """A number as people read it: a few significant digits, and no exponent unless it is extreme.
 
-    >>> [format_number(each) for each in (0.00123456, 12.0, 45678.9, -2.5, 3e-9)]
+    >>> [format_number(value) for value in (0.00123456, 12.0, 45678.9, -2.5, 3e-9)]
     ['0.00123', '12', '45,679', '−2.5', '3e−09']
     """
     if value is None or not math.isfinite(value):
@@ -51,7 +51,7 @@ def format_number(value: float | None, digits: int = 3) -> str:
 def format_chance(probability: float) -> str:
     """A probability in per cent. A finite number of draws shows nothing to be impossible or certain.
 
-    >>> [format_chance(each) for each in (0, 0.371, 1)]
+    >>> [format_chance(chance) for chance in (0, 0.371, 1)]
     ['< 1%', '37%', '> 99%']
     """
     if not math.isfinite(probability):

@@ -86,19 +86,19 @@ def word_all(value: Any, interface: Interface) -> Any:
 def to_record(value: Any) -> Any:
     """A message as JSON values, with its wording for a later version that no longer knows its code."""
     if isinstance(value, Message):
-        values = {name: to_record(each) for name, each in value.values.items()}
+        values = {name: to_record(item) for name, item in value.values.items()}
         return {"code": value.code, "values": values, "text": word(value, "command")}
     if isinstance(value, Option):
         return {"option": value.keyword}
     if isinstance(value, date):
         return {"date": value.isoformat()[:10]}
-    return [to_record(each) for each in value] if isinstance(value, list) else value
+    return [to_record(item) for item in value] if isinstance(value, list) else value
 
 
 def from_record(record: Any) -> Any:
     """The inverse of `to_record`."""
     if isinstance(record, list):
-        return [from_record(each) for each in record]
+        return [from_record(item) for item in record]
     if not isinstance(record, dict):
         return record
     if "option" in record:
@@ -106,7 +106,7 @@ def from_record(record: Any) -> Any:
     if "date" in record:
         return date.fromisoformat(record["date"])
     try:
-        return Message(record["code"], **{name: from_record(each) for name, each in record["values"].items()})
+        return Message(record["code"], **{name: from_record(item) for name, item in record["values"].items()})
     except KeyError:
         return record["text"]
 
@@ -117,7 +117,7 @@ def _storable(value: Any) -> Any:
     if hasattr(value, "tolist"):  # of NumPy or pandas
         return _storable(value.tolist())
     if isinstance(value, list | tuple):
-        return [_storable(each) for each in value]
+        return [_storable(item) for item in value]
     if isinstance(value, Exception) and value.args and isinstance(value.args[0], Message):
         return value.args[0]
     return str(value)
@@ -137,9 +137,9 @@ class Wording(string.Formatter):
         if isinstance(value, Option):
             return self._option(value.keyword, "")
         if isinstance(value, Mapping):
-            return {self.worded(key): self.worded(each) for key, each in value.items()}
+            return {self.worded(key): self.worded(item) for key, item in value.items()}
         if isinstance(value, list | tuple):
-            return [self.worded(each) for each in value]
+            return [self.worded(item) for item in value]
         return (
             Wording(self._interface).sentence(value.code, value.values)
             if isinstance(value, Message)

@@ -23,7 +23,7 @@ def localised_remark(text: str) -> str:
         return localised(text)
     for code, count, pattern in _patterns():
         if match := pattern.fullmatch(text):
-            values = {name: _value(name, each) for name, each in match.groupdict().items()}
+            values = {name: _value(name, matched) for name, matched in match.groupdict().items()}
             return _AsGiven("command").vformat(current_language().template(code, count), (), values)
     return text
 
@@ -73,4 +73,4 @@ def _patterns() -> list[tuple[str, int, re.Pattern[str]]]:
                     letters += sum(map(str.isalpha, part))
             if letters >= _FEWEST_LETTERS:
                 found.append((letters, code, count, re.compile(pattern)))
-    return [each[1:] for each in sorted(found, key=lambda each: -each[0])]
+    return [(code, count, pattern) for _, code, count, pattern in sorted(found, key=lambda entry: -entry[0])]

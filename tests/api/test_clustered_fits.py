@@ -60,10 +60,10 @@ def test_simulated_clusters_keep_the_expected_count_and_crowd_it():
 
 
 def test_the_simulated_intensity_has_the_backgrounds_total(simulation):
-    realised = simulation.intensity(pixel=20)
+    intensity = simulation.intensity(pixel=20)
     background = simulation.background(pixel=20)
-    assert float(realised.sum()) == pytest.approx(float(background.sum()), rel=0.2)
-    assert realised.max() > 50 * background.max()
+    assert float(intensity.sum()) == pytest.approx(float(background.sum()), rel=0.2)
+    assert intensity.max() > 50 * background.max()
 
 
 @pytest.mark.parametrize(
@@ -83,7 +83,7 @@ def test_a_bad_law_of_clusters_is_named(arguments, message):
 
 def test_clusters_predict_more_events_of_the_period_far_better(simulation, posterior, plain):
     more = simulation.replicate(1)
-    ours, theirs = (each.validate(more)["maps"]["fit"]["log_score"] for each in (posterior, plain))
+    ours, theirs = (fit.validate(more)["maps"]["fit"]["log_score"] for fit in (posterior, plain))
     assert ours > theirs + 0.25
 
 
@@ -114,7 +114,7 @@ def test_it_is_nearer_than_a_kernel_estimate_whose_bandwidth_was_chosen_by_the_t
     inside = truth.notnull().to_numpy()
     counts = np.histogram2d(*simulation.study.events.T, bins=50, range=[(0, 10_000)] * 2)[0].T[::-1] / 0.2**2
     blurs = (
-        partial(ndimage.gaussian_filter, sigma=each, mode="constant") for each in np.geomspace(2, 30, 15)
+        partial(ndimage.gaussian_filter, sigma=sigma, mode="constant") for sigma in np.geomspace(2, 30, 15)
     )
     errors = [float(((blur(counts) / blur(1.0 * inside) - truth) ** 2).mean()) for blur in blurs]
     assert float(((found - truth) ** 2).mean()) < min(errors)
@@ -148,9 +148,9 @@ def test_copies_of_one_event_keep_their_mass_and_leave_the_background_alone(simu
     (near,) = fitted.totals(shapely.Point(study.events[0] / 1000).buffer(0.05))["expected_mean"]
     assert near == pytest.approx(500, rel=0.05)
     maps = [
-        each.background(pixel=500)["mean"] for each in (posterior, fitted, nspp.fit(study, seed=2, **SHORT))
+        fit.background(pixel=500)["mean"] for fit in (posterior, fitted, nspp.fit(study, seed=2, **SHORT))
     ]
-    before, after, reseeded = (each / each.mean() for each in maps)
+    before, after, reseeded = (background / background.mean() for background in maps)
     assert abs(after - before).mean() < 2 * abs(reseeded - before).mean()
 
 

@@ -171,8 +171,8 @@ def _partition_statistics(
         [r.bound * apply_link(model.problem.link, model.trend(r, places)) for r in before.regions]
     )
     old, new = (
-        levels[region_labels(each, places), np.arange(len(places))]
-        for each in (before.generators, generators)
+        levels[region_labels(centres, places), np.arange(len(places))]
+        for centres in (before.generators, generators)
     )
     return {"intensity by area": new.mean() - levels.mean(), "intensity's growth": np.mean(new - old)}
 

@@ -27,7 +27,7 @@ from nspp_geo.samplers.lattice import engine as lattice
 from nspp_geo.samplers.lattice import hmc, partition_move
 from nspp_geo.samplers.lattice.events import sort_events
 from nspp_geo.samplers.lattice.model import region_nodes
-from nspp_geo.samplers.lattice.pooling import FIELD_SPREAD, LEVEL_SPREADS, draw_pool
+from nspp_geo.samplers.lattice.parameters import FIELD_SPREAD, LEVEL_SPREADS, draw_pool
 from tests.geweke.common import (
     LONG_BATCHES,
     SHORT_BATCHES,

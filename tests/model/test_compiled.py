@@ -8,7 +8,7 @@ from importlib.util import resolve_name
 import numpy as np
 import pytest
 
-from nspp_geo.model import compiled, compiled_cache
+from nspp_geo.model import compiled
 
 
 def test_the_cache_key_follows_imported_code(tmp_path, monkeypatch):
@@ -37,8 +37,8 @@ def unfollowed_imports(file, package):
             statements.extend(ast.iter_child_nodes(node))
     imported = {name for name in imported if not name.startswith(("nspp_geo.errors", "nspp_geo.text."))}
     stems = [package.parent / name.replace(".", "/") for name in imported]
-    files = {each for stem in stems for each in (stem.with_suffix(".py"), stem / "__init__.py")}
-    return {each for each in files if each.is_file()} - set(compiled._imported_files(file))
+    files = {path for stem in stems for path in (stem.with_suffix(".py"), stem / "__init__.py")}
+    return {path for path in files if path.is_file()} - set(compiled._imported_files(file))
 
 
 def test_the_cache_key_follows_every_import_of_compiled_code():
@@ -83,10 +83,10 @@ def test_old_caches_are_pruned_and_nothing_else_is(tmp_path):
     for name, file in contents.items():
         (tmp_path / name / "model").mkdir(parents=True)
         (tmp_path / name / "model" / file).touch()
-        age = 86_400 * (compiled_cache.KEPT_DAYS + (-1 if "recent" in file else 1))
+        age = 86_400 * (compiled.KEPT_DAYS + (-1 if "recent" in file else 1))
         os.utime(tmp_path / name, (time.time() - age,) * 2)
     for fingerprint in ("b" * 16, "e" * 16):
-        assert compiled_cache.cache_folder(tmp_path, fingerprint) == tmp_path / fingerprint
+        assert compiled._cache_folder(tmp_path, fingerprint) == tmp_path / fingerprint
     assert {folder.name for folder in tmp_path.iterdir()} == contents.keys() - {"a" * 16}
 
 

@@ -45,7 +45,7 @@ def test_cells_labels_and_spans_agree(seed, regions):
 def test_repulsion_is_a_product_over_pairs(shape):
     old = np.random.default_rng(0).uniform(0, 3, (6, 2))
     new = old + np.array([[0, 0], [0.3, 0], [0, 0], [0, -0.2], [0.1, 0.1], [0, 0]])
-    before, after = (np.log(1 - np.exp(-1.5 * pdist(each) ** shape)).sum() for each in (old, new))
+    before, after = (np.log(1 - np.exp(-1.5 * pdist(generators) ** shape)).sum() for generators in (old, new))
     assert log_repulsion(old, 1.5, shape) == pytest.approx(before)
     assert log_repulsion_ratio(old, new, 1.5, shape) == pytest.approx(after - before)
 
@@ -83,7 +83,9 @@ def test_the_link_table_follows_the_link_and_survives_any_number(link):
     ],
 )
 def test_the_spectrum_matches_the_closed_forms(exponent, frequencies, exact):
-    found = [np.exp(log_spectrum(spectrum_table(), exponent, np.log(each))[0]) for each in frequencies]
+    found = [
+        np.exp(log_spectrum(spectrum_table(), exponent, np.log(frequency))[0]) for frequency in frequencies
+    ]
     assert found == pytest.approx(exact(np.array(frequencies)), rel=0.005)
 
 

@@ -24,7 +24,7 @@ def simulated():
     """Each draw's region and field at the places, and the chance of sharing a region from other draws."""
     rng = np.random.default_rng(0)
     generators = draw_generators(WINDOW, 3, Prior.paper(), 3 * SETS, rng)
-    labels = np.array([cdist(PLACES, each).argmin(1) for each in generators[:SETS]])
+    labels = np.array([cdist(PLACES, draw).argmin(1) for draw in generators[:SETS]])
     fields = np.empty(labels.shape)
     for draw, row in zip(fields, labels, strict=True):
         for region in np.unique(row):

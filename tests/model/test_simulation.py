@@ -65,10 +65,10 @@ def test_generators_match_rejection_sampling():
     rng = np.random.default_rng(0)
     prior = Prior.paper(repulsion_scale=0.03)
     candidates = uniform_points(WINDOW, 4 * 12_000, rng).reshape(-1, 4, 2)
-    gaps = np.array([pdist(each) for each in candidates])
+    gaps = np.array([pdist(generators) for generators in candidates])
     exact = gaps[rng.random(len(gaps)) < (1 - np.exp(-0.03 * gaps**4)).prod(1)].min(1)
     drawn = draw_generators(WINDOW, 4, prior, 3000, rng)
-    closest = [pdist(each).min() for each in drawn]
+    closest = [pdist(generators).min() for generators in drawn]
     assert shapely.contains_xy(WINDOW, *drawn.reshape(-1, 2).T).all()
     assert stats.ks_2samp(closest, exact).pvalue > 0.001
     assert stats.ks_2samp(closest, gaps.min(1)).pvalue < 1e-20

@@ -1,4 +1,4 @@
-"""A worker's warm-up fails silently, so only a test would notice that it no longer compiles its share."""
+"""A warm-up that no longer reached its moves would raise no error, and only slow a first fit."""
 
 import pytest
 

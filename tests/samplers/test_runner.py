@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from nspp_geo.errors import InputError, NsppError
+from nspp_geo.errors import InputError, NsppError, NsppWarning
 from nspp_geo.samplers.engine import Schedule
 from nspp_geo.samplers.running import runner
 from nspp_geo.samplers.running.plan import kept_sweeps
@@ -140,3 +140,22 @@ def test_an_engines_error_and_a_workers_death_reach_the_caller():
         with pytest.raises(NsppError, match=r"worker process died.*resume=True"):
             run(Failing(fatal=True), workers=workers)
         assert same_draws(run(workers=workers).draws, run().draws)
+
+
+def test_an_error_in_a_warm_up_is_a_warning_and_the_fit_goes_on():
+    with (
+        closing(Processes(2, prepare=lambda worker: 1 / worker)) as workers,
+        pytest.warns(NsppWarning, match="failed to compile.*ZeroDivisionError") as caught,
+    ):
+        draws = run(workers=workers).draws
+    assert len(caught) == 1
+    assert same_draws(draws, run().draws)
+
+
+@pytest.mark.timeout(120)  # or a worker that is replaced for ever would hang the tests
+def test_a_death_in_a_warm_up_stops_the_fit():
+    with (
+        closing(Processes(1, prepare=lambda worker: os._exit(1))) as workers,
+        pytest.raises(NsppError, match="worker process died"),
+    ):
+        run(workers=workers)

@@ -60,7 +60,7 @@ def update(name):
     old = read(name)
     new = Catalog(old.locale, header_comment=old.header_comment, fuzzy=False)
     new.mime_headers = old.mime_headers
-    earlier = {each.context: each for each in old}
+    earlier = {entry.context: entry for entry in old}
     for code in shown_codes():
         forms = TEMPLATES[code]
         known = earlier.get(code)
@@ -71,5 +71,5 @@ def update(name):
 
 
 if __name__ == "__main__":
-    for each in FILES:
-        update(each)
+    for language in FILES:
+        update(language)

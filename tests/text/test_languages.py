@@ -27,7 +27,7 @@ def forms(text):
 @each_language
 def test_every_message_that_a_page_can_show_has_a_translation(language):
     catalogue = extraction.read(language)
-    translated = {each.context: each for each in catalogue if all(forms(each.string)) and not each.fuzzy}
+    translated = {entry.context: entry for entry in catalogue if all(forms(entry.string)) and not entry.fuzzy}
     lacking = [
         code
         for code in extraction.shown_codes()
@@ -39,7 +39,7 @@ def test_every_message_that_a_page_can_show_has_a_translation(language):
 
 @each_language
 def test_a_translation_keeps_the_values_and_the_tags(language):
-    for message in filter(lambda each: each.id, extraction.read(language)):
+    for message in filter(lambda entry: entry.id, extraction.read(language)):
         assert list(map(slots, forms(message.string))) == list(map(slots, forms(message.id))), message.context
 
 
@@ -87,6 +87,6 @@ def test_a_released_files_plain_notes_are_recognised(stored, portuguese):
 def test_the_names_that_we_make_are_translated_and_the_users_are_not():
     with in_language("pt"):
         names = ["cover=rare classes", "cover=forest", "rare classes"]
-        assert [localised(covariate_label(each)) for each in names] == ["cover=classes raras", *names[1:]]
+        assert [localised(covariate_label(name)) for name in names] == ["cover=classes raras", *names[1:]]
         names = ["z=the DataArray", "the fires.csv"]
-        assert [localised(recognised_source(each)) for each in names] == ["z=DataArray", names[1]]
+        assert [localised(recognised_source(name)) for name in names] == ["z=DataArray", names[1]]

@@ -118,7 +118,7 @@ def test_every_error_is_raised_with_a_message():
     nodes = _nodes("api", "cli", "outputs", "posterior")
     errors = [node for node in nodes if _is_call(node, "NsppError", "InputError", "OutputError")]
     assert len(errors) > 50
-    assert [ast.unparse(each) for each in errors if not _is_call(each.args[0], "Message")] == []
+    assert [ast.unparse(error) for error in errors if not _is_call(error.args[0], "Message")] == []
 
 
 def test_every_code_in_the_catalogue_is_used():

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import ndimage
 
 from nspp_geo.model.arrays import Floats, Integers
-from nspp_geo.model.compiled import borrowing, compiled
+from nspp_geo.model.compiled import compiled, no_refcount
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.links import link_table, look_up
 from nspp_geo.posterior.clusters.mass import Kernels
@@ -68,7 +68,7 @@ def kernels_at(kernels: Kernels, result: Result, points: Floats) -> Floats:
     return M2_PER_KM2 * densities * exposure_at(result, points)[:, None]
 
 
-@borrowing
+@no_refcount
 def _pixel_shares(
     table: Floats, centre: float, width: float, start: int, stop: int, shares: Floats
 ) -> tuple[int, int]:
@@ -146,7 +146,7 @@ def _densities(kernels: Kernels, across: Floats, up: Floats) -> Floats:
     return densities
 
 
-@borrowing
+@no_refcount
 def _first_above(values: Floats, limit: float, start: int, stop: int) -> int:
     while start < stop:
         middle = (start + stop) // 2

@@ -62,7 +62,7 @@ class Chain(NamedTuple):
         points, signs, fields, scores, parameters, coefficients, bounds = zip(*self.regions, strict=True)
         return {
             "generators": self.generators,
-            "ends": np.cumsum([len(each) for each in points]),
+            "ends": np.cumsum([len(region_points) for region_points in points]),
             "points": np.concatenate(points),
             "signs": np.concatenate(signs),
             "values": np.concatenate([field.values for field in fields]),
@@ -115,7 +115,7 @@ class Model:
     def design(self, points: Floats) -> Floats:
         """The covariates W, with a row for each point."""
         covariates = self.problem.covariates
-        return np.reshape([each.at(points) for each in covariates], (len(covariates), len(points))).T
+        return np.reshape([raster.at(points) for raster in covariates], (len(covariates), len(points))).T
 
     def trend(self, region: Region, points: Floats) -> Floats:
         """μ + W′α. With the field, it makes the link's argument."""

@@ -10,7 +10,6 @@ from nspp_geo.model.problem import Problem
 from nspp_geo.samplers.augmented import resolution
 from nspp_geo.samplers.augmented.adaptation import Tuning, acceptance_rates, adapt, first_steps
 from nspp_geo.samplers.augmented.augmentation import update_by_augmentation
-from nspp_geo.samplers.augmented.bound import update_bound
 from nspp_geo.samplers.augmented.chain import Chain, Model
 from nspp_geo.samplers.augmented.dense import DenseProcess
 from nspp_geo.samplers.augmented.initial import first_chain
@@ -18,7 +17,7 @@ from nspp_geo.samplers.augmented.mesh import Mesh
 from nspp_geo.samplers.augmented.partition import update_partition
 from nspp_geo.samplers.augmented.pcgp import PcgpProcess
 from nspp_geo.samplers.augmented.pcn import update_by_pcn
-from nspp_geo.samplers.augmented.thinning import update_thinned
+from nspp_geo.samplers.augmented.thinning import update_bound, update_thinned
 from nspp_geo.samplers.engine import Schedule, State, Statistics
 from nspp_geo.samplers.registry import FieldUpdate
 from nspp_geo.text.messages import Message
@@ -78,16 +77,19 @@ class GibbsEngine:
         moved = 0
         shapely.prepare(model.problem.window)  # pickling undoes it
         shapes = model.shapes(chain.generators)
-        reveals = [model.revealer(each) for each in chain.regions]
+        reveals = [model.revealer(region) for region in chain.regions]
         regions = [
-            update_thinned(rng, model, *each) for each in zip(chain.regions, shapes, reveals, strict=True)
+            update_thinned(rng, model, region, shape, reveal)
+            for region, shape, reveal in zip(chain.regions, shapes, reveals, strict=True)
         ]
         chain = chain._replace(regions=regions)
         for _ in range(moves):
             chain, accepted = update_partition(rng, model, chain, reveals, radius)
             moved += accepted
         areas = shapely.area(model.shapes(chain.generators) if moved else shapes)
-        regions = [update_bound(rng, model, *each) for each in zip(chain.regions, areas, strict=True)]
+        regions = [
+            update_bound(rng, model, region, area) for region, area in zip(chain.regions, areas, strict=True)
+        ]
         return chain._replace(regions=regions), moved
 
 

@@ -13,7 +13,8 @@ class Mesh:
     def __init__(self, model: Model, spacing: float) -> None:
         problem = model.problem
         self.grid = Grid.covering(problem.window.bounds, spacing)
-        self._model, self._window = model, window_spans(problem.window, self.grid)
+        self._model = model
+        self._window = window_spans(problem.window, self.grid)
         self._nodes = self.grid.around_nodes()
         averaged = [covariate.averaged_onto(self._nodes) for covariate in problem.covariates]
         self._design = np.reshape(averaged, (len(averaged), *self._nodes.shape))

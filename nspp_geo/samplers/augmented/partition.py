@@ -107,12 +107,15 @@ def _outside_points(
     """Each region's outside process Z on the area that it would gain. None past MOST_RELABELLED."""
     window = model.problem.window
     bounds = np.array([region.bound for region in chain.regions])
-    before, after = (voronoi_cells(each, window.bounds) for each in (chain.generators, generators))
+    before = voronoi_cells(chain.generators, window.bounds)
+    after = voronoi_cells(generators, window.bounds)
     gained = shapely.difference(after, before)
     changed = 2 * shapely.area(gained) + shapely.area(before) - shapely.area(after)
     if bounds @ changed > MOST_RELABELLED:
         return None
-    drawn = [poisson_points(rng, *each) for each in zip(gained, bounds, strict=True) if each[0].area]
+    drawn = [
+        poisson_points(rng, shape, bound) for shape, bound in zip(gained, bounds, strict=True) if shape.area
+    ]
     points = np.concatenate([np.empty((0, 2)), *drawn])
     return points[shapely.contains_xy(window, points)]
 
@@ -139,7 +142,7 @@ def _fields(
     """The new region's field at each changing point, and the link's argument before and after the move."""
     points = changing.points
     old_values = changing.values.copy()
-    new_values = np.empty(len(changing.points))
+    new_values = np.empty(len(points))
     for label in np.union1d(changing.old, changing.new):
         gains = changing.new == label
         lacks = (changing.old == label) & (changing.signs == 0)
@@ -147,5 +150,5 @@ def _fields(
         new_values[gains] = revealed[: gains.sum()]
         old_values[lacks] = revealed[gains.sum() :]
     trends = np.array([model.trend(region, points) for region in chain.regions])
-    each = np.arange(len(points))
-    return new_values, old_values + trends[changing.old, each], new_values + trends[changing.new, each]
+    indices = np.arange(len(points))
+    return new_values, old_values + trends[changing.old, indices], new_values + trends[changing.new, indices]

@@ -1,14 +1,19 @@
 """A sparse process prior, after the piecewise continuous Gaussian process (PCGP).
 
-The reference set is the nodes of a fixed square grid, under the Vecchia prior of reference.py. Each of the
-grid's cells is a block. Given the reference set the blocks are independent, and each holds the parent process
-conditioned on its anchors, the 4 × 4 nodes round it. So a field is A x + r: kriging weights times the
-reference values, plus a residual whose covariance C is block diagonal.
+The reference set is the nodes of a fixed square grid, under a Vecchia prior. Each column of nodes is
+conditioned on the whole of the three before it. Any four adjacent columns then have exactly the parent
+process's law, any run of columns has a law of this same form in either direction, and the precision matrix is
+banded.
+
+Each of the grid's cells is a block. Given the reference set the blocks are independent, and each holds the
+parent process conditioned on its anchors, the 4 × 4 nodes round it. So a field is A x + r: kriging weights
+times the reference values, plus a residual whose covariance C is block diagonal.
 """
 
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import sparse
 from scipy.linalg import cholesky_banded, lapack
 
@@ -17,10 +22,79 @@ from nspp_geo.model.grid import Grid
 from nspp_geo.samplers.augmented import blocks
 from nspp_geo.samplers.augmented.kernel import Kernel, cholesky, invert
 from nspp_geo.samplers.augmented.process import Field
-from nspp_geo.samplers.augmented.reference import MEMORY, SPAN, ReferencePrior, nodes
+
+MEMORY = 3  # columns that each is conditioned on
+SPAN = MEMORY + 1
 
 MOST_NUMBERS = 3e8  # held for one region at once, which is 2.4 GB
+
+
+def nodes(columns: int, rows: int) -> Floats:
+    """A grid's nodes, column by column."""
+    return np.indices((columns, rows), float).reshape(2, -1).T
+
+
 _ANCHORS = nodes(SPAN, SPAN)
+
+
+class ReferencePrior:
+    """The Vecchia prior of columns of `rows` nodes, a unit apart. Values are flat, column by column."""
+
+    def __init__(self, kernel: Kernel, rows: int) -> None:
+        self._rows = rows
+        self._conditioning = MEMORY * rows  # the nodes on which a column is conditioned
+        self._lower = cholesky(kernel.among(nodes(SPAN, rows)))
+        inverse = invert(self._lower)
+        self._whiten_first = inverse[: self._conditioning]
+        self._whiten_next = inverse[self._conditioning :]
+
+    def log_scale(self, columns: int) -> float:
+        """Half the log determinant of the covariance of a run of columns."""
+        logs = np.log(self._lower.diagonal())
+        return float(logs[: self._conditioning].sum() + (columns - MEMORY) * logs[self._conditioning :].sum())
+
+    def whiten(self, values: Floats) -> Floats:
+        """The standard normals behind a run of columns."""
+        spans = sliding_window_view(values, SPAN * self._rows)[:: self._rows].copy()
+        return np.concatenate([self._whiten_first @ spans[0], (spans @ self._whiten_next.T).ravel()])
+
+    def colour(self, white: Floats) -> Floats:
+        """The inverse of `whiten`."""
+        given = self._conditioning
+        return self._continued(self._lower[:given, :given] @ white[:given], white[given:])
+
+    def surround(self, rng: np.random.Generator, values: Floats, before: int, after: int) -> Floats:
+        """A run of columns, with more drawn from the prior on each side."""
+        for count in (after, before):
+            values = self._continued(values, rng.standard_normal(count * self._rows))
+            values = values.reshape(-1, self._rows)[::-1].ravel()
+        return values
+
+    def precision(self, columns: int) -> Floats:
+        """The precision of a run of columns, as LAPACK's lower band."""
+        pieces = np.concatenate(
+            [_band(whitener.T @ whitener) for whitener in (self._whiten_first, self._whiten_next)]
+        )
+        # The first piece lies at the start alone, and the second at every SPAN adjacent columns.
+        shift = np.arange(columns)[:, None] - np.arange(SPAN)
+        present = np.hstack([shift == 0, (shift >= 0) & (shift < columns - MEMORY)])
+        return (present.astype(float) @ pieces.reshape(2 * SPAN, -1)).reshape(columns * self._rows, -1).T
+
+    def _continued(self, values: Floats, white: Floats) -> Floats:
+        given = self._conditioning
+        rows = self._rows
+        spread = self._lower[given:, given:]
+        longer = np.concatenate([values, (white.reshape(-1, rows) @ spread.T).ravel()])
+        weights = -spread @ self._whiten_next[:, :given]
+        for start in range(len(values), len(longer), rows):
+            longer[start : start + rows] += weights @ longer[start - given : start]
+        return longer
+
+
+def _band(symmetric: Floats) -> Floats:
+    """Each row from its diagonal on, padded with zeros."""
+    size = len(symmetric)
+    return np.append(np.triu(symmetric), np.zeros(size)).reshape(size, size + 1)[:, :size]
 
 
 class PcgpProcess:
@@ -101,7 +175,7 @@ class PcgpFactored:
 
     def colour(self, white: Floats) -> Field:
         points = self._points
-        count = len(self._points.order)
+        count = len(points.order)
         reference = self._prior.colour(white[count:])
         residual = blocks.multiply(self._lower, points.first, white[:count])
         return Field(points.unsorted(points.kriged(reference) + residual), reference)

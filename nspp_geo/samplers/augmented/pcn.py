@@ -33,9 +33,11 @@ def update_by_pcn(
 
     for group in model.sharing if model.problem.covariates else []:
         members = [regions[label] for label in group]
-        signed_design = np.concatenate([each.signs[:, None] * model.design(each.points) for each in members])
+        signed_design = np.concatenate(
+            [member.signs[:, None] * model.design(member.points) for member in members]
+        )
         signed_rest = np.concatenate(
-            [each.signs * (each.field.values + each.parameters[0]) for each in members]
+            [member.signs * (member.field.values + member.parameters[0]) for member in members]
         )
         likelihood = partial(_coefficient_likelihood, model, signed_design, signed_rest)
         coefficients, accepted.coefficients[group] = _pcn(
@@ -58,7 +60,7 @@ def _pcn(
         if -rng.exponential() < new - current:
             white = proposed
             current = new
-            accepted = accepted + 1
+            accepted += 1
     return white, accepted / ROUNDS
 
 

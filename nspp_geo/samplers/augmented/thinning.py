@@ -1,11 +1,17 @@
-"""The update of the thinned points Ỹ, by Poisson thinning with a retrospective draw of the field."""
+"""The updates of a region's thinned points Ỹ, and of its bound λ* given them.
+
+Ỹ is drawn by Poisson thinning, with a retrospective draw of the field. The update of λ* is conjugate, with
+the outside process summed out.
+"""
 
 import numpy as np
 import shapely
+from scipy import special
 
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.links import apply_link
+from nspp_geo.model.priors import LOWEST_BOUND, PAPER_DIAGONAL
 from nspp_geo.model.problem import Window
 from nspp_geo.samplers.augmented.chain import Model, Region
 from nspp_geo.samplers.augmented.process import Reveal
@@ -46,3 +52,20 @@ def poisson_points(rng: np.random.Generator, shape: Window, intensity: float) ->
     points = corners[part, 0] + np.einsum("ij,ijk->ik", rng.random((len(part), 2)), sides[part])
     shapely.prepare(parts)
     return points[shapely.contains_xy(parts[part], points)]
+
+
+def update_bound(rng: np.random.Generator, model: Model, region: Region, area: float) -> Region:
+    """Draw λ* from Gamma(a + events + thinned points, b + area), above its floor."""
+    prior = model.problem.prior.bound
+    assert prior is not None, "the engine refuses a prior with no Gamma bound"
+    rate = prior.rate * (model.diagonal / PAPER_DIAGONAL) ** 2 + area
+    lowest = LOWEST_BOUND * model.problem.average
+    return region._replace(bound=gamma_above(rng, prior.shape + len(region.points), lowest * rate) / rate)
+
+
+def gamma_above(rng: np.random.Generator, shape: float, lowest: float) -> float:
+    """A draw of Gamma(shape, 1), given that it exceeds `lowest`."""
+    tail = special.gammaincc(shape, lowest)
+    if tail < 1e-280:  # so far out that the density is an exponential's
+        return lowest + rng.exponential() / (1 - (shape - 1) / lowest)
+    return max(float(special.gammainccinv(shape, tail * (1 - rng.random()))), lowest)

@@ -12,7 +12,7 @@ import numpy as np
 
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.clusters import DURATIONS, LASTING, size_at
-from nspp_geo.model.compiled import borrowing, compiled
+from nspp_geo.model.compiled import compiled, no_refcount
 from nspp_geo.model.date_density import DateDensity, draw_day, is_observed
 from nspp_geo.model.links import look_up
 from nspp_geo.model.voronoi import column_span, nearest_generator
@@ -22,7 +22,7 @@ from nspp_geo.samplers.lattice.cells import region_bilinear, region_peak
 from nspp_geo.samplers.lattice.window import CellWindow, contains
 
 
-class Calendar(NamedTuple):
+class DateLaw(NamedTuple):
     """How dates are drawn, in cells. `dated` is the chance that a site has one."""
 
     density: DateDensity
@@ -38,7 +38,7 @@ class Discards(NamedTuple):
 
 
 @compiled
-def draw_discards(rng: np.random.Generator, intensity: Intensity, law: Law, calendar: Calendar) -> Discards:
+def draw_discards(rng: np.random.Generator, intensity: Intensity, law: Law, date_law: DateLaw) -> Discards:
     """Simulate the clusters of two or more sites, and keep those that would be discarded."""
     single = law.single
     shares = law.shares.reshape(-1)
@@ -51,7 +51,7 @@ def draw_discards(rng: np.random.Generator, intensity: Intensity, law: Law, cale
         y = centroids[cluster, 1]
         size = max(size_at(single + (1 - single) * rng.random(), law.alpha, law.q), 2)
         kind = choose_index(rng, shares)
-        if _crosses_edge(rng, intensity.window, calendar, x, y, size, law.widest, kind):
+        if _crosses_edge(rng, intensity.window, date_law, x, y, size, law.widest, kind):
             centroids[count, 0] = x
             centroids[count, 1] = y
             sizes[count] = size
@@ -86,11 +86,11 @@ def _draw_centroids(rng: np.random.Generator, intensity: Intensity, share: float
     return np.array(kept).reshape(-1, 2)
 
 
-@borrowing
+@no_refcount
 def _crosses_edge(
     rng: np.random.Generator,
     window: CellWindow,
-    calendar: Calendar,
+    date_law: DateLaw,
     x: float,
     y: float,
     size: int,
@@ -100,21 +100,20 @@ def _crosses_edge(
     """Draw members until one falls outside. Each is drawn given that those to come average to (x, y)."""
     width = widest / (1 << kind // len(DURATIONS))
     duration = kind % len(DURATIONS)
-    middle = (
-        math.nan
-    )  # of a passing cluster's dates; members are exchangeable, so the first dated one sets it
+    # The middle of a passing cluster's dates. Members are exchangeable, so the first dated one sets it.
+    middle = math.nan
     for remaining in range(size, 0, -1):
         spread = width * math.sqrt(1 - 1 / remaining)
         across = spread * rng.standard_normal()
         up = spread * rng.standard_normal()
         if not (contains(window, x + across, y + up) and window.exposure[int(x + across), int(y + up)] > 0):
             return True
-        if duration != LASTING and rng.random() < calendar.dated:
+        if duration != LASTING and rng.random() < date_law.dated:
             offset = DURATIONS[duration] * rng.standard_normal()
             if math.isnan(middle):
-                middle = draw_day(rng, calendar.density, x + across, y + up) - offset
-            elif not is_observed(calendar.density, middle + offset):
+                middle = draw_day(rng, date_law.density, x + across, y + up) - offset
+            elif not is_observed(date_law.density, middle + offset):
                 return True
-        x = x - across / max(remaining - 1, 1)
-        y = y - up / max(remaining - 1, 1)
+        x -= across / max(remaining - 1, 1)
+        y -= up / max(remaining - 1, 1)
     return False

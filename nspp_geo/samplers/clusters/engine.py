@@ -18,7 +18,7 @@ from nspp_geo.model.date_density import density_at, estimate_date_density
 from nspp_geo.model.draws import Draw
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import Problem
-from nspp_geo.samplers.clusters.discards import Calendar
+from nspp_geo.samplers.clusters.discards import DateLaw
 from nspp_geo.samplers.clusters.layer import ClusterLayer
 from nspp_geo.samplers.clusters.scales import kept_draws, plan_effort, widest_cluster
 from nspp_geo.samplers.clusters.sites import build_sites, spatial_order
@@ -43,7 +43,7 @@ class ClusterEngine:
         )
         effort = plan_effort(of_sites)
         self.grid = grid or effort.grid
-        self.lattice = LatticeEngine(of_sites, sweeps, self.grid, effort.patience)
+        self.lattice = LatticeEngine(of_sites, sweeps, self.grid, effort.cap_factor)
         self.layer = _build_layer(of_sites, np.bincount(self._site_of), self.grid, effort.rounds)
         self._passes = effort.passes
         self.schedule = self.lattice.schedule._replace(draws=kept_draws(len(problem.events)))
@@ -124,7 +124,7 @@ def _build_layer(problem: Problem, repeats: Integers, grid: Grid, rounds: int) -
         sites=build_sites(places, problem.days, h, widest),
         repeats=repeats,
         widest=widest,
-        calendar=Calendar(in_cells, float(np.isfinite(problem.days).mean())),
+        date_law=DateLaw(in_cells, float(np.isfinite(problem.days).mean())),
         concentrations=kind_concentrations(density.period),
         prior=SizePrior(highest_logit=math.log(100 * repeats.sum())),
         rounds=rounds,

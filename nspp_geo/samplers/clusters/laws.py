@@ -8,7 +8,7 @@ import numpy as np
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.cluster_density import duration_terms, load_sums, log_shape_density
 from nspp_geo.model.clusters import DURATIONS, KINDS, SizePrior, log_size_weight, size_parameters
-from nspp_geo.model.compiled import borrowing, compiled
+from nspp_geo.model.compiled import compiled, no_refcount
 from nspp_geo.samplers.clusters.weights import Law
 
 _SIZE_LAW_TRIES = 16
@@ -30,10 +30,10 @@ def draw_kinds(
     kinds = np.zeros(len(sums), np.int64)
     shares = law.shares
     by_duration = np.empty(len(DURATIONS))
-    room = len(sums) + 1
+    capacity = len(sums) + 1
     for size in discarded_sizes:
-        room = max(room, size + 1)
-    tally = Tally(np.zeros(room, np.int64), np.zeros(shares.size, np.int64))
+        capacity = max(capacity, size + 1)
+    tally = Tally(np.zeros(capacity, np.int64), np.zeros(shares.size, np.int64))
     for discard in range(len(discarded_sizes)):
         tally.sizes[discarded_sizes[discard]] += 1
         tally.kinds[discarded_kinds[discard]] += 1
@@ -51,7 +51,7 @@ def draw_kinds(
     return kinds, tally
 
 
-@borrowing
+@no_refcount
 def choose_index(rng: np.random.Generator, weights: Floats) -> int:
     """An index, in proportion to its weight."""
     total = 0.0
@@ -104,7 +104,7 @@ def _random_walk(
     return accepted
 
 
-@borrowing
+@no_refcount
 def _log_posterior(coordinates: Floats, sizes: Integers, counts: Integers, prior: SizePrior) -> float:
     alpha, q = size_parameters(coordinates)
     total = 0.0 if coordinates[1] <= prior.highest_logit else -math.inf

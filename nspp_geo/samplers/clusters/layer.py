@@ -8,7 +8,7 @@ import numpy as np
 
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.clusters import SizePrior, size_parameters
-from nspp_geo.samplers.clusters.discards import Calendar, draw_discards
+from nspp_geo.samplers.clusters.discards import DateLaw, draw_discards
 from nspp_geo.samplers.clusters.laws import draw_kinds, draw_shares, move_size_law
 from nspp_geo.samplers.clusters.membership import Membership, scan_sites
 from nspp_geo.samplers.clusters.sites import Sites
@@ -38,7 +38,7 @@ class ClusterLayer:
     sites: Sites
     repeats: Integers
     widest: float
-    calendar: Calendar
+    date_law: DateLaw
     concentrations: Floats
     prior: SizePrior
     rounds: int
@@ -67,7 +67,7 @@ class ClusterLayer:
         sites = self.sites
         labels = state["labels"]
         partition = weigh_partition(sites.sums, labels, intensity, law)
-        discards = draw_discards(rng, intensity, law, self.calendar)
+        discards = draw_discards(rng, intensity, law, self.date_law)
         tries = _SPLITS_PER_SITE * len(labels)
         statistics = {
             "discarded_clusters": len(discards.sizes),

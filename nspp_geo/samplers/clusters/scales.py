@@ -16,8 +16,8 @@ _SHORTEST_RANGE = 1.5  # in cells
 _ROUNDS = (2, 8)
 _PASSES_FOR_AN_EDGE = 3  # among few events an edge roams, and is then far slower than the layer
 _SITES_THAT_PIN_AN_EDGE = 2000
-_PATIENCE = 1.8  # the number of clusters mixes more slowly than the fields
-_REGIONS_FOR_USUAL_PATIENCE = 3  # among clusters, edges creep, but in time they do mix
+_CAP_FACTOR = 1.8  # the number of clusters mixes more slowly than the fields
+_REGIONS_FOR_USUAL_CAP = 3  # among clusters, edges creep, but in time they do mix
 _LABELS_PER_CHAIN = 6_000_000  # events × draws
 _DRAWS = (100, 250)
 
@@ -28,7 +28,7 @@ class Effort(NamedTuple):
     grid: Grid
     rounds: int
     passes: int
-    patience: float
+    cap_factor: float
 
 
 def plan_effort(problem: Problem) -> Effort:
@@ -43,8 +43,8 @@ def plan_effort(problem: Problem) -> Effort:
         return Effort(lattice_of(problem, finer * usual_cells(sites)), _ROUNDS[0], passes, 1.0)
     wanted = (30 if problem.regions <= 2 else 15) / sites ** (1 / 6)  # many edges need more sweeps anyway
     rounds = min(max(round(wanted), _ROUNDS[0]), _ROUNDS[1])
-    patience = _PATIENCE * max(problem.regions / _REGIONS_FOR_USUAL_PATIENCE, 1)
-    return Effort(lattice_of(problem, finer * _cells(sites)), rounds, passes, patience)
+    cap_factor = _CAP_FACTOR * max(problem.regions / _REGIONS_FOR_USUAL_CAP, 1)
+    return Effort(lattice_of(problem, finer * _cells(sites)), rounds, passes, cap_factor)
 
 
 def widest_cluster(problem: Problem) -> float:

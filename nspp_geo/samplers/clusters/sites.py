@@ -36,7 +36,7 @@ def build_sites(places: Floats, days: Floats, h: Floats, widest: float, block: i
     views = [_turned(places, angle) for angle in np.linspace(0, np.pi / 2, _TILINGS, endpoint=False)]
     if np.isfinite(days).any():
         times = np.nan_to_num(days) * widest / np.geomspace(*_DAYS_PER_WIDEST, _TILINGS)[:, None]
-        views += [np.column_stack(each) for each in zip(views, times, strict=True)]
+        views += [np.column_stack(columns) for columns in zip(views, times, strict=True)]
     blocks = 2 ** math.ceil(math.log2(max(len(places) / block, 1)))  # a tree halves its sites at each level
     return Sites(
         member_sums(places, days, h),

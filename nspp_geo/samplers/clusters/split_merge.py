@@ -11,7 +11,7 @@ import numpy as np
 
 from nspp_geo.model.arrays import Booleans, Floats, Integers
 from nspp_geo.model.cluster_density import Sums, combine, load_sums, store_sums
-from nspp_geo.model.compiled import borrowing, compiled
+from nspp_geo.model.compiled import compiled, no_refcount
 from nspp_geo.samplers.clusters.sites import Sites
 from nspp_geo.samplers.clusters.weights import (
     Intensity,
@@ -22,8 +22,8 @@ from nspp_geo.samplers.clusters.weights import (
     unused_labels,
 )
 
-_NEAR = 12
-_NEAR_SHARE = 0.6  # places in a tiling, and the pairs within them; the others lie at any distance
+_NEAR = 12  # places apart in a tiling
+_NEAR_SHARE = 0.6  # of the pairs; the others lie at any distance
 # A proposal's cost grows with the members, so larger ones are tried less often. Time then stays linear.
 _ALWAYS_TRIED = 8
 
@@ -34,7 +34,7 @@ def split_and_merge(
 ) -> float:
     """Make some tries, and return the share that were accepted."""
     labels, sums, log_weights = partition
-    spare, spares = unused_labels(sums)
+    free_labels, free_count = unused_labels(sums)
     following = _link_members(labels)
     accepted = 0
     members = np.empty(len(labels), np.int64)
@@ -53,27 +53,27 @@ def split_and_merge(
         if whole.size > _ALWAYS_TRIED and rng.random() * whole.size > _ALWAYS_TRIED:
             continue
         together = log_weights[kept] if is_split else log_weight(whole, intensity, law)
-        needed = math.log(rng.random())
-        if not (is_split or needed < together - log_weights[kept] - log_weights[other]):
+        log_uniform = math.log(rng.random())
+        if not (is_split or log_uniform < together - log_weights[kept] - log_weights[other]):
             continue  # the chance of the way back can only lower the ratio
         count = _list_members(rng, following, labels, first, second, members, with_second)
         one, two, log_chance = _allocate(rng, sites.sums, members, with_second, count, law, is_split)
         weight_one = log_weight(one, intensity, law)
         weight_two = log_weight(two, intensity, law)
         log_ratio = weight_one + weight_two - together - log_chance  # of the split
-        if not needed < (log_ratio if is_split else -log_ratio):
+        if not log_uniform < (log_ratio if is_split else -log_ratio):
             continue
         accepted += 1
         if is_split:
-            spares -= 1
-            other = spare[spares]
+            free_count -= 1
+            other = free_labels[free_count]
         else:
             one = whole
             two = combine(two, two, -1.0)
             weight_one = together
             weight_two = 0.0
-            spare[spares] = other
-            spares += 1
+            free_labels[free_count] = other
+            free_count += 1
         store_sums(sums, kept, one)
         store_sums(sums, other, two)
         log_weights[kept] = weight_one
@@ -82,7 +82,7 @@ def split_and_merge(
     return accepted / max(tries, 1)
 
 
-@borrowing
+@no_refcount
 def _choose_pair(rng: np.random.Generator, order: Integers) -> tuple[np.int64, np.int64]:
     """Two sites, mostly near each other in a tiling. The second is −1 where the choice has failed."""
     first = int(rng.random() * len(order))
@@ -108,7 +108,7 @@ def _link_members(labels: Integers) -> Integers:
     return following
 
 
-@borrowing
+@no_refcount
 def _list_members(
     rng: np.random.Generator,
     following: Integers,
@@ -129,13 +129,13 @@ def _list_members(
             members[count] = members[slot]
             members[slot] = site
             site = following[site]
-            count = count + 1
+            count += 1
     for slot in range(count):
         with_second[slot] = slot == 1 or labels[members[slot]] != labels[first]
     return count
 
 
-@borrowing
+@no_refcount
 def _allocate(
     rng: np.random.Generator,
     site_sums: Floats,
@@ -162,15 +162,15 @@ def _allocate(
         if with_second[slot]:
             two = more_two
             weight_two = with_two
-            log_chance = log_chance + math.log(chance)
+            log_chance += math.log(chance)
         else:
             one = more_one
             weight_one = with_one
-            log_chance = log_chance + math.log1p(-chance)
+            log_chance += math.log1p(-chance)
     return one, two, log_chance
 
 
-@borrowing
+@no_refcount
 def _relabel(
     labels: Integers,
     following: Integers,

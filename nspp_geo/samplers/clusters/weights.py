@@ -8,7 +8,7 @@ import numpy as np
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.cluster_density import Sums, cluster_sums, load_sums, log_shape_density
 from nspp_geo.model.clusters import log_size_weight
-from nspp_geo.model.compiled import borrowing, compiled, inlined
+from nspp_geo.model.compiled import compiled, inlined, no_refcount
 from nspp_geo.model.links import look_up
 from nspp_geo.model.voronoi import nearest_generator
 from nspp_geo.samplers.lattice.cells import region_bilinear
@@ -93,13 +93,13 @@ def centroid_rate(sums: Sums, intensity: Intensity) -> float:
     return rate * window.exposure[i, j] * contains(window, x, y)
 
 
-@borrowing
+@no_refcount
 def log_weight(sums: Sums, intensity: Intensity, law: Law) -> float:
     """The log of a cluster's factor, summed over its kinds."""
     return math.log(centroid_rate(sums, intensity)) + log_weight_given_centroid(sums, law)
 
 
-@borrowing
+@no_refcount
 def log_weight_given_centroid(sums: Sums, law: Law) -> float:
     """The part of `log_weight` that does not depend on λ."""
     size = int(sums.size)

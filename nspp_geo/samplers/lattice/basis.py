@@ -46,7 +46,8 @@ def build_basis(shape: tuple[int, int], padding: float) -> Basis:
     Such a field has the same variance everywhere. Its flaw is that opposite sides of the box are
     correlated as if they were `padding` apart.
     """
-    (across_halves, along_x), (up_halves, along_y) = (_waves(cells, padding) for cells in shape)
+    across_halves, along_x = _waves(shape[0], padding)
+    up_halves, along_y = _waves(shape[1], padding)
     across, kind_x, index_x = _at_nodes(across_halves)
     up, kind_y, index_y = _at_nodes(up_halves)
     matrices = np.arange(4 * len(along_x) * len(along_y)).reshape(2, 2, len(along_x), len(along_y))
@@ -90,10 +91,9 @@ def _waves(cells: int, padding: float) -> tuple[Floats, Floats]:
 
 def _at_nodes(half_steps: Floats) -> tuple[Floats, Integers, Integers]:
     """The constant, then pairs of a cosine and a sine, at the nodes; with each one's kind and frequency."""
-    kinds = np.tile([0, 1], half_steps.shape[2])
-    indices = np.repeat(np.arange(half_steps.shape[2]), 2)
-    kinds = np.delete(kinds, 1)
-    indices = np.delete(indices, 1)  # a sine of frequency 0 is nothing
+    # The second wave is left out: a sine of frequency 0 is nothing.
+    kinds = np.delete(np.tile([0, 1], half_steps.shape[2]), 1)
+    indices = np.delete(np.repeat(np.arange(half_steps.shape[2]), 2), 1)
     return np.ascontiguousarray(half_steps[kinds, ::2, indices].T), kinds, indices
 
 

@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from nspp_geo.model.arrays import Floats
-from nspp_geo.model.compiled import borrowing, compiled
+from nspp_geo.model.compiled import compiled, no_refcount
 
 Four: TypeAlias = tuple[float, float, float, float]
 Square: TypeAlias = tuple[int, int, float, float, float]  # a cell, a corner within it, and a side
@@ -22,14 +22,13 @@ _PER_GAP = 1 / _GAUSS_GAP
 _ROUNDING = 1e-13  # of a cell's side
 
 
-@borrowing
+@no_refcount
 def cell_corners(nodes: Floats, i: int, j: int) -> Four:
     """The nodes of cell (i, j): south-west, north-west, south-east, north-east."""
     west = np.uint64(i)
     south = np.uint64(j)
-    one = np.uint64(1)
-    east = west + one
-    north = south + one
+    east = west + np.uint64(1)
+    north = south + np.uint64(1)
     return nodes[west, south], nodes[west, north], nodes[east, south], nodes[east, north]
 
 
@@ -41,13 +40,13 @@ def bilinear(corners: Four, x: float, y: float) -> float:
     return west + x * (east - west)
 
 
-@borrowing
+@no_refcount
 def _region_corners(nodes: Floats, region: int, i: int, j: int) -> Four:
     """As `cell_corners`, from all regions' nodes, with no slice for numba to count references to."""
     return nodes[region, i, j], nodes[region, i, j + 1], nodes[region, i + 1, j], nodes[region, i + 1, j + 1]
 
 
-@borrowing
+@no_refcount
 def region_bilinear(nodes: Floats, region: int, x: float, y: float) -> float:
     """One region's value at a point of the lattice, from all regions' nodes."""
     i = min(int(x), nodes.shape[1] - 2)
@@ -55,7 +54,7 @@ def region_bilinear(nodes: Floats, region: int, x: float, y: float) -> float:
     return bilinear(_region_corners(nodes, region, i, j), x - i, y - j)
 
 
-@borrowing
+@no_refcount
 def region_peak(nodes: Floats, region: int, square: Square) -> float:
     """One region's greatest value in a square, which a bilinear function takes at a corner."""
     i, j, x, y, side = square
@@ -78,7 +77,7 @@ def through_gauss_points(values: Four, x: float, y: float) -> float:
     return bilinear(values, (x - GAUSS_LOW) * _PER_GAP, (y - GAUSS_LOW) * _PER_GAP)
 
 
-@borrowing
+@no_refcount
 def gauss_weights(path: Floats) -> Four:
     """Weights at the Gauss points that integrate every bilinear function exactly within a path."""
     area = by_x = by_y = by_both = 0.0
@@ -162,7 +161,7 @@ def split_path(path: Floats, splits: int, frames: Floats, weights: Floats) -> in
     return count
 
 
-@borrowing
+@no_refcount
 def encloses(path: Floats, x: float, y: float) -> bool:
     """Whether a point is inside a path."""
     inside = False

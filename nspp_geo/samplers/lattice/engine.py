@@ -14,13 +14,13 @@ from nspp_geo.samplers.lattice.parameters import (
     MEAN,
     RANGE,
     SD,
+    draw_pool,
     field_parameters,
     log_mean_link,
     with_level_scores,
 )
 from nspp_geo.samplers.lattice.partition_move import move_generators
 from nspp_geo.samplers.lattice.patch import region_patch
-from nspp_geo.samplers.lattice.pooling import draw_pool
 from nspp_geo.samplers.lattice.resolution import choose_lattice, choose_padding
 from nspp_geo.samplers.lattice.warmup import (
     FIRST_STEP_SCALE,
@@ -41,26 +41,27 @@ _FIRST_AMPLITUDE = 0.3  # of the modes, against the prior's 1
 class LatticeEngine:
     """Samples a problem on a lattice, which it chooses unless given one. `Engine` has the contract.
 
-    `patience` multiplies the work at which a chain is capped.
+    `cap_factor` multiplies the work at which a chain is capped.
     """
 
     def __init__(
-        self, problem: Problem, sweeps: int | None = None, grid: Grid | None = None, patience: float = 1.0
+        self, problem: Problem, sweeps: int | None = None, grid: Grid | None = None, cap_factor: float = 1.0
     ) -> None:
         self.problem = problem
         self.grid = grid or choose_lattice(problem)
         self.model = build_model(problem, self.grid, choose_padding(problem, self.grid))
         self.areas = self.model.window.weights.sum(-1)
         self.stages = growing_subsets(problem, self.grid, self.areas)
-        self.events, self.held_sweeps = self.stages[-1], len(self.stages) * STAGE_SWEEPS
-        self.schedule = plan_schedule(problem, len(self.model.basis.slots), self.stages, sweeps, patience)
+        self.events = self.stages[-1]
+        self.held_sweeps = len(self.stages) * STAGE_SWEEPS
+        self.schedule = plan_schedule(problem, len(self.model.basis.slots), self.stages, sweeps, cap_factor)
         self._window_spans = window_spans(problem.window, self.grid)
 
     def start(self, rng: np.random.Generator) -> State:
         """An annealed partition, with nearly flat fields."""
         problem = self.problem
         model = self.model
-        regions = self.problem.regions
+        regions = problem.regions
         generators = self.grid.to_cells(starting_generators(problem, rng))
         scores = first_scores(model.prior)
         coefficients = np.zeros((regions, len(problem.covariates)))
@@ -107,8 +108,11 @@ class LatticeEngine:
         """The state as a draw, in the problem's unit."""
         prior = self.model.prior
         spacing = self.grid.spacing
-        values = np.array([field_parameters(prior, *each) for each in enumerate(state["scores"])])
-        values[:, SD], values[:, RANGE] = np.exp(values[:, SD]), np.exp(values[:, RANGE]) * spacing
+        values = np.array(
+            [field_parameters(prior, region, scores) for region, scores in enumerate(state["scores"])]
+        )
+        values[:, SD] = np.exp(values[:, SD])
+        values[:, RANGE] = np.exp(values[:, RANGE]) * spacing
         spans = node_spans(state["generators"], self._window_spans)
         return Draw(
             generators=self.grid.from_cells(state["generators"]),

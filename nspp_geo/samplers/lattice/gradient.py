@@ -119,28 +119,28 @@ def _points_integral_and_slopes(stencil: Stencil, nodes: Floats, logistic: bool)
 
 
 @compiled
-def node_force(stencil: Stencil, pull: float, force: Floats) -> None:
-    """The gradient of Σ log F(events) − pull · ∫ F. Call `integral_and_slopes` first."""
+def node_force(stencil: Stencil, bound: float, force: Floats) -> None:
+    """The gradient of Σ log F(events) − bound · ∫ F. Call `integral_and_slopes` first."""
     force[:] = 0
     first = stencil.slopes[0]
     second = stencil.slopes[1]
     third = stencil.slopes[2]
     fourth = stencil.slopes[3]
     for corner in range(4):
-        west, east = (_FAR, _NEAR) if corner >= 2 else (_NEAR, _FAR)
-        south, north = (_FAR, _NEAR) if corner % 2 else (_NEAR, _FAR)
-        west = west * Single(-pull)
-        east = east * Single(-pull)
+        west = (_FAR if corner >= 2 else _NEAR) * Single(-bound)
+        east = (_NEAR if corner >= 2 else _FAR) * Single(-bound)
+        south = _FAR if corner % 2 else _NEAR
+        north = _NEAR if corner % 2 else _FAR
         target = force[corner // 2 * stencil.stride + corner % 2 :]
         for node in range(len(first)):
             left = multiply_add(south, first[node], north * second[node])
             right = multiply_add(south, third[node], north * fourth[node])
             target[node] = multiply_add(west, left, multiply_add(east, right, target[node]))
-    _add_points_force(stencil, Single(pull), force)
+    _add_points_force(stencil, Single(bound), force)
 
 
 @compiled
-def _add_points_force(stencil: Stencil, pull: Single, force: Floats) -> None:
+def _add_points_force(stencil: Stencil, bound: Single, force: Floats) -> None:
     cells = stencil.point_cells
     across = stencil.point_x
     up = stencil.point_y
@@ -150,7 +150,7 @@ def _add_points_force(stencil: Stencil, pull: Single, force: Floats) -> None:
     for point in range(len(cells)):
         node = np.uint64(cells[point])
         y = up[point]
-        slope = slopes[point] if point < stencil.events else -pull * slopes[point]
+        slope = slopes[point] if point < stencil.events else -bound * slopes[point]
         right = slope * across[point]
         left = slope - right
         force[node] += left - left * y

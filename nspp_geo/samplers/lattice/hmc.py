@@ -11,7 +11,7 @@ Jacobian 1. The second makes the prior of each v a normal with variance c, so �
 
 The integrator is split HMC (Shahbaba, Lan, Johnson and Neal, 2014): a unit spring on v is solved exactly, by
 a rotation, and the rest of the force gives the kicks. It is reversible and keeps volume whatever that force
-is, so the force may be approximate. The accept step uses Î, and `poisson_factor` corrects it to I.
+is, so the force may be approximate. The accept step uses Î, and a Poisson factor corrects it to I.
 """
 
 import math
@@ -23,36 +23,33 @@ from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.compiled import compiled
 from nspp_geo.model.priors import SCORE_REACH
 from nspp_geo.samplers.lattice.events import CellEvents
-from nspp_geo.samplers.lattice.hmc_shared import (
-    Shared,
-    add_centre_forces,
-    follow_centres,
-    kick_and_drift_shared,
-    new_shared,
-    shared_energy,
-)
 from nspp_geo.samplers.lattice.hmc_state import (
     CENTRING,
     LEAST_INTEGRAL,
     Particle,
-    hasten_level,
+    Shared,
+    add_centre_forces,
+    follow_centres,
     kick_and_drift,
+    kick_and_drift_shared,
     kinetic_energy,
     new_particle,
+    new_shared,
+    reduce_level_mass,
+    shared_energy,
     stretch_modes,
     update_forces,
 )
-from nspp_geo.samplers.lattice.likelihood import log_link_sum, quadrature
+from nspp_geo.samplers.lattice.likelihood import Surface, log_link_sum, log_poisson_factor, quadrature
 from nspp_geo.samplers.lattice.model import Model, Unknowns, region_nodes, region_scales
 from nspp_geo.samplers.lattice.parameters import LEVEL, bound_prior, field_parameters, log_score_prior
 from nspp_geo.samplers.lattice.patch import Patch, region_patch
-from nspp_geo.samplers.lattice.poisson_factor import Surface, log_poisson_factor
 
 _DURATION = 1.4  # of a trajectory; π/2 would make a mode that the events do not touch independent
 _MOST_STEPS = 48
-_LEAST_EVENTS_TO_HASTEN = 100
+_LEAST_EVENTS_FOR_LIGHT_LEVEL = 100
 _USUAL_FACTOR = 2.0  # the size of its log
-_HOPELESS = 50.0  # a log ratio beyond this is refused both ways, which spares a costly Poisson factor
+_MOST_ENERGY_ERROR = 50.0  # beyond it a move is refused both ways, which spares a costly Poisson factor
 
 
 class Transition(NamedTuple):
@@ -73,7 +70,7 @@ class Transition(NamedTuple):
     energy_error: float
 
 
-class Path(NamedTuple):
+class Endpoints(NamedTuple):
     """One region at both ends of a trajectory."""
 
     patch: Patch
@@ -96,22 +93,22 @@ def move_fields(
 
     With several pooled regions it moves the model's centres too, and leaves them there even if it is refused.
     """
-    paths, coefficients, error, step = _propose(
+    endpoints, coefficients, error, step = _propose(
         rng, model, events, unknowns, regions, step_scale, with_coefficients
     )
     trajectory = step, _steps(step), error
-    if not abs(error) < _HOPELESS:
+    if not abs(error) < _MOST_ENERGY_ERROR:
         return Transition(False, 0.0, True, *trajectory)
     log_factor = 0.0
-    for region, (patch, start, end, *_) in zip(regions, paths, strict=True):
+    for region, (patch, start, end, *_) in zip(regions, endpoints, strict=True):
         log_factor += log_poisson_factor(rng, model, unknowns.generators, region, patch, start, end)
     accepted = math.log(rng.random()) < log_factor - error
     if accepted:
-        for region, path in zip(regions, paths, strict=True):
-            unknowns.log_bounds[region] = math.log(path.end.bound)
-            unknowns.nodes[region] = path.end.nodes
-            unknowns.scores[region] = path.scores
-            unknowns.modes[region] = path.modes
+        for region, (_, _, end, scores, modes) in zip(regions, endpoints, strict=True):
+            unknowns.log_bounds[region] = math.log(end.bound)
+            unknowns.nodes[region] = end.nodes
+            unknowns.scores[region] = scores
+            unknowns.modes[region] = modes
             unknowns.coefficients[region] = coefficients
     acceptance = math.exp(min(min(log_factor + _USUAL_FACTOR, 0.0) - error, 0.0))
     return Transition(accepted, acceptance, False, *trajectory)
@@ -126,8 +123,8 @@ def _propose(
     regions: Integers,
     step_scale: float,
     with_coefficients: bool,
-) -> tuple[list[Path], Floats, float, float]:
-    """The regions' paths, the coefficients at their end, the rise in energy, and the step size."""
+) -> tuple[list[Endpoints], Floats, float, float]:
+    """The regions' endpoints, the last coefficients, the rise in energy, and the step size."""
     patches = []
     particles = []
     starts = []
@@ -146,7 +143,7 @@ def _propose(
         particles.append(particle)
         starts.append(Surface(math.exp(log_bound), nodes, gauss_values))
         most_events = max(most_events, len(patch.events))
-        all_events = all_events + len(patch.events)
+        all_events += len(patch.events)
 
     coefficients = unknowns.coefficients[regions[0]]
     shared = new_shared(rng, model.prior, coefficients, len(regions), all_events, with_coefficients)
@@ -155,15 +152,15 @@ def _propose(
     error += shared_energy(shared) if _integrate(model, particles, shared, step) else math.inf
     coefficients = shared.values[LEVEL:]
 
-    paths = []
+    endpoints = []
     for particle, patch, start in zip(particles, patches, starts):  # noqa: B905  numba has no `strict`
-        modes, nodes = _settle(model, particle, coefficients)
+        modes, nodes = _modes_and_nodes(model, particle, coefficients)
         integral, gauss_values = quadrature(model.link, nodes, patch)
         log_bound = particle.parameters[LEVEL] - math.log(max(integral, LEAST_INTEGRAL))
         error += _energy(model, particle, patch, nodes, log_bound, integral)
         end = Surface(math.exp(log_bound), nodes, gauss_values)
-        paths.append(Path(patch, start, end, particle.parameters[:LEVEL], modes))
-    return paths, coefficients, error, step
+        endpoints.append(Endpoints(patch, start, end, particle.parameters[:LEVEL], modes))
+    return endpoints, coefficients, error, step
 
 
 @compiled
@@ -178,7 +175,7 @@ def _natural_step(events: int) -> float:
 
 
 @compiled
-def _settle(model: Model, particle: Particle, coefficients: Floats) -> tuple[Floats, Floats]:
+def _modes_and_nodes(model: Model, particle: Particle, coefficients: Floats) -> tuple[Floats, Floats]:
     """A particle's standard normal modes, and its nodes on the whole lattice in double precision."""
     scales = region_scales(model.basis, model.prior, particle.region, particle.parameters)
     modes = particle.modes.copy()
@@ -198,8 +195,8 @@ def _integrate(model: Model, particles: list[Particle], shared: Shared, step: fl
                 particle.inverse_masses[index] = 0.0
         # A trajectory cut short should still get the expected count right. But a level that starts far above
         # a few events, or above a Gamma prior's floor, would overshoot however short the step.
-        if particle.stencil.events >= _LEAST_EVENTS_TO_HASTEN and model.prior.bound_shape == 0:
-            hasten_level(particle, max(_DURATION / (steps * step), 1.0))
+        if particle.stencil.events >= _LEAST_EVENTS_FOR_LIGHT_LEVEL and model.prior.bound_shape == 0:
+            reduce_level_mass(particle, max(_DURATION / (steps * step), 1.0))
     for index in range(steps + 1):
         kick = step / 2 if index in (0, steps) else step
         drift = step if index < steps else 0.0

@@ -1,10 +1,14 @@
-"""One region's position and momentum along a Hamiltonian trajectory, and the force on it.
+"""The positions and momenta along a Hamiltonian trajectory, and the forces on them.
 
-Two changes of variables take the stiffest directions out of the posterior:
+Each region is a particle. Two changes of variables take the stiffest directions out of its posterior:
 
 - The level is log(λ* ∫F), the expected count, which the events fix whatever the field does.
 - A mode is stretched by √(1 + information · scale²). Where events are many, this centres the long waves
   that they pin down and leaves the short ones standard normal.
+
+The regions share their coefficients, and the centres of their pooled scores. A centre carries every region's
+score along with it. Given the scores it could hardly move, since they lie so close to it. That is the
+non-centred parametrisation (Papaspiliopoulos, Roberts and Sköld, 2007).
 """
 
 import math
@@ -13,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nspp_geo.model.arrays import Floats
-from nspp_geo.model.compiled import borrowing, compiled
+from nspp_geo.model.compiled import compiled, no_refcount
 from nspp_geo.model.priors import SCORE_REACH
 from nspp_geo.samplers.lattice.basis import Basis, add_scaled, place_modes, shell_scales
 from nspp_geo.samplers.lattice.gradient import Stencil, build_stencil, integral_and_slopes, node_force
@@ -24,8 +28,10 @@ from nspp_geo.samplers.lattice.parameters import (
     MEAN,
     RANGE,
     SD,
+    CellPrior,
     bound_prior,
     field_parameters,
+    prior_energy_slope,
     score_gradient,
 )
 from nspp_geo.samplers.lattice.patch import Patch
@@ -35,6 +41,9 @@ LEAST_INTEGRAL = 1e-20  # stands in for ∫F in a region with no exposure
 CENTRING = 0.01  # of the events' information; all of it would slow the parameters more than it saves
 _LEAST_MASS = 2.0
 MASSES_PER_EVENT = (0.003, 0.003, 0.015, 0.006, 1.0)
+
+_LEAST_COEFFICIENT_MASS = 4.0  # in each region
+_LEAST_CENTRE_MASS = 8.0
 
 
 class Particle(NamedTuple):
@@ -111,7 +120,7 @@ def _covariates_on_box(covariates: Floats, patch: Patch) -> Floats:
     return box
 
 
-@borrowing
+@no_refcount
 def stretch_modes(basis: Basis, modes: Floats, scales: Floats, information: float, power: float) -> None:
     """Stretch modes in place with `power` ½, or undo that with −½."""
     for shell in range(len(scales)):
@@ -183,7 +192,7 @@ def _mode_forces(
     return by_scale
 
 
-@borrowing
+@no_refcount
 def kick_and_drift(particle: Particle, kick: float, drift: float) -> None:
     """Push the momenta, then move. Modes turn with their momenta, which solves their unit spring exactly."""
     modes = particle.modes
@@ -205,8 +214,8 @@ def kick_and_drift(particle: Particle, kick: float, drift: float) -> None:
             particle.momenta[index] *= -1
 
 
-@borrowing
-def hasten_level(particle: Particle, factor: float) -> None:
+@no_refcount
+def reduce_level_mass(particle: Particle, factor: float) -> None:
     """Make the level move faster, at the same energy. It is all but independent of the rest."""
     particle.momenta[LEVEL] /= factor
     particle.inverse_masses[LEVEL] *= factor * factor
@@ -218,4 +227,82 @@ def kinetic_energy(particle: Particle) -> float:
     total = float(particle.mode_momenta @ particle.mode_momenta)
     for index in range(len(particle.momenta)):
         total += particle.momenta[index] ** 2 * particle.inverse_masses[index]
+    return total / 2
+
+
+class Shared(NamedTuple):
+    """The four centres, then the coefficients. An entry that is held has an inverse mass of 0."""
+
+    values: Floats
+    momenta: Floats
+    forces: Floats
+    inverse_masses: Floats
+    precisions: Floats  # of their normal priors
+
+
+@compiled
+def new_shared(
+    rng: np.random.Generator,
+    prior: CellPrior,
+    coefficients: Floats,
+    regions: int,
+    events: int,
+    with_coefficients: bool,
+) -> Shared:
+    """With fresh momenta. The centres move where the regions are several and pooled."""
+    size = LEVEL + len(coefficients)
+    values = np.zeros(size)
+    momenta = np.zeros(size)
+    inverse_masses = np.zeros(size)
+    precisions = np.ones(size)
+    for index in range(size):
+        if index >= LEVEL:
+            values[index] = coefficients[index - LEVEL]
+            moves = with_coefficients
+            mass = _LEAST_COEFFICIENT_MASS * regions + CENTRING * events  # no stiffer than the modes
+        else:
+            values[index] = prior.centres[index]
+            moves = regions > 1 and prior.free[index] and prior.spreads[index] < 1
+            mass = _LEAST_CENTRE_MASS + MASSES_PER_EVENT[index] * events
+            precisions[index] = 1 / (1 - prior.spreads[index] ** 2) if moves else 0.0
+        if moves:
+            momenta[index] = rng.standard_normal() * math.sqrt(mass)
+            inverse_masses[index] = 1 / mass
+    return Shared(values, momenta, np.zeros(size), inverse_masses, precisions)
+
+
+@no_refcount
+def add_centre_forces(shared: Shared, prior: CellPrior, particle: Particle) -> None:
+    """A centre feels all that a score does, but the prior that ties the score to it."""
+    for index in range(LEVEL):
+        shared.forces[index] += particle.forces[index] + prior_energy_slope(prior, particle.parameters, index)
+
+
+@no_refcount
+def kick_and_drift_shared(shared: Shared, prior: CellPrior, kick: float, drift: float) -> None:
+    """Push the momenta by the regions' forces and the prior's, then move. The prior's centres follow."""
+    for index in range(len(shared.values)):
+        force = shared.forces[index] - shared.precisions[index] * shared.values[index]
+        shared.forces[index] = 0.0
+        if shared.inverse_masses[index]:
+            shared.momenta[index] += kick * force
+            shared.values[index] += drift * shared.momenta[index] * shared.inverse_masses[index]
+        if index < LEVEL:
+            prior.centres[index] = shared.values[index]
+
+
+@no_refcount
+def follow_centres(particle: Particle, shared: Shared, drift: float) -> None:
+    """Move a region's scores as far as the centres have drifted."""
+    for index in range(LEVEL):
+        particle.parameters[index] += drift * shared.momenta[index] * shared.inverse_masses[index]
+
+
+@no_refcount
+def shared_energy(shared: Shared) -> float:
+    """The kinetic energy less the log prior."""
+    total = 0.0
+    for index in range(len(shared.values)):
+        total += shared.precisions[index] * shared.values[index] ** 2
+        total += shared.momenta[index] ** 2 * shared.inverse_masses[index]
     return total / 2

@@ -1,4 +1,10 @@
-"""The prior of a region's parameters, in the form that compiled loops can use."""
+"""The prior of a region's parameters, in the form that compiled loops can use.
+
+Three or more regions are pooled: a hierarchical prior shrinks their parameters toward one another. A region
+has five standard normal scores: its field's mean, sd, range and exponent, and its level. Pooled, a score is
+N(centre, spread²) in every region, and the centre is N(0, 1 − spread²). So each region's own prior is
+unchanged, but a needless region costs little, and cannot hold its edges by a field unlike its neighbours'.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nspp_geo.model.arrays import Booleans, Floats
-from nspp_geo.model.compiled import borrowing, compiled
+from nspp_geo.model.compiled import compiled, no_refcount
 from nspp_geo.model.distributions import Distribution
 from nspp_geo.model.links import look_up
 from nspp_geo.model.priors import LEVEL_LOG_SD, LOWEST_BOUND, PAPER_DIAGONAL, SCORE_REACH, setting_values
@@ -16,6 +22,9 @@ MEAN, SD, RANGE, EXPONENT, LEVEL = range(5)
 _KNOTS_PER_SCORE = 100
 _NORMAL_POINTS = np.linspace(-6, 6, 97)
 _NORMAL_WEIGHTS = np.exp(-(_NORMAL_POINTS**2) / 2) / np.exp(-(_NORMAL_POINTS**2) / 2).sum()
+
+FIELD_SPREAD = 1.5  # over the number of regions: each of many has too few events to tell its field's shape
+LEVEL_SPREADS = np.geomspace(0.2, 1.0, 6)  # equally likely
 
 
 class CellPrior(NamedTuple):
@@ -30,7 +39,7 @@ class CellPrior(NamedTuple):
     bound_rate: float
     repulsion_scale: float
     repulsion_shape: float
-    centres: Floats  # of the normal priors of the four scores and the level's, which `pooling` moves
+    centres: Floats  # of the normal priors of the four scores and the level's, which `draw_pool` moves
     spreads: Floats
 
 
@@ -84,16 +93,16 @@ def score_gradient(prior: CellPrior, region: int, scores: Floats, values: Floats
         gradient[EXPONENT] -= gradient[RANGE] * (values[RANGE] - prior.log_paper_unit)
     for index in range(4):
         slope = _quantile(prior.quantiles[region, index], scores[index])[1]
-        gradient[index] = gradient[index] * slope - score_pull(prior, scores, index)
+        gradient[index] = gradient[index] * slope - prior_energy_slope(prior, scores, index)
 
 
-@borrowing
-def score_pull(prior: CellPrior, scores: Floats, index: int) -> float:
-    """The prior's force on a score, toward its centre."""
+@no_refcount
+def prior_energy_slope(prior: CellPrior, scores: Floats, index: int) -> float:
+    """The slope in one score of the prior's energy, which is minus its log density."""
     return (scores[index] - prior.centres[index]) / prior.spreads[index] ** 2
 
 
-@borrowing
+@no_refcount
 def log_score_prior(prior: CellPrior, scores: Floats) -> float:
     """The log density of a region's four scores, but for a constant."""
     total = 0.0
@@ -142,13 +151,32 @@ def bound_prior(
         )
     log_share, by_mean, by_sd = log_mean_link(table, values[MEAN], values[SD])
     spread = prior.spreads[LEVEL]
-    miss = ((log_bound + log_share - prior.log_average) / LEVEL_LOG_SD - prior.centres[LEVEL]) / spread
-    slope = -miss / (spread * LEVEL_LOG_SD)
-    return -miss * miss / 2, slope, slope * by_mean, slope * by_sd
+    residual = ((log_bound + log_share - prior.log_average) / LEVEL_LOG_SD - prior.centres[LEVEL]) / spread
+    slope = -residual / (spread * LEVEL_LOG_SD)
+    return -residual * residual / 2, slope, slope * by_mean, slope * by_sd
 
 
 def with_level_scores(prior: CellPrior, table: Floats, scores: Floats, log_bounds: Floats) -> Floats:
     """Every region's four scores, and the level's after them."""
-    values = (field_parameters(prior, *each) for each in enumerate(scores))
-    log_shares = [log_mean_link(table, each[MEAN], each[SD])[0] for each in values]
+    by_region = (field_parameters(prior, region, row) for region, row in enumerate(scores))
+    log_shares = [log_mean_link(table, values[MEAN], values[SD])[0] for values in by_region]
     return np.column_stack([scores, (log_bounds + log_shares - prior.log_average) / LEVEL_LOG_SD])
+
+
+def draw_pool(rng: np.random.Generator, scores: Floats) -> tuple[Floats, Floats]:
+    """A Gibbs draw of the centres and the spreads, given scores with shape (region, 5)."""
+    regions = len(scores)
+    spreads = np.append(np.full(4, FIELD_SPREAD / regions), _draw_level_spread(rng, scores[:, -1]))
+    noise = spreads**2 / regions
+    weights = (1 - spreads**2) / (1 - spreads**2 + noise)
+    return rng.normal(weights * scores.mean(0), np.sqrt(weights * noise)), spreads
+
+
+def _draw_level_spread(rng: np.random.Generator, levels: Floats) -> float:
+    """With the centre integrated out, so that neither holds the other in place."""
+    regions = len(levels)
+    within = LEVEL_SPREADS**2
+    of_mean = 1 - within + within / regions
+    squares = regions * levels.var() / within + levels.mean() ** 2 / of_mean
+    log_odds = -(squares + (regions - 1) * np.log(within) + np.log(of_mean)) / 2
+    return float(LEVEL_SPREADS[np.argmax(log_odds + rng.gumbel(size=len(log_odds)))])

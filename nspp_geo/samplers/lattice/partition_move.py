@@ -3,6 +3,8 @@
 On the area whose label changes, take M above both intensities, the same both ways, and draw X from a
 Poisson process of rate M − λ_old. The product over X of (M − λ_new) / (M − λ_old) then stands exactly for
 exp(−∫(λ_new − λ_old)). This is the paper's move with its labels summed out and a local bound.
+
+A proposal shifts one generator, or moves two so that the edge between them stays put.
 """
 
 import math
@@ -10,12 +12,11 @@ import math
 import numpy as np
 
 from nspp_geo.model.arrays import Booleans, Floats
-from nspp_geo.model.compiled import borrowing, compiled
+from nspp_geo.model.compiled import compiled, no_refcount
 from nspp_geo.model.links import look_up
 from nspp_geo.model.voronoi import column_range, column_span, log_repulsion_ratio, nearest_generator
 from nspp_geo.samplers.lattice.cells import Square, region_bilinear, region_peak
 from nspp_geo.samplers.lattice.events import CellEvents
-from nspp_geo.samplers.lattice.generator_proposals import propose_generators
 from nspp_geo.samplers.lattice.model import Model, Unknowns
 from nspp_geo.samplers.lattice.window import contains
 
@@ -23,8 +24,13 @@ _CELL_DIAGONAL = 1.4143
 _MOST_HEADROOM = 2.5
 # A move is dropped once its running log ratio passes this. Its reverse runs through the same sums with
 # the other sign, so it is dropped too.
-_HOPELESS = 15.0
+_MOST_LOG_RATIO = 15.0
 _MOST_POINTS_PER_EVENT = 30  # likewise: M, and so the points to expect, are the same both ways
+
+_JUMP_SHARE = 0.03  # to anywhere, which is the only way between distant islands
+_PAIR_SHARE = 0.2
+_WIDEST = 0.14  # radius, in diagonals, over the root of the number of regions
+_NARROWEST = 0.003  # at most; with many events, the width of a sliver that holds about one
 
 
 def move_generators(
@@ -57,7 +63,7 @@ def _try_moves(
     for _ in range(tries):
         proposed = generators.copy()
         moved = np.zeros(len(generators), np.bool_)
-        log_ratio = propose_generators(rng, proposed, moved, shape, len(events.points))
+        log_ratio = _propose_generators(rng, proposed, moved, shape, len(events.points))
         for region in range(len(generators)):
             if moved[region] and not contains(model.window, proposed[region, 0], proposed[region, 1]):
                 log_ratio = -math.inf
@@ -75,7 +81,7 @@ def _try_moves(
     return accepted
 
 
-@borrowing
+@no_refcount
 def _log_likelihood_ratio(
     rng: np.random.Generator,
     model: Model,
@@ -99,7 +105,7 @@ def _log_likelihood_ratio(
     starts = events.starts
     splits = events.splits
     exposure = window.exposure
-    nx, ny = window.exposure.shape
+    nx, ny = exposure.shape
     several = _several(moved)
     total = 0.0
     wait = rng.standard_exponential()
@@ -127,8 +133,8 @@ def _log_likelihood_ratio(
                     peak += bounds[region] * look_up(table, region_peak(nodes, region, square))
                     ceiling = headroom * peak
                     expected = ceiling * exposure[i, j] * events.share * side * side
-                    wait = wait - expected
-                    budget = budget - expected
+                    wait -= expected
+                    budget -= expected
                     if not budget > 0:
                         return -math.inf
                     while wait < 0:
@@ -141,16 +147,16 @@ def _log_likelihood_ratio(
                             after = bounds[winner] * look_up(table, region_bilinear(nodes, winner, x, y))
                             if rng.random() * ceiling > before:
                                 total += math.log((ceiling - after) / (ceiling - before))
-        if not abs(total) < _HOPELESS:
+        if not abs(total) < _MOST_LOG_RATIO:
             return -math.inf
     return total
 
 
-@borrowing
+@no_refcount
 def _several(moved: Booleans) -> bool:
     count = 0
-    for each in moved:
-        count += each
+    for has_moved in moved:
+        count += has_moved
     return count > 1
 
 
@@ -161,7 +167,7 @@ def _square(i: int, j: int, splits: int, part: int) -> Square:
     return i, j, part // splits / splits, part % splits / splits, 1 / splits
 
 
-@borrowing
+@no_refcount
 def _keeps_label(old: Floats, new: Floats, west: float, south: float, side: float) -> bool:
     """Whether a square lies in one region before and after. Regions are convex, so its corners tell."""
     label = nearest_generator(old, west, south, np.int64(-1))[0]
@@ -174,7 +180,7 @@ def _keeps_label(old: Floats, new: Floats, west: float, south: float, side: floa
     return keeps
 
 
-@borrowing
+@no_refcount
 def _changing_rows(
     old: Floats, new: Floats, region: int, column: int, rows: int
 ) -> tuple[tuple[int, int], tuple[int, int]]:
@@ -192,7 +198,7 @@ def _changing_rows(
     return ((start, kept_start), (kept_stop, stop)) if kept_start < kept_stop else ((start, stop), (0, 0))
 
 
-@borrowing
+@no_refcount
 def _rival_peak(
     table: Floats, nodes: Floats, bounds: Floats, generators: Floats, region: int, square: Square
 ) -> float:
@@ -207,7 +213,7 @@ def _rival_peak(
     return peak
 
 
-@borrowing
+@no_refcount
 def _exchange(old: Floats, new: Floats, moved: Booleans, region: int, x: float, y: float) -> tuple[int, int]:
     """A point's label before and after, if a region gains or loses it, and otherwise two equal labels.
 
@@ -218,3 +224,46 @@ def _exchange(old: Floats, new: Floats, moved: Booleans, region: int, x: float, 
     other = before if after == region else after
     counts = ((before == region) != (after == region)) & ((other > region) | (not moved[other]))
     return before, after if counts else before
+
+
+@compiled
+def _propose_generators(
+    rng: np.random.Generator, generators: Floats, moved: Booleans, box: tuple[int, int], events: int
+) -> float:
+    """Move some generators in place and mark them. Returns the proposal's term in the log ratio."""
+    region = int(rng.random() * len(generators))
+    moved[region] = True
+    if rng.random() < _JUMP_SHARE:
+        generators[region, 0] = box[0] * rng.random()
+        generators[region, 1] = box[1] * rng.random()
+        return 0.0
+    narrowest = min(len(generators) / (4 * events + 1), _NARROWEST)
+    widest = _WIDEST / math.sqrt(len(generators))
+    radius = math.hypot(*box) * narrowest * (widest / narrowest) ** rng.random()
+    first = radius * rng.standard_normal()
+    second = radius * rng.standard_normal()
+    if rng.random() < _PAIR_SHARE:
+        return _mirror_pair(generators, moved, region, first, second)
+    generators[region, 0] += first
+    generators[region, 1] += second
+    return 0.0
+
+
+@compiled
+def _mirror_pair(generators: Floats, moved: Booleans, region: int, apart: float, along: float) -> float:
+    """Move a generator and its nearest neighbour as mirror images in their edge.
+
+    A sharp break pins each of the two to the other's image, so neither can move alone.
+    """
+    other = nearest_generator(generators, generators[region, 0], generators[region, 1], region)[0]
+    moved[other] = True
+    across = generators[other, 0] - generators[region, 0]
+    up = generators[other, 1] - generators[region, 1]
+    gap = math.hypot(across, up)
+    for index, outward in ((region, -apart), (other, apart)):
+        generators[index, 0] += (outward * across - along * up) / gap
+        generators[index, 1] += (outward * up + along * across) / gap
+    neighbour = nearest_generator(generators, generators[region, 0], generators[region, 1], region)[0]
+    if neighbour != other or gap + 2 * apart <= 0:
+        return -math.inf  # no such move would lead back
+    return math.log(1 + 2 * apart / gap)  # the Jacobian of the gap in polar coordinates

@@ -34,19 +34,19 @@ class Patch(NamedTuple):
 @compiled
 def region_patch(window: CellWindow, events: CellEvents, generators: Floats, region: int) -> Patch:
     """Cut a region out of the window."""
-    nx, ny = window.exposure.shape
     exposure = window.exposure
+    nx, ny = exposure.shape
     whole = window.weights
     splits = events.splits
     columns = column_range(generators, region, nx, ny)
-    room = 0
+    capacity = 0
     for i in range(*columns):
         for j in range(*column_span(generators, region, i, ny, 1.0)):
-            room += splits[i, j] ** 2
-    cells = np.empty((room, 2), np.int64)
-    cut = np.empty(room, np.bool_)
-    frames = np.empty((room, 4))
-    weights = np.empty((room, 4))
+            capacity += splits[i, j] ** 2
+    cells = np.empty((capacity, 2), np.int64)
+    cut = np.empty(capacity, np.bool_)
+    frames = np.empty((capacity, 4))
+    weights = np.empty((capacity, 4))
     own = np.empty((events.starts[columns[1] * ny] - events.starts[columns[0] * ny], 2))
     count = own_count = area = 0
     west = nx
@@ -83,8 +83,8 @@ def region_patch(window: CellWindow, events: CellEvents, generators: Floats, reg
             east = i + 2
             south = min(south, j)
             north = max(north, j + 2)
-            count = count + pieces
-            area = area + 1
+            count += pieces
+            area += 1
             for event in range(first, last):
                 x = events.points[event, 0]
                 y = events.points[event, 1]

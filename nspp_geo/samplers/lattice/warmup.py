@@ -39,10 +39,11 @@ def first_scores(prior: CellPrior) -> Floats:
     scores = np.tile(_FIRST_SCORES, (len(prior.quantiles), 1))
     for region, own in enumerate(scores):
         tried = [np.r_[own[:RANGE], score, own[RANGE + 1 :]] for score in np.linspace(-1.5, 1.5, 13)]
-        misses = [
-            abs(field_parameters(prior, region, each)[RANGE] - math.log(_FIRST_RANGE)) for each in tried
+        errors = [
+            abs(field_parameters(prior, region, candidate)[RANGE] - math.log(_FIRST_RANGE))
+            for candidate in tried
         ]
-        scores[region] = tried[np.argmin(misses)]
+        scores[region] = tried[np.argmin(errors)]
     return scores
 
 
@@ -68,7 +69,7 @@ def growing_subsets(problem: Problem, grid: Grid, areas: Floats) -> list[CellEve
 
 
 def plan_schedule(
-    problem: Problem, modes: int, stages: list[CellEvents], sweeps: int | None, patience: float
+    problem: Problem, modes: int, stages: list[CellEvents], sweeps: int | None, cap_factor: float
 ) -> Schedule:
     """A chain's length. The cap falls as sweeps get dearer, by a formula, so that a seed fixes a result."""
     held = len(stages) * STAGE_SWEEPS
@@ -76,7 +77,7 @@ def plan_schedule(
         return Schedule(
             held + min(max(sweeps, STAGE_SWEEPS), max(_RELEASED_SWEEPS, sweeps // 10)), sweeps, sweeps
         )
-    cap = min(max(patience * _WORK_PER_CHAIN / _sweep_work(problem, modes, stages[-1]), _CAP[0]), _CAP[1])
+    cap = min(max(cap_factor * _WORK_PER_CHAIN / _sweep_work(problem, modes, stages[-1]), _CAP[0]), _CAP[1])
     return Schedule(held + _RELEASED_SWEEPS, _FIRST_TEST, 50 * round(cap / 50))
 
 

@@ -73,7 +73,7 @@ class Checkpoint:
             seed = ensemble.chains[0].seed
             for number, done, random, state in query("SELECT * FROM chains"):
                 # A fit may have added more chains than it is now allowed.
-                ensemble.chains += [Chain(seed, each) for each in range(len(ensemble.chains), number + 1)]
+                ensemble.chains += [Chain(seed, added) for added in range(len(ensemble.chains), number + 1)]
                 ensemble.chains[number] = Chain(seed, number, done, _unpack(state), json.loads(random))
             for chain, sweep, draw in query("SELECT * FROM draws"):
                 ensemble.draws[chain, sweep] = Draw.from_arrays(_unpack(draw))

@@ -25,7 +25,7 @@ _opened = threading.local()  # each of a worker's threads has its own copy of th
 def _version() -> str:
     """The release and a digest of the code, since clones of different ages bear one release's number."""
     digest = hashlib.sha256()
-    modules = (each.parent.glob("*.py") for each in Path(__file__).parents[2].rglob("__init__.py"))
+    modules = (init.parent.glob("*.py") for init in Path(__file__).parents[2].rglob("__init__.py"))
     for source in sorted(file.read_text(encoding="utf-8") for files in modules for file in files):
         digest.update(source.encode())  # read as text, so that Windows line endings make no difference
     return f"{importlib.metadata.version('nspp-geo')}+{digest.hexdigest()[:8]}"

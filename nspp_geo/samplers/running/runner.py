@@ -124,7 +124,9 @@ class Runner:
             # Chains that were added at an earlier test, before a resumption without them, lack some draws.
             held = self._ensemble.draws
             numbers = range(self._active)
-            draws = self._stack([sweep for sweep in sweeps if all((each, sweep) in held for each in numbers)])
+            draws = self._stack(
+                [sweep for sweep in sweeps if all((chain, sweep) in held for chain in numbers)]
+            )
             if not self._may_double(count) or self.tests.reproducible(draws):
                 return draws
 
@@ -143,7 +145,7 @@ class Runner:
             goal = enough if self._out_of_time() else count
             done = [chain.done for chain in self._ensemble.chains[: self._active]]
             target = self._warmup + count
-            self.report(Status(sum(min(each, target) for each in done) / len(done), self._warmup, target))
+            self.report(Status(sum(min(sweeps, target) for sweeps in done) / len(done), self._warmup, target))
             reached = min(done) - self._warmup
             if reached < goal or self.workers.size > 1:
                 self._dispatch(goal, spare)

@@ -6,6 +6,7 @@ This module is light on purpose. Workers start before the heavy imports, and mak
 import os
 import signal
 import threading
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import closing, contextmanager, suppress
@@ -14,7 +15,7 @@ from typing import Any, Protocol, TypeVar
 
 import loky
 
-from nspp_geo.errors import NsppError
+from nspp_geo.errors import NsppError, NsppWarning
 from nspp_geo.text.messages import Message
 
 Key = TypeVar("Key")
@@ -55,7 +56,8 @@ def start_workers(
 ) -> closing[Workers]:
     """Workers for this many tasks at once, as a context.
 
-    Each local process first calls `prepare` with its number, and no task begins until all have.
+    Each local process first calls `prepare` with its number, and no task begins until all have. That only
+    saves time, so an error in it is a warning.
     """
     if scheduler is not None:
         from nspp_geo.samplers.running.cluster import Cluster
@@ -109,7 +111,7 @@ class Processes:
         self._lifeline, self._held_end = Pipe(duplex=False)
         self._latest: dict[loky.ProcessPoolExecutor, Future[Any]] = {}
         self._prepare = prepare
-        self._preparing = set[Future[Any]]()
+        self._warm_ups: dict[Future[str | None], int] = {}
         self._executors = [self._start(number) for number in range(size)]
 
     def assign(self, task: Callable[..., Any]) -> None:
@@ -117,8 +119,7 @@ class Processes:
         self._assigned: set[loky.ProcessPoolExecutor] = set()
 
     def submit(self, *arguments: Any) -> Future[Any]:
-        while self._preparing:  # with a timeout, since on Windows an endless wait cannot be interrupted
-            self._preparing = wait(self._preparing, timeout=1).not_done
+        self._await_warm_ups()
         while (idle := self._idle()) is None:  # an earlier task's calls may not have ended
             wait(self._latest.values(), timeout=1, return_when=FIRST_COMPLETED)
         try:
@@ -142,17 +143,25 @@ class Processes:
         self._held_end.close()
         self._lifeline.close()
 
+    def _await_warm_ups(self) -> None:
+        """A worker that dies in its warm-up is an error: its replacement would most likely die too."""
+        while self._warm_ups:
+            for _, failure in take_finished(self._warm_ups, seconds=1):
+                if failure:
+                    warnings.warn(Message("workers.warm_up_failed", cause=failure), NsppWarning, stacklevel=2)
+
     def _idle(self) -> loky.ProcessPoolExecutor | None:
-        return next(
-            (each for each in self._executors if each not in self._latest or self._latest[each].done()), None
-        )
+        for executor in self._executors:
+            if executor not in self._latest or self._latest[executor].done():
+                return executor
+        return None
 
     def _start(self, number: int) -> loky.ProcessPoolExecutor:
         executor = loky.ProcessPoolExecutor(
             1, initializer=_begin, initargs=(self._lifeline,), env=_ENVIRONMENT
         )
         with _interrupts_held():
-            self._preparing.add(executor.submit(_warm_up, self._prepare, number))
+            self._warm_ups[executor.submit(_warm_up, self._prepare, number)] = number
         return executor
 
 
@@ -181,9 +190,14 @@ def _end_with_parent(lifeline: Connection) -> None:
     os._exit(1)
 
 
-def _warm_up(prepare: Callable[[int], Any] | None, number: int) -> None:
-    if prepare is not None:
-        prepare(number)
+def _warm_up(prepare: Callable[[int], Any] | None, number: int) -> str | None:
+    """What went wrong, if anything. It is text, since an error that cannot be unpickled breaks the pool."""
+    try:
+        if prepare is not None:
+            prepare(number)
+    except Exception as error:
+        return f"{type(error).__name__}: {error}"
+    return None
 
 
 def _call(task: Callable[..., Any] | None, *arguments: Any) -> Any:

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from nspp_geo.model.arrays import Booleans, Floats, Integers
-from nspp_geo.model.compiled import borrowing, compiled
+from nspp_geo.model.compiled import compiled, no_refcount
 from nspp_geo.model.voronoi import log_repulsion, nearest_generator
 from nspp_geo.samplers.search.evidence import log_evidence, region_pieces
 from nspp_geo.samplers.search.squares import Squares
 
-_SCORES_SHARE = 0.3
-_JUMP_SHARE = 0.05
-_MIRROR_SHARE = 0.4  # of the moves; the last is of the shifts
+_SCORES_SHARE = 0.3  # of all moves
+_JUMP_SHARE = 0.05  # of the generators' moves; the others are shifts
+_MIRROR_SHARE = 0.4  # of the shifts
 
 
 class Candidate(NamedTuple):
@@ -29,20 +29,20 @@ def anneal(
     rng: np.random.Generator,
     squares: Squares,
     start: Candidate,
-    heats: Floats,
+    temperatures: Floats,
     repulsion: tuple[float, float],
 ) -> Candidate:
-    """The best of the candidates on a Metropolis walk, with one step at each of the `heats`."""
+    """The best of the candidates on a Metropolis walk, with one step at each of the `temperatures`."""
     generators = start.generators
     scores = start.scores
-    regions = len(start.generators)
+    regions = len(generators)
     labels = _label_parts(squares, generators)
     evidence = np.empty(regions)
     for region in range(regions):
         evidence[region] = log_evidence(squares, region_pieces(squares, labels, region), scores[region])
     density = evidence.sum() + _log_prior(squares, generators, scores, repulsion)
     best = Candidate(generators, scores, density)
-    for heat in heats:
+    for temperature in temperatures:
         new_generators = generators.copy()
         new_scores = scores.copy()
         new_labels = labels
@@ -64,7 +64,7 @@ def anneal(
                 pieces = region_pieces(squares, new_labels, region)
                 new_evidence[region] = log_evidence(squares, pieces, new_scores[region])
         new_density = new_evidence.sum() + _log_prior(squares, new_generators, new_scores, repulsion)
-        if heat * math.log(rng.random()) < new_density - density:
+        if temperature * math.log(rng.random()) < new_density - density:
             generators = new_generators
             scores = new_scores
             labels = new_labels
@@ -95,7 +95,7 @@ def _label_parts(squares: Squares, generators: Floats) -> Integers:
     return labels
 
 
-@borrowing
+@no_refcount
 def _mark_changes(old: Integers, new: Integers, changed: Booleans) -> None:
     for part in range(len(old)):
         if old[part] != new[part]:
@@ -158,7 +158,7 @@ def _move_generators(
             generators[other, 1] += up - along * north
 
 
-@borrowing
+@no_refcount
 def _all_allowed(allowed: Booleans, old: Floats, new: Floats) -> bool:
     for region in range(len(new)):
         x = new[region, 0]

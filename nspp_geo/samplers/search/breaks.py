@@ -2,24 +2,89 @@
 
 There are two tests: the Bayes factor of one straight break across the window, and that of further breaks in
 small tiles of it. Neither depends on the seed.
+
+Taken in order along a direction, the squares' predictions add up to the marginal likelihood of all that lies
+before each line across it. The reverse order gives what lies beyond. So two passes score every parallel line.
 """
 
 import math
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
+from scipy import special
 
-from nspp_geo.model.arrays import Booleans
+from nspp_geo.model.arrays import Booleans, Floats, Integers
 from nspp_geo.model.problem import Problem
-from nspp_geo.samplers.search.lines import (
-    PEAKED,
-    SATURATING,
-    Field,
-    fitted_fields,
-    running_evidence,
-    scan_lines,
+from nspp_geo.samplers.search.evidence import (
+    Pieces,
+    log_evidence,
+    log_predictives,
+    mean_intensity,
+    region_pieces,
 )
 from nspp_geo.samplers.search.squares import Squares, are_clustered, count_in_squares, thin_clusters
+
+
+class Field(NamedTuple):
+    """A field's four scores, and the mean intensities to try with them, over that of the events."""
+
+    scores: Floats
+    levels: Floats
+
+
+class Line(NamedTuple):
+    """The likeliest line, as the places p with p · normal = offset, and the log Bayes factor over all."""
+
+    normal: Floats
+    offset: float
+    log_bayes_factor: float
+
+
+# The prior's two ends. A field that saturates the link tells its bound closely, so it needs more levels.
+SATURATING = [Field(np.array([0.5, 1.1, r, 1.0]), 1.3 ** np.arange(-4.0, 4)) for r in (-0.3, 0.4, 1.1)]
+PEAKED = [Field(np.array([-0.6, -0.5, r, -0.6]), 2.2 ** np.arange(-1.0, 2)) for r in (-0.7, 0.1, 0.9)]
+
+
+def fitted_fields(squares: Squares) -> list[Field]:
+    """The likeliest field for all the squares, by a coordinate search, and the same with other ranges."""
+    whole = region_pieces(squares, np.zeros(len(squares.x), np.int32), 0)
+    scores = np.zeros(4)
+    for step in (1.0, 0.5, 0.25):
+        for axis in np.eye(4):
+            tries = scores + step * np.arange(-2, 3)[:, None] * axis
+            scores = max(tries, key=lambda tried: log_evidence(squares, whole, tried) - tried @ tried / 2)
+    return [Field(scores + np.array([0, 0, r, 0]), 1.6 ** np.arange(-2.0, 2)) for r in (-0.7, 0.0, 0.7)]
+
+
+def scan_lines(squares: Squares, members: Integers, fields: Sequence[Field], directions: int) -> Line:
+    """Among some parts of `squares`, with the same prior for each side as for the whole."""
+    places = np.column_stack([squares.x[members], squares.y[members]])
+    shares = np.arange(1, len(members)) / len(members)
+    # Two random generators cut off a share that is about Beta(2.5, 2.5).
+    log_prior = special.log_softmax(1.5 * np.log(shares * (1 - shares))) - math.log(directions)
+    angles = math.pi * (np.arange(directions) + 0.1) / directions  # off the axes, so that no squares tie
+    normals = np.column_stack([np.cos(angles), np.sin(angles)])
+    offsets = normals @ places.T
+    log_odds = []
+    for order in np.argsort(offsets):
+        before = running_evidence(squares, members[order], fields)
+        beyond = running_evidence(squares, members[order[::-1]], fields)
+        log_odds.append(log_prior + before[:-1] + beyond[-2::-1] - (before[-1] + beyond[-1]) / 2)
+    direction, cut = np.unravel_index(np.argmax(log_odds), np.shape(log_odds))
+    return Line(normals[direction], np.sort(offsets[direction])[cut], float(special.logsumexp(log_odds)))
+
+
+def running_evidence(squares: Squares, members: Integers, fields: Sequence[Field]) -> Floats:
+    """The log marginal likelihood of the first one, two, three ... of some parts."""
+    pieces = Pieces(squares.owners[members], squares.counts[members], squares.areas[members])
+    level = mean_intensity(squares, pieces)
+    chances = [
+        log_predictives(squares, pieces, scores, level * factor)
+        for scores, levels in fields
+        for factor in levels
+    ]
+    return np.logaddexp.reduce(np.cumsum(chances, axis=1)) - math.log(len(chances))
 
 
 class Limits(NamedTuple):
@@ -57,7 +122,8 @@ def find_breaks(problem: Problem) -> Literal["none", "one", "several"]:
     has_line = line.log_bayes_factor > (INDEPENDENT if problem.covariates else limits).one
 
     fields = [
-        max(each, key=lambda field: running_evidence(squares, everything, [field])[-1]) for each in families
+        max(family, key=lambda field: running_evidence(squares, everything, [field])[-1])
+        for family in families
     ]
     finer = min(round(len(problem.events) / _EVENTS_PER_SQUARE), _MOST_SQUARES)
     fine_grid, fine = count_in_squares(problem, max(finer, number), 1)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nspp_geo.model.arrays import Floats, Integers
-from nspp_geo.model.compiled import borrowing, compiled
+from nspp_geo.model.compiled import compiled, no_refcount
 from nspp_geo.model.links import KNOTS_PER_UNIT, TABLE_REACH, look_up
 from nspp_geo.model.priors import LEVEL_LOG_SD
 from nspp_geo.samplers.lattice.link_float32 import Single, multiply_add
@@ -35,7 +35,7 @@ def log_evidence(squares: Squares, pieces: Pieces, scores: Floats) -> float:
     """With the bound at which the region's mean intensity would be that of its events."""
     level = mean_intensity(squares, pieces)
     log_prior = -((math.log(level / squares.average) / LEVEL_LOG_SD) ** 2) / 2
-    return log_prior + predict_in_turn(squares, pieces, scores, level).sum()
+    return log_prior + log_predictives(squares, pieces, scores, level).sum()
 
 
 @compiled
@@ -45,7 +45,7 @@ def mean_intensity(squares: Squares, pieces: Pieces) -> float:
 
 
 @compiled
-def predict_in_turn(squares: Squares, pieces: Pieces, scores: Floats, level: float) -> Floats:
+def log_predictives(squares: Squares, pieces: Pieces, scores: Floats, level: float) -> Floats:
     """The log chance of each count given those before it, but for terms that no model changes.
 
     `scores` are standard normal, for the field's mean, sd, range and exponent. `level` is the mean intensity.
@@ -127,7 +127,7 @@ def _covariance(squares: Squares, members: Integers, table: Floats, variance: Si
     return matrix
 
 
-@borrowing
+@no_refcount
 def _condition_block(factor: Floats, start: int) -> None:
     """Take from a block of rows of covariances what the rows above it have explained, four at a pass."""
     for above in range(0, start, 4):
@@ -146,7 +146,7 @@ def _condition_block(factor: Floats, start: int) -> None:
                 target[at] = multiply_add(c, third[at], multiply_add(d, fourth[at], half))
 
 
-@borrowing
+@no_refcount
 def _condition_row(factor: Floats, row: int) -> None:
     """The same for one row, from those above it in its block."""
     start = row // _BLOCK * _BLOCK
@@ -157,7 +157,7 @@ def _condition_row(factor: Floats, row: int) -> None:
             target[at] = multiply_add(weight, factor[above, at], target[at])
 
 
-@borrowing
+@no_refcount
 def _tilt(squares: Squares, mean: float, sd: float, count: float, most: float) -> tuple[float, float, float]:
     """log E[F^count exp(−most · F)] for a normal field, and the field's standardised moments given that."""
     half = int(_REACH * max(1.1, sd * math.sqrt(count + 1))) + 1
@@ -170,8 +170,8 @@ def _tilt(squares: Squares, mean: float, sd: float, count: float, most: float) -
         field = min(max(mean + sd * score, -TABLE_REACH), TABLE_REACH)
         knot = np.uint32((field + TABLE_REACH) * KNOTS_PER_UNIT + 0.5)
         weight = math.exp(count * squares.log_link[knot] - most * squares.link[knot] - score * score / 2)
-        total = total + weight
-        first = first + weight * score
-        second = second + weight * score * score
+        total += weight
+        first += weight * score
+        second += weight * score * score
     shift = first / total
     return math.log(total * step / math.sqrt(2 * math.pi)), shift, second / total - shift * shift

@@ -15,11 +15,11 @@ from nspp_geo.samplers.search.start import Cooling, run_annealing
 LADDER = (20, 16, 12, 9, 7, 5, 4, 3)
 _EVENTS_PER_REGION = 100  # at least, beyond two regions
 _COST_OF_A_REGION = 1.5  # in log density: about what annealing gains from a needless one
-_HOPELESS = 15.0  # below the best so far; fewer regions would be worse still
+_MOST_SHORTFALL = 15.0  # below the best so far; fewer regions would be worse still
 _SQUARES = 800
 # Warmer than for a start, since a frozen partition cannot close the gap that a generator leaves.
 _FIRST = Cooling(1250, 1.7, 1.0)
-_EACH = Cooling(375, 1.2, 0.7)
+_AFTER_PRUNING = Cooling(375, 1.2, 0.7)
 
 
 def choose_regions(problem: Problem) -> int:
@@ -38,17 +38,20 @@ def _prune(problem: Problem, ladder: list[int]) -> int:
     grid, squares = count_in_squares(problem, _SQUARES, 1)
     generators = grid.to_cells(uniform_points(problem.window, ladder[0], rng))
     found = run_annealing(problem, squares, Candidate(generators, np.zeros((ladder[0], 4))), _FIRST, rng)
-    worth: dict[int, float] = {}
+    penalised: dict[int, float] = {}
     for regions in ladder:
         while len(found.generators) > regions:
             fewer = (_without(found, region) for region in range(len(found.generators)))
-            scored = (run_annealing(problem, squares, each, _EACH._replace(steps=0), rng) for each in fewer)
+            scored = (
+                run_annealing(problem, squares, start, _AFTER_PRUNING._replace(steps=0), rng)
+                for start in fewer
+            )
             found = max(scored, key=lambda candidate: candidate.log_density)
-        found = run_annealing(problem, squares, found, _EACH, rng)
-        worth[regions] = found.log_density - _COST_OF_A_REGION * regions
-        if worth[regions] < max(worth.values()) - _HOPELESS:
+        found = run_annealing(problem, squares, found, _AFTER_PRUNING, rng)
+        penalised[regions] = found.log_density - _COST_OF_A_REGION * regions
+        if penalised[regions] < max(penalised.values()) - _MOST_SHORTFALL:
             break
-    return max(worth, key=worth.__getitem__)
+    return max(penalised, key=penalised.__getitem__)
 
 
 def _without(candidate: Candidate, region: int) -> Candidate:

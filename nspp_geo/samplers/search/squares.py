@@ -78,7 +78,7 @@ def count_in_squares(problem: Problem, number: int, split: int) -> tuple[Grid, S
     shares, areas = _shares_and_areas(problem, fine)
     areas = np.where(counts > 0, np.maximum(areas, 0.05), areas)
     counts, areas, shares, centres = (
-        _by_square(each, split) for each in (counts, areas, shares, grid.to_cells(fine.centres()))
+        _by_square(values, split) for values in (counts, areas, shares, grid.to_cells(fine.centres()))
     )
     cells = np.random.default_rng(0).permutation(np.argwhere(areas.any(-1) | shares.any(-1)))
     used = tuple(cells.T)
@@ -88,7 +88,10 @@ def count_in_squares(problem: Problem, number: int, split: int) -> tuple[Grid, S
     counts = (scale * counts[used])[kept]
     areas = (scale * areas[used])[kept]
     x, y = centres[used][kept].T
-    layers = [np.full(len(cells), _MEAN_SD), *(each.averaged_onto(grid)[used] for each in problem.covariates)]
+    layers = [
+        np.full(len(cells), _MEAN_SD),
+        *(raster.averaged_onto(grid)[used] for raster in problem.covariates),
+    ]
     return grid, Squares(
         cells=np.ascontiguousarray(cells, np.int32),
         covariates=np.array(layers, np.float32),

@@ -16,7 +16,7 @@ _SITES = 20_000  # to one of which a generator outside the window is moved
 
 
 class Cooling(NamedTuple):
-    """One run of annealing: its steps for each region, and its first and last heat."""
+    """One run of annealing: its steps for each region, and its first and last temperature."""
 
     steps: float
     first: float
@@ -49,10 +49,11 @@ def starting_generators(problem: Problem, rng: np.random.Generator) -> Floats:
     tries = max(_REGIONS_IN_ALL_TRIES // problem.regions, 1)
     effort = min(len(problem.events) / problem.regions / _EVENTS_FOR_ALL_STEPS, 1.0) / tries**0.75
     starts = [generators, *(uniform_points(problem.window, problem.regions, rng) for _ in range(1, tries))]
-    found = [Candidate(each, np.zeros((problem.regions, 4))) for each in starts]
+    found = [Candidate(start, np.zeros((problem.regions, 4))) for start in starts]
     for stage in _STAGES:
         found = _annealed(problem, found, stage, effort, rng)
-    return _moved_into(problem.window, max(found, key=lambda each: each.log_density).generators, rng)
+    best = max(found, key=lambda candidate: candidate.log_density)
+    return _moved_into(problem.window, best.generators, rng)
 
 
 def _annealed(
@@ -62,9 +63,9 @@ def _annealed(
     number = int(np.clip(stage.squares_per_region * problem.regions, *_SQUARES))
     grid, squares = count_in_squares(problem, number, stage.split)
     cooling = stage.cooling._replace(steps=effort * stage.cooling.steps)
-    in_squares = (each._replace(generators=grid.to_cells(each.generators)) for each in starts)
-    found = (run_annealing(problem, squares, each, cooling, rng) for each in in_squares)
-    return [each._replace(generators=grid.from_cells(each.generators)) for each in found]
+    in_squares = (start._replace(generators=grid.to_cells(start.generators)) for start in starts)
+    found = (run_annealing(problem, squares, start, cooling, rng) for start in in_squares)
+    return [best._replace(generators=grid.from_cells(best.generators)) for best in found]
 
 
 def _moved_into(window: Window, generators: Floats, rng: np.random.Generator) -> Floats:
@@ -84,6 +85,6 @@ def run_annealing(
     problem: Problem, squares: Squares, start: Candidate, cooling: Cooling, rng: np.random.Generator
 ) -> Candidate:
     """`anneal`, under a problem's repulsion."""
-    heats = np.geomspace(cooling.first, cooling.last, round(cooling.steps * len(start.generators)))
+    temperatures = np.geomspace(cooling.first, cooling.last, round(cooling.steps * len(start.generators)))
     repulsion = float(problem.prior.repulsion_scale), float(problem.prior.repulsion_shape)
-    return anneal(rng, squares, start, heats, repulsion)
+    return anneal(rng, squares, start, temperatures, repulsion)

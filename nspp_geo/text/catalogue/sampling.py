@@ -79,6 +79,10 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "A worker process died, most often for want of memory. Continue with {@resume:True} and fewer "
         "{@jobs}."
     ),
+    "workers.warm_up_failed": (
+        "A worker process failed to compile the sampler in advance ({cause}). The fit goes on, but may be "
+        "slow to start."
+    ),
     "storage.unwritable": ("Cannot write {path}: {cause}. Check the folder, and the room on its disk."),
     "storage.damaged": (
         "{path} is damaged or incomplete, so it cannot be read. Copy it again, or repeat the fit."

@@ -141,7 +141,7 @@ def test_the_unit_of_length_changes_nothing(engine_class):
     problem = scattered()
     factor = 1024.0  # a power of two, so that rounding is the same
     larger = problem_of(problem.events * factor, shapely.transform(WINDOW, lambda xy: xy * factor))
-    small, large = (last_state(engine_class(each, sweeps=4), 4) for each in (problem, larger))
+    small, large = (last_state(engine_class(posed, sweeps=4), 4) for posed in (problem, larger))
     assert large["generators"] == pytest.approx(small["generators"] * factor)
     assert large["bounds"] * factor**2 == pytest.approx(small["bounds"])
 

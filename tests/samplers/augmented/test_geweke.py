@@ -22,9 +22,9 @@ def cases_of(engine):
 
 @pytest.mark.parametrize("engine", ENGINES)
 def test_every_unknown_keeps_its_prior_under_each_link_and_field_update(engine):
-    each = [scores(case) for case in cases_of(engine)]
-    pooled = {name: sum(one[name] for one in each) / np.sqrt(len(each)) for name in each[0]}
-    for label, found in [*zip(cases_of(engine), each, strict=True), ("pooled", pooled)]:
+    by_case = [scores(case) for case in cases_of(engine)]
+    pooled = {name: sum(found[name] for found in by_case) / np.sqrt(len(by_case)) for name in by_case[0]}
+    for label, found in [*zip(cases_of(engine), by_case, strict=True), ("pooled", pooled)]:
         name, size = common.worst(found)
         assert size < LIMIT, (label, name)
 

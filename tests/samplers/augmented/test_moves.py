@@ -6,10 +6,9 @@ import shapely
 from scipy import stats
 
 from nspp_geo.samplers.augmented.adaptation import Tuning, adapt, first_steps
-from nspp_geo.samplers.augmented.bound import gamma_above
 from nspp_geo.samplers.augmented.partition import propose_generators
 from nspp_geo.samplers.augmented.polya_gamma import polya_gamma
-from nspp_geo.samplers.augmented.thinning import poisson_points
+from nspp_geo.samplers.augmented.thinning import gamma_above, poisson_points
 from tests.geweke.common import HOLE, ISLAND, WINDOW
 
 
@@ -52,7 +51,9 @@ def test_a_proposal_shifts_a_generator_and_about_log_l_neighbours_within_two_rad
     rng = np.random.default_rng(5)
     generators = rng.uniform(0, 1000, (regions, 2))
     proposals = [propose_generators(rng, generators, 0.1) for _ in range(1000)]
-    shifts = np.linalg.norm([each - generators for each in proposals if each is not None], axis=-1)
+    shifts = np.linalg.norm(
+        [proposal - generators for proposal in proposals if proposal is not None], axis=-1
+    )
     assert ((shifts > 0).sum(1) == moved).all()
     assert shifts.max() <= 0.2
     assert np.mean(shifts[shifts > 0] > 0.1) == pytest.approx(0.05 * 3 / 4, abs=0.015)
@@ -62,7 +63,7 @@ def test_a_proposal_is_refused_when_its_reverse_would_move_other_generators():
     rng = np.random.default_rng(6)
     generators = np.array([[0.0, 0.0], [1.0, 0.0], [0.5, 0.87]])
     proposals = [propose_generators(rng, generators, 0.2) for _ in range(200)]
-    assert 50 < sum(each is None for each in proposals) < 150
+    assert 50 < sum(proposal is None for proposal in proposals) < 150
 
 
 def test_steps_follow_acceptance_and_rest_where_nothing_was_proposed():

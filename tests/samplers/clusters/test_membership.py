@@ -62,7 +62,7 @@ def partitions(count):
     """Every partition, as labels numbered in order of first appearance."""
     if count == 1:
         return [(0,)]
-    return [(*each, label) for each in partitions(count - 1) for label in range(max(each) + 2)]
+    return [(*labels, label) for labels in partitions(count - 1) for label in range(max(labels) + 2)]
 
 
 def cluster_factor(members, dates):
@@ -88,8 +88,8 @@ def posterior(dated):
     factor = cache(lambda members: cluster_factor(list(members), dates))
     weights = np.array(
         [
-            np.prod([factor(tuple(np.flatnonzero(np.equal(each, label)))) for label in set(each)])
-            for each in every
+            np.prod([factor(tuple(np.flatnonzero(np.equal(labels, label)))) for label in set(labels)])
+            for labels in every
         ]
     )
     return every, weights / weights.sum()
@@ -98,9 +98,8 @@ def posterior(dated):
 def model(dated, block):
     """In blocks of three a site has two neighbours; in one of seven, all the others."""
     sites = build_sites(PLACES, DAYS if dated else DAYS * np.nan, H, WIDEST)
-    return sites._replace(starts=np.r_[0 : len(PLACES) : block, len(PLACES)]), cluster_law(
-        ALPHA, Q, WIDEST, SHARES
-    )
+    starts = np.r_[0 : len(PLACES) : block, len(PLACES)]
+    return sites._replace(starts=starts), cluster_law(ALPHA, Q, WIDEST, SHARES)
 
 
 def canonical(labels):
@@ -110,8 +109,8 @@ def canonical(labels):
 
 def p_value(found, every, chances):
     """Of Pearson's test, with the rare partitions pooled."""
-    index = {each: at for at, each in enumerate(every)}
-    counts = np.bincount([index[each] for each in found], minlength=len(every))
+    index = {labels: at for at, labels in enumerate(every)}
+    counts = np.bincount([index[labels] for labels in found], minlength=len(every))
     assert not counts[chances == 0].any()
     groups = np.unique(np.where(chances * len(found) < 10, -1, np.arange(len(every))), return_inverse=True)[1]
     return stats.chisquare(np.bincount(groups, counts), np.bincount(groups, chances) * len(found)).pvalue
@@ -123,7 +122,7 @@ def test_each_move_keeps_the_posterior(move, block, dated):
     every, chances = posterior(dated)
     sites, law = model(dated, block)
     rng = np.random.default_rng(0)
-    starts = [every[each] for each in rng.choice(len(every), 6000, p=chances)]
+    starts = [every[at] for at in rng.choice(len(every), 6000, p=chances)]
     found = []
     kept = []
     for start in starts:

@@ -16,12 +16,11 @@ from nspp_geo.samplers.lattice import hmc, hmc_state
 from nspp_geo.samplers.lattice.basis import build_basis, node_values, shell_scales
 from nspp_geo.samplers.lattice.cells import gauss_point
 from nspp_geo.samplers.lattice.engine import LatticeEngine
-from nspp_geo.samplers.lattice.likelihood import log_link_sum, quadrature
+from nspp_geo.samplers.lattice.likelihood import Surface, log_link_sum, log_poisson_factor, quadrature
 from nspp_geo.samplers.lattice.link_float32 import link_and_slope
 from nspp_geo.samplers.lattice.model import Unknowns
 from nspp_geo.samplers.lattice.parameters import field_parameters, log_mean_link
 from nspp_geo.samplers.lattice.patch import region_patch
-from nspp_geo.samplers.lattice.poisson_factor import Surface, log_poisson_factor
 from nspp_geo.samplers.lattice.transform import fold_axis, to_modes, to_nodes
 from tests.geweke.common import WINDOW
 
@@ -170,7 +169,7 @@ def test_the_force_is_the_gradient_of_the_log_density(link, prior):
         ends = []
         for shift in (step, -2 * step):
             values[index] += shift
-            nodes = hmc._settle(model, moving, coefficients)[1]
+            nodes = hmc._modes_and_nodes(model, moving, coefficients)[1]
             integral = quadrature(model.link, nodes, patch)[0]
             log_bound = moving.parameters[hmc_state.LEVEL] - np.log(integral)
             ends.append(-hmc._energy(model, moving, patch, nodes, log_bound, integral))
@@ -190,7 +189,8 @@ def test_a_score_bounces_off_the_end_of_its_prior_and_retraces_its_path():
     moving = hmc_state.new_particle(rng, engine.model, unknowns, 0, patch, 4.0)
     moving.forces[:] = 0
     moving.mode_forces[:] = 0
-    moving.parameters[0], moving.momenta[0] = 0.1 - SCORE_REACH, -0.4 / moving.inverse_masses[0]
+    moving.parameters[0] = 0.1 - SCORE_REACH
+    moving.momenta[0] = -0.4 / moving.inverse_masses[0]
     start = moving.parameters.copy()
     hmc_state.kick_and_drift(moving, 0.0, 1.0)
     assert moving.parameters[0] == pytest.approx(0.3 - SCORE_REACH)

@@ -7,8 +7,8 @@ from scipy import special
 
 from nspp_geo.model.covariance import correlation
 from nspp_geo.model.grid import Grid, Raster
-from nspp_geo.samplers.search.evidence import Pieces, predict_in_turn, region_pieces
-from nspp_geo.samplers.search.lines import SATURATING, running_evidence, scan_lines
+from nspp_geo.samplers.search.breaks import SATURATING, running_evidence, scan_lines
+from nspp_geo.samplers.search.evidence import Pieces, log_predictives, region_pieces
 from nspp_geo.samplers.search.squares import EXPONENTS, RANGES, count_in_squares
 from tests.samplers.planted_breaks import BREAK, SQUARE, pose
 
@@ -27,7 +27,7 @@ def test_the_pieces_of_two_regions_add_up_to_the_squares():
     labels = (squares.x + 0.3 * squares.y > 6).astype(np.int32)
     pieces = [region_pieces(squares, labels, region) for region in (0, 1)]
     assert len(np.intersect1d(pieces[0].squares, pieces[1].squares))  # the edge cuts some
-    counts = sum(np.bincount(each.squares, each.counts, 100) for each in pieces)
+    counts = sum(np.bincount(region.squares, region.counts, 100) for region in pieces)
     assert counts == pytest.approx(np.bincount(squares.owners, squares.counts))
 
 
@@ -38,7 +38,7 @@ def test_the_filter_agrees_with_an_average_over_the_prior():
     grid, squares = count_in_squares(pose(BREAK[:90], covariates=(covariate,)), 100, 1)
     pieces = Pieces(squares.owners[:70], squares.counts[:70], squares.areas[:70])
     level = 0.9
-    found = predict_in_turn(squares, pieces, np.array([0.0, 0.0, 3.0, 3.0]), level).sum()
+    found = log_predictives(squares, pieces, np.array([0.0, 0.0, 3.0, 3.0]), level).sum()
 
     cells = squares.cells[:70]
     layers = squares.covariates[:, :70].astype(float)
