@@ -10,8 +10,7 @@ from nspp_geo.api.progress import Display
 from nspp_geo.api.settings import CoefficientsName, LinkName, PriorName, Settings
 from nspp_geo.errors import NsppWarning
 from nspp_geo.model.priors import Prior
-from nspp_geo.outputs.summary import convergence_warning
-from nspp_geo.posterior.checks.convergence import diagnose
+from nspp_geo.posterior.checks.convergence import convergence_warning, diagnose
 from nspp_geo.samplers.registry import EngineName, FieldUpdate
 from nspp_geo.study import Study, check_study
 

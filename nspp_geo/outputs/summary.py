@@ -1,4 +1,4 @@
-"""The content of summary.json."""
+"""A fit in summary: the content of summary.json, and the few lines that a notebook shows."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -9,15 +9,7 @@ import geopandas as gpd
 from nspp_geo.adapters.inspection import describe
 from nspp_geo.outputs.drivers import describe_effects
 from nspp_geo.outputs.formats.strict_json import json_value
-from nspp_geo.posterior.checks.convergence import (
-    CLUSTERS_RHAT_LIMIT,
-    LEAST_DRAWS,
-    RHAT_MEDIAN_LIMIT,
-    RHAT_P95_LIMIT,
-    Diagnostics,
-    diagnose,
-    has_stalled,
-)
+from nspp_geo.posterior.checks.convergence import Diagnostics, convergence_warning, diagnose
 from nspp_geo.posterior.checks.pseudo_likelihood import pseudo_likelihood_rhat
 from nspp_geo.posterior.clusters.probable import lasting_sources, tells_lasting
 from nspp_geo.posterior.drivers.coefficients import coefficients
@@ -25,7 +17,6 @@ from nspp_geo.posterior.intensity.fitted import FittedIntensity
 from nspp_geo.posterior.regions.matching import Matching
 from nspp_geo.posterior.result import Result
 from nspp_geo.text.formatting import format_number
-from nspp_geo.text.messages import Message
 
 FORMAT_VERSION = 1
 
@@ -97,36 +88,3 @@ def fit_facts(result: Result, diagnostics: Diagnostics) -> dict[str, str]:
         "R-hat": f"{median} at the median place, {p95} at the 95th percentile",
         "Converged": "Yes" if diagnostics.converged else f"No. {convergence_warning(diagnostics, result)}",
     }
-
-
-def convergence_warning(diagnostics: Diagnostics, result: Result) -> Message:
-    """Why a fit does not count as converged, and what to do."""
-    chains, draws = result.draws.shape
-    if chains < 2:
-        return Message("convergence.one_chain")
-    if draws < LEAST_DRAWS:
-        return Message("convergence.too_short", draws=draws, least=LEAST_DRAWS)
-    if has_stalled(result.draws):
-        return Message("convergence.stalled")
-    if result.run.stopped == "averaged":
-        return Message("convergence.averaged", chains=chains, gap=diagnostics.background_gap)
-    longer = Message("convergence.more_time" if result.run.stopped == "time" else "convergence.more_draws")
-    if diagnostics.rhat_median <= RHAT_MEDIAN_LIMIT and diagnostics.rhat_p95 <= RHAT_P95_LIMIT:
-        remedy = Message("convergence.run_longer", longer=longer)
-        return Message(
-            "convergence.clusters_disagree",
-            rhat=diagnostics.clusters_rhat,
-            limit=CLUSTERS_RHAT_LIMIT,
-            remedy=remedy,
-        )
-    many_regions = result.draws.bounds.shape[2] > 2
-    return Message(
-        "convergence.disagree",
-        median=diagnostics.rhat_median,
-        p95=diagnostics.rhat_p95,
-        median_limit=RHAT_MEDIAN_LIMIT,
-        p95_limit=RHAT_P95_LIMIT,
-        remedy=Message(
-            "convergence.run_longer_or_simplify" if many_regions else "convergence.run_longer", longer=longer
-        ),
-    )

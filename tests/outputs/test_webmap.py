@@ -18,7 +18,7 @@ from nspp_geo.outputs.pictures import block_means
 from nspp_geo.outputs.products import gather
 from nspp_geo.outputs.themes import Themes
 from nspp_geo.outputs.webmap import build_map, content, frame
-from nspp_geo.outputs.webmap.overlay import Warp, pack_numbers
+from nspp_geo.outputs.webmap.rasters import Warp, pack_numbers
 from nspp_geo.posterior.geometry.output_grid import as_raster, output_grid
 
 

@@ -12,8 +12,9 @@ from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.posterior.checks.convergence import diagnose
 from nspp_geo.posterior.checks.pseudo_likelihood import pseudo_log_likelihood
 from nspp_geo.posterior.clusters import probable
+from nspp_geo.posterior.clusters.consensus import consensus
 from nspp_geo.posterior.clusters.mass import cluster_mass
-from nspp_geo.posterior.clusters.probable import consensus, lasting_sources, probable_clusters
+from nspp_geo.posterior.clusters.probable import lasting_sources, probable_clusters
 from nspp_geo.posterior.geometry.clipping import Coverage
 from nspp_geo.posterior.geometry.output_grid import from_raster
 from nspp_geo.posterior.intensity.fitted import FittedIntensity

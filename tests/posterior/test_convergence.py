@@ -6,9 +6,8 @@ import pytest
 from arviz_stats.base import array_stats
 from scipy.signal import lfilter
 
-from nspp_geo.outputs.summary import convergence_warning
 from nspp_geo.posterior.checks.chain_statistics import rhat_and_ess
-from nspp_geo.posterior.checks.convergence import diagnose
+from nspp_geo.posterior.checks.convergence import convergence_warning, diagnose
 
 
 @pytest.fixture(scope="module")

@@ -17,8 +17,8 @@ from nspp_geo.outputs.layers import Layer, VectorLayer
 from nspp_geo.outputs.pictures import block_means, block_size
 from nspp_geo.outputs.themes import Theme, Themes
 from nspp_geo.outputs.webmap.frame import Frame
-from nspp_geo.outputs.webmap.overlay import Warp, pack_numbers
 from nspp_geo.outputs.webmap.page import SelfContainedMap
+from nspp_geo.outputs.webmap.rasters import Warp, pack_numbers
 from nspp_geo.posterior.geometry.polygons import clip_to_window
 from nspp_geo.study import Study
 from nspp_geo.text.catalogue import TEMPLATES

@@ -35,7 +35,7 @@ const showResult = (() => {
 
   // ---- The numbers under a click
 
-  /** The inverse of `pack_numbers` in overlay.py: a function from a pixel's index to its value. */
+  /** The inverse of `pack_numbers` in rasters.py: a function from a pixel's index to its value. */
   async function unpack(text) {
     const packed = new Blob([Uint8Array.from(atob(text), (character) => character.charCodeAt(0))]);
     const stream = packed.stream().pipeThrough(new DecompressionStream("deflate"));

@@ -13,6 +13,8 @@ from nspp_geo.model.random_points import spread_points
 from nspp_geo.posterior.checks.chain_statistics import rhat_and_ess
 from nspp_geo.posterior.geometry.clipping import Coverage
 from nspp_geo.posterior.regions.edges import DEFAULT_DISTANCE, count_near, region_edges
+from nspp_geo.posterior.result import Result
+from nspp_geo.text.messages import Message
 
 POINTS = 500
 RHAT_MEDIAN_LIMIT = 1.01
@@ -70,6 +72,39 @@ def diagnose(draws: Draws, window: Window) -> Diagnostics:
     edges_agree = draws.bounds.shape[2] == 1 or (enough and gap <= BOUNDARY_GAP_LIMIT)
     shift = background_gap(np.exp(logs))
     return Diagnostics(median, p95, float(np.median(ess)), converged, of_clusters, gap, edges_agree, shift)
+
+
+def convergence_warning(diagnostics: Diagnostics, result: Result) -> Message:
+    """Why a fit does not count as converged, and what to do."""
+    chains, draws = result.draws.shape
+    if chains < 2:
+        return Message("convergence.one_chain")
+    if draws < LEAST_DRAWS:
+        return Message("convergence.too_short", draws=draws, least=LEAST_DRAWS)
+    if has_stalled(result.draws):
+        return Message("convergence.stalled")
+    if result.run.stopped == "averaged":
+        return Message("convergence.averaged", chains=chains, gap=diagnostics.background_gap)
+    longer = Message("convergence.more_time" if result.run.stopped == "time" else "convergence.more_draws")
+    if diagnostics.rhat_median <= RHAT_MEDIAN_LIMIT and diagnostics.rhat_p95 <= RHAT_P95_LIMIT:
+        remedy = Message("convergence.run_longer", longer=longer)
+        return Message(
+            "convergence.clusters_disagree",
+            rhat=diagnostics.clusters_rhat,
+            limit=CLUSTERS_RHAT_LIMIT,
+            remedy=remedy,
+        )
+    many_regions = result.draws.bounds.shape[2] > 2
+    return Message(
+        "convergence.disagree",
+        median=diagnostics.rhat_median,
+        p95=diagnostics.rhat_p95,
+        median_limit=RHAT_MEDIAN_LIMIT,
+        p95_limit=RHAT_P95_LIMIT,
+        remedy=Message(
+            "convergence.run_longer_or_simplify" if many_regions else "convergence.run_longer", longer=longer
+        ),
+    )
 
 
 def background_gap(values: Floats) -> float:
