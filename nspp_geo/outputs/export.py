@@ -20,7 +20,7 @@ from nspp_geo.outputs.formats.geojson import write_geojson
 from nspp_geo.outputs.formats.geotiff import write_geotiff
 from nspp_geo.outputs.formats.strict_json import json_value
 from nspp_geo.outputs.formats.tables import write_csv, write_geopackage
-from nspp_geo.outputs.layers import LAYERS, Given, RasterLayer
+from nspp_geo.outputs.layers import LAYERS, FitContext, RasterLayer
 from nspp_geo.outputs.options import ExportOptions, Zones
 from nspp_geo.outputs.products import gather, zones_of
 from nspp_geo.outputs.qgis.project import write_project
@@ -60,7 +60,7 @@ def check_destination(
     """Refuse a folder that cannot take a result. With the study, this covers every file and input."""
     folder = Path(folder)
     options = options or ExportOptions()
-    names = _names(Given(study, options))
+    names = _names(FitContext(study, options))
     inputs = _inputs(study, options)
     destination.check_writable(folder)
     destination.check_replaceable(folder, names, inputs, overwrite)
@@ -79,7 +79,7 @@ def export(
     started = time.perf_counter()
     folder = Path(folder).expanduser()
     options = options or ExportOptions()
-    names = _names(Given.of(result, options))
+    names = _names(FitContext.of(result, options))
     inputs = _inputs(result.study, options)
     destination.check_writable(folder)
     with _failures_explained(folder):
@@ -151,8 +151,8 @@ def _failures_explained(folder: Path) -> Iterator[None]:
         raise OutputError(Message("export.failed", folder=folder, cause=cause.rstrip("."))) from error
 
 
-def _names(given: Given) -> list[str]:
-    return destination.file_names(layer for layer in LAYERS if layer.is_wanted(given))
+def _names(context: FitContext) -> list[str]:
+    return destination.file_names(layer for layer in LAYERS if layer.is_wanted(context))
 
 
 def _inputs(study: Study | None, options: ExportOptions) -> list[Path]:

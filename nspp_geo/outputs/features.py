@@ -45,9 +45,8 @@ def window(products: Products) -> gpd.GeoDataFrame:
 
 def regions(products: Products) -> gpd.GeoDataFrame:
     """The most typical partition."""
-    table = products.partition.drop(columns=INTENSITY_LIMITS).assign(
-        provisional=products.partition_is_provisional
-    )
+    table = products.partition.drop(columns=INTENSITY_LIMITS)
+    table["provisional"] = products.partition_is_provisional
     return _with_unit(table, "intensity_unit", products.result.study)
 
 

@@ -17,7 +17,7 @@ from nspp_geo.posterior.result import Result
 from nspp_geo.study import Study
 
 
-class Given(NamedTuple):
+class FitContext(NamedTuple):
     """What is known of a fit so far. Its study is None until read, and until it ends it may have clusters."""
 
     study: Study | None
@@ -25,29 +25,29 @@ class Given(NamedTuple):
     clusters: bool = True
 
     @classmethod
-    def of(cls, result: Result, options: ExportOptions) -> "Given":
+    def of(cls, result: Result, options: ExportOptions) -> "FitContext":
         return cls(result.study, options, result.draws.clusters is not None)
 
 
 class Need(NamedTuple):
     """What a layer cannot be made without, and the code of the message that says so to `plot`'s caller."""
 
-    is_met: Callable[[Given], bool]
+    is_met: Callable[[FitContext], bool]
     refusal: str
 
 
-ZONES = Need(lambda given: given.options.zones is not None, "plot.no_zones")
-THRESHOLD = Need(lambda given: given.options.exceed is not None, "plot.needs_threshold")
-FORECAST = Need(lambda given: given.options.forecasts(given.study), "plot.needs_forecast")
-FORECAST_ZONES = Need(lambda given: ZONES.is_met(given) and FORECAST.is_met(given), "plot.no_zones")
+ZONES = Need(lambda context: context.options.zones is not None, "plot.no_zones")
+THRESHOLD = Need(lambda context: context.options.exceed is not None, "plot.needs_threshold")
+FORECAST = Need(lambda context: context.options.forecasts(context.study), "plot.needs_forecast")
+FORECAST_ZONES = Need(lambda context: ZONES.is_met(context) and FORECAST.is_met(context), "plot.no_zones")
 TRENDS = Need(
-    lambda given: FORECAST.is_met(given) and given.study is not None and has_trends(given.study),
+    lambda context: FORECAST.is_met(context) and context.study is not None and has_trends(context.study),
     "plot.needs_seasons",
 )
 EXPOSURE = Need(
-    lambda given: given.study is not None and given.study.exposure is not None, "plot.needs_exposure"
+    lambda context: context.study is not None and context.study.exposure is not None, "plot.needs_exposure"
 )
-CLUSTERS = Need(lambda given: given.clusters, "plot.needs_clusters")
+CLUSTERS = Need(lambda context: context.clusters, "plot.needs_clusters")
 
 
 @dataclass(frozen=True)
@@ -75,8 +75,8 @@ class Layer:
     visible: bool = field(default=False, kw_only=True)
     of_partition: bool = field(default=False, kw_only=True)
 
-    def is_wanted(self, given: Given) -> bool:
-        return self.needs is None or self.needs.is_met(given)
+    def is_wanted(self, context: FitContext) -> bool:
+        return self.needs is None or self.needs.is_met(context)
 
 
 @dataclass(frozen=True, kw_only=True)

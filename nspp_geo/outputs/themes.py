@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 
 from nspp_geo.outputs.captions import average_intensity, period_text
 from nspp_geo.outputs.features import leading_rank
-from nspp_geo.outputs.layers import LAYERS, Given, Layer, RasterLayer, VectorLayer
+from nspp_geo.outputs.layers import LAYERS, FitContext, Layer, RasterLayer, VectorLayer
 from nspp_geo.outputs.palette import Scale
 from nspp_geo.outputs.products import Products
 from nspp_geo.text.catalogue import TEMPLATES
@@ -90,7 +90,9 @@ class Themes:
         """All that the fit has, from the top of the map down."""
         products = self.products
         study = products.result.study
-        wanted = [layer for layer in LAYERS if layer.is_wanted(Given.of(products.result, products.options))]
+        wanted = [
+            layer for layer in LAYERS if layer.is_wanted(FitContext.of(products.result, products.options))
+        ]
         contents = {layer.key: layer.compute(products) for layer in wanted}
         scales = {
             layer.key: layer.scale(classified(layer, contents[layer.key]))

@@ -36,9 +36,9 @@ def test_the_probability_is_the_share_of_draws_with_an_edge_nearby(make_result):
         edges = [shapely.union_all(shapely.boundary(draw)) - window.boundary.buffer(0.01) for draw in cells]
         return shapely.dwithin(edges, shapely.points(grid.centres())[..., None], distance).mean(axis=-1)
 
-    # Edges are cut to the window in steps of 200 m, on pixels of 200 m.
     window = result.study.window
     inside = np.isfinite(chances)
+    # Edges are cut to the window in steps of 200 m, on pixels of 200 m.
     least = share_near(window, 3900)[inside]
     most = share_near(window.buffer(400), 4000)[inside]
     assert np.all((least - 1e-6 <= chances[inside]) & (chances[inside] <= most + 1e-6))

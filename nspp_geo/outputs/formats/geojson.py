@@ -55,7 +55,8 @@ def _cut_at_antimeridian(polygon: shapely.Polygon) -> list[shapely.Polygon]:
 def _enclosed_by(ring: shapely.LinearRing) -> shapely.Geometry:
     """The area within a ring, between 180°W and 180°E."""
     vertices = shapely.get_coordinates(ring)
-    longitudes = vertices[:, 0] = np.unwrap(vertices[:, 0], period=360)
+    longitudes = np.unwrap(vertices[:, 0], period=360)
+    vertices[:, 0] = longitudes
     if abs(longitudes[-1] - longitudes[0]) > 180:  # the ring goes round a pole
         pole = math.copysign(90, vertices[:, 1].mean())
         vertices = np.vstack([vertices, [longitudes[-1], pole], [longitudes[0], pole]])

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from nspp_geo.errors import InputError
-from nspp_geo.outputs.layers import LAYERS, Given, RasterLayer
+from nspp_geo.outputs.layers import LAYERS, FitContext, RasterLayer
 from nspp_geo.outputs.plots.intervals import bounds_plot, coefficients_plot, zones_plot
 from nspp_geo.outputs.plots.lines import effects_plot, k_function_plot, seasons_plot, trace_plot
 from nspp_geo.outputs.plots.maps import events_map, theme_map
@@ -33,16 +33,16 @@ def plot(themes: Themes, kind: str = "mean", ax: Axes | Sequence[Axes] | None = 
     """One of `KINDS`, on the caller's axes or in a figure that pyplot does not manage."""
     if kind not in KINDS:
         raise InputError(Message("plot.unknown", kind=kind, kinds=KINDS))
-    given = [] if ax is None else list(np.array(ax, object).flat)
-    if not all(isinstance(axes, Axes) for axes in given):
+    user_axes = [] if ax is None else list(np.array(ax, object).flat)
+    if not all(isinstance(axes, Axes) for axes in user_axes):
         raise InputError(Message("plot.not_axes", kind=type(ax).__name__))
     if kind == "zones":
-        return zones_plot(themes, given)
+        return zones_plot(themes, user_axes)
     products = themes.products
     if kind in _OTHERS:
-        return _OTHERS[kind](products, given)
+        return _OTHERS[kind](products, user_axes)
     result = products.result
     need = _RASTERS[kind].needs
-    if need and not need.is_met(Given.of(result, products.options)):
+    if need and not need.is_met(FitContext.of(result, products.options)):
         raise InputError(Message(need.refusal, kind=kind))
-    return theme_map(themes.by_key[kind], result.study, given)
+    return theme_map(themes.by_key[kind], result.study, user_axes)

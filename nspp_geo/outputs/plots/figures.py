@@ -22,16 +22,13 @@ class NotebookFigure(Figure):
 
 
 def axes_for(
-    given: Sequence[Axes], width: float, height: float, columns: int = 1
+    user_axes: Sequence[Axes], width: float, height: float, columns: int = 1
 ) -> tuple[Figure, list[Axes]]:
     """The caller's axes with their figure, or else a row of them in a new figure of a size in inches."""
-    row = list(given[:columns])
+    row = list(user_axes[:columns])
     if not row:
-        row = list(
-            NotebookFigure((width, height), dpi=110, layout="constrained").subplots(
-                1, columns, squeeze=False
-            )[0]
-        )
+        blank = NotebookFigure((width, height), dpi=110, layout="constrained")
+        row = list(blank.subplots(1, columns, squeeze=False)[0])
     figure: Any = row[0].figure.figure  # that of a subfigure is the whole
     for axes in row:
         axes.spines[["top", "right"]].set_visible(False)

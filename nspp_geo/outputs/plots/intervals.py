@@ -19,7 +19,7 @@ from nspp_geo.posterior.regions.partition import bounds_are_informative
 from nspp_geo.text.messages import Message
 
 
-def zones_plot(themes: Themes, given: Sequence[Axes]) -> Figure:
+def zones_plot(themes: Themes, user_axes: Sequence[Axes]) -> Figure:
     """The densest zones."""
     products = themes.products
     zones = themes.ranked_zones()
@@ -27,23 +27,23 @@ def zones_plot(themes: Themes, given: Sequence[Axes]) -> Figure:
         raise InputError(Message("plot.no_zones"))
     top = zones.content.head(TOP_ZONES)
     if products.forecast is not None:
-        return _forecast_zones(given, products, top)
+        return _forecast_zones(user_axes, products, top)
     columns = ["expected_mean", "expected_lower", "expected_upper", "observed"]
     mean, lower, upper, observed = top[columns].to_numpy(float).T / top["area_km2"].to_numpy()
-    figure, axes = _rows(given, Message("plot.zones"), list(top["name"]), mean, lower, upper)
+    figure, axes = _rows(user_axes, Message("plot.zones"), list(top["name"]), mean, lower, upper)
     axes.plot(observed, range(len(top)), "|", color=INK, markersize=10, label=Message("chart.observed"))
     axes.set(xlim=(0, None), xlabel=Message("plot.intensity_axis", period=period_text(products.result.study)))
     axes.legend(frameon=False, loc="lower right", fontsize=9)
     return figure
 
 
-def _forecast_zones(given: Sequence[Axes], products: Products, top: pd.DataFrame) -> Figure:
+def _forecast_zones(user_axes: Sequence[Axes], products: Products, top: pd.DataFrame) -> Figure:
     mean, lower, upper = (
         top[["forecast", "forecast_lower", "forecast_upper"]].to_numpy(float).T / top["area_km2"].to_numpy()
     )
     interval = Message("chart.next_season")
     figure, axes = _rows(
-        given, Message("plot.forecast_zones"), list(top["name"]), mean, lower, upper, interval
+        user_axes, Message("plot.forecast_zones"), list(top["name"]), mean, lower, upper, interval
     )
     axes.set(
         xlim=(0, None), xlabel=Message("plot.intensity_axis", period=forecast_horizon(products)["horizon"])
@@ -52,7 +52,7 @@ def _forecast_zones(given: Sequence[Axes], products: Products, top: pd.DataFrame
     return figure
 
 
-def bounds_plot(products: Products, given: Sequence[Axes]) -> Figure:
+def bounds_plot(products: Products, user_axes: Sequence[Axes]) -> Figure:
     """λ* by region of the partition, or the mean intensity under a prior that leaves λ* meaningless."""
     regions = products.partition
     names = [Message("plot.region", number=number) for number in regions["region"]]
@@ -63,13 +63,13 @@ def bounds_plot(products: Products, given: Sequence[Axes]) -> Figure:
     else:
         title = Message("plot.regions")
         limits = [regions[f"intensity_{part}"] for part in parts]
-    figure, axes = _rows(given, partition_title(products, title), names, *limits)
+    figure, axes = _rows(user_axes, partition_title(products, title), names, *limits)
     plain_log_axis(axes)
     axes.set_xlabel(Message("plot.intensity_axis", period=period_text(products.result.study)))
     return figure
 
 
-def coefficients_plot(products: Products, given: Sequence[Axes]) -> Figure:
+def coefficients_plot(products: Products, user_axes: Sequence[Axes]) -> Figure:
     """The coefficients for one standard deviation of each covariate, so that they share an axis."""
     coefficients = products.summary["coefficients"]
     result = products.result
@@ -83,14 +83,14 @@ def coefficients_plot(products: Products, given: Sequence[Axes]) -> Figure:
                 Message("plot.in_region", name=name, number=row["region"]) if "region" in row else name
             )
             limits.append([scale * row[part] for part in ("mean", "lower", "upper")])
-    figure, axes = _rows(given, Message("plot.coefficients"), names, *np.transpose(limits))
+    figure, axes = _rows(user_axes, Message("plot.coefficients"), names, *np.transpose(limits))
     axes.axvline(0, color=QUIET, linewidth=0.8)
     axes.set_xlabel(Message("plot.coefficient_axis"))
     return figure
 
 
 def _rows(
-    given: Sequence[Axes],
+    user_axes: Sequence[Axes],
     title: str,
     names: Sequence[str],
     mean: ArrayLike,
@@ -98,7 +98,7 @@ def _rows(
     upper: ArrayLike,
     interval: str | None = None,
 ) -> tuple[Figure, Axes]:
-    figure, (axes,) = axes_for(given, 7, 1.3 + 0.26 * len(names))
+    figure, (axes,) = axes_for(user_axes, 7, 1.3 + 0.26 * len(names))
     rows = np.arange(len(names))
     axes.hlines(
         rows, lower, upper, color=ACCENT, linewidth=2, alpha=0.5, label=interval or Message("plot.interval")

@@ -19,37 +19,37 @@ from nspp_geo.text.messages import Message
 _AXIS_CHARACTERS = 60
 
 
-def k_function_plot(products: Products, given: Sequence[Axes]) -> Figure:
+def k_function_plot(products: Products, user_axes: Sequence[Axes]) -> Figure:
     """The inhomogeneous K-function, against simulations from the fit."""
     curve = products.checks.k_function
     if curve is None:
         raise InputError(Message("plot.no_k_function", fewest=FEWEST_EVENTS))
-    return _side_by_side(given, k_function_chart(curve))
+    return _side_by_side(user_axes, k_function_chart(curve))
 
 
-def trace_plot(products: Products, given: Sequence[Axes]) -> Figure:
+def trace_plot(products: Products, user_axes: Sequence[Axes]) -> Figure:
     """The trace and the autocorrelation of the pseudo log-likelihood, by chain."""
-    return _side_by_side(given, *likelihood_charts(pseudo_log_likelihood(products.intensity)))
+    return _side_by_side(user_axes, *likelihood_charts(pseudo_log_likelihood(products.intensity)))
 
 
-def effects_plot(products: Products, given: Sequence[Axes]) -> Figure:
+def effects_plot(products: Products, user_axes: Sequence[Axes]) -> Figure:
     """The effect of each distance, and of each covariate that may bend."""
     charts = curve_charts(products.result)
     if not charts:
         raise InputError(Message("plot.no_curves"))
-    return _side_by_side(given, *charts)
+    return _side_by_side(user_axes, *charts)
 
 
-def seasons_plot(products: Products, given: Sequence[Axes]) -> Figure:
+def seasons_plot(products: Products, user_axes: Sequence[Axes]) -> Figure:
     """The calendar; and with several seasons, their counts and the forecast's track record."""
     assert products.outlook is not None
     return _side_by_side(
-        given, *filter(None, season_charts(products.result.study, products.outlook).values())
+        user_axes, *filter(None, season_charts(products.result.study, products.outlook).values())
     )
 
 
-def _side_by_side(given: Sequence[Axes], *charts: Chart) -> Figure:
-    figure, row = axes_for(given, 5.5 * len(charts), 4, len(charts))
+def _side_by_side(user_axes: Sequence[Axes], *charts: Chart) -> Figure:
+    figure, row = axes_for(user_axes, 5.5 * len(charts), 4, len(charts))
     for axes, chart in zip(row, charts, strict=False):
         for series in chart.series:
             if chart.categories:

@@ -33,9 +33,9 @@ _REGION_NUMBER: dict[str, Any] = {
 }
 
 
-def theme_map(theme: Theme[RasterLayer], study: Study, given: Sequence[Axes]) -> Figure:
+def theme_map(theme: Theme[RasterLayer], study: Study, user_axes: Sequence[Axes]) -> Figure:
     """A raster in its classes, with its legend."""
-    figure, axes = _map_axes(given, study, theme.title, theme.unit or "")
+    figure, axes = _map_axes(user_axes, study, theme.title, theme.unit or "")
     west, south, east, north = theme.content.rio.bounds()
     colours = theme.scale.colours
     labels = theme.scale.labels
@@ -48,19 +48,19 @@ def theme_map(theme: Theme[RasterLayer], study: Study, given: Sequence[Axes]) ->
         interpolation_stage="rgba",
     )
     patches = [Patch(facecolor=colour, edgecolor=palette.QUIET, linewidth=0.3) for colour in colours]
-    if given:
+    if user_axes:
         axes.legend(patches[::-1], labels[::-1], loc="center left", bbox_to_anchor=(1, 0.5), **_LEGEND)
     else:
         figure.legend(patches[::-1], labels[::-1], loc="outside right center", **_LEGEND)
     return figure
 
 
-def events_map(products: Products, given: Sequence[Axes]) -> Figure:
+def events_map(products: Products, user_axes: Sequence[Axes]) -> Figure:
     """The events, with the regions of the most typical draw, numbered as in the tables."""
     study = products.result.study
     subtitle = Message("plot.partition_subtitle", headline=headline(study))
     title = partition_title(products, Message("plot.partition"))
-    figure, axes = _map_axes(given, study, title, subtitle)
+    figure, axes = _map_axes(user_axes, study, title, subtitle)
     size = np.clip(8000 / len(study.events), 0.3, 12)
     x, y = study.events.T
     axes.scatter(x, y, s=size, color=palette.EVENT_COLOUR, linewidths=0, rasterized=True)
@@ -72,10 +72,12 @@ def events_map(products: Products, given: Sequence[Axes]) -> Figure:
     return figure
 
 
-def _map_axes(given: Sequence[Axes], study: Study, title: str, subtitle: str) -> tuple[Figure, Axes]:
+def _map_axes(user_axes: Sequence[Axes], study: Study, title: str, subtitle: str) -> tuple[Figure, Axes]:
     west, south, east, north = study.window.bounds
-    figure, (axes,) = axes_for(given, 8, float(np.clip(5.8 * (north - south) / (east - west) + 1.1, 3, 7.5)))
-    if not given:
+    figure, (axes,) = axes_for(
+        user_axes, 8, float(np.clip(5.8 * (north - south) / (east - west) + 1.1, 3, 7.5))
+    )
+    if not user_axes:
         figure.set_layout_engine("compressed", w_pad=0.15, h_pad=0.1)
     set_title(axes, f"{title}\n")
     axes.annotate(subtitle, (0, 1), (0, 7), "axes fraction", "offset points", color=palette.QUIET, fontsize=9)

@@ -137,7 +137,7 @@ def _zones(themes: Themes) -> dict[str, Any] | None:
     if theme is None:
         return None
     zones = theme.content
-    top = theme.content.head(TOP_ZONES)
+    top = zones.head(TOP_ZONES)
     scale = theme.scale
     density = top[theme.layer.column]
     top = top.assign(

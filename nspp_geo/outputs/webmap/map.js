@@ -58,7 +58,8 @@ const showResult = (() => {
     const across = (last * (point.x - west)) / (east - west);
     const down = (last * (north - point.y)) / (north - south);
     if (!(across >= 0 && across < last && down >= 0 && down < last)) return -1;
-    const [i, j] = [Math.floor(down), Math.floor(across)];
+    const i = Math.floor(down);
+    const j = Math.floor(across);
     const along = (nodes) => nodes[j] + (across - j) * (nodes[j + 1] - nodes[j]);
     const [column, row] = [warp.columns, warp.rows].map((mesh) =>
       Math.floor(along(mesh[i]) + (down - i) * (along(mesh[i + 1]) - along(mesh[i]))),
@@ -74,7 +75,8 @@ const showResult = (() => {
       for (const [nextLat, nextLng] of ring) {
         const crossing = lastLng + ((lat - lastLat) * (nextLng - lastLng)) / (nextLat - lastLat);
         if (lastLat > lat !== nextLat > lat && lng < crossing) inside = !inside;
-        [lastLat, lastLng] = [nextLat, nextLng];
+        lastLat = nextLat;
+        lastLng = nextLng;
       }
     }
     return inside;
@@ -147,17 +149,18 @@ const showResult = (() => {
     const boxes = zones.map(({ rings }) => L.latLngBounds(rings.flat()));
     function place() {
       names.clearLayers();
-      const [screen, taken] = [L.bounds([0, 0], map.getSize()), []];
+      const screen = L.bounds([0, 0], map.getSize());
+      const taken = [];
       zones.forEach(({ name, centre }, rank) => {
         if (!centre || !boxes[rank].isValid()) return;
-        const [at, west, east] = [centre, boxes[rank].getSouthWest(), boxes[rank].getNorthEast()].map((each) =>
-          map.latLngToContainerPoint(each),
-        );
+        const at = map.latLngToContainerPoint(centre);
+        const west = map.latLngToContainerPoint(boxes[rank].getSouthWest());
+        const east = map.latLngToContainerPoint(boxes[rank].getNorthEast());
         const half = L.point(3.2 * name.length + 10, 16);
-        const room = L.bounds(at.subtract(half), at.add(half));
+        const label = L.bounds(at.subtract(half), at.add(half));
         const fits = east.x - west.x > 2 * half.x || rank < TOP_ZONES;
-        if (!fits || !screen.contains(at) || taken.some((other) => other.overlaps(room))) return;
-        taken.push(room);
+        if (!fits || !screen.contains(at) || taken.some((other) => other.overlaps(label))) return;
+        taken.push(label);
         const icon = L.divIcon({ className: "nspp-name", html: element("span", "", name), iconSize: [0, 0] });
         L.marker(centre, { icon, interactive: false, keyboard: false }).addTo(names);
       });
@@ -168,7 +171,7 @@ const showResult = (() => {
   /** The layers of which one shows at a time, each with its legend. */
   function themeLayers(map, content) {
     const [west, south, east, north] = content.warp.box;
-    const corners = [L.point(west, south), L.point(east, north)].map((each) => map.options.crs.unproject(each));
+    const corners = [L.point(west, south), L.point(east, north)].map((point) => map.options.crs.unproject(point));
     const layers = content.themes.map((theme) =>
       L.imageOverlay(theme.picture, corners, { pane: "themes", alt: theme.name, legend: theme }),
     );

@@ -27,11 +27,11 @@ class Checks:
     warnings: tuple[Message, ...]
 
 
-def run_checks(result: Result, like: xr.DataArray) -> Checks:
-    """Check a fit. The residuals get the pixels of `like`, which is any of its maps."""
+def run_checks(result: Result, template: xr.DataArray) -> Checks:
+    """Check a fit. The residuals get the pixels of `template`, which is any of its maps."""
     curve = k_function(result)
     return Checks(
-        residuals=residual_map(result, like),
+        residuals=residual_map(result, template),
         k_function=curve,
         warnings=(_clustering_warning(curve, result),) if curve is not None and curve.clustered.any() else (),
     )

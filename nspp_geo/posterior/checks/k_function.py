@@ -79,7 +79,7 @@ def k_function(result: Result) -> KFunction | None:
     # All simulations thin one pool of candidates, which is dense enough for them to share few pairs.
     rate = min(3 * _CEILING * average, _MOST_CANDIDATES / (tiles.values.sum() * tiles.grid.spacing**2))
     ceiling = rate / 3
-    floor = _FLOOR * min(average, rate / 3)
+    floor = _FLOOR * min(average, ceiling)
 
     def pair_shares(events: Floats, intensity: Floats) -> Floats:
         kept = _uncrowded(events, reach, rng)[:_SAMPLED_EVENTS]
@@ -96,17 +96,17 @@ def _simulated(
 ) -> Iterator[tuple[Floats, Floats]]:
     """For each simulation, its events, and the background at the centroid of each one's cluster."""
     study = result.study
-    layers = result.draws.clusters
+    clusters = result.draws.clusters
     days, period = days_in_period(study)
     scope = Scope(study.window, study.exposure, period, days, observed_days(study))
     subsample = _Subsample(result, SIMULATIONS)
-    for at, intensity in zip(subsample.draws, subsample.intensities(pool), strict=True):
-        scale = 1 if layers is None else layers.scale[at]
+    for draw, intensity in zip(subsample.draws, subsample.intensities(pool), strict=True):
+        scale = 1 if clusters is None else clusters.scale[draw]
         chosen = np.flatnonzero(rng.random(len(pool)) * rate * scale < np.minimum(intensity, ceiling))
-        if layers is None:
+        if clusters is None:
             yield pool[chosen], intensity[chosen]
         else:
-            drawn = draw_offspring(pool[chosen], _law(layers.at(*at)), scope, rng, len(study.events))
+            drawn = draw_offspring(pool[chosen], _law(clusters.at(*draw)), scope, rng, len(study.events))
             yield drawn.events, intensity[chosen][drawn.parents]
 
 
@@ -115,13 +115,13 @@ def _observed(
 ) -> Iterator[tuple[Floats, Floats]]:
     """As `_simulated`, for the study's events under some draws."""
     events = result.study.events
-    layers = result.draws.clusters
+    clusters = result.draws.clusters
     subsample = _Subsample(result, _OBSERVED_DRAWS)
     for row, (places, leaders, _) in enumerate(centroids(result, subsample.draws)):
         sampled = tiles.at(places) > 0
         by_leader = np.full(len(events), np.inf)
         by_leader[leaders[sampled]] = subsample.intensities(places[sampled])[row]
-        leader_of = np.arange(len(events)) if layers is None else layers.leaders[subsample.draws[row]]
+        leader_of = np.arange(len(events)) if clusters is None else clusters.leaders[subsample.draws[row]]
         kept = (by_leader < ceiling / (1 - rng.random(len(events))))[leader_of]
         yield events[kept], by_leader[leader_of[kept]]
 
@@ -142,14 +142,14 @@ class _Subsample:
         return np.nan_to_num(values).astype(float) * exposure_at(self._result, points)
 
 
-def _law(layer: Clusters) -> ClusterLaw:
-    shares = layer.shares.ravel().astype(float)
+def _law(clusters: Clusters) -> ClusterLaw:
+    shares = clusters.shares.ravel().astype(float)
     return ClusterLaw(
-        sizes=SizeLaw(*layer.size_law),
-        widths=np.repeat(layer.widths, len(DURATIONS)),
+        sizes=SizeLaw(*clusters.size_law),
+        widths=np.repeat(clusters.widths, len(DURATIONS)),
         durations=np.tile(DURATIONS, WIDTHS),
         shares=shares / shares.sum(),
-        repeats=SizeLaw(*layer.repeat_law),
+        repeats=SizeLaw(*clusters.repeat_law),
     )
 
 

@@ -48,18 +48,18 @@ def pseudo_likelihood_rhat(intensity: FittedIntensity) -> float:
 def _trace(intensity: FittedIntensity) -> Floats:
     result = intensity.result
     study = result.study
-    layers = result.draws.clusters
+    clusters = result.draws.clusters
     integral = intensity.quadrature.integrate([study.window])[0]
-    if layers is None:
+    if clusters is None:
         return _at_events(result, np.ones((1, 1, len(study.events)), bool)) - integral
-    alone = np.zeros(layers.leaders.shape, bool)
+    alone = np.zeros(clusters.leaders.shape, bool)
     several = []
     draws = list(np.ndindex(result.draws.shape))
-    for at, (places, leaders, sizes) in zip(draws, centroids(result, draws), strict=True):
-        alone[at][leaders[sizes == 1]] = True
+    for draw, (places, leaders, sizes) in zip(draws, centroids(result, draws), strict=True):
+        alone[draw][leaders[sizes == 1]] = True
         several.append(_exposed(result, places[sizes > 1], leaders[sizes > 1]))
     total = _at_events(result, alone) + _at_own_places(result, several)
-    return total - layers.number * np.log(layers.scale) - integral / layers.scale
+    return total - clusters.number * np.log(clusters.scale) - integral / clusters.scale
 
 
 def _at_events(result: Result, counted: Booleans) -> Floats:

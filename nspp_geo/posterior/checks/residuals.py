@@ -34,14 +34,14 @@ _DRAWS = 150  # at least
 _MOST_LEVERAGE = 0.8  # nearer to 1, the draws' own noise would decide 1 − h
 
 
-def residual_map(result: Result, like: xr.DataArray) -> xr.DataArray:
+def residual_map(result: Result, template: xr.DataArray) -> xr.DataArray:
     """Leave-out residuals in standard deviations, on the pixels of another map."""
     window = result.study.window
-    template, pixels = from_raster(like)
+    values, pixels = from_raster(template)
     bandwidth = max(_bandwidth(result), pixels.spacing)
     bins = Bins(window, Grid.covering(window.bounds, bandwidth / _CELLS_PER_BANDWIDTH))
     residuals = _interpolate(_leave_out(*_counts(result, bins)), bins.grid, pixels)
-    raster = as_raster(np.where(np.isnan(template), np.nan, residuals), pixels, result.study.crs)
+    raster = as_raster(np.where(np.isnan(values), np.nan, residuals), pixels, result.study.crs)
     return raster.rename("residuals").assign_attrs(
         attributes(long_name=Message("raster.residuals"), units=Message("unit.standard_deviations")),
         bandwidth_m=bandwidth,
@@ -50,8 +50,8 @@ def residual_map(result: Result, like: xr.DataArray) -> xr.DataArray:
 
 def _bandwidth(result: Result) -> float:
     window = result.study.window
-    layers = result.draws.clusters
-    count = len(result.study.events) if layers is None else layers.number.mean()
+    clusters = result.draws.clusters
+    count = len(result.study.events) if clusters is None else clusters.number.mean()
     wanted = math.sqrt(_USUAL_COUNT * window.area / (4 * math.pi * max(count, 1)))
     return float(np.clip(wanted, *np.multiply(BANDWIDTHS, window_diagonal(window))))
 
@@ -59,15 +59,15 @@ def _bandwidth(result: Result) -> float:
 def _counts(result: Result, bins: Bins) -> tuple[Floats, Floats]:
     """The observed and the expected centroids in some draws, each with shape (draw, i, j)."""
     every = thinning(result, _DRAWS)
-    layers = result.draws.clusters
+    clusters = result.draws.clusters
     expected = _expected_events(result, bins.grid, every)
-    if layers is None:
+    if clusters is None:
         return bins.count(result.study.events).astype(np.float32)[None], expected
     observed = np.empty_like(expected)
     for counts, draw in zip(observed, centroids(result, thinned_draws(result, every)), strict=True):
         counts[:] = bins.count(draw.places)
     # Not `scale`, which counts the discarded clusters too.
-    expected *= layers.number[:, ::every].reshape(-1, 1, 1) / len(result.study.events)
+    expected *= clusters.number[:, ::every].reshape(-1, 1, 1) / len(result.study.events)
     return observed, expected
 
 

@@ -31,7 +31,7 @@ class KernelsOnGrid:
         self.exposure = exposure_on(result, grid)
         exposed = Coverage(result.study.window, grid).shares() * self.exposure
         # Away from any edge, and with no exposure, there is nothing to renormalise.
-        room = ndimage.distance_transform_cdt(np.pad(exposed == 1, 1))[1:-1, 1:-1].astype(np.int32)
+        clearance = ndimage.distance_transform_cdt(np.pad(exposed == 1, 1))[1:-1, 1:-1].astype(np.int32)
         x = ((kernels.x - west) / grid.spacing).astype(np.float32)
         y = ((kernels.y - south) / grid.spacing).astype(np.float32)
         self.kernels = Kernels(
@@ -41,7 +41,7 @@ class KernelsOnGrid:
         table = link_table("probit")
 
         def renormalise(block: slice) -> None:
-            _renormalise(self.kernels, block.start, block.stop, exposed, room, table)
+            _renormalise(self.kernels, block.start, block.stop, exposed, clearance, table)
 
         list(map_blocks(renormalise, slices(len(x), POINTS_PER_BLOCK)))
 
@@ -87,22 +87,26 @@ def _pixel_shares(
 
 @compiled
 def _renormalise(
-    kernels: Kernels, first: int, stop: int, exposed: Floats, room: Integers, table: Floats
+    kernels: Kernels, first: int, stop: int, exposed: Floats, clearance: Integers, table: Floats
 ) -> None:
     _, x, y, widths, masses = kernels
     nx, ny = exposed.shape
     along_x = np.empty(nx, np.float32)
     along_y = np.empty(ny, np.float32)
-    for at in range(first, stop):
-        if 0 <= x[at] < nx and 0 <= y[at] < ny and room[int(x[at]), int(y[at])] > _REACH * widths[at] + 1:
+    for kernel in range(first, stop):
+        if (
+            0 <= x[kernel] < nx
+            and 0 <= y[kernel] < ny
+            and clearance[int(x[kernel]), int(y[kernel])] > _REACH * widths[kernel] + 1
+        ):
             continue
-        west, east = _pixel_shares(table, x[at], widths[at], 0, nx, along_x)
-        south, north = _pixel_shares(table, y[at], widths[at], 0, ny, along_y)
+        west, east = _pixel_shares(table, x[kernel], widths[kernel], 0, nx, along_x)
+        south, north = _pixel_shares(table, y[kernel], widths[kernel], 0, ny, along_y)
         total = 0.0
         for i in range(west, east):
             for j in range(south, north):
                 total += along_x[i - west] * along_y[j - south] * exposed[i, j]
-        masses[at] = masses[at] / total if total > 0 else 0.0
+        masses[kernel] = masses[kernel] / total if total > 0 else 0.0
 
 
 @compiled
@@ -113,17 +117,17 @@ def _spread(kernels: Kernels, reach: float, first: int, table: Floats, pixels: F
     along_x = np.empty(columns, np.float32)
     along_y = np.empty(rows, np.float32)
     for draw in range(draws):
-        at = _first_above(x, first - reach, starts[draw], starts[draw + 1])
-        while at < starts[draw + 1] and x[at] < first + columns + reach:
-            west, east = _pixel_shares(table, x[at], widths[at], first, first + columns, along_x)
+        kernel = _first_above(x, first - reach, starts[draw], starts[draw + 1])
+        while kernel < starts[draw + 1] and x[kernel] < first + columns + reach:
+            west, east = _pixel_shares(table, x[kernel], widths[kernel], first, first + columns, along_x)
             if west < east:
-                south, north = _pixel_shares(table, y[at], widths[at], 0, rows, along_y)
+                south, north = _pixel_shares(table, y[kernel], widths[kernel], 0, rows, along_y)
                 for i in range(east - west):
-                    mass = masses[at] * along_x[i]
+                    mass = masses[kernel] * along_x[i]
                     column = np.uint64(west - first + i)
                     for j in range(north - south):
                         pixels[draw, column, np.uint64(south + j)] += mass * along_y[np.uint64(j)]
-            at += 1
+            kernel += 1
 
 
 @compiled
@@ -132,15 +136,15 @@ def _densities(kernels: Kernels, across: Floats, up: Floats) -> Floats:
     starts, x, y, widths, masses = kernels
     densities = np.zeros((len(across), len(starts) - 1))
     for draw in range(len(starts) - 1):
-        for at in range(starts[draw], starts[draw + 1]):
-            reach = _REACH * widths[at]
-            variance = float(widths[at]) ** 2
-            point = _first_above(across, x[at] - reach, 0, len(across))
-            while point < len(across) and across[point] < x[at] + reach:
-                if abs(up[point] - y[at]) < reach:
-                    squared = (across[point] - x[at]) ** 2 + (up[point] - y[at]) ** 2
+        for kernel in range(starts[draw], starts[draw + 1]):
+            reach = _REACH * widths[kernel]
+            variance = float(widths[kernel]) ** 2
+            point = _first_above(across, x[kernel] - reach, 0, len(across))
+            while point < len(across) and across[point] < x[kernel] + reach:
+                if abs(up[point] - y[kernel]) < reach:
+                    squared = (across[point] - x[kernel]) ** 2 + (up[point] - y[kernel]) ** 2
                     densities[point, draw] += (
-                        masses[at] * math.exp(-squared / variance / 2) / (2 * math.pi * variance)
+                        masses[kernel] * math.exp(-squared / variance / 2) / (2 * math.pi * variance)
                     )
                 point += 1
     return densities

@@ -39,9 +39,9 @@ class Kernels(NamedTuple):
 
 
 class _Seen(NamedTuple):
-    """One draw's clusters: those of two or more sites, and the index of each site that is alone."""
+    """One draw's `state`, its clusters of two or more sites, and the index of each site that is alone."""
 
-    layer: Clusters
+    state: Clusters
     centroids: Floats
     sizes: Integers
     kinds: Integers
@@ -75,27 +75,28 @@ class ClusterMass:
         squared = (self.widths / np.reshape(sides, (-1, 1))) ** 2
         second = (self.moments[0] / (1 + 4 * np.pi * squared)).sum(1)
         third = (self.moments[1] / (1 + 2 * np.pi * math.sqrt(3) * squared) ** 2).sum(1)
-        lumpy = np.minimum(2 * second**2 / np.maximum(third, 1e-300), 1)
+        gamma_share = np.minimum(2 * second**2 / np.maximum(third, 1e-300), 1)
         variance = np.maximum(second / np.maximum(events, 1e-30), 1e-30)
-        position = np.interp(np.log(lumpy**2 / variance + 1e-300), _LOG_SHAPES, np.arange(len(_LOG_SHAPES)))
+        log_shapes = np.log(gamma_share**2 / variance + 1e-300)
+        position = np.interp(log_shapes, _LOG_SHAPES, np.arange(len(_LOG_SHAPES)))
         table = _gamma_quantiles(len(self.unseen))
         row = np.minimum(position.astype(int), len(_LOG_SHAPES) - 2)
-        below = (lumpy * (row + 1 - position)).astype(np.float32)[:, None]
-        above = (lumpy * (position - row)).astype(np.float32)[:, None]
+        below = (gamma_share * (row + 1 - position)).astype(np.float32)[:, None]
+        above = (gamma_share * (position - row)).astype(np.float32)[:, None]
         return below * table[row] + above * table[row + 1] + (1 - below - above), variance
 
 
 def cluster_mass(result: Result) -> ClusterMass:
     """The clusters' part in a result that has them. The seed fixes it."""
-    layers = result.draws.clusters
+    clusters = result.draws.clusters
     events = result.study.events
-    assert layers is not None
+    assert clusters is not None
     firsts, site_of = find_sites(events)
     sites = events[firsts]
     repeats = np.bincount(site_of)
     wanted = np.clip(_KERNELS / len(sites), *_DRAWS)
-    every = max(math.ceil(layers.number.size / wanted), 1)
-    seen = list(_seen_clusters(result, layers, every, site_of))
+    every = max(math.ceil(clusters.number.size / wanted), 1)
+    seen = list(_seen_clusters(result, clusters, every, site_of))
     inside = _shares_inside(seen)
     new_sites = np.count_nonzero(repeats == 1) / len(sites)
     at_sites = _RepeatMass(seen, sites, repeats)
@@ -107,8 +108,8 @@ def cluster_mass(result: Result) -> ClusterMass:
         ),
         expected=_sorted([[*_expect(seen, sites, new_sites * inside), at_sites.expected]]),
         unseen=np.array([new_sites * len(draw.alone) / len(events) for draw in seen], np.float32),
-        widths=np.append(seen[0].layer.widths, 0.0),
-        moments=np.mean([_moments(draw.layer, new_sites * inside) for draw in seen], axis=0),
+        widths=np.append(seen[0].state.widths, 0.0),
+        moments=np.mean([_moments(draw.state, new_sites * inside) for draw in seen], axis=0),
     )
 
 
@@ -141,13 +142,13 @@ def _chance_of_recurring(study: Study, site_of: Integers, repeats: Integers) -> 
     return np.where(repeats > 1, recurs, recurs[repeats > 1].mean())
 
 
-def _seen_clusters(result: Result, layers: Clusters, every: int, site_of: Integers) -> Iterator[_Seen]:
+def _seen_clusters(result: Result, clusters: Clusters, every: int, site_of: Integers) -> Iterator[_Seen]:
     draws = thinned_draws(result, every)
-    for at, (places, leaders, sizes) in zip(draws, centroids(result, draws), strict=True):
-        layer = layers.at(*at)
+    for draw, (places, leaders, sizes) in zip(draws, centroids(result, draws), strict=True):
+        state = clusters.at(*draw)
         several = sizes > 1
         alone = site_of[leaders[sizes == 1]].astype(np.int32)
-        yield _Seen(layer, places[several], sizes[several], layer.kinds[leaders[several]], alone)
+        yield _Seen(state, places[several], sizes[several], state.kinds[leaders[several]], alone)
 
 
 def _shares_inside(seen: list[_Seen]) -> Floats:
@@ -158,22 +159,22 @@ def _shares_inside(seen: list[_Seen]) -> Floats:
     """
     members = np.zeros(math.prod(KINDS))
     mass = np.zeros(math.prod(KINDS))
-    for layer, _, sizes, kinds, alone in seen:
-        alpha, q = layer.size_law
+    for state, _, sizes, kinds, alone in seen:
+        alpha, q = state.size_law
         members += np.bincount(kinds, sizes, len(mass))
         mass += q * (
-            np.bincount(kinds, sizes - alpha, len(mass)) + len(alone) * (1 - alpha) * layer.shares.ravel()
+            np.bincount(kinds, sizes - alpha, len(mass)) + len(alone) * (1 - alpha) * state.shares.ravel()
         )
     return members / np.maximum(mass, 1e-300)
 
 
 def _draw(rng: np.random.Generator, seen: _Seen, sites: Floats, factors: Floats) -> Floats:
     """Rows of x, y, width and mass."""
-    alpha, q = seen.layer.size_law
-    shares = seen.layer.shares.ravel()
+    alpha, q = seen.state.size_law
+    shares = seen.state.shares.ravel()
     kinds = np.r_[seen.kinds, rng.choice(len(shares), len(seen.alone), p=shares)]
     sizes = np.r_[seen.sizes, np.ones(len(seen.alone))]
-    widths = seen.layer.widths[kinds // len(DURATIONS)]
+    widths = seen.state.widths[kinds // len(DURATIONS)]
     centres = np.r_[seen.centroids, sites[seen.alone]]
     centres += (widths / np.sqrt(sizes))[:, None] * rng.standard_normal(centres.shape)
     rows = np.column_stack([centres, widths, q * factors[kinds] * rng.standard_gamma(sizes - alpha)])
@@ -183,12 +184,12 @@ def _draw(rng: np.random.Generator, seen: _Seen, sites: Floats, factors: Floats)
 def _expect(seen: list[_Seen], sites: Floats, factors: Floats) -> Iterator[Floats]:
     """Rows for the mean, with the centre and the mass averaged out, and a lone site's kind too."""
     when_alone = np.zeros((len(sites), WIDTHS))
-    for layer, places, sizes, kinds, alone in seen:
-        alpha, q = layer.size_law
-        widths = layer.widths[kinds // len(DURATIONS)] * np.sqrt(1 + 1 / sizes)
+    for state, places, sizes, kinds, alone in seen:
+        alpha, q = state.size_law
+        widths = state.widths[kinds // len(DURATIONS)] * np.sqrt(1 + 1 / sizes)
         yield np.column_stack([places, widths, q * factors[kinds] * (sizes - alpha) / len(seen)])
-        when_alone[alone] += q * (1 - alpha) * (factors.reshape(KINDS) * layer.shares).sum(1) / len(seen)
-    for width, masses in zip(seen[0].layer.widths, when_alone.T, strict=True):
+        when_alone[alone] += q * (1 - alpha) * (factors.reshape(KINDS) * state.shares).sum(1) / len(seen)
+    for width, masses in zip(seen[0].state.widths, when_alone.T, strict=True):
         yield np.column_stack([sites, np.full(len(sites), width * math.sqrt(2)), masses])
 
 
@@ -197,28 +198,28 @@ class _RepeatMass:
 
     def __init__(self, seen: list[_Seen], sites: Floats, repeats: Integers) -> None:
         self._repeats = repeats if repeats.max() > 1 else repeats[:0]
-        width = _REPEAT_WIDTH * seen[0].layer.widths[-1]
+        width = _REPEAT_WIDTH * seen[0].state.widths[-1]
         self._places = np.column_stack([sites, np.full(len(sites), width)])[: len(self._repeats)]
-        alpha, q = np.array([draw.layer.repeat_law for draw in seen]).T
+        alpha, q = np.array([draw.state.repeat_law for draw in seen]).T
         masses = self._repeats * q.mean() - np.mean(alpha * q)
         self._factor = repeats[repeats > 1].sum() / max(masses.sum(), 1e-300)  # as in `_shares_inside`
         self.expected = np.column_stack([self._places, self._factor * masses])
 
     def draw(self, rng: np.random.Generator, seen: _Seen) -> Floats:
-        alpha, q = seen.layer.repeat_law
+        alpha, q = seen.state.repeat_law
         rows = np.column_stack([self._places, q * self._factor * rng.standard_gamma(self._repeats - alpha)])
         return rows[rows[:, 3] > _LEAST_MASS]
 
 
-def _moments(layer: Clusters, factors: Floats) -> Floats:
+def _moments(state: Clusters, factors: Floats) -> Floats:
     """`ClusterMass.moments` in one draw. The last width is that of repeats."""
 
     def ratios(alpha: float, scales: Floats) -> Floats:
         return np.array([(1 - alpha) * scales, (1 - alpha) * (2 - alpha) * scales**2])
 
-    alpha, q = layer.size_law
-    repeat_alpha, repeat_q = layer.repeat_law
-    by_width = (layer.shares * ratios(alpha, q * factors.reshape(KINDS))).sum(-1)
+    alpha, q = state.size_law
+    repeat_alpha, repeat_q = state.repeat_law
+    by_width = (state.shares * ratios(alpha, q * factors.reshape(KINDS))).sum(-1)
     return np.column_stack([by_width, ratios(repeat_alpha, np.array(repeat_q))])
 
 

@@ -27,13 +27,15 @@ def probable_clusters(result: Result) -> gpd.GeoDataFrame:
     chance that it is a source which lasts through the period. That is NaN where dates cannot tell.
     """
     study = result.study
-    layers = result.draws.clusters
-    anchor_of = np.arange(len(study.events)) if layers is None else _anchor_of_events(study.events, layers)
+    clusters = result.draws.clusters
+    anchor_of = (
+        np.arange(len(study.events)) if clusters is None else _anchor_of_events(study.events, clusters)
+    )
     members = np.flatnonzero(np.bincount(anchor_of)[anchor_of] > 1)
     anchors, cluster_of = np.unique(anchor_of[members], return_inverse=True)
     table = _describe(study, members, cluster_of)
-    if layers is not None and tells_lasting(result):
-        table["lasting"] = _lasting_chances(study, layers, anchors, members, cluster_of)
+    if clusters is not None and tells_lasting(result):
+        table["lasting"] = _lasting_chances(study, clusters, anchors, members, cluster_of)
     return table.sort_values("events", ascending=False, kind="stable", ignore_index=True)
 
 
@@ -44,14 +46,14 @@ def lasting_sources(clusters: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
 
 def tells_lasting(result: Result) -> bool:
     """Whether the fit had clusters that pass. If not, all of them last by default, which says nothing."""
-    layers = result.draws.clusters
-    return layers is not None and bool(layers.shares[..., :LASTING].any())
+    clusters = result.draws.clusters
+    return clusters is not None and bool(clusters.shares[..., :LASTING].any())
 
 
-def _anchor_of_events(events: Floats, layers: Clusters) -> Integers:
+def _anchor_of_events(events: Floats, clusters: Clusters) -> Integers:
     """Events at one place never part, so only the first at each is compared."""
     firsts, site_of = find_sites(events)
-    return firsts[consensus(np.ascontiguousarray(_thinned(layers.leaders).T[firsts]))][site_of]
+    return firsts[consensus(np.ascontiguousarray(_thinned(clusters.leaders).T[firsts]))][site_of]
 
 
 def _thinned(values: Integers) -> Integers:
@@ -78,13 +80,13 @@ def _describe(study: Study, members: Integers, cluster_of: Integers) -> gpd.GeoD
 
 
 def _lasting_chances(
-    study: Study, layers: Clusters, anchors: Integers, members: Integers, cluster_of: Integers
+    study: Study, clusters: Clusters, anchors: Integers, members: Integers, cluster_of: Integers
 ) -> Floats:
     """NaN for a cluster with fewer than two dates."""
-    shares = layers.shares.mean(axis=(0, 1)).sum(axis=0)
+    shares = clusters.shares.mean(axis=(0, 1)).sum(axis=0)
     days, _ = days_in_period(study)
     firsts, site_of = find_sites(study.events)
-    chances = _share_of_lasting_draws(layers, anchors, firsts)
+    chances = _share_of_lasting_draws(clusters, anchors, firsts)
     # The draws know one date for each place, so they cannot judge a cluster in which a place repeats.
     repeats = np.bincount(cluster_of, np.bincount(site_of)[site_of[members]] > 1) > 0
     if repeats.any():
@@ -93,10 +95,10 @@ def _lasting_chances(
     return np.where(np.bincount(cluster_of, np.isfinite(days[members])) > 1, chances, np.nan)
 
 
-def _share_of_lasting_draws(layers: Clusters, anchors: Integers, firsts: Integers) -> Floats:
+def _share_of_lasting_draws(clusters: Clusters, anchors: Integers, firsts: Integers) -> Floats:
     """An anchor that stands alone in a draw is no source in that draw."""
-    leaders = _thinned(layers.leaders)
-    kinds = _thinned(layers.kinds)
+    leaders = _thinned(clusters.leaders)
+    kinds = _thinned(clusters.kinds)
     lasting = np.zeros(len(anchors))
     for leader_of, kind_of in zip(leaders, kinds, strict=True):
         has_company = np.bincount(leader_of[firsts])[leader_of[anchors]] > 1

@@ -120,13 +120,13 @@ def _outline(polygon: Window, grid: Grid) -> tuple[Floats, Floats]:
 
 def _split_at_grid_lines(starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
     """Segments cut at every whole x and y, so that each piece lies in one square."""
-    every = np.arange(len(starts))
-    owners = [every, every]
+    segments = np.arange(len(starts))
+    owners = [segments, segments]
     fractions = [np.zeros(len(starts)), np.ones(len(starts))]
     for start, end in zip(starts.T, ends.T, strict=True):
         lowest = np.floor(np.minimum(start, end)) + 1
         counts = np.maximum(np.ceil(np.maximum(start, end)) - lowest, 0).astype(np.int64)
-        owner = np.repeat(every, counts)
+        owner = np.repeat(segments, counts)
         lines = lowest[owner] + np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
         owners.append(owner)
         fractions.append((lines - start[owner]) / (end - start)[owner])

@@ -49,9 +49,8 @@ def boundary_probability(
         return np.where(inside, counts / math.prod(result.draws.shape), np.nan).astype(np.float32)
 
     strips = slices(grid.shape[0], POINTS_PER_BLOCK // grid.shape[1])
-    return as_raster(
-        np.concatenate(list(map_blocks(strip_shares, strips))), grid, result.study.crs
-    ).assign_attrs(
+    shares = np.concatenate(list(map_blocks(strip_shares, strips)))
+    return as_raster(shares, grid, result.study.crs).assign_attrs(
         attributes(long_name=Message("raster.boundaries"), units=Message("unit.probability")),
         distance_m=distance,
     )
@@ -99,8 +98,6 @@ def boundary_concentration(
 def _distances(points: shapely.Geometry, edges: Edges, draw: int) -> Floats:
     """From points to the nearest edge of one draw, which between islands may have none."""
     segments = edges.segments[slice(*np.searchsorted(edges.owners, [draw, draw + 1]))]
-    return (
-        shapely.distance(points, shapely.multilinestrings(segments))
-        if len(segments)
-        else np.full(points.shape, np.inf)
-    )
+    if not len(segments):
+        return np.full(points.shape, np.inf)
+    return shapely.distance(points, shapely.multilinestrings(segments))

@@ -65,13 +65,13 @@ def _shared_edge(
         if other != first and other != second:
             dx = generators[other, 0] - ax
             dy = generators[other, 1] - ay
-            room = dx * (ax + dx / 2 - x) + dy * (ay + dy / 2 - y)
+            slack = dx * (ax + dx / 2 - x) + dy * (ay + dy / 2 - y)
             approach = dx * across + dy * up
             if approach > 0:
-                end = min(end, room / approach)
+                end = min(end, slack / approach)
             elif approach < 0:
-                start = max(start, room / approach)
-            elif room < 0:
+                start = max(start, slack / approach)
+            elif slack < 0:
                 end = -longest
     length = max(end - start, 0.0)
     return x + start * across, y + start * up, length * across, length * up

@@ -139,7 +139,7 @@ def test_a_table_and_a_windows_path_reach_the_command_unchanged(runs, folder):
 
 def test_seasons_and_drivers_reach_a_backtest(runs, folder):
     command, _, *options = json.loads((folder / "plan" / "call.json").read_text())["arguments"]
-    assert [command, *(each.split("=/")[0] for each in options)] == [
+    assert [command, *(option.split("=/")[0] for option in options)] == [
         *("backtest", "--window", "--distance=states", "--curve=states"),
         *("--slope=dem_slope", "--curve=dem_slope", "--season=05-01:08-31"),
     ]

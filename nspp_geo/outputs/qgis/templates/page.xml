@@ -45,7 +45,8 @@ description="Sans Serif,{{ points }},-1,5,{{ 75 if bold else 50 }},0,0,0,0,0" st
   </LayoutItem>
   {# The table's frame holds ten names of two lines each. #}
   {% for entry in entries if entry.look == "top_zones" %}
-  {% set table_id, frame_id = "{6e737070-2d67-456f-8d6d-617000000002}", "{6e737070-2d67-456f-8d6d-617000000003}" %}
+  {% set table_id = "{6e737070-2d67-456f-8d6d-617000000002}" %}
+  {% set frame_id = "{6e737070-2d67-456f-8d6d-617000000003}" %}
   {% set rank = leading_rank(entry.theme.content) %}
   {% set interval = "forecast_lower || '–' || forecast_upper" %}
   {% if rank == "rank" %}
