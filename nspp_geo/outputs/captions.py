@@ -27,9 +27,7 @@ def headline(study: Study) -> Message:
     area = study.window.area / M2_PER_KM2
     if study.period is None:
         return Message("page.headline", events=events, area=area)
-    if study.seasons is not None:
-        return Message("page.seasons_headline", events=events, area=area, period=period_text(study))
-    return Message("page.dated_headline", events=events, area=area, days=study.period)
+    return Message("page.dated_headline", events=events, area=area, period=period_text(study))
 
 
 def period_text(study: Study) -> Message:

@@ -2,17 +2,40 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from nspp_geo.model.arrays import Floats
+from nspp_geo.model.problem import Window, window_diagonal
 from nspp_geo.outputs.palette import ACCENT, BAND, CHAIN_COLOURS
 from nspp_geo.posterior.checks.k_function import KFunction
 from nspp_geo.text.messages import Message
 
 _MOST_LAGS = 50
 _BARS_WIDTH = 0.76  # of a category
+
+
+class LengthUnit(NamedTuple):
+    """The unit of an axis or a scale bar."""
+
+    symbol: str
+    metres: int
+
+
+METRE = LengthUnit("m", 1)
+KILOMETRE = LengthUnit("km", 1000)
+
+
+def map_unit(window: Window) -> LengthUnit:
+    """The unit for a map of a window."""
+    return KILOMETRE if window_diagonal(window) > 10_000 else METRE
+
+
+def distance_unit(longest: float) -> LengthUnit:
+    """The unit for an axis of distances, the longest of which is given in metres."""
+    return KILOMETRE if longest > 2000 else METRE
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,14 +81,13 @@ class Chart:
 
 def k_function_chart(curve: KFunction) -> Chart:
     """The K-function over π r², on which scale an excess of close pairs is plain to see."""
-    unit = "km" if curve.radii[-1] > 2000 else "m"
-    metres = 1000 if unit == "km" else 1
+    unit = distance_unit(curve.radii[-1])
     envelope = np.array([curve.lower, curve.upper]) / curve.expected
     return Chart(
         title=Message("chart.k_function"),
-        x_label=Message("chart.distance", unit=unit),
+        x_label=Message("chart.distance", unit=unit.symbol),
         y_label=Message("chart.pairs"),
-        x=curve.radii / metres,
+        x=curve.radii / unit.metres,
         series=(
             Series(Message("chart.simulations", count=curve.simulations), BAND, envelope),
             Series(Message("chart.observed"), ACCENT, curve.observed / curve.expected),

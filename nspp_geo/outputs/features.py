@@ -18,13 +18,11 @@ TOP_ZONES = 20  # in the report's table and in the plot
 def events(products: Products) -> gpd.GeoDataFrame:
     """The events that were fitted."""
     study = products.result.study
-    # As text, so that no reader shifts the times to its own zone.
-    times = {} if study.times is None else {"time": pd.Series(np.datetime_as_string(study.times, "s"))}
-    return gpd.GeoDataFrame(
-        pd.DataFrame(times, index=range(len(study.events))).replace("NaT", None),
-        geometry=shapely.points(study.events),
-        crs=study.crs,
-    )
+    table = gpd.GeoDataFrame(geometry=shapely.points(study.events), crs=study.crs)
+    if study.times is not None:
+        # As text, so that no reader shifts the times to its own zone.
+        table["time"] = pd.Series(np.datetime_as_string(study.times, "s")).mask(np.isnat(study.times))
+    return table
 
 
 def clusters(products: Products) -> gpd.GeoDataFrame:

@@ -159,7 +159,7 @@ def risk_scale(values: ArrayLike) -> Scale:
     codes = list(RISK_CLASSES)
     colours = ramp(HEAT[:-1], len(RISK_CLASSES))
     breaks = tuple(float(limits[index]) for index in kept[:-1])
-    ranges = range_labels(_numerals(breaks, 3))
+    ranges = range_labels(breaks, digits=3)
     names = tuple(Message(codes[index]) for index in kept)
     labels = tuple(
         Message("risk.label", name=name, range=text) for name, text in zip(names, ranges, strict=True)
@@ -182,30 +182,27 @@ def round_step(least: float) -> float:
 
 
 def _scale(breaks: tuple[float, ...], anchors: tuple[str, ...]) -> Scale:
-    labels = range_labels(_numerals(breaks, 4))
+    labels = range_labels(breaks)
     return Scale(breaks, ramp(anchors, len(labels)), labels)
 
 
-def range_labels(breaks: Sequence[str]) -> tuple[Message, ...]:
-    """The classes below, between and above some formatted numbers.
+def range_labels(breaks: Sequence[float], digits: int = 4) -> tuple[Message, ...]:
+    """The classes below, between and above some rising numbers.
 
-    >>> range_labels(["1", "2"]), range_labels(["−1", "1"])[1]
+    >>> range_labels([1, 2]), range_labels([-1, 1])[1]
     (('≤ 1', '1 – 2', '> 2'), '−1 to 1')
     """
     if not breaks:
         return (Message("class.all"),)
-    code = "class.between_signed" if breaks[0].startswith("−") else "class.between"
-    between = (Message(code, low=low, high=high) for low, high in pairwise(breaks))
-    return Message("class.below", high=breaks[0]), *between, Message("class.above", low=breaks[-1])
-
-
-def _numerals(breaks: tuple[float, ...], digits: int) -> list[str]:
+    code = "class.between_signed" if breaks[0] < 0 else "class.between"
     with in_language("en"):  # a label's template gives them its own language's separators
-        return [format_number(value, digits) for value in breaks]
+        numerals = [format_number(value, digits) for value in breaks]
+    between = (Message(code, low=low, high=high) for low, high in pairwise(numerals))
+    return Message("class.below", high=numerals[0]), *between, Message("class.above", low=numerals[-1])
 
 
 def _chance_labels(breaks: tuple[float, ...]) -> tuple[Message, ...]:
-    ranges = range_labels([f"{100 * chance:.0f}" for chance in breaks])
+    ranges = range_labels([100 * chance for chance in breaks])
     return tuple(Message("class.percent", range=label) for label in ranges)
 
 

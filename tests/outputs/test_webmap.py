@@ -119,4 +119,4 @@ def test_a_local_plot_has_no_basemap(make_result):
     local = gather(make_result(crs=None, events=25, dated=False), ExportOptions(pixel=5000))
     shown = content_of(page_of(local, "https://tiles.invalid/{z}/{x}/{y}.png"))
     assert (shown["onGlobe"], shown["tiles"]) == (False, None)
-    assert shown["themes"][0]["unit"] == "events per km²,\nover the observed period"
+    assert shown["themes"][0]["unit"] == "events per km², \nover the observed period"

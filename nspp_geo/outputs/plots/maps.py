@@ -16,6 +16,7 @@ from matplotlib.ticker import FuncFormatter
 from nspp_geo.model.problem import window_diagonal
 from nspp_geo.outputs import palette
 from nspp_geo.outputs.captions import headline, partition_title
+from nspp_geo.outputs.chart_data import map_unit
 from nspp_geo.outputs.layers import RasterLayer
 from nspp_geo.outputs.plots.figures import axes_for, set_title
 from nspp_geo.outputs.products import Products
@@ -82,14 +83,12 @@ def _map_axes(user_axes: Sequence[Axes], study: Study, title: str, subtitle: str
     set_title(axes, f"{title}\n")
     axes.annotate(subtitle, (0, 1), (0, 7), "axes fraction", "offset points", color=palette.QUIET, fontsize=9)
     _outline(axes, study.window, palette.INK)
-    diagonal = window_diagonal(study.window)
-    margin = diagonal / 100
+    margin = window_diagonal(study.window) / 100
     axes.set(xlim=(west - margin, east + margin), ylim=(south - margin, north + margin), aspect="equal")
-    unit = "km" if diagonal > 10_000 else "m"
-    metres = 1000 if unit == "km" else 1
+    unit = map_unit(study.window)
     for axis, name in ((axes.xaxis, "x"), (axes.yaxis, "y")):
-        axis.set_major_formatter(FuncFormatter(lambda value, _, size=metres: f"{value / size + 0:,.10g}"))
-        axis.set_label_text(f"{name} ({unit})", fontsize=9, color=palette.QUIET)
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value / unit.metres + 0:,.10g}"))
+        axis.set_label_text(f"{name} ({unit.symbol})", fontsize=9, color=palette.QUIET)
     return figure, axes
 
 

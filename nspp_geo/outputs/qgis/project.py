@@ -9,6 +9,7 @@ import pyproj
 
 from nspp_geo.model.problem import Window, window_diagonal
 from nspp_geo.outputs.captions import forecast_horizon, headline, page_title
+from nspp_geo.outputs.chart_data import map_unit
 from nspp_geo.outputs.layers import Layer, RasterLayer, VectorLayer
 from nspp_geo.outputs.products import Products
 from nspp_geo.outputs.qgis.styles import TEMPLATES, look_of, style_elements
@@ -24,7 +25,6 @@ def write_project(themes: Themes, path: Path) -> None:
     """Write a .qgz for the layers that lie beside it."""
     study = themes.products.result.study
     in_files = [theme for theme in themes.listed().values() if theme.layer.file]
-    in_km = window_diagonal(study.window) > 10_000
     rasters = [theme for theme in in_files if theme.layer.visible and isinstance(theme.layer, RasterLayer)]
     covered = rasters[1:]  # the highest hides the others
     text = TEMPLATES.get_template("project.qgs").render(
@@ -34,7 +34,7 @@ def write_project(themes: Themes, path: Path) -> None:
         extent=_view(study.window),
         map_size=PRINTED_MAP,
         page_extent=_view(study.window, PRINTED_MAP[0] / PRINTED_MAP[1]),
-        scale_unit={"label": "km", "metres": 1000} if in_km else {"label": "m", "metres": 1},
+        scale_unit=map_unit(study.window),
         entries=[
             _entry(theme, study.crs, theme.layer.visible and theme not in covered) for theme in in_files
         ],

@@ -105,7 +105,12 @@ def _legend(theme: Theme[Layer]) -> dict[str, Any]:
 
 
 def _period_on_own_line(text: Message | None) -> str:
-    return localised(text or "").replace("km², ", "km²,\n")
+    if text is None:
+        return ""
+    periods = {
+        name: "\n" + localised(text.values[name]) for name in ("period", "horizon") if name in text.values
+    }
+    return localised(Message(text.code, **text.values | periods))
 
 
 def _rasters(themes: Themes, frame: Frame) -> dict[str, Any]:

@@ -5,8 +5,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "page.events": "Where events happen",
     "page.plan": "Plan for the next season",
     "page.headline": "{events} in {area:number} km²",
-    "page.dated_headline": "{events} in {area:number} km², {days:period}",
-    "page.seasons_headline": "{events} in {area:number} km², {period}",
+    "page.dated_headline": "{events} in {area:number} km², {period}",
     # What follows a unit and a comma
     "period.days": "{days:period}",
     "period.observed": "over the observed period",

@@ -38,7 +38,7 @@ description="Sans Serif,{{ points }},-1,5,{{ 75 if bold else 50 }},0,0,0,0,0" st
     </styles>
   </LayoutItem>
   <LayoutItem type="65646" {{ place(12, 193, 70, 10) }} mapUuid="{{ map_id }}" style="Line Ticks Up"
-              unitType="meters" unitLabel="{{ scale_unit.label }}" numMapUnitsPerScaleBarUnit="{{ scale_unit.metres }}"
+              unitType="meters" unitLabel="{{ scale_unit.symbol }}" numMapUnitsPerScaleBarUnit="{{ scale_unit.metres }}"
               segmentSizeMode="1" minBarWidth="20" maxBarWidth="45" numSegments="2" numSegmentsLeft="0"
               height="2" labelBarSpace="1.5" boxContentSpace="0" outlineWidth="0.3">
     {{ text_style(9) }}
