@@ -1,9 +1,11 @@
 """A finished fit: all that posterior.nc holds, and all that any output is made from."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
-from nspp_geo.model.arrays import Floats
+from nspp_geo.model.arrays import Floats, Integers
+from nspp_geo.model.clusters import find_sites
 from nspp_geo.model.draws import Draws
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.priors import Prior
@@ -67,3 +69,8 @@ class Result:
     covariate_scales: Floats
     splines: dict[str, Spline] = field(default_factory=dict)
     hindcasts: dict[int, Hindcast] = field(default_factory=dict)
+
+    @cached_property
+    def sites(self) -> tuple[Integers, Integers]:
+        """The first event at each distinct place, and each event's index among those."""
+        return find_sites(self.study.events)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from nspp_geo.model.arrays import Floats, Integers
-from nspp_geo.model.clusters import find_sites
 from nspp_geo.posterior.result import Result
 
 
@@ -28,7 +27,7 @@ def centroids(result: Result, draws: Iterable[tuple[int, ...]]) -> Iterator[Cent
     if clusters is None:
         yield from (Centroids(events, np.arange(len(events)), np.ones(len(events), int)) for _ in draws)
         return
-    firsts = find_sites(events)[0]
+    firsts, _ = result.sites
     axes = events[firsts].T.copy()
     for chain, draw in draws:
         leader_of = clusters.leaders[chain, draw, firsts].astype(np.intp)

@@ -91,7 +91,7 @@ def cluster_mass(result: Result) -> ClusterMass:
     clusters = result.draws.clusters
     events = result.study.events
     assert clusters is not None
-    firsts, site_of = find_sites(events)
+    firsts, site_of = result.sites
     sites = events[firsts]
     repeats = np.bincount(site_of)
     wanted = np.clip(_KERNELS / len(sites), *_DRAWS)

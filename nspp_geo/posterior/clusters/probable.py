@@ -9,7 +9,7 @@ import shapely
 
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.cluster_density import Sums, cluster_sums, duration_terms, member_sums
-from nspp_geo.model.clusters import DURATIONS, LASTING, Clusters, find_sites
+from nspp_geo.model.clusters import DURATIONS, LASTING, Clusters
 from nspp_geo.model.date_density import density_at, estimate_date_density
 from nspp_geo.posterior.clusters.consensus import consensus
 from nspp_geo.posterior.result import Result
@@ -28,14 +28,12 @@ def probable_clusters(result: Result) -> gpd.GeoDataFrame:
     """
     study = result.study
     clusters = result.draws.clusters
-    anchor_of = (
-        np.arange(len(study.events)) if clusters is None else _anchor_of_events(study.events, clusters)
-    )
+    anchor_of = np.arange(len(study.events)) if clusters is None else _anchor_of_events(result, clusters)
     members = np.flatnonzero(np.bincount(anchor_of)[anchor_of] > 1)
     anchors, cluster_of = np.unique(anchor_of[members], return_inverse=True)
     table = _describe(study, members, cluster_of)
     if clusters is not None and tells_lasting(result):
-        table["lasting"] = _lasting_chances(study, clusters, anchors, members, cluster_of)
+        table["lasting"] = _lasting_chances(result, clusters, anchors, members, cluster_of)
     return table.sort_values("events", ascending=False, kind="stable", ignore_index=True)
 
 
@@ -50,9 +48,9 @@ def tells_lasting(result: Result) -> bool:
     return clusters is not None and bool(clusters.shares[..., :LASTING].any())
 
 
-def _anchor_of_events(events: Floats, clusters: Clusters) -> Integers:
+def _anchor_of_events(result: Result, clusters: Clusters) -> Integers:
     """Events at one place never part, so only the first at each is compared."""
-    firsts, site_of = find_sites(events)
+    firsts, site_of = result.sites
     return firsts[consensus(np.ascontiguousarray(_thinned(clusters.leaders).T[firsts]))][site_of]
 
 
@@ -80,12 +78,13 @@ def _describe(study: Study, members: Integers, cluster_of: Integers) -> gpd.GeoD
 
 
 def _lasting_chances(
-    study: Study, clusters: Clusters, anchors: Integers, members: Integers, cluster_of: Integers
+    result: Result, clusters: Clusters, anchors: Integers, members: Integers, cluster_of: Integers
 ) -> Floats:
     """NaN for a cluster with fewer than two dates."""
+    study = result.study
     shares = clusters.shares.mean(axis=(0, 1)).sum(axis=0)
     days, _ = days_in_period(study)
-    firsts, site_of = find_sites(study.events)
+    firsts, site_of = result.sites
     chances = _share_of_lasting_draws(clusters, anchors, firsts)
     # The draws know one date for each place, so they cannot judge a cluster in which a place repeats.
     repeats = np.bincount(cluster_of, np.bincount(site_of)[site_of[members]] > 1) > 0
