@@ -1,15 +1,18 @@
 """A study: the events, window and covariates in one metric CRS, with an account of how they were read."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
+from types import EllipsisType
+from typing import Any, Literal
 
 import numpy as np
 import pyproj
-from numpy.typing import NDArray
 
 from nspp_geo.errors import InputError
-from nspp_geo.model.arrays import Booleans, Floats
+from nspp_geo.events import EventTable
+from nspp_geo.model.arrays import Booleans, Floats, Times
 from nspp_geo.model.grid import Raster
 from nspp_geo.model.problem import Window
 from nspp_geo.model.seasons import Seasons
@@ -46,49 +49,117 @@ class Account:
     warnings: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
-class DatedEvents:
-    """Events with shape (n, 2), and their times as datetime64[s]."""
+@dataclass(frozen=True)
+class Covariate:
+    """What a covariate is, which decides how it acts and how its effect is worded.
 
-    events: Floats
-    times: NDArray[np.datetime64]
+    Attributes:
+        kind: A "distance" is in metres, and its log acts. A "slope" is in degrees. A "class" is the share
+            of each cell that one class of a factor covers, and "rare" is that of its rare classes together.
+        bends: Whether its effect may be a curve.
+        factor: For a class or the rare ones, the factor's name.
+    """
+
+    kind: Literal["number", "distance", "slope", "class", "rare"] = "number"
+    bends: bool = False
+    factor: str | None = None
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, init=False)
 class Study:
     """What `load` returns and `fit` takes. All coordinates are metres in `crs`.
 
+    A study can also be made, or changed by `dataclasses.replace`, with `events`, `times`, `distances` and
+    `curves`. New events or times make a new table, which knows nothing else of them.
+
     Attributes:
-        events: Shape (n, 2), all in the window, in an order that does not depend on the input's.
+        table: The events, all in the window, in an order that does not depend on the input's.
         window: The area observed, as a shapely polygon.
         crs: True to area. None for local coordinates, with no place on Earth.
         account: What became of every row.
-        times: Each event's time as datetime64[s], NaT where a row had none. None without any dates.
         period: The first and last day observed: those asked for, or else those of the rows.
         seasons: Those of `season`, if it was given. Only their days were observed.
         earlier: The input's events from before `period`. Only the forecast uses them.
         covariates: In the user's units. A factor gives an indicator NAME=CLASS for all classes but one.
-        distances: The names of the covariates that are distances in metres.
-        curves: The names of those whose effect may bend.
+        drivers: What each of the covariates is, by the same names.
         exposure: At least 0 everywhere, and above 0 at every event.
         unit: That of inputs in local coordinates, "m" or "km", in which zones are read too.
+        reading: The options with which `load` read the points, as JSON values. New files are read alike.
         files: Where the inputs lie on this computer, so that no output replaces one. They are not stored.
     """
 
-    events: Floats
+    table: EventTable
     window: Window
     crs: pyproj.CRS | None
     account: Account
-    times: NDArray[np.datetime64] | None = None
-    period: tuple[date, date] | None = None
-    seasons: Seasons | None = None
-    earlier: DatedEvents | None = None
-    covariates: dict[str, Raster] = field(default_factory=dict)
-    distances: tuple[str, ...] = ()
-    curves: tuple[str, ...] = ()
-    exposure: Raster | None = None
-    unit: str | None = None
-    files: tuple[Path, ...] = ()
+    period: tuple[date, date] | None
+    seasons: Seasons | None
+    earlier: EventTable | None
+    covariates: dict[str, Raster]
+    drivers: dict[str, Covariate]
+    exposure: Raster | None
+    unit: str | None
+    reading: dict[str, Any]
+    files: tuple[Path, ...]
+
+    def __init__(
+        self,
+        *,
+        window: Window,
+        crs: pyproj.CRS | None,
+        account: Account,
+        table: EventTable | None = None,
+        events: Floats | None = None,
+        times: Times | EllipsisType | None = ...,
+        period: tuple[date, date] | None = None,
+        seasons: Seasons | None = None,
+        earlier: EventTable | None = None,
+        covariates: dict[str, Raster] | None = None,
+        drivers: Mapping[str, Covariate] | None = None,
+        distances: Collection[str] | None = None,
+        curves: Collection[str] | None = None,
+        exposure: Raster | None = None,
+        unit: str | None = None,
+        reading: dict[str, Any] | None = None,
+        files: tuple[Path, ...] = (),
+    ) -> None:
+        covariates = covariates or {}
+        known = drivers or {}
+        vars(self).update(
+            table=_table_with(table, events, times),
+            window=window,
+            crs=crs,
+            account=account,
+            period=period,
+            seasons=seasons,
+            earlier=earlier,
+            covariates=covariates,
+            drivers={name: _driver_with(name, known.get(name), distances, curves) for name in covariates},
+            exposure=exposure,
+            unit=unit,
+            reading=reading or {},
+            files=files,
+        )
+
+    @property
+    def events(self) -> Floats:
+        """The events' places, with shape (n, 2)."""
+        return self.table.events
+
+    @property
+    def times(self) -> Times | None:
+        """Each event's time as datetime64[s], NaT where a row had none. None without any dates."""
+        return self.table.times
+
+    @property
+    def distances(self) -> tuple[str, ...]:
+        """The names of the covariates that are distances in metres."""
+        return tuple(name for name, driver in self.drivers.items() if driver.kind == "distance")
+
+    @property
+    def curves(self) -> tuple[str, ...]:
+        """The names of the covariates whose effect may bend."""
+        return tuple(name for name, driver in self.drivers.items() if driver.bends)
 
     def __repr__(self) -> str:
         facts = study_facts(self)
@@ -98,6 +169,29 @@ class Study:
     def _repr_html_(self) -> str:
         warnings = {"Warnings": " ".join(self.account.warnings)} if self.account.warnings else {}
         return facts_as_html("Study", study_facts(self) | warnings)
+
+
+def _table_with(
+    table: EventTable | None, events: Floats | None, times: Times | EllipsisType | None
+) -> EventTable:
+    """The table, or a new one where places or times are given. Times of None take the dates away."""
+    if table is None:
+        if events is None:
+            raise TypeError("A Study needs its events.")
+        table = EventTable(events)
+    if events is None and times is ...:
+        return table
+    return EventTable(table.events if events is None else events, table.times if times is ... else times)
+
+
+def _driver_with(
+    name: str, driver: Covariate | None, distances: Collection[str] | None, curves: Collection[str] | None
+) -> Covariate:
+    """A covariate's record, as the lists of distances and curves have it where they are given."""
+    driver = driver or Covariate()
+    if distances is not None and (name in distances) != (driver.kind == "distance"):
+        driver = replace(driver, kind="distance" if name in distances else "number")
+    return driver if curves is None else replace(driver, bends=name in curves)
 
 
 def check_study(given: object) -> None:
@@ -149,6 +243,4 @@ def before_season(study: Study, year: int) -> Study:
     seasons = study.seasons.before(year)
     kept = study.seasons.season.years(study.times) < year
     first, last = seasons.days()[[0, -1]].tolist()
-    return replace(
-        study, events=study.events[kept], times=study.times[kept], period=(first, last), seasons=seasons
-    )
+    return replace(study, table=study.table[kept], period=(first, last), seasons=seasons)

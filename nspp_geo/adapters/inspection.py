@@ -42,9 +42,8 @@ def inspect(points: Any, window: Any = None, **options: Any) -> dict[str, Any]:
         if value is not None and not (isinstance(value, dict | list | tuple) and not value):
             raise InputError(Message("window.needed_by_option", option=Option(name)))
     events = read_events(points, None, None, PointOptions(**options))
-    lonlat = events.rows[["lon", "lat"]].to_numpy() if events.on_earth else None
-    seasons = _seasons(events.seasons, events.rows["time"].to_numpy())
-    return _figures(events.account, len(events.rows), lonlat) | seasons | _remarks(events.account)
+    seasons = _seasons(events.seasons, events.table.times)
+    return _figures(events.account, len(events.table), events.lonlat) | seasons | _remarks(events.account)
 
 
 def describe(study: Study) -> dict[str, Any]:

@@ -3,24 +3,24 @@
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import fields, replace
 from datetime import date
 from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from nspp_geo.adapters.paths import as_tiles, files_among, is_path, label_of, split_source
-from nspp_geo.adapters.points.events import Events, read_events
+from nspp_geo.adapters.points.events import EventsRead, read_events
+from nspp_geo.adapters.points.filters import as_values
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.points.placing import inside
 from nspp_geo.adapters.points.sources import as_inputs, input_name
-from nspp_geo.adapters.projection import WGS84, project_points
+from nspp_geo.adapters.projection import WGS84, parse_crs, project_points
 from nspp_geo.adapters.spatstat import pattern_source
 from nspp_geo.adapters.vector.windows import ProjectedWindow, read_window
 from nspp_geo.errors import InputError, NsppWarning
-from nspp_geo.study import DatedEvents, Study
+from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
 
 _PLAIN_JUMP = 270  # an edge that spans more degrees, as from 177 to −178, is meant to cross the antimeridian
@@ -139,9 +139,10 @@ def read_study(
     nodata: Mapping[str, float | Sequence[float]] | None = None,
     window_layer: str | None = None,
     window_where: Mapping[str, Any] | None = None,
+    columns: Mapping[str, str] | None = None,
     **point_options: Any,
 ) -> Study:
-    """`load`, for callers that report the account's warnings themselves."""
+    """`load`, for callers that report the account's warnings themselves. See `read_events` for `columns`."""
     options = PointOptions(**point_options)
     window = _named_window(points, window, window_layer)
     read = partial(
@@ -149,6 +150,7 @@ def read_study(
     )
     area, doubts = _way_round(read, points, options, label_of(window))
     rasters = {}
+    drivers = {}
     at_risk = None
     notes = area.notes
     named = {"covariates": covariates, "factors": factors, "distances": distances, "slopes": slopes}
@@ -161,10 +163,11 @@ def read_study(
         numeric = [*(covariates or ()), *(distances or ()), *(slopes or ())]
         curves = checked_curves(curves or (), {name: layers.covariates[name] for name in numeric})
         rasters = layers.covariates
+        drivers = layers.drivers
         at_risk = layers.exposure
         notes = (*notes, *layers.notes)
         doubts = [*doubts, *layers.warnings]
-    study = _study(read_events(points, area, at_risk, options), area, options)
+    study = _study(read_events(points, area, at_risk, options, columns=columns), area, options)
     account = replace(
         study.account,
         sources=study.account.sources | _source_names(window, named, exposure),
@@ -174,16 +177,15 @@ def read_study(
     inputs = [
         points,
         window,
-        *(each for sources in named.values() for each in (sources or {}).values()),
+        *(source for sources in named.values() for source in (sources or {}).values()),
         exposure,
     ]
-    files = files_among(tile for each in inputs for tile in as_tiles(each))
+    files = files_among(tile for source in inputs for tile in as_tiles(source))
     return replace(
         study,
         account=account,
         covariates=rasters,
-        distances=tuple(distances or ()),
-        curves=tuple(curves or ()),
+        drivers={name: replace(driver, bends=name in (curves or ())) for name, driver in drivers.items()},
         exposure=at_risk,
         unit=options.unit,
         files=files,
@@ -205,7 +207,9 @@ def load_events(points: Any, study: Study, **point_options: Any) -> Study:
     if study.crs is None and options.unit is None and inside(area, 1000 * other.events).mean() > 0.5:
         raise InputError(Message("window.unclear_unit"))
     account = replace(other.account, sources=study.account.sources | other.account.sources)
-    return replace(other, account=account, covariates=study.covariates, exposure=study.exposure)
+    return replace(
+        other, account=account, covariates=study.covariates, drivers=study.drivers, exposure=study.exposure
+    )
 
 
 def own_window(points: Any) -> Any:
@@ -231,7 +235,8 @@ def _way_round(
     short = read()
     if short.jump is None:
         return short, []
-    lonlat = read_events(points, None, None, replace(options, merge=False)).rows[["lon", "lat"]].to_numpy()
+    lonlat = read_events(points, None, None, replace(options, merge=False)).lonlat
+    assert lonlat is not None  # only a window in degrees can jump
 
     def held(area: ProjectedWindow) -> int:
         return int(inside(area, project_points(lonlat, WGS84, area.crs)).sum())
@@ -248,28 +253,39 @@ def _way_round(
     ]
 
 
-def _study(events: Events, window: ProjectedWindow, options: PointOptions) -> Study:
-    current = _dated(events.rows)
+def _study(events: EventsRead, window: ProjectedWindow, options: PointOptions) -> Study:
     account = events.account
     start, end = options.period
     if events.seasons is not None:
         start, end = events.seasons.days()[[0, -1]].tolist()
     return Study(
-        events=current.events,
+        table=events.table,
         window=window.polygon,
         crs=window.crs,
         account=account,
-        times=current.times if account.first else None,
         period=(start or account.first, end or account.last) if account.first and account.last else None,
         seasons=events.seasons,
-        earlier=_dated(events.earlier) if len(events.earlier) else None,
+        earlier=events.earlier if len(events.earlier) else None,
+        reading=_as_json(options),
     )
 
 
-def _dated(rows: pd.DataFrame) -> DatedEvents:
-    return DatedEvents(
-        np.column_stack([rows["x"], rows["y"]]), rows["time"].to_numpy().astype("datetime64[s]")
-    )
+def _as_json(options: PointOptions) -> dict[str, Any]:
+    """The options that were given, as values that can be stored and given again."""
+    given = {field.name: getattr(options, field.name) for field in fields(options)}
+    start, end = options.period
+    crs = None if isinstance(options.crs, str) else parse_crs(options.crs)
+    given |= {
+        "start": start and start.isoformat(),
+        "end": end and end.isoformat(),
+        "crs": options.crs if crs is None else crs.to_string(),
+        "where": {str(column): as_values(values) for column, values in (options.where or {}).items()} or None,
+    }
+    return {
+        name: value.item() if isinstance(value, np.generic) else value
+        for name, value in given.items()
+        if value is not None
+    }
 
 
 def _source_names(
@@ -277,9 +293,9 @@ def _source_names(
 ) -> dict[str, list[str]]:
     def named(layers: Mapping[str, Any] | None) -> list[str]:
         return [
-            Message("values.named", name=name, value=each)
+            Message("values.named", name=name, value=tile)
             for name, source in (layers or {}).items()
-            for each in _tile_names(source)
+            for tile in _tile_names(source)
         ]
 
     names = {
@@ -287,7 +303,7 @@ def _source_names(
         **{role: named(layers) for role, layers in by_role.items()},
         "exposure": [] if exposure is None else _tile_names(exposure),
     }
-    return {role: each for role, each in names.items() if each}
+    return {role: listed for role, listed in names.items() if listed}
 
 
 def _tile_names(source: Any) -> list[str]:

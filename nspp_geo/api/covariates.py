@@ -37,16 +37,17 @@ def build_design(study: Study) -> Design:
         values = raster.at(places(raster.grid)).astype(float)
         if values.min() == values.max():
             raise InputError(Message("fit.constant_covariate", name=name))
-        if name in study.distances or name in study.curves:
-            nearest = raster.grid.spacing / 2 if name in study.distances else None
-            splines[name], scale = build_spline(values, nearest, name in study.curves)
+        driver = study.drivers[name]
+        if driver.kind == "distance" or driver.bends:
+            nearest = raster.grid.spacing / 2 if driver.kind == "distance" else None
+            splines[name], scale = build_spline(values, nearest, driver.bends)
             first, *others = splines[name](raster.values).astype(np.float32)
         else:
             first = (raster.values - values.mean()) / values.std()
             others = []
             scale = values.std()
         firsts.append(Raster(raster.grid, first))
-        bends += [Raster(raster.grid, each) for each in others]
+        bends += [Raster(raster.grid, column) for column in others]
         scales.append(scale)
     return Design((*firsts, *bends), np.array(scales), splines)
 

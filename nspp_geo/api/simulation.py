@@ -19,6 +19,7 @@ from nspp_geo.api.clustering import Clustering, cluster_law
 from nspp_geo.api.places import read_places
 from nspp_geo.api.settings import MOST_REGIONS, LinkName, Settings
 from nspp_geo.errors import InputError
+from nspp_geo.events import EventTable
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Raster
 from nspp_geo.model.offspring import Scope
@@ -222,7 +223,7 @@ def simulate(
     )
     events, days, realised = draw_clustered(truth, law, _scope(polygon, period), rng)
     account = Account(read=len(events), notes=(Message("simulate.note", seed=seed), *area.notes))
-    study = replace(study, events=events, account=account, covariates=rasters)
+    study = replace(study, table=EventTable(events), account=account, covariates=rasters)
     return Simulation(study if period is None else _dated(study, days, period), truth, realised, parameters)
 
 
@@ -289,7 +290,12 @@ def _scope(window: Window, period: tuple[date, date] | None) -> Scope:
 def _dated(study: Study, days: Floats, period: tuple[date, date]) -> Study:
     times = np.datetime64(period[0], "s") + (days * _SECONDS_PER_DAY).astype("timedelta64[s]")
     first, last = (each.item().date() for each in (times.min(), times.max())) if len(times) else (None, None)
-    return replace(study, times=times, period=period, account=replace(study.account, first=first, last=last))
+    return replace(
+        study,
+        table=EventTable(study.events, times),
+        period=period,
+        account=replace(study.account, first=first, last=last),
+    )
 
 
 def _numbers(given: Any) -> Floats:

@@ -7,7 +7,6 @@ import numpy as np
 from nspp_geo.outputs.chart_data import Chart, Series
 from nspp_geo.outputs.palette import ACCENT, BAND
 from nspp_geo.posterior.drivers.effects import effects
-from nspp_geo.posterior.drivers.terms import is_indicator
 from nspp_geo.posterior.result import Result
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
@@ -25,27 +24,23 @@ _NEAR = 0.07  # in logs, to a plain ratio
 
 def describe_effects(result: Result) -> dict[str, dict[str, Any]]:
     """`effects`, with a `sentence` in each comparison."""
-    return {
-        name: effect
-        | {
-            "comparisons": [
-                each | {"sentence": _sentence(result.study, name, each)} for each in effect["comparisons"]
-            ]
-        }
-        for name, effect in effects(result).items()
-    }
+    described = effects(result)
+    for name, effect in described.items():
+        for comparison in effect["comparisons"]:
+            comparison["sentence"] = _sentence(result.study, name, comparison)
+    return described
 
 
-def curve_charts(result: Result) -> list[Chart]:
-    """One for each distance, and for each effect that may bend."""
+def curve_charts(study: Study, described: dict[str, dict[str, Any]]) -> list[Chart]:
+    """From `describe_effects`: one for each distance, and for each effect that may bend."""
     charts = []
-    for name, effect in effects(result).items():
+    for name, effect in described.items():
         if curve := effect.get("curve"):
             values = np.array(curve["values"])
             label = name
-            if name in result.study.distances:
-                unit, metres = ("km", 1000) if values[-1] > 2000 else ("m", 1)
-                values = values / metres
+            if study.drivers[name].kind == "distance":
+                unit = "km" if values[-1] > 2000 else "m"
+                values = values / 1000 if unit == "km" else values
                 label = Message("chart.distance_to", name=name, unit=unit)
             series = (
                 Series(Message("plot.interval"), BAND, np.array([curve["lower"], curve["upper"]])),
@@ -59,23 +54,28 @@ def curve_charts(result: Result) -> list[Chart]:
     return charts
 
 
-def covariate_label(name: str) -> str:
-    """A covariate's name for a reader. It is the user's own, but for that of a factor's pooled classes."""
-    factor, _, title = name.rpartition("=")
-    rare = Message("factor.rare")
-    return Message("values.named", name=factor, value=rare) if factor and title == rare else name
+def covariate_label(study: Study, name: str) -> str:
+    """A covariate's name for a reader. It is the user's own, but for that of a factor's rare classes."""
+    driver = study.drivers[name]
+    if driver.kind == "rare":
+        return Message("values.named", name=driver.factor, value=Message("factor.rare"))
+    return name
 
 
 def _sentence(study: Study, name: str, comparison: dict[str, float]) -> Message:
-    if is_indicator(study, name):
+    driver = study.drivers[name]
+    if driver.factor is not None:
         at = Message("effect.in_class")
         against = Message("effect.in_base_class")
     else:
-        code = "effect.at_distance" if name in study.distances else "effect.at_value"
-        at, against = (Message(code, value=comparison[key]) for key in ("at", "against"))
-    ratio, lower, upper = (comparison[key] for key in ("mean", "lower", "upper"))
+        code = "effect.at_distance" if driver.kind == "distance" else "effect.at_value"
+        at = Message(code, value=comparison["at"])
+        against = Message(code, value=comparison["against"])
+    ratio = comparison["mean"]
+    lower = comparison["lower"]
+    upper = comparison["upper"]
     values = {
-        "name": covariate_label(name),
+        "name": covariate_label(study, name),
         "things": Message("effect.fires" if study.account.satellites else "effect.events"),
         "at": at,
         "against": against,

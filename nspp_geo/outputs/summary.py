@@ -29,7 +29,7 @@ def summarise(
     outputs: dict[str, Any],
     outlook: dict[str, Any] | None = None,
 ) -> dict[str, Any]:
-    """What was read, fitted and found, as JSON values. Warnings and notes stay records."""
+    """What was read, fitted and found, as JSON values. Warnings, notes and effects stay records."""
     result = intensity.result
     study = result.study
     run = result.run
@@ -41,6 +41,7 @@ def summarise(
         "warnings": [*study.account.warnings, *disagreement, *warnings],
         "notes": [*study.account.notes, *run.notes],
     }
+    effects = describe_effects(result)
     summary = {
         "format_version": FORMAT_VERSION,
         "events": len(study.events),
@@ -52,7 +53,7 @@ def summarise(
         "crs": None if study.crs is None else study.crs.to_wkt(),
         **remarks,
         "coefficients": coefficients(result, matching),
-        "effects": describe_effects(result),
+        "effects": effects,
         "forecast": outlook,
         "diagnostics": asdict(diagnostics) | {"pseudo_likelihood_rhat": pseudo_likelihood_rhat(intensity)},
         "inputs": describe(study),
@@ -70,7 +71,7 @@ def summarise(
         },
         "versions": run.versions,
     }
-    return json_value(summary) | remarks
+    return json_value(summary) | remarks | {"effects": effects}
 
 
 def fit_facts(result: Result, diagnostics: Diagnostics) -> dict[str, str]:

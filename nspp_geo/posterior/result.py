@@ -7,7 +7,7 @@ from typing import Any
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.clusters import find_sites
 from nspp_geo.model.draws import Draws
-from nspp_geo.model.grid import Grid
+from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.priors import Prior
 from nspp_geo.model.problem import Coefficients
 from nspp_geo.model.splines import Spline
@@ -52,6 +52,19 @@ class Hindcast:
     offset: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class Detail:
+    """What the distances say of where events lie within a cell of the lattice.
+
+    Attributes:
+        coefficients: The second coefficient of each of the study's distances, for its standardised log.
+        factor: What they multiply the lattice's intensity by.
+    """
+
+    coefficients: Floats
+    factor: Raster
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
     """A study and its draws, which are in metres and events per m².
@@ -60,6 +73,7 @@ class Result:
         covariate_scales: What each of the study's covariates was divided by, after centring. A drawn
             coefficient over its scale is in the user's units, or for a distance is per doubling.
         splines: The columns of the distances, and of the covariates whose effect may bend.
+        detail: None without distances.
         hindcasts: By year, what a fit of the seasons before it forecast.
     """
 
@@ -68,6 +82,7 @@ class Result:
     run: Run
     covariate_scales: Floats
     splines: dict[str, Spline] = field(default_factory=dict)
+    detail: Detail | None = None
     hindcasts: dict[int, Hindcast] = field(default_factory=dict)
 
     @cached_property

@@ -264,6 +264,8 @@ def test_class_codes_are_counted_and_never_averaged():
 def test_classes_that_barely_touch_the_window_are_pooled(rare, names):
     layers = factor(on_plot(lambda x, y: np.where((y < 40) & (x < rare), 100 + x // 1, x > 80)))
     assert list(layers.covariates) == names
+    kinds = [(driver.kind, driver.factor) for driver in layers.drivers.values()]
+    assert kinds == [("class", "f"), ("rare", "f")][: len(names)]
     assert "under 0.5% of the window" in layers.notes[-1]
 
 

@@ -8,6 +8,7 @@ import pytest
 import shapely
 
 from nspp_geo.errors import InputError
+from nspp_geo.events import EventTable
 from nspp_geo.forecast import forecast
 from nspp_geo.forecast.history import burst_weights, read_history
 from nspp_geo.forecast.scoring import score_map
@@ -16,7 +17,6 @@ from nspp_geo.posterior.geometry.output_grid import from_raster
 from nspp_geo.posterior.geometry.smoothing import Bins
 from nspp_geo.posterior.intensity.fitted import FittedIntensity
 from nspp_geo.posterior.intensity.surfaces import surfaces
-from nspp_geo.study import DatedEvents
 
 DAY = np.timedelta64(1, "D")
 START = np.datetime64("2024-06-01", "s")
@@ -104,7 +104,7 @@ def test_fitted_clusters_that_pass_are_flattened(make_result):
 def test_earlier_years_count_in_the_same_months_only(strip):
     alone = forecast_of(strip)
     summers, winter = (
-        forecast_of(changed(strip, earlier=DatedEvents(cluster(), START + days * DAY)))
+        forecast_of(changed(strip, earlier=EventTable(cluster(), START + days * DAY)))
         for days in (np.arange(60) * 2 - 365 * (1 + np.arange(60) % 2), np.arange(60) - 200)
     )
     assert at_spot(summers) > 2 * at_spot(alone)
@@ -115,7 +115,7 @@ def test_earlier_years_count_in_the_same_months_only(strip):
 
 @pytest.mark.parametrize(("days", "years"), [([-1] * 29, 0), ([-1] * 29 + [-300] * 5, 1)])
 def test_the_eve_of_the_period_is_not_called_an_earlier_year(strip, days, years):
-    earlier = DatedEvents(cluster(len(days)), START + np.array(days) * DAY)
+    earlier = EventTable(cluster(len(days)), START + np.array(days) * DAY)
     said = forecast_of(changed(strip, earlier=earlier)).attrs["smoothing"]
     assert "29 events from just before the period" in said
     assert said.count("earlier year") == said.count("5 events from the same months of 1 earlier") == years
@@ -127,7 +127,7 @@ def test_a_season_may_cross_the_new_year(strip):
         strip.study,
         times=np.full(600, np.datetime64("2024-01-10", "s")),
         period=(date(2023, 12, 1), date(2024, 2, 29)),
-        earlier=DatedEvents(cluster(4), days),
+        earlier=EventTable(cluster(4), days),
     )
     history = read_history(study)
     assert history.days[~history.own].tolist() == [-365, -276]

@@ -1,10 +1,12 @@
 import re
 import string
+from dataclasses import replace
 from datetime import date
 
 import pytest
 
 from nspp_geo.outputs.drivers import covariate_label
+from nspp_geo.study import Covariate
 from nspp_geo.text.catalogue import TEMPLATES
 from nspp_geo.text.languages import in_language
 from nspp_geo.text.messages import Message, localised, written
@@ -84,9 +86,12 @@ def test_a_released_files_plain_notes_are_recognised(stored, portuguese):
         assert localised_remark(stored) == portuguese
 
 
-def test_the_names_that_we_make_are_translated_and_the_users_are_not():
+def test_the_names_that_we_make_are_translated_and_the_users_are_not(result):
+    names = ["cover=rare classes", "soil=rare classes", "rare classes"]
+    drivers = {names[0]: Covariate("rare", factor="cover"), names[1]: Covariate("class", factor="soil")}
+    study = replace(result.study, covariates=dict.fromkeys(names), drivers=drivers)
     with in_language("pt"):
-        names = ["cover=rare classes", "cover=forest", "rare classes"]
-        assert [localised(covariate_label(name)) for name in names] == ["cover=classes raras", *names[1:]]
+        labels = [localised(covariate_label(study, name)) for name in names]
+        assert labels == ["cover=classes raras", *names[1:]]
         names = ["z=the DataArray", "the fires.csv"]
         assert [localised(recognised_source(name)) for name in names] == ["z=DataArray", names[1]]

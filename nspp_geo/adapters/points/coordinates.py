@@ -67,7 +67,8 @@ class PlaceColumns:
         pairs = [(x.find(table.header), y.find(table.header)) for x, y in headers.AXES]
         # Beside lon and lat, a lone X is R's row number.
         pairs = [pair for pair in pairs if all(pair)] or pairs
-        x, y = ([at for pair in pairs for at in pair[axis]] for axis in (0, 1))
+        x = [at for eastings, _ in pairs for at in eastings]
+        y = [at for _, northings in pairs for at in northings]
         geometry = headers.GEOMETRY.find(table.header)
         if options.x is not None:
             x = [table.named(options.x, Option("x"))]
@@ -85,6 +86,11 @@ class PlaceColumns:
             raise headers.no_coordinates(table.name, table.header, options)
         return cls(x, y, [] if options.crs is None else find_crs_column(table.header))
 
+    @property
+    def positions(self) -> list[int]:
+        """All the columns to read."""
+        return self.x + self.y + self.crs
+
     def places(self, source: str, cells: Cells, options: PointOptions) -> Places:
         """Each row's place."""
         crs = parse_crs(options.crs)
@@ -95,8 +101,8 @@ class PlaceColumns:
 
         def axes(positions: list[int], index: int) -> list[_Axis]:
             return [
-                _Axis(each, points[each][0][:, index] if each in points else numbers(each, mark))
-                for each in (cells.columns[at] for at in positions)
+                _Axis(column, points[column][0][:, index] if column in points else numbers(column, mark))
+                for column in (cells.columns[at] for at in positions)
             ]
 
         x = _choose(source, axes(self.x, 0), degrees, Option("x"))

@@ -2,9 +2,11 @@
 
 Its columns: `x` and `y`, metres in the window's CRS; `lon` and `lat`, in WGS 84; `time`; `satellite`;
 `merges`, whether the row is to be merged with others; and `untyped`, for FIRMS's rows with no `type`. A plot
-has metres in `lon` and `lat` too, and without a window `x` and `y` repeat those.
+has metres in `lon` and `lat` too, and without a window `x` and `y` repeat those. A column of the input that
+was asked for has the name of the option that asked.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,7 +32,7 @@ from nspp_geo.adapters.vector.windows import ProjectedWindow
 from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans, Floats
-from nspp_geo.text.messages import Message
+from nspp_geo.text.messages import Message, Option
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,16 +52,22 @@ class Detections:
 
 
 def read_detections(
-    source: Source, window: ProjectedWindow | None, options: PointOptions, ledger: Ledger
+    source: Source,
+    window: ProjectedWindow | None,
+    options: PointOptions,
+    columns: Mapping[str, str],
+    ledger: Ledger,
 ) -> Detections | None:
     """Read an input, and enter its unusable and unwanted rows in the ledger. None where it has no rows."""
-    return _Reading(source, options, ledger).detections(window)
+    return _Reading(source, options, columns, ledger).detections(window)
 
 
 class _Reading:
     """Finds the columns that the options call for, reads those alone, and sifts the rows."""
 
-    def __init__(self, source: Source, options: PointOptions, ledger: Ledger) -> None:
+    def __init__(
+        self, source: Source, options: PointOptions, columns: Mapping[str, str], ledger: Ledger
+    ) -> None:
         table = source.table
         self.name = table.name
         self.source = source
@@ -68,16 +76,19 @@ class _Reading:
         self.provider = fires.fire_provider(table.header)
         self.merges = options.merges(self.provider is not None)
         self.type = fires.TYPE.find(table.header)[:1] if self.provider == "FIRMS" else []
-        self.conditions = [(each, self._position(each)) for each in parse_conditions(options.where)]
+        self.conditions = [
+            (condition, self._position(condition)) for condition in parse_conditions(options.where)
+        ]
         from_columns = source.geometry is None or options.x or options.y
-        self.place_columns = found = PlaceColumns.find(table, options) if from_columns else None
+        self.place_columns = PlaceColumns.find(table, options) if from_columns else None
         self.time_columns = TimeColumns.find(table, options)
         self.satellite = fires.SATELLITE.find(table.header)[:1]
         filtered = [at for _, at in self.conditions if at is not None]
         self.status = [at for at in find_status_column(table.header) if at not in filtered]
-        wanted = found.x + found.y + found.crs if found else []
+        self.asked = {option: table.named(name, Option(option)) for option, name in columns.items()}
+        wanted = self.place_columns.positions if self.place_columns else []
         wanted += self.time_columns.positions + self.satellite + self.type + self.status + filtered
-        self.cells: Cells = table.read(list(dict.fromkeys(wanted)))
+        self.cells: Cells = table.read(list(dict.fromkeys([*wanted, *self.asked.values()])))
 
     def _is_on_type(self, condition: Condition) -> bool:
         return self.provider == "FIRMS" and bool(fires.TYPE.find([condition.column]))
@@ -108,7 +119,12 @@ class _Reading:
         for (condition, _), column in zip(self.conditions, filtered, strict=True):
             rows = self._passing(rows, condition, column)
         rows = self._dated(rows).assign(satellite=self._satellites, merges=self.merges)
+        rows = rows.assign(**{option: self._numbers(at)[rows.index] for option, at in self.asked.items()})
         return Detections(rows, places.crs is not None, self.provider is not None, filtered, static)
+
+    def _numbers(self, position: int) -> Floats:
+        values = numbers(self.cells.columns[position])
+        return np.where(values == fires.MISSING, np.nan, values) if self.provider == "INPE" else values
 
     def _places(self) -> Places:
         if self.place_columns:
@@ -149,24 +165,24 @@ class _Reading:
         """A few faulty rows are dropped with a warning. Many mean that the whole file is misread."""
         faulty = faulty[rows.index]
         if faulty.any():
-            found = self._describe(rows.index[faulty], reason, places.columns)
+            faults = self._describe(rows.index[faulty], reason, places.columns)
             if faulty.all() or (faulty.mean() > 0.5 and reason != reasons.NO_COORDINATES):
-                raise InputError(Message("rows.mostly_faulty", found=found, remedy=_REMEDIES[reason]))
-            self.ledger.warnings.append(Message("rows.dropped", found=found))
+                raise InputError(Message("rows.mostly_faulty", found=faults, remedy=_REMEDIES[reason]))
+            self.ledger.warnings.append(Message("rows.dropped", found=faults))
         return self.ledger.drop(rows, faulty, reason)
 
     def _off_null_island(self, rows: pd.DataFrame, places: Places) -> pd.DataFrame:
         zeros = (places.xy[rows.index] == 0).all(axis=1)
         if zeros.any():
-            found = self._describe(rows.index[zeros], Message("rows.zeros"), ())
-            self.ledger.warnings.append(Message("coordinates.null_island", found=found))
+            faults = self._describe(rows.index[zeros], Message("rows.zeros"), ())
+            self.ledger.warnings.append(Message("coordinates.null_island", found=faults))
         return self.ledger.drop(rows, zeros, reasons.NO_COORDINATES)
 
     def _describe(self, faulty: pd.Index, reason: Message, columns: tuple[Column, ...]) -> Message:
         line = self.cells.lines[faulty[0]]
         cells = [
-            Message("rows.cell", column=each.name, value=each.cell(faulty[0]))
-            for each in dict.fromkeys(columns)
+            Message("rows.cell", column=column.name, value=column.cell(faulty[0]))
+            for column in dict.fromkeys(columns)
         ]
         first = (
             Message("rows.row_with_cells", line=line, cells=cells)
@@ -212,17 +228,17 @@ class _Reading:
         times = dating.times[rows.index]
         self._account_for(dating)
         if (future := cautions.in_the_future(times)).any():
-            found = self._describe(rows.index[future], Message("rows.future"), dating.columns)
-            self.ledger.warnings.append(Message("dates.future", found=found))
+            faults = self._describe(rows.index[future], Message("rows.future"), dating.columns)
+            self.ledger.warnings.append(Message("dates.future", found=faults))
         if (placeholders := cautions.placeholder_dates(times)).any():
-            found = self._describe(rows.index[placeholders], Message("rows.placeholder"), dating.columns)
-            self.ledger.warnings.append(Message("dates.placeholder", found=found))
+            faults = self._describe(rows.index[placeholders], Message("rows.placeholder"), dating.columns)
+            self.ledger.warnings.append(Message("dates.placeholder", found=faults))
         if (undated := np.isnat(times)).any():
-            found = self._describe(rows.index[undated], Message("rows.no_readable_date"), dating.columns)
+            faults = self._describe(rows.index[undated], Message("rows.no_readable_date"), dating.columns)
             self.ledger.warnings.append(
-                Message("rows.undated_dropped", found=found)
+                Message("rows.undated_dropped", found=faults)
                 if needed
-                else Message("rows.undated_kept", found=found)
+                else Message("rows.undated_kept", found=faults)
             )
         return self.ledger.drop(rows.assign(time=times), undated & needed, reasons.NO_DATE)
 
@@ -286,7 +302,7 @@ def _order_notes(source: str, places: Places) -> tuple[Message, ...]:
 _REMEDIES = {
     reasons.OVERLONG: Message("rows.mend_overlong"),
     reasons.NO_COORDINATES: Message("rows.mend_blank"),
-    reasons.UNREADABLE: (Message("rows.mend_unreadable")),
+    reasons.UNREADABLE: Message("rows.mend_unreadable"),
     reasons.NOT_A_POINT: Message("rows.mend_shapes"),
     reasons.IMPOSSIBLE: Message("rows.mend_impossible"),
 }

@@ -1,5 +1,6 @@
 """From inputs to events: read every table, cut to the window and the period, and merge."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import reduce
@@ -24,7 +25,8 @@ from nspp_geo.adapters.projection import WGS84, from_earth_centre, project_point
 from nspp_geo.adapters.vector.windows import ProjectedWindow
 from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
-from nspp_geo.model.arrays import Booleans, Times
+from nspp_geo.events import EventTable
+from nspp_geo.model.arrays import Floats, Integers, Times
 from nspp_geo.model.grid import Raster
 from nspp_geo.model.seasons import Season, Seasons, survey_seasons
 from nspp_geo.study import Account
@@ -32,25 +34,39 @@ from nspp_geo.text.messages import Message
 
 
 @dataclass(frozen=True, eq=False)
-class Events:
-    """The events of the period and those before it, with the columns of detections, in a fixed order."""
+class EventsRead:
+    """The events of the period and those before it, in a fixed order.
 
-    rows: pd.DataFrame
-    earlier: pd.DataFrame
-    on_earth: bool
+    Attributes:
+        lonlat: The period's events in WGS 84. None for a plot.
+    """
+
+    table: EventTable
+    earlier: EventTable
+    lonlat: Floats | None
     account: Account
     seasons: Seasons | None
 
 
 def read_events(
-    points: Any, window: ProjectedWindow | None, exposure: Raster | None, options: PointOptions
-) -> Events:
-    """Read points into a window. Without one, all are kept."""
+    points: Any,
+    window: ProjectedWindow | None,
+    exposure: Raster | None,
+    options: PointOptions,
+    *,
+    columns: Mapping[str, str] | None = None,
+) -> EventsRead:
+    """Read points into a window. Without one, all are kept.
+
+    Args:
+        columns: Those whose numbers the events keep, by the option that asks: {"size": "area_ha"}.
+    """
+    columns = columns or {}
     inputs = as_inputs(points)
     ledger = Ledger()
-    names = [input_name(each) for each in inputs]
+    names = [input_name(given) for given in inputs]
     name = names[0] if len(names) == 1 else Message("events.several_inputs", inputs=len(names))
-    rows, on_earth, from_fire_file = _read_all(name, inputs, window, options, ledger)
+    rows, on_earth, from_fire_file = _read_all(name, inputs, window, options, columns, ledger)
     season = None if options.season is None else seasonal.parse_season(options.season)
     all_times = _times(rows)
     if season is None and (from_fire_file or any(options.period)):
@@ -64,7 +80,8 @@ def read_events(
         rows = _in_season(name, rows, season, options, ledger)
         earlier = earlier.iloc[:0]
     satellites = {str(label): int(count) for label, count in _satellite_counts(rows).items()}
-    events = ledger.drop(rows, _repeats(rows, on_earth, options), reasons.MERGED)
+    leaders = _leaders(rows, on_earth, options)
+    events = ledger.drop(rows, leaders != np.arange(len(rows)), reasons.MERGED)
     ledger.notes += _merging_notes(rows, events, from_fire_file, options)
     ledger.warnings += cautions.mixed_satellites(satellites) + cautions.heavy_duplication(events)
     seasons = None if season is None else _survey(season, events, all_times, options, ledger)
@@ -79,18 +96,29 @@ def read_events(
         notes=tuple(dict.fromkeys(ledger.notes)),
         warnings=tuple(dict.fromkeys(ledger.warnings)),
     )
-    return Events(events, earlier[~_repeats(earlier, on_earth, options)], on_earth, account, seasons)
+    return EventsRead(
+        table=_event_table(rows, leaders, columns),
+        earlier=_event_table(earlier, _leaders(earlier, on_earth, options), columns),
+        lonlat=events[["lon", "lat"]].to_numpy() if on_earth else None,
+        account=account,
+        seasons=seasons,
+    )
 
 
 def _read_all(
-    name: str, inputs: list[Any], window: ProjectedWindow | None, options: PointOptions, ledger: Ledger
+    name: str,
+    inputs: list[Any],
+    window: ProjectedWindow | None,
+    options: PointOptions,
+    columns: Mapping[str, str],
+    ledger: Ledger,
 ) -> tuple[pd.DataFrame, bool, bool]:
     """The usable rows of all inputs, whether they have a place on Earth, and whether any is a fire file."""
     parts = []
     read = []
     empty = []
-    for source in (source for each in inputs for source in open_sources(each, options)):
-        if part := read_detections(source, window, options, ledger):
+    for source in (source for given in inputs for source in open_sources(given, options)):
+        if part := read_detections(source, window, options, columns, ledger):
             parts.append(part)
             read.append(source.table.name)
         else:
@@ -101,7 +129,7 @@ def _read_all(
     if len({part.on_earth for part in parts}) > 1:
         raise InputError(Message("events.plots_and_places", file=name))
     ledger.notes = say_once(ledger.notes, read)
-    ledger.warnings += [Message("events.empty_input", file=each) for each in empty]
+    ledger.warnings += [Message("events.empty_input", file=file) for file in empty]
     rows = pd.concat([part.rows for part in parts], ignore_index=True)
     rows = judge_untyped(
         name, rows, [part.static for part in parts if part.static is not None], options, ledger
@@ -127,7 +155,9 @@ def _check_filters(
                 raise InputError(doubt)
             ledger.warnings.append(doubt)
     if conditions:
-        wanted = reduce(lambda one, other: Message("filter.both", one=one, other=other), map(str, conditions))
+        wanted = reduce(
+            lambda left, right: Message("filter.both", one=left, other=right), map(str, conditions)
+        )
         if not kept and ledger.dropped[reasons.FILTERED]:
             raise InputError(Message("filter.nothing_passes", file=name, conditions=wanted))
         ledger.notes.append(Message("filter.kept", conditions=wanted))
@@ -176,14 +206,21 @@ def _in_period(
 def _in_season(
     name: str, rows: pd.DataFrame, season: Season, options: PointOptions, ledger: Ledger
 ) -> pd.DataFrame:
-    times = _times(rows)
-    if not (within := season.holds(times)).any():
-        first, last = (each.item().date() for each in (times.min(), times.max()))
-        raise InputError(Message("season.no_events", file=name, first=first, last=last))
-    seasonal.check_years(name, times[within], options.period)
-    rows = ledger.drop(rows, ~within, reasons.OUT_OF_SEASON)
+    rows = _not_out_of_season(name, rows, season, ledger)
+    seasonal.check_years(name, _times(rows), options.period)
     ledger.warnings += seasonal.satellite_cautions(season, rows)
     return rows
+
+
+def _not_out_of_season(name: str, rows: pd.DataFrame, season: Season, ledger: Ledger) -> pd.DataFrame:
+    times = _times(rows)
+    dated = ~np.isnat(times)
+    within = season.holds(times)
+    if dated.any() and not within.any():
+        first = times[dated].min().item().date()
+        last = times[dated].max().item().date()
+        raise InputError(Message("season.no_events", file=name, first=first, last=last))
+    return ledger.drop(rows, dated & ~within, reasons.OUT_OF_SEASON)
 
 
 def _survey(
@@ -215,20 +252,34 @@ def _satellite_counts(rows: pd.DataFrame) -> pd.Series:
     return counts.sort_index().sort_values(ascending=False, kind="stable")
 
 
-def _repeats(rows: pd.DataFrame, on_earth: bool, options: PointOptions) -> Booleans:
-    """The detections that belong to the same event as an earlier one."""
+def _leaders(rows: pd.DataFrame, on_earth: bool, options: PointOptions) -> Integers:
+    """For each detection, the position of its event's first."""
     merges = rows["merges"].to_numpy()
-    repeats = np.zeros(len(rows), bool)
+    leaders = np.arange(len(rows))
     if merges.any():
-        from nspp_geo.adapters.points.merging import first_of_groups
+        from nspp_geo.adapters.points.merging import group_leaders
 
         lonlat = rows[["lon", "lat"]].to_numpy()[merges]
         times = rows["time"].to_numpy()[merges]
         places = from_earth_centre(lonlat) if on_earth else np.pad(lonlat, ((0, 0), (0, 1)))
         seconds = times.astype("datetime64[s]").astype(np.int64)  # NaT gives one time, far from all others
         km, days = options.merge_reach
-        repeats[merges] = ~first_of_groups(places, seconds, 1000 * km, DAY * days)
-    return repeats
+        leaders[merges] = leaders[merges][group_leaders(places, seconds, 1000 * km, DAY * days)]
+    return leaders
+
+
+def _event_table(rows: pd.DataFrame, leaders: Integers, columns: Mapping[str, str]) -> EventTable:
+    """One row for each group of detections, in the order of their first ones."""
+    firsts = rows[leaders == np.arange(len(rows))]
+    groups = rows.groupby(leaders)
+    is_dated = rows["time"].notna().any()
+    return EventTable(
+        events=np.column_stack([firsts["x"], firsts["y"]]),
+        times=_times(firsts) if is_dated else None,
+        last_times=groups["time"].max().to_numpy().astype("datetime64[s]") if is_dated else None,
+        detections=groups.size().to_numpy(np.int32),
+        columns={name: groups[name].sum(min_count=1).to_numpy(copy=True) for name in columns},
+    )
 
 
 def _merging_notes(

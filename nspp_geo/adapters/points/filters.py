@@ -64,21 +64,27 @@ class Condition:
 def parse_conditions(where: Mapping[str, Any] | None) -> list[Condition]:
     """The conditions in a mapping from a column to a value or a list of them.
 
-    >>> [str(each) for each in parse_conditions({"frp": [">=10", "<50"], "confidence>": 80})]
+    >>> [str(condition) for condition in parse_conditions({"frp": [">=10", "<50"], "confidence>": 80})]
     ['frp>=10, <50', 'confidence>=80']
     """
     conditions = []
     for name, given in (where or {}).items():
-        values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        values = as_values(given)
         if not values:
             raise InputError(Message("filter.no_value", column=name))
         # Split at its equals sign, confidence>=80 leaves the > with the column.
         column = str(name).strip().rstrip("<>!")
         sign = str(name).strip().removeprefix(column)
-        matches = [_TERM.fullmatch(f"{sign}={value}" if sign else str(value)) for value in values]
+        matches = [_TERM.fullmatch(f"{sign}={value}" if sign else value) for value in values]
         terms = tuple((match[1] or "=", match[2]) for match in matches if match)
         conditions.append(Condition(column.strip(), terms))
     return conditions
+
+
+def as_values(given: Any) -> list[str]:
+    """A condition's value, or its several values, as text."""
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    return [str(value) for value in (given if several else [given])]
 
 
 def _equals(column: Column, value: str) -> Booleans:

@@ -15,8 +15,8 @@ _TIME = 3  # a point is x, y, z and time
 _START, _STOP, _CHILD = range(3)  # a node is a run of points and its first child; the second follows it
 
 
-def first_of_groups(places: Floats, seconds: Floats, metres: float, duration: float) -> Booleans:
-    """Whether each detection is the first listed of its group.
+def group_leaders(places: Floats, seconds: Floats, metres: float, duration: float) -> Integers:
+    """For each detection, the position of the first one listed in its group.
 
     Args:
         places: Shape (n, 3), in metres.
@@ -24,29 +24,30 @@ def first_of_groups(places: Floats, seconds: Floats, metres: float, duration: fl
         metres, duration: Two detections are linked if they are at most this far apart in both.
 
     >>> places = np.array([[0.0, 0, 0], [1500, 0, 0], [3000, 0, 0], [9000, 0, 0]])
-    >>> first_of_groups(places, np.zeros(4), 2000, 60)
-    array([ True, False, False,  True])
+    >>> group_leaders(places, np.zeros(4), 2000, 60)
+    array([0, 0, 0, 3])
     """
     points = np.column_stack([places, seconds]).astype(float, copy=False)
+    leaders = np.arange(len(points))
+    if not len(points):
+        return leaders
     # Sorted input has its exact repeats side by side, and no tree can split those.
-    fresh = np.ones(len(points), bool)
-    fresh[1:] = (points[1:] != points[:-1]).any(axis=1)
-    points = points[fresh]
-    rows = np.flatnonzero(fresh)
-    first = np.zeros(len(fresh), bool)
-    if len(points):
-        nodes = np.zeros((2 * len(points), 3), np.int64)
-        boxes = np.empty((2 * len(points), 2, 4))
-        count = _build_tree(points, rows, metres / max(duration, 1.0), nodes, boxes)
-        groups = np.arange(len(points))
-        united = np.zeros(count, bool)
-        reach = (float(metres), float(duration))
-        _unite_small_nodes(nodes, boxes, *reach, groups, united)
-        _join(points, nodes, boxes, *reach, groups, united)
-        earliest = np.full(len(points), len(first))
-        np.minimum.at(earliest, groups, rows)
-        first[earliest[earliest < len(first)]] = True
-    return first
+    distinct = np.ones(len(points), bool)
+    distinct[1:] = (points[1:] != points[:-1]).any(axis=1)
+    points = points[distinct]
+    rows = np.flatnonzero(distinct)
+    nodes = np.zeros((2 * len(points), 3), np.int64)
+    boxes = np.empty((2 * len(points), 2, 4))
+    count = _build_tree(points, rows, metres / max(duration, 1.0), nodes, boxes)
+    groups = np.arange(len(points))
+    united = np.zeros(count, bool)
+    reach = (float(metres), float(duration))
+    _unite_small_nodes(nodes, boxes, *reach, groups, united)
+    _join(points, nodes, boxes, *reach, groups, united)
+    earliest = np.full(len(points), len(leaders))
+    np.minimum.at(earliest, groups, rows)
+    leaders[rows] = earliest[groups]
+    return leaders[distinct][np.cumsum(distinct) - 1]
 
 
 @compiled
@@ -100,8 +101,8 @@ def _partition(points: Floats, rows: Integers, start: int, stop: int, axis: int,
     for index in range(start, stop):
         if points[index, axis] < cut:
             rows[middle], rows[index] = rows[index], rows[middle]
-            for each in range(4):
-                points[middle, each], points[index, each] = points[index, each], points[middle, each]
+            for part in range(4):
+                points[middle, part], points[index, part] = points[index, part], points[middle, part]
             middle += 1
     return middle
 
@@ -119,27 +120,29 @@ def _join(
     """Join the linked points, leaving in `parents` a label that each whole group shares."""
     pairs = [(0, 0)]
     while pairs:
-        one, other = pairs.pop()
+        left, right = pairs.pop()
         if (
-            united[one]
-            and united[other]
-            and _root(parents, nodes[one, _START]) == _root(parents, nodes[other, _START])
+            united[left]
+            and united[right]
+            and _root(parents, nodes[left, _START]) == _root(parents, nodes[right, _START])
         ):
             continue
-        if not _boxes_in_reach(boxes, one, other, metres, duration):
+        if not _boxes_in_reach(boxes, left, right, metres, duration):
             continue
-        if nodes[one, _CHILD] == 0 or (nodes[other, _CHILD] > 0 and _size(nodes, other) > _size(nodes, one)):
-            one, other = other, one
-        child = nodes[one, _CHILD]
+        if nodes[left, _CHILD] == 0 or (
+            nodes[right, _CHILD] > 0 and _size(nodes, right) > _size(nodes, left)
+        ):
+            left, right = right, left
+        child = nodes[left, _CHILD]
         if child == 0:
-            _link_leaves(points, nodes[one], nodes[other], metres, duration, parents)
-        elif one == other:
+            _link_leaves(points, nodes[left], nodes[right], metres, duration, parents)
+        elif left == right:
             pairs.append((child, child + 1))
             pairs.append((child, child))
             pairs.append((child + 1, child + 1))
         else:
-            pairs.append((child, other))
-            pairs.append((child + 1, other))
+            pairs.append((child, right))
+            pairs.append((child + 1, right))
     for index in range(len(points)):
         parents[index] = _root(parents, index)
 
@@ -160,10 +163,10 @@ def _unite_small_nodes(
 
 @compiled
 def _link_leaves(
-    points: Floats, one: Integers, other: Integers, metres: float, duration: float, parents: Integers
+    points: Floats, left: Integers, right: Integers, metres: float, duration: float, parents: Integers
 ) -> None:
-    for first in range(one[_START], one[_STOP]):
-        for second in range(other[_START], other[_STOP]):
+    for first in range(left[_START], left[_STOP]):
+        for second in range(right[_START], right[_STOP]):
             if _points_in_reach(points, first, second, metres, duration):
                 root = _root(parents, first)
                 other_root = _root(parents, second)
@@ -171,24 +174,26 @@ def _link_leaves(
 
 
 @compiled
-def _points_in_reach(points: Floats, one: int, other: int, metres: float, duration: float) -> bool:
+def _points_in_reach(points: Floats, left: int, right: int, metres: float, duration: float) -> bool:
     squared = 0.0
     for axis in range(_TIME):
-        squared += (points[one, axis] - points[other, axis]) ** 2
-    return squared <= metres * metres and abs(points[one, _TIME] - points[other, _TIME]) <= duration
+        squared += (points[left, axis] - points[right, axis]) ** 2
+    return squared <= metres * metres and abs(points[left, _TIME] - points[right, _TIME]) <= duration
 
 
 @compiled
-def _boxes_in_reach(boxes: Floats, one: int, other: int, metres: float, duration: float) -> bool:
+def _boxes_in_reach(boxes: Floats, left: int, right: int, metres: float, duration: float) -> bool:
     squared = 0.0
     for axis in range(_TIME):
-        squared += _gap(boxes, one, other, axis) ** 2
-    return squared <= metres * metres and _gap(boxes, one, other, _TIME) <= duration
+        squared += _gap(boxes, left, right, axis) ** 2
+    return squared <= metres * metres and _gap(boxes, left, right, _TIME) <= duration
 
 
 @compiled
-def _gap(boxes: Floats, one: int, other: int, axis: int) -> float:
-    return max(0.0, boxes[one, 0, axis] - boxes[other, 1, axis], boxes[other, 0, axis] - boxes[one, 1, axis])
+def _gap(boxes: Floats, left: int, right: int, axis: int) -> float:
+    return max(
+        0.0, boxes[left, 0, axis] - boxes[right, 1, axis], boxes[right, 0, axis] - boxes[left, 1, axis]
+    )
 
 
 @compiled

@@ -21,6 +21,7 @@ from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Raster
 from nspp_geo.model.splines import FEWEST_VALUES
+from nspp_geo.study import Covariate
 from nspp_geo.text.messages import Message
 
 _ROUNDING = 1e-9  # relative: what resampling can add to a constant
@@ -31,9 +32,10 @@ _BY_AREA = partial(resample, smooth=False)
 
 @dataclass(eq=False)
 class Layers:
-    """The covariates in the user's units, factors' indicators among them, and the exposure."""
+    """The covariates in the user's units, factors' indicators among them; what each is; and the exposure."""
 
     covariates: dict[str, Raster] = field(default_factory=dict)
+    drivers: dict[str, Covariate] = field(default_factory=dict)
     exposure: Raster | None = None
     notes: list[Message] = field(default_factory=list)
     warnings: list[Message] = field(default_factory=list)
@@ -74,21 +76,25 @@ def read_covariates(
     ]
     for name, source in covariates.items():
         layers.covariates[name] = _read_values(name, source, canvas, fills[name], layers, _SMOOTHLY)
+        layers.drivers[name] = Covariate("number")
         _check_covariate(name, source, layers.covariates[name].values)
     for name, source in slopes.items():
         layers.covariates[name] = _read_values(name, source, canvas, fills[name], layers, resample_slope)
+        layers.drivers[name] = Covariate("slope")
         _check_covariate(name, source, layers.covariates[name].values)
         layers.notes.append(Message("slope.made", name=name, file=mosaic_label(source)))
     for name, source in distances.items():
         layers.covariates[name], notes = read_distance(source, window, unit)
+        layers.drivers[name] = Covariate("distance")
         _check_covariate(name, source, layers.covariates[name].values)
         layers.notes += [
             *notes,
             Message("distance.made", name=name, files=list(map(label_of, as_tiles(source)))),
         ]
     for name, source in factors.items():
-        indicators, notes = read_factor(name, source, canvas, fills[name])
+        indicators, drivers, notes = read_factor(name, source, canvas, fills[name])
         layers.covariates |= indicators
+        layers.drivers |= drivers
         layers.notes += notes
     if exposure is not None:
         # Interpolation would leak land into the water beside it.

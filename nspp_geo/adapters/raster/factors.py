@@ -25,6 +25,7 @@ from nspp_geo.adapters.wording import percent
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Grid, Raster
+from nspp_geo.study import Covariate
 from nspp_geo.text.messages import Message
 
 MIN_CLASS_SHARE = 0.005  # of the window: a rarer class holds too few events for a coefficient of its own
@@ -34,8 +35,8 @@ _SAMPLES = 5  # along the side of a cell
 
 def read_factor(
     name: str, source: Any, canvas: Canvas, nodata: Sequence[float]
-) -> tuple[dict[str, Raster], list[Message]]:
-    """Each indicator NAME=CLASS, as the class's share of each cell; and notes."""
+) -> tuple[dict[str, Raster], dict[str, Covariate], list[Message]]:
+    """Each indicator NAME=CLASS, as the class's share of each cell; what each one is; and notes."""
     label = mosaic_label(source)
     grid = canvas.grid
     fine = Grid(grid.origin, grid.spacing / _SAMPLES, (grid.shape[0] * _SAMPLES, grid.shape[1] * _SAMPLES))
@@ -52,8 +53,12 @@ def read_factor(
         title = classes.class_names.get(code, as_text(code))
         shares[title] = shares.get(title, 0) + (samples == code).sum(axis=-1)[nearest] / known[nearest]
     indicators, notes = _indicators(name, shares, canvas, label)
-    rasters = {f"{name}={title}": Raster(grid, values) for title, values in indicators.items()}
-    return rasters, classes.notes + gap_notes + notes
+    rasters = {}
+    drivers = {}
+    for title, values in indicators.items():
+        rasters[f"{name}={title}"] = Raster(grid, values)
+        drivers[f"{name}={title}"] = Covariate("rare" if title is _POOL else "class", factor=name)
+    return rasters, drivers, classes.notes + gap_notes + notes
 
 
 def _is_vector(source: Any) -> bool:
@@ -95,7 +100,7 @@ def _from_polygons(source: Any, canvas: Canvas, fine: Grid) -> Mosaic:
     codes, titles = pd.factorize(texts[drawn], sort=True)
     image = np.full(fine.shape[::-1], np.nan, np.float32)
     # Smaller polygons go on top, so that a reserve shows within the district that holds it.
-    if shapes := [(polygons[each], codes[each]) for each in np.lexsort((codes, -shapely.area(polygons)))]:
+    if shapes := [(polygons[index], codes[index]) for index in np.lexsort((codes, -shapely.area(polygons)))]:
         rasterio.features.rasterize(shapes, out=image, transform=grid_transform(fine))
     return Mosaic(label, from_image(image), class_names=dict(enumerate(titles)))
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from nspp_geo.errors import InputError
 from nspp_geo.outputs.chart_data import Chart, k_function_chart, likelihood_charts
-from nspp_geo.outputs.drivers import curve_charts
+from nspp_geo.outputs.drivers import curve_charts, describe_effects
 from nspp_geo.outputs.outlook import season_charts
 from nspp_geo.outputs.palette import QUIET
 from nspp_geo.outputs.plots.figures import axes_for, set_title
@@ -34,7 +34,7 @@ def trace_plot(products: Products, user_axes: Sequence[Axes]) -> Figure:
 
 def effects_plot(products: Products, user_axes: Sequence[Axes]) -> Figure:
     """The effect of each distance, and of each covariate that may bend."""
-    charts = curve_charts(products.result)
+    charts = curve_charts(products.result.study, describe_effects(products.result))
     if not charts:
         raise InputError(Message("plot.no_curves"))
     return _side_by_side(user_axes, *charts)

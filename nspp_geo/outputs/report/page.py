@@ -13,7 +13,7 @@ from markupsafe import Markup, escape
 from nspp_geo.adapters.projection import WGS84
 from nspp_geo.outputs.captions import forecast_horizon, headline, page_title, period_text
 from nspp_geo.outputs.chart_data import k_function_chart
-from nspp_geo.outputs.drivers import covariate_label, curve_charts, describe_effects
+from nspp_geo.outputs.drivers import covariate_label, curve_charts
 from nspp_geo.outputs.features import TOP_ZONES
 from nspp_geo.outputs.outlook import season_charts
 from nspp_geo.outputs.products import Products
@@ -74,8 +74,9 @@ def _render(themes: Themes) -> str:
         horizon=forecast_horizon(products)["horizon"],
         seasons={name: chart and lay_out(chart) for name, chart in charts.items()},
         zones=_zones(themes),
-        effects=describe_effects(result),
-        curves=[lay_out(chart) for chart in curve_charts(result)],
+        effects=products.summary["effects"],
+        labels={name: covariate_label(study, name) for name in study.covariates},
+        curves=[lay_out(chart) for chart in curve_charts(study, products.summary["effects"])],
         clusters=None if result.draws.clusters is None else _clusters(products),
         regions=products.partition.to_dict("records"),
         on_breaks=[note for note in result.run.notes if getattr(note, "code", None) in _NOTES_ON_BREAKS],
@@ -101,7 +102,6 @@ def _template() -> jinja2.Template:
         "whole": format_whole,
         "distance": format_length,
         "flags": _flags,
-        "covariate": covariate_label,
         "remark": localised_remark,
         "month": format_month,
     }

@@ -22,7 +22,9 @@ def coefficients(result: Result, matching: Matching) -> dict[str, dict[str, Any]
     if summary and result.run.coefficients == "regional":
         matched = matching.by_region(_in_users_units(result))
         for values, figures in zip(matched.T, summary.values(), strict=True):
-            figures["regions"] = [{"region": n, **_interval(each)} for n, each in enumerate(values, 1)]
+            figures["regions"] = [
+                {"region": number, **_interval(draws)} for number, draws in enumerate(values, 1)
+            ]
     return summary
 
 

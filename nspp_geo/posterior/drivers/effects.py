@@ -12,10 +12,9 @@ import shapely
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.links import TABLE_REACH, apply_link
 from nspp_geo.model.voronoi import region_labels
-from nspp_geo.posterior.drivers.terms import Term, is_indicator, terms
+from nspp_geo.posterior.drivers.terms import Term, terms
 from nspp_geo.posterior.geometry.clipping import Coverage
 from nspp_geo.posterior.intervals import describe_draws
-from nspp_geo.posterior.parallel import once_each
 from nspp_geo.posterior.result import Result
 from nspp_geo.posterior.thinning import thinned_draws, thinning
 
@@ -35,7 +34,6 @@ class _Sample(NamedTuple):
     coefficients: Floats  # (draw, node, column)
 
 
-@once_each
 def effects(result: Result) -> dict[str, dict[str, Any]]:
     """By covariate, its `comparisons`; and for a distance or a bending effect, its `curve`.
 
@@ -45,18 +43,18 @@ def effects(result: Result) -> dict[str, dict[str, Any]]:
     if not result.study.covariates:
         return {}
     sample = _sample(result)
-    found = {}
+    described = {}
     for name, term in terms(result).items():
         inside = term.raster.values[Coverage(result.study.window, term.raster.grid).shares() > 0]
         totals = _Totals(result, sample, term)
-        found[name] = _describe(result, name, inside.astype(float), totals)
-    return found
+        described[name] = _describe(result, name, inside.astype(float), totals)
+    return described
 
 
 def _describe(result: Result, name: str, inside: Floats, totals: "_Totals") -> dict[str, Any]:
     study = result.study
-    is_distance = name in result.study.distances
-    if is_indicator(study, name):
+    is_distance = study.drivers[name].kind == "distance"
+    if study.drivers[name].factor is not None:
         return {"comparisons": [totals.compare(1.0, 0.0)]}
     low, high = _compared_values(inside, study.covariates[name].grid.spacing if is_distance else None)
     if name not in result.splines:
@@ -67,13 +65,13 @@ def _describe(result: Result, name: str, inside: Floats, totals: "_Totals") -> d
     draws = np.array([totals(value) for value in values])
     logs = np.log(draws).mean(axis=1)
     comparisons = [totals.compare(high, low)]
-    for turn in (_rounded(values[each], inside) for each in (logs.argmax(), logs.argmin())):
+    for turn in (_rounded(values[step], inside) for step in (logs.argmax(), logs.argmin())):
         sides = [totals.compare(end, turn) for end in (low, high)] if low < turn < high else []
-        if sides and (all(each["upper"] < 1 for each in sides) or all(each["lower"] > 1 for each in sides)):
+        if sides and (all(side["upper"] < 1 for side in sides) or all(side["lower"] > 1 for side in sides)):
             comparisons = sides
             break
     curve = {"values": values, **_interval(draws / draws[logs.argmax()])}
-    return {"comparisons": comparisons, "curve": {key: each.tolist() for key, each in curve.items()}}
+    return {"comparisons": comparisons, "curve": {key: line.tolist() for key, line in curve.items()}}
 
 
 def _compared_values(inside: Floats, cell: float | None) -> tuple[float, float]:
@@ -107,7 +105,8 @@ class _Totals:
         self._weights = sample.weights
         self._term = term
         self._coefficients = sample.coefficients[..., term.indices]
-        fitted = np.array([each.averaged_onto(result.draws.grid.around_nodes()) for each in term.rasters()])
+        around_nodes = result.draws.grid.around_nodes()
+        fitted = np.array([column.averaged_onto(around_nodes) for column in term.rasters()])
         self._rest = sample.fields - np.einsum("dnc,cn->dn", self._coefficients, fitted[:, *sample.nodes])
 
     def __call__(self, value: float) -> Floats:
@@ -116,7 +115,7 @@ class _Totals:
 
     def compare(self, at: float, against: float) -> dict[str, float]:
         figures = _interval(self(at) / self(against))
-        return {"at": at, "against": against, **{key: float(each) for key, each in figures.items()}}
+        return {"at": at, "against": against, **{key: float(figure) for key, figure in figures.items()}}
 
 
 def _interval(ratios: Floats) -> dict[str, Floats]:

@@ -5,6 +5,8 @@ coefficient, which says where events lie within their surroundings. That factor 
 node and keeps the total, so the sampler need not know of it. It is a plug-in, at its mode.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import optimize
 
@@ -12,8 +14,8 @@ from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.posterior.drivers.terms import terms
 from nspp_geo.posterior.geometry.smoothing import Bins
-from nspp_geo.posterior.parallel import POINTS_PER_BLOCK, once_each, slices
-from nspp_geo.posterior.result import Result
+from nspp_geo.posterior.parallel import POINTS_PER_BLOCK, slices
+from nspp_geo.posterior.result import Detail, Result
 
 _DRAWS_OF_A_CHAIN = 4
 _MOST_COEFFICIENT = 3.0  # for one standard deviation
@@ -21,27 +23,28 @@ _MOST_COEFFICIENT = 3.0  # for one standard deviation
 
 def factors(result: Result) -> list[Raster]:
     """The exposure and the distances' detail, where there are any."""
-    return [each for each in (result.study.exposure, _detail(result)) if each is not None]
+    detail = None if result.detail is None else result.detail.factor
+    return [raster for raster in (result.study.exposure, detail) if raster is not None]
 
 
 def exposure_at(result: Result, points: Floats) -> Floats:
     """The factor that turns `Draws.intensity` into the intensity of events."""
-    return np.prod([np.ones(points.shape[:-1]), *(each.at(points) for each in factors(result))], axis=0)
+    return np.prod([np.ones(points.shape[:-1]), *(raster.at(points) for raster in factors(result))], axis=0)
 
 
 def exposure_on(result: Result, grid: Grid) -> Floats:
     """The same, averaged over the cells of a grid."""
-    return np.prod([np.ones(grid.shape), *(each.averaged_onto(grid) for each in factors(result))], axis=0)
+    return np.prod([np.ones(grid.shape), *(raster.averaged_onto(grid) for raster in factors(result))], axis=0)
 
 
-@once_each
-def _detail(result: Result) -> Raster | None:
+def with_detail(result: Result) -> Result:
+    """The last step of a fit: estimate each distance's second coefficient, given the draws."""
     study = result.study
     if not study.distances:
-        return None
+        return result
     logs = [terms(result)[name].rasters()[0] for name in study.distances]
     bins = Bins(study.window, logs[0].grid)
-    columns = np.array([each.values for each in logs], np.float32)
+    columns = np.array([raster.values for raster in logs], np.float32)
     at_risk = bins.area * (1.0 if study.exposure is None else study.exposure.averaged_onto(bins.grid))
     local_mean = _LocalMean(result.draws.grid, bins.grid, at_risk)
     shares = _shares(result, bins, at_risk)
@@ -58,7 +61,7 @@ def _detail(result: Result) -> Raster | None:
     limits = [(-_MOST_COEFFICIENT, _MOST_COEFFICIENT)] * len(logs)
     options = {"initial_tr_radius": 0.5, "final_tr_radius": 0.01}
     mode = optimize.minimize(cost, np.zeros(len(logs)), method="COBYQA", bounds=limits, options=options).x
-    return Raster(bins.grid, detail(mode).astype(np.float32))
+    return replace(result, detail=Detail(mode, Raster(bins.grid, detail(mode).astype(np.float32))))
 
 
 def _shares(result: Result, bins: Bins, at_risk: Floats) -> Floats:
@@ -69,7 +72,7 @@ def _shares(result: Result, bins: Bins, at_risk: Floats) -> Floats:
     points = bins.grid.centres()[inside]
     every = max(draws.shape[1] // _DRAWS_OF_A_CHAIN, 1)
     blocks = slices(len(points), POINTS_PER_BLOCK)
-    means = np.concatenate([draws.intensity(points[some], every).mean(axis=(0, 1)) for some in blocks])
+    means = np.concatenate([draws.intensity(points[block], every).mean(axis=(0, 1)) for block in blocks])
     expected[inside] = np.nan_to_num(means) * at_risk[inside]
     return expected / expected.sum()
 
@@ -80,11 +83,17 @@ class _LocalMean:
     def __init__(self, lattice: Grid, grid: Grid, weights: Floats) -> None:
         self._grid = grid
         self._round_nodes = lattice.around_nodes()
-        offsets = (lattice.edges(axis)[:, None] - grid.edges(axis)[1:] + grid.spacing / 2 for axis in (0, 1))
-        self._across, self._up = (np.maximum(1 - abs(each) / lattice.spacing, 0) for each in offsets)
+        self._across = _interpolation(lattice, grid, axis=0)
+        self._up = _interpolation(lattice, grid, axis=1)
         self._weights = weights / weights.max() + 1e-6  # so that every node has a mean
         self._totals = Raster(grid, self._weights).averaged_onto(self._round_nodes)
 
     def __call__(self, values: Floats) -> Floats:
         at_nodes = Raster(self._grid, self._weights * values).averaged_onto(self._round_nodes) / self._totals
         return np.maximum(self._across.T @ at_nodes @ self._up, 1e-30)
+
+
+def _interpolation(lattice: Grid, grid: Grid, axis: int) -> Floats:
+    """Along one axis, the weight of each node at each cell's centre."""
+    offsets = lattice.edges(axis)[:, None] - grid.edges(axis)[1:] + grid.spacing / 2
+    return np.maximum(1 - abs(offsets) / lattice.spacing, 0)

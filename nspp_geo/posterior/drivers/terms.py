@@ -9,7 +9,6 @@ from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.links import apply_link
 from nspp_geo.model.splines import Spline
 from nspp_geo.posterior.result import Result
-from nspp_geo.study import Study
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,24 +29,21 @@ class Term:
 
     def rasters(self) -> list[Raster]:
         """Its columns over the window."""
-        return [Raster(self.raster.grid, each) for each in self.columns(self.raster.values.astype(float))]
+        columns = self.columns(self.raster.values.astype(float))
+        return [Raster(self.raster.grid, column) for column in columns]
 
 
 def terms(result: Result) -> dict[str, Term]:
     """By covariate. The coefficients list every covariate's first column, and then each one's bends."""
-    found = {}
-    bend = len(result.study.covariates)
+    by_name = {}
+    next_bend = len(result.study.covariates)
     for index, (name, raster) in enumerate(result.study.covariates.items()):
         spline = result.splines.get(name)
-        bends = range(bend, bend := bend + (0 if spline is None else spline.columns.shape[1] - 1))
-        found[name] = Term(raster, [index, *bends], float(result.covariate_scales[index]), spline)
-    return found
-
-
-def is_indicator(study: Study, name: str) -> bool:
-    """Whether a covariate is one class of a factor."""
-    factors = (source.split("=")[0] for source in study.account.sources.get("factors", ()))
-    return any(name.startswith(f"{factor}=") for factor in factors)
+        bends = 0 if spline is None else spline.columns.shape[1] - 1
+        indices = [index, *range(next_bend, next_bend + bends)]
+        by_name[name] = Term(raster, indices, float(result.covariate_scales[index]), spline)
+        next_bend += bends
+    return by_name
 
 
 def mean_term(result: Result, term: Term) -> Raster:
