@@ -4,15 +4,18 @@ The tables have `lon`, `lat` and perhaps `date`. The window is in an equal-area 
 name ends in _years is scored on the year after its training events.
 """
 
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import pandas as pd
 import pyproj
 import shapely
 
+import nspp_geo as nspp
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.problem import Window
 
@@ -29,6 +32,11 @@ class Case:
     @property
     def name(self) -> str:
         return self.folder.name
+
+    @property
+    def region(self) -> str:
+        """The cases of one region overlap, so it is left out as a whole when defaults are learned."""
+        return self.name.rpartition("_")[0] or self.name
 
     @cached_property
     def _boundary(self) -> gpd.GeoDataFrame:
@@ -53,6 +61,11 @@ class Case:
         """What gives `nspp-geo fit` the training events."""
         return self.folder / "train.csv", "--window", self.folder / "window.gpkg", "--pixel", str(self.pixel)
 
+    def study(self, **options: Any) -> nspp.Study:
+        """The training events, read with some of `load`'s options."""
+        with warnings.catch_warnings(action="ignore", category=nspp.NsppWarning):
+            return nspp.load(self.folder / "train.csv", self.folder / "window.gpkg", **options)
+
     def table(self, part: str) -> pd.DataFrame:
         """The rows of "train", "test" or "truth"."""
         return pd.read_csv(self.folder / f"{part}.csv")
@@ -73,3 +86,10 @@ def cases_in(folder: Path, names: list[str]) -> list[Case]:
     if missing := [name for name in names if name not in found] or ([] if found else ["at all"]):
         raise SystemExit(f"{folder} has no case {missing[0]}. python -m benchmarks.building makes one.")
     return [found[name] for name in names or found]
+
+
+def one_case_a_region(folder: Path) -> list[Case]:
+    """One case of several years for each region: its _years case, or else that with the most years."""
+    cases = [case for case in cases_in(folder, []) if case.name.endswith(("_years", "_sizes", "_weather"))]
+    by_length = sorted(cases, key=lambda case: (case.name.endswith("_years"), len(set(case.years("train")))))
+    return sorted({case.region: case for case in by_length}.values(), key=lambda case: case.name)

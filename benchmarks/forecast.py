@@ -18,7 +18,7 @@ from typing import Any
 import nspp_geo as nspp
 from nspp_geo.adapters.loading import load_events
 from nspp_geo.adapters.remote.demos import dataset_folder
-from nspp_geo.forecast import forecast
+from nspp_geo.forecast.next_season import make_forecast
 from nspp_geo.forecast.scoring import validate
 from nspp_geo.study import Study
 
@@ -71,11 +71,11 @@ def row(name: str, pair: Pair, **fit_options: Any) -> str:
     posterior = nspp.fit(study, progress=False, **fit_options)
     mean = posterior.background()["mean"]
     start = time.perf_counter()
-    forecast(posterior.result, mean)
+    make_forecast(posterior.result).raster(mean)
     seconds = time.perf_counter() - start
     maps = validate(posterior.result, later.events)["maps"]
-    scores = " | ".join(f"{maps[each]['log_score']:.3f}" for each in ("kernel", "fit", "forecast"))
-    caught = " | ".join(f"{maps[each]['top_10']:.0%}" for each in ("fit", "forecast"))
+    scores = " | ".join(f"{maps[key]['log_score']:.3f}" for key in ("kernel", "fit", "forecast"))
+    caught = " | ".join(f"{maps[key]['top_10']:.0%}" for key in ("fit", "forecast"))
     return f"| {name} | {len(study.events):,} | {scores} | {caught} | {seconds:.1f} |"
 
 
@@ -94,7 +94,7 @@ def main() -> None:
     print("| --- |" + " ---: |" * 7)
     for name, pair in pairs(arguments.data, arguments.cases):
         if arguments.only in name:
-            fit_options = {each: getattr(arguments, each) for each in ("draws", "chains", "jobs")}
+            fit_options = {option: getattr(arguments, option) for option in ("draws", "chains", "jobs")}
             print(row(name, pair, **fit_options), flush=True)
 
 

@@ -10,13 +10,18 @@ import pandas as pd
 import shapely
 from scipy import stats
 
+import nspp_geo as nspp
 from benchmarks.case import Case
 from benchmarks.measuring import print_table, run_fit
 from benchmarks.peers import run_peer
 from benchmarks.scoring import Surface, score
+from nspp_geo.forecast.constants import Constants
 from nspp_geo.forecast.counts import LEVEL
+from nspp_geo.forecast.next_season import make_forecast
 from nspp_geo.forecast.track_record import squares_over
+from nspp_geo.forecast.zones import zone_table
 from nspp_geo.model.arrays import Floats
+from nspp_geo.posterior.intensity.fitted import FittedIntensity
 
 
 def measure(case: Case, out: Path, seed: str) -> tuple[dict[str, str], pd.DataFrame]:
@@ -43,9 +48,27 @@ def measure(case: Case, out: Path, seed: str) -> tuple[dict[str, str], pd.DataFr
     return row, intervals
 
 
+def measure_left_out(case: Case, constants: Constants, cache: Path) -> tuple[dict[str, str], pd.DataFrame]:
+    """The same with other constants, and without the times. The default fit is kept in a folder."""
+    stored = cache / case.name / "posterior.nc"
+    if not stored.exists():
+        run_fit(*case.fit_arguments, "--season", "01-01:12-31", "--out", stored.parent)
+    posterior = nspp.open(stored)
+    forecast = make_forecast(posterior.result, constants)
+    raster = forecast.raster(posterior.background(pixel=case.pixel)["mean"])
+    gain = score(case, Surface(raster.to_numpy(), raster.rio.transform(), raster.rio.crs)).gain
+    squares = gpd.GeoDataFrame(geometry=squares_over(case.window), crs=case.crs).to_crs(posterior.study.crs)
+    zones = zone_table(FittedIntensity(posterior.result), squares.assign(name=""), forecast, raster)
+    intervals = _intervals(zones.dropna(subset="rank"), case)
+    over_blend = gain - run_peer(case, "blend").score.gain
+    row = {"Case": case.name, "Gain": f"{gain:.3f}", "Over `blend`": f"{over_blend:+.3f}"}
+    return row | _judged(intervals), intervals
+
+
 def _intervals(zones: gpd.GeoDataFrame, case: Case) -> pd.DataFrame:
     """The rival is a negative binomial with each zone's own mean and variance, or else a Poisson."""
-    past, (counts,) = (_yearly_counts(zones, case, part) for part in ("train", "test"))
+    past = _yearly_counts(zones, case, "train")
+    (counts,) = _yearly_counts(zones, case, "test")
     mean = np.maximum(past.mean(axis=0), 0.5 / len(past))
     variance = np.maximum(past.var(axis=0, ddof=1), 1.0001 * mean)
     lower, upper = stats.nbinom(mean**2 / (variance - mean), mean / variance).interval(LEVEL)
@@ -57,7 +80,7 @@ def _yearly_counts(zones: gpd.GeoDataFrame, case: Case, part: str) -> Floats:
     places = gpd.GeoSeries(shapely.points(case.places(part)), crs=case.crs).to_crs(zones.crs)
     years = places.groupby(case.years(part))
     return np.array(
-        [np.bincount(zones.sindex.query(each, "within")[1], minlength=len(zones)) for _, each in years]
+        [np.bincount(zones.sindex.query(year, "within")[1], minlength=len(zones)) for _, year in years]
     )
 
 
@@ -74,6 +97,9 @@ def _judged(table: pd.DataFrame) -> dict[str, str]:
 
 
 def print_tables(measured: list[tuple[dict[str, str], pd.DataFrame]]) -> None:
-    """A row for each case, and one for all their squares together."""
+    """A row for each case, and one for all of them together."""
     rows, intervals = zip(*measured, strict=True)
-    print_table([*rows, dict.fromkeys(rows[0], "") | {"Case": "All", **_judged(pd.concat(intervals))}])
+    leads = {key: f"{np.mean([float(row[key]) for row in rows]):+.3f}" for key in rows[0] if "Over" in key}
+    print_table(
+        [*rows, dict.fromkeys(rows[0], "") | {"Case": "All", **leads, **_judged(pd.concat(intervals))}]
+    )

@@ -10,9 +10,11 @@ from nspp_geo.api.hindcasts import SWEEPS, run_hindcasts
 from nspp_geo.api.progress import Display
 from nspp_geo.api.settings import CoefficientsName, LinkName, PriorName, Settings
 from nspp_geo.errors import InputError
-from nspp_geo.forecast.past import past_seasons
+from nspp_geo.forecast.components import kind_of_fit
+from nspp_geo.forecast.constants import CONSTANTS
+from nspp_geo.forecast.history import read_history
 from nspp_geo.forecast.track_record import track_record
-from nspp_geo.forecast.trials import FEWEST_EARLIER_EVENTS, MOST_TRIALS, run_trials, trial_years
+from nspp_geo.forecast.verification import FEWEST_EARLIER_EVENTS, MOST_HINDCASTS, hindcast_years, verify
 from nspp_geo.model.priors import Prior
 from nspp_geo.outputs.export import checked_options
 from nspp_geo.outputs.formats.strict_json import json_value
@@ -103,7 +105,7 @@ def run_backtest(
     """`backtest`, with its messages as records. Workers start while the study is read."""
     settings = replace(settings, chains=settings.chains or 1, draws=settings.draws or SWEEPS)
     warm_up = partial(prepare_worker, settings.engine, settings.has_clusters)
-    with start_workers(MOST_TRIALS, settings.jobs, settings.scheduler, warm_up) as workers:
+    with start_workers(MOST_HINDCASTS, settings.jobs, settings.scheduler, warm_up) as workers:
         study = read()
         _check_seasons(study)
         zones = zones_of(study, checked_options(study, options))
@@ -115,8 +117,9 @@ def run_backtest(
     if not hindcasts:  # the prior's regions need more events than any season has before it
         raise _too_few(study)
     display.show(Message("progress.scoring"))
-    trials = run_trials(study, hindcasts, settings.has_clusters)
-    record = track_record(trials, None if zones is None else list(zones.polygons.geometry))
+    kind = kind_of_fit(settings.has_clusters)
+    verifications = verify(read_history(study), study.window, hindcasts, kind, CONSTANTS)
+    record = track_record(verifications, None if zones is None else list(zones.polygons.geometry))
     return record | {
         "pixel_m": grid.spacing,
         "inputs": describe(study),
@@ -125,10 +128,9 @@ def run_backtest(
 
 
 def _check_seasons(study: Study) -> None:
-    past = past_seasons(study)
-    if study.seasons is None or past is None:
+    if study.seasons is None:
         raise InputError(Message("backtest.no_season"))
-    if not trial_years(past):
+    if not hindcast_years(read_history(study)):
         raise _too_few(study)
 
 

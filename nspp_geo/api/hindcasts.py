@@ -10,9 +10,9 @@ from nspp_geo.api.problems import LEAST_EVENTS_PER_REGION
 from nspp_geo.api.progress import Display
 from nspp_geo.api.sampling import sample
 from nspp_geo.api.settings import Settings
-from nspp_geo.forecast.expected_events import hindcast
-from nspp_geo.forecast.past import past_seasons
-from nspp_geo.forecast.trials import trial_years
+from nspp_geo.forecast.history import read_history
+from nspp_geo.forecast.next_season import hindcast
+from nspp_geo.forecast.verification import hindcast_years
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.priors import Prior
 from nspp_geo.posterior.geometry.output_grid import output_grid
@@ -44,11 +44,11 @@ def run_hindcasts(
     study: Study, settings: Settings, grid: Grid, workers: Workers, display: Display
 ) -> dict[int, Hindcast]:
     """By year, for the latest seasons of a study. Each is one task for the workers."""
-    past = past_seasons(study)
-    if past is None or not past.fitted:
+    if study.seasons is None:
         return {}
+    history = read_history(study)
     fewest = _fixed_regions(settings) * LEAST_EVENTS_PER_REGION
-    years = [year for year in trial_years(past) if past.count_before(year) >= fewest]
+    years = [year for year in hindcast_years(history) if history.count_before(year) >= fewest]
     waiting = list(years)
     running = dict[Future[Any], int]()
     done = dict[int, Hindcast]()

@@ -19,7 +19,7 @@ import xarray as xr
 from nspp_geo.adapters.vector.zones import read_zones
 from nspp_geo.api.places import read_places
 from nspp_geo.errors import InputError, OutputError
-from nspp_geo.forecast import check_forecastable, forecast
+from nspp_geo.forecast.next_season import Forecast, make_forecast
 from nspp_geo.forecast.trends import has_trends, trend_map
 from nspp_geo.forecast.zones import zone_table
 from nspp_geo.outputs.formats.strict_json import json_value
@@ -156,7 +156,9 @@ class Posterior:
             The columns of zones.csv, the densest zone first. The index is each one's position in `zones`.
         """
         polygons = read_zones(zones, self.study.crs, name=zone_name, unit=self.study.unit)
-        return zone_table(self._intensity, polygons, self.forecast() if forecast else None)
+        if not forecast:
+            return zone_table(self._intensity, polygons, None, None)
+        return zone_table(self._intensity, polygons, self._forecast, self.forecast())
 
     def integral(self, polygons: Any, *, strata: int = 2000, seed: int = 0) -> xr.DataArray:
         """Give the paper's unbiased estimate of the expected events in an area.
@@ -310,8 +312,7 @@ class Posterior:
         Raises:
             InputError: The events have no dates.
         """
-        check_forecastable(self.study)
-        raster = forecast(self.result, self.background(pixel=pixel)["mean"])
+        raster = self._forecast.raster(self.background(pixel=pixel)["mean"])
         return raster.assign_attrs(attributes(smoothing=raster.attrs["smoothing"]))
 
     def trend(self, *, pixel: float | None = None) -> xr.DataArray:
@@ -521,6 +522,10 @@ class Posterior:
         if not overwrite and Path(path).expanduser().exists():
             raise OutputError(Message("export.file_exists", file=path))
         storage.save(self.result, path, self._matching)
+
+    @cached_property
+    def _forecast(self) -> Forecast:
+        return make_forecast(self.result)
 
     @cached_property
     def _diagnostics(self) -> Diagnostics:

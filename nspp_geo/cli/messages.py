@@ -53,9 +53,12 @@ def _closing_lines(summary: dict[str, Any], folder: Path) -> Iterator[str]:
     yield from (Message("closing.note", note=note) for note in summary["notes"])
     for effect in summary["effects"].values():
         yield from (Message("closing.note", note=each["sentence"]) for each in effect["comparisons"])
-    if outlook := summary["forecast"]:
+    if next_season := summary["forecast"]:
         yield Message(
-            "closing.forecast", events=outlook["events"], lower=outlook["lower"], upper=outlook["upper"]
+            "closing.forecast",
+            events=next_season["events"],
+            lower=next_season["lower"],
+            upper=next_season["upper"],
         )
     figures = summary["diagnostics"]
     if figures["converged"]:

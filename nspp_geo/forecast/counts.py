@@ -1,112 +1,88 @@
-"""Prediction intervals for next season's counts, which allow for good and bad years.
+"""Prediction intervals for counts, which allow for good and bad years.
 
-The log of a season's total has Student's t law, from the totals of past seasons. Given the total, a place's
-count has the law in `dispersion`.
+The whole window's count has the law in `total`. Given that, a place's count has the law in `dispersion`.
 """
 
-import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 from scipy import special
 
-from nspp_geo.forecast.dispersion import dispersions, own_dispersions
-from nspp_geo.forecast.past import Past, expected_count, past_seasons
-from nspp_geo.forecast.trials import Trial, trials_of
+from nspp_geo.forecast.constants import Constants
+from nspp_geo.forecast.dispersion import Dispersions, dispersions, own_dispersions
+from nspp_geo.forecast.history import History
+from nspp_geo.forecast.total import Total
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.problem import Window
-from nspp_geo.posterior.parallel import once_each
-from nspp_geo.posterior.result import Result
-from nspp_geo.text.messages import Message
 
 LEVEL = 0.9
-USUAL_SD = 0.25  # of the log of a season's total, for fires
-FEWEST_SEASONS = 4  # with fewer, the usual sd outweighs their own
-_PRIOR_SEASONS = 2  # what the usual sd counts for
-_LEAST_OBSERVED = 0.5  # of a season, for its total to be scaled up
-_QUANTILES = (np.arange(100) + 0.5) / 100
 _NEARLY_POISSON = 1e-6
 
 
-class CountLaw(NamedTuple):
-    """The law of next season's counts.
+class Counts(NamedTuple):
+    """The counts of some places. Each is an even mixture of negative binomials.
 
     Attributes:
-        total: The count to expect in the whole window.
-        factors: Equally likely factors on it, for good and bad years.
-        seasons: The number of past totals behind those.
-        evidence: Each trial's `dispersions`.
-        past: The seasons themselves, if there are any.
+        expected: Each place's forecast.
+        means, sizes: The negative binomials' parameters, with shape (place, mixture).
     """
 
-    total: float
-    factors: Floats
-    seasons: int
-    evidence: list[Floats]
-    past: Past | None
+    expected: Floats
+    means: Floats
+    sizes: Floats
 
-    def limits(self, means: Floats, places: Sequence[Window], window: Window) -> tuple[Integers, Integers]:
-        """The 90% interval of the count in each of some places within the window, from its mean."""
-        phi, psi = dispersions(self.evidence, shapely.area(places) / window.area)
-        if self.past is not None and self.past.whole_years:
-            phi, psi = own_dispersions(phi, psi, self.past.whole_counts(places), self.past.whole_totals)
-        return self._limits(means, phi, psi)
+    def at_most(self, counts: Integers) -> Floats:
+        """The chance that each place has no more than so many."""
+        chances = special.betainc(self.sizes, counts[:, None] + 1, self.sizes / (self.sizes + self.means))
+        return np.where(counts < 0, 0, chances.mean(axis=1))
 
-    def _limits(self, means: Floats, phi: Floats, psi: Floats) -> tuple[Integers, Integers]:
-        """A rare event can carry a mean, so an interval is widened to hold it."""
-        given = np.maximum(means, 1e-12)[:, None] * self.factors
-        # The more of the events a place has, the less it can stray from their total.
-        freedom = np.maximum(1 - means / self.total, _NEARLY_POISSON)[:, None]
-        sizes = given / (freedom * (phi[:, None] + psi[:, None] * given))
-        lower, upper = (_quantile(given, sizes, (1 + side * LEVEL) / 2) for side in (-1, 1))
-        return np.minimum(lower, means.astype(int)), np.maximum(upper, np.ceil(means).astype(int))
+    def limits(self) -> tuple[Integers, Integers]:
+        """The 90% intervals. A rare event can carry a mean, so an interval is widened to hold it."""
+        lower = np.minimum(self._quantile((1 - LEVEL) / 2), self.expected.astype(int))
+        upper = np.maximum(self._quantile((1 + LEVEL) / 2), np.ceil(self.expected).astype(int))
+        return lower, upper
+
+    def _quantile(self, level: float) -> Integers:
+        below = np.full(len(self.means), -1)
+        above = np.ceil(self.means.mean(axis=1) / (1 - level)).astype(int)  # Markov's bound
+        while (above - below > 1).any():
+            middle = (below + above + 1) // 2
+            reached = self.at_most(middle) >= level
+            below = np.where(reached, below, middle)
+            above = np.where(reached, middle, above)
+        return above
+
+
+def counts_given(total: Total, expected: Floats, scatter: Dispersions) -> Counts:
+    """The counts of places that expect so much of a total."""
+    means = np.maximum(expected, 1e-12)[:, None] * total.factors
+    # The more of the events a place has, the less it can stray from their total.
+    freedom = np.maximum(1 - expected / total.mean, _NEARLY_POISSON)[:, None]
+    excess = np.maximum(scatter.phi[:, None] + scatter.psi[:, None] * means, _NEARLY_POISSON)
+    return Counts(expected, means, means / (freedom * excess))
+
+
+@dataclass(frozen=True, eq=False)
+class CountLaw:
+    """The law of next season's counts. `evidence` has the `log_likelihoods` of each past season."""
+
+    total: Total
+    history: History
+    evidence: Sequence[Floats]
+    constants: Constants
+
+    def counts(self, expected: Floats, places: Sequence[Window], window: Window) -> Counts:
+        """Those of some places within the window."""
+        usual = dispersions(self.evidence, shapely.area(places) / window.area, self.constants)
+        past = self.history.whole_counts(places)
+        own = own_dispersions(usual, past, self.history.whole_totals, self.constants.scatter_seasons)
+        return counts_given(self.total, expected, own)
 
     def total_limits(self) -> tuple[int, int]:
-        """The same for the whole window."""
-        lower, upper = self._limits(np.array([self.total]), np.ones(1), np.zeros(1))
+        """The 90% interval for the whole window."""
+        whole = counts_given(self.total, np.array([self.total.mean]), Dispersions(np.ones(1), np.zeros(1)))
+        lower, upper = whole.limits()
         return int(lower[0]), int(upper[0])
-
-    def basis(self) -> Message:
-        """What the intervals allow for, and what they assume."""
-        low, high = np.quantile(self.factors, [(1 - LEVEL) / 2, (1 + LEVEL) / 2])
-        code = "counts.learned" if self.seasons >= FEWEST_SEASONS else "counts.assumed"
-        return Message(code, count=self.seasons, low=low, high=high)
-
-
-@once_each
-def count_law_of(result: Result) -> CountLaw:
-    """The law for a fit's forecast."""
-    return count_law(expected_count(result.study), past_seasons(result.study), trials_of(result))
-
-
-def count_law(total: float, past: Past | None, trials: Sequence[Trial]) -> CountLaw:
-    """The law about a total, from some seasons and their trials."""
-    shares = {} if past is None else past.seasons.shares
-    counts = [] if past is None else [(count, shares[year]) for year, count in past.totals.items()]
-    totals = np.array(
-        [(count + 0.5) / share for count, share in counts if share >= _LEAST_OBSERVED] or [total]
-    )
-    degrees = _PRIOR_SEASONS + len(totals) - 1
-    # Poisson noise comes back in the counts' own law.
-    squares = max(np.log(totals).var() * len(totals) - np.mean(1 / totals) * (len(totals) - 1), 0)
-    variance = (_PRIOR_SEASONS * USUAL_SD**2 + squares) / degrees
-    # A forecast whose total is one period's count has only that one behind it.
-    behind = totals if past is not None and past.fitted else np.array([total])
-    scale = math.sqrt(variance * (1 + 1 / len(behind)) + 1 / behind.sum())
-    centre = np.log(behind / behind.mean()).mean()  # the median lies below the mean
-    factors = np.exp(centre + scale * special.stdtrit(degrees, _QUANTILES))
-    return CountLaw(total, factors, len(totals), [each.dispersions for each in trials], past)
-
-
-def _quantile(means: Floats, sizes: Floats, level: float) -> Integers:
-    """Of each row's even mixture of negative binomials, by bisection."""
-    below = np.full(len(means), -1)
-    above = np.ceil(means.mean(axis=1) / (1 - level)).astype(int)  # Markov's bound
-    while (above - below > 1).any():
-        middle = (below + above + 1) // 2
-        reached = special.betainc(sizes, middle[:, None] + 1, sizes / (sizes + means)).mean(axis=1) >= level
-        below = np.where(reached, below, middle)
-        above = np.where(reached, middle, above)
-    return above

@@ -7,20 +7,26 @@ on squares of several sizes, from how the forecasts of past seasons fared. A pla
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
+from nspp_geo.forecast.constants import Constants
 from nspp_geo.model.arrays import Floats
 from nspp_geo.posterior.geometry.smoothing import Bins
 
-SHARES = 1 / (6 * 4.0 ** np.arange(5))[::-1]  # of the window, in a square of each size
-# The medians of the log-normal priors of φ and of ψ, by size. They are what is usual for fires.
-_USUAL = np.array([[0.7, 1.2, 2.0, 2.5, 2.5], [0.3, 0.25, 0.2, 0.15, 0.1]])
-_PRIOR_SD = 1.0
-_FADING = 0.5  # of a season's say, with each later one: early forecasts had less to learn from
-_PRIOR_SEASONS = 4  # what the scatter of places of its size counts for, against a place's own
-_SCORES = np.linspace(-4.5, 3, 16)  # the priors' standard scores that are tried
+SQUARES = 60  # in a window: the size of place for which the constants are given
+_SHARES = 1 / (6 * 4.0 ** np.arange(5))[::-1]  # of the window, in a square of each size
+_PHI = np.geomspace(0.02, 50, 16)  # the values that are tried
+_PSI = np.geomspace(0.002, 5, 16)
+
+
+class Dispersions(NamedTuple):
+    """φ and ψ of some places."""
+
+    phi: Floats
+    psi: Floats
 
 
 def log_likelihoods(bins: Bins, pattern: Floats, events: Floats) -> Floats:
@@ -28,36 +34,45 @@ def log_likelihoods(bins: Bins, pattern: Floats, events: Floats) -> Floats:
     counts = bins.count(events)
     means = len(events) * pattern * bins.area
     found = []
-    for share, usual in zip(SHARES, _USUAL.T, strict=True):
+    for share in _SHARES:
         side = max(round(math.sqrt(share * np.count_nonzero(bins.area))), 1)
-        count, mean = (_block_sums(each, side) for each in (counts, means))
-        count = count[mean > 1e-6]
+        mean = _block_sums(means, side)
+        count = _block_sums(counts, side)[mean > 1e-6]
         mean = mean[mean > 1e-6]
-        phi, psi = usual[:, None] * np.exp(_PRIOR_SD * _SCORES)
-        size = mean / (phi[:, None, None] + psi[:, None] * mean)
+        size = mean / (_PHI[:, None, None] + _PSI[:, None] * mean)
         logs = special.gammaln(count + size) - special.gammaln(size) - size * np.log1p(mean / size)
         found.append((logs - count * np.log1p(size / mean)).sum(-1))
     return np.array(found)
 
 
-def dispersions(seasons: Sequence[Floats], shares: Floats) -> tuple[Floats, Floats]:
-    """φ and ψ for places that are these shares of the window, from some seasons' `log_likelihoods`."""
-    log_prior = np.tile(-(_SCORES[:, None] ** 2 + _SCORES**2) / 2, (len(SHARES), 1, 1))
-    evidence = (each * _FADING**age for age, each in enumerate(reversed(seasons)))
-    chances = special.softmax(sum(evidence, log_prior), axis=(1, 2))
-    logs = np.log(_USUAL) + _PRIOR_SD * np.array([chances.sum(2), chances.sum(1)]) @ _SCORES
-    phi, psi = (np.exp(np.interp(np.log(np.maximum(shares, 1e-12)), np.log(SHARES), each)) for each in logs)
-    return phi, psi
+def dispersions(seasons: Sequence[Floats], shares: Floats, constants: Constants) -> Dispersions:
+    """Those of places that are these shares of the window, from some seasons' `log_likelihoods`."""
+
+    def log_prior(values: Floats, median: float, power: float) -> Floats:
+        medians = median * (SQUARES * _SHARES[:, None]) ** power
+        return -((np.log(values / medians) / constants.dispersion_sd) ** 2) / 2
+
+    def at_shares(logs: Floats) -> Floats:
+        return np.exp(np.interp(np.log(np.maximum(shares, 1e-12)), np.log(_SHARES), logs))
+
+    of_phi = log_prior(_PHI, constants.clumping, constants.clumping_power)
+    of_psi = log_prior(_PSI, constants.weather, constants.weather_power)
+    evidence = (season * constants.fading**age for age, season in enumerate(reversed(seasons)))
+    chances = special.softmax(sum(evidence, of_phi[:, :, None] + of_psi[:, None]), axis=(1, 2))
+    return Dispersions(at_shares(chances.sum(2) @ np.log(_PHI)), at_shares(chances.sum(1) @ np.log(_PSI)))
 
 
-def own_dispersions(phi: Floats, psi: Floats, counts: Floats, totals: Floats) -> tuple[Floats, Floats]:
-    """φ and ψ, moved toward each place's own scatter in `counts`, which has shape (season, place)."""
+def own_dispersions(usual: Dispersions, counts: Floats, totals: Floats, prior_seasons: float) -> Dispersions:
+    """The `usual` ones, moved toward each place's own scatter in `counts`, with shape (season, place)."""
+    if len(totals) < 2:
+        return usual
+    phi, psi = usual
     shares = counts.sum(axis=0) / totals.sum()
     means = totals[:, None] * shares
     variances = (1 - shares) * means * (1 + phi + psi * means)  # given the totals
     pearson = ((counts - means) ** 2 / np.maximum(variances, 1e-12)).sum(axis=0)
-    factors = (_PRIOR_SEASONS + pearson) / (_PRIOR_SEASONS + (len(totals) - 1) * counts.any(axis=0))
-    return np.maximum((1 + phi) * factors - 1, 0), psi * factors
+    factors = (prior_seasons + pearson) / (prior_seasons + (len(totals) - 1) * counts.any(axis=0))
+    return Dispersions(np.maximum((1 + phi) * factors - 1, 0), psi * factors)
 
 
 def _block_sums(values: Floats, side: int) -> Floats:

@@ -1,110 +1,140 @@
-"""The dated events that a forecast learns from, how much each counts, and the time blocks held out."""
+"""The past seasons that a forecast learns from.
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+Every study with dates has some. Without a `season`, a period of up to a year is one season, and the input's
+earlier years are others. A longer period is cut into years, back from its end.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from functools import cached_property
 
 import numpy as np
 
-from nspp_geo.model.arrays import Booleans, Floats
-from nspp_geo.model.problem import window_diagonal
+from nspp_geo.errors import InputError
+from nspp_geo.model.arrays import Floats, Integers, Times
+from nspp_geo.model.problem import Window
+from nspp_geo.model.seasons import Season, Seasons, survey_seasons
+from nspp_geo.posterior.geometry.polygons import count_events
 from nspp_geo.study import Study
-
-YEAR = 365.25  # days
-HALF_LIFE = 3.0  # years after which an event counts half as much
-TIME_BLOCKS = 8
-
-_GAPS = (7.0, 21.0)  # the shortest and the longest, in days
-_LEAST_TRAINING_SHARE = 0.1
-_BURST_SIDE = 1 / 100  # in diagonals of the window
-_BURST_DAYS = 30.0
-_LEAD_IN_DAYS = 31  # to a reader, events this near the period's start belong to no earlier year
+from nspp_geo.text.messages import Message
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False)
 class History:
-    """A study's events, and those of the same months in earlier years.
+    """Some seasons, with their events.
 
     Attributes:
-        days: Since the study's period began. Negative for earlier years, and NaN without a date.
-        weights: At most 1: less for the events of a burst, and for old ones.
-        own: Whether each event is one of the study's.
-        gap: The days on each side of a held-out time block from which nothing is learnt about it.
+        years: Each event's season. One without a date belongs to the last.
+        first_fitted: The first season that the fit has seen.
     """
 
+    seasons: Seasons
     events: Floats
-    days: Floats
-    weights: Floats
-    own: Booleans
-    gap: float
+    times: Times
+    years: Integers
+    first_fitted: int
+
+    @cached_property
+    def totals(self) -> dict[int, int]:
+        """The events of each season."""
+        return self.seasons.totals(self.years)
 
     @property
-    def just_before(self) -> Booleans:
-        """The events that the days just before the period add."""
-        return ~self.own & (self.days >= -_LEAD_IN_DAYS)
+    def whole_years(self) -> list[int]:
+        """The whole seasons that have events. A part of one will not do: other months burn other places."""
+        return [year for year in self.seasons.whole if self.totals[year]]
 
     @property
-    def of_earlier_years(self) -> Booleans:
-        """The other events that are not the study's."""
-        return ~self.own & ~self.just_before
+    def whole_totals(self) -> Floats:
+        """The events of each of `whole_years`."""
+        return np.array([self.totals[year] for year in self.whole_years], float)
 
     @property
-    def earlier_years(self) -> int:
-        """How many earlier years add events."""
-        return len(np.unique((self.days[self.of_earlier_years] + 1) // YEAR))
+    def effective_seasons(self) -> float:
+        """Kish's effective number of seasons, to which one with few events adds little."""
+        totals = np.array(list(self.totals.values()), float)
+        return float(totals.sum() ** 2 / (totals @ totals))
 
-    def folds(self, days: Floats) -> Iterator[tuple[Booleans, Booleans]]:
-        """Time blocks with about equal counts, each with the events that may predict it."""
-        dated = self.own & np.isfinite(days)
-        cuts = np.quantile(days[dated], np.arange(1, TIME_BLOCKS) / TIME_BLOCKS, method="lower")
-        blocks = np.searchsorted(cuts, days)
-        for block in np.unique(blocks[dated]):
-            held = dated & (blocks == block)
-            training = (days < days[held].min() - self.gap) | (days > days[held].max() + self.gap)
-            if self.weights[training].sum() > _LEAST_TRAINING_SHARE * self.weights.sum():
-                yield held, training
+    @property
+    def fitted_share(self) -> float:
+        """The share of the events that the fit has seen."""
+        return float(np.mean(self.years >= self.first_fitted))
+
+    def whole_counts(self, places: Sequence[Window]) -> Floats:
+        """The events of each of `whole_years` in each of some places, with shape (season, place)."""
+        counts = [count_events(self.of(year), places) for year in self.whole_years]
+        return np.array(counts, float).reshape(-1, len(places))
+
+    def of(self, year: int) -> Floats:
+        """One season's events."""
+        return self.events[self.years == year]
+
+    def count_before(self, year: int) -> int:
+        """The events of the seasons before one."""
+        return int(np.count_nonzero(self.years < year))
+
+    def before(self, year: int) -> "History":
+        """The seasons before one."""
+        kept = self.years < year
+        return replace(
+            self,
+            seasons=self.seasons.before(year),
+            events=self.events[kept],
+            times=self.times[kept],
+            years=self.years[kept],
+        )
+
+    def unfitted(self) -> "History":
+        """The same seasons, of which no fit has seen any."""
+        return replace(self, first_fitted=max(self.seasons.shares) + 1)
+
+
+def has_dates(study: Study) -> bool:
+    """Whether any event has a date, without which there is no history and no forecast."""
+    return study.times is not None and not np.isnat(study.times).all()
+
+
+def check_forecastable(study: Study) -> None:
+    """Refuse a study that cannot give a forecast. It needs no fit, so call it first."""
+    if not has_dates(study):
+        sources = study.account.sources.get("points") or [Message("forecast.the_input")]
+        raise InputError(Message("forecast.no_dates", sources=sources))
 
 
 def read_history(study: Study) -> History:
-    """The history of a study that has dates."""
+    """A study's seasons. One without dates is refused."""
+    check_forecastable(study)
     assert study.times is not None
-    start, end = np.array(study.period or (np.nanmin(study.times), np.nanmax(study.times)), "datetime64[D]")
-    day = np.timedelta64(1, "D")
-    length = float((end - start) / day) + 1
+    if study.seasons is not None:
+        years = study.seasons.season.years(study.times)
+        return History(study.seasons, study.events, study.times, years, min(study.seasons.shares))
+    first, last = study.period or _span(study.times)
+    season = _season_of_period(first, last)
     events = study.events
-    days = (study.times - start) / day
+    times = study.times
     if study.earlier is not None:
-        before = (study.earlier.times - start) / day
-        # Other months burn in other places. A day's slack allows for leap years.
-        in_season = (before + 1) % YEAR < length + 2
-        events = np.concatenate([events, study.earlier.events[in_season]])
-        days = np.concatenate([days, before[in_season]])
-    dated = np.isfinite(days)
-    weights = np.ones(len(days))
-    age = np.maximum(length - 2 - days[dated], 0) // YEAR
-    bursts = burst_weights(events[dated] / (_BURST_SIDE * window_diagonal(study.window)), days[dated])
-    weights[dated] = bursts * 0.5 ** ((age - age.min()) / HALF_LIFE)
-    own = np.arange(len(days)) < len(study.events)
-    return History(events=events, days=days, weights=weights, own=own, gap=float(np.clip(length / 6, *_GAPS)))
+        assert study.earlier.times is not None
+        kept = season.holds(study.earlier.times)
+        events = np.concatenate([study.earlier.events[kept], events])
+        times = np.concatenate([study.earlier.times[kept], times])
+    dated = ~np.isnat(times)
+    rows = times if study.earlier is None else np.concatenate([study.earlier.times, study.times])
+    start = first if len(events) == len(study.events) else None
+    seasons = survey_seasons(season, times[dated], rows[~np.isnat(rows)], (start, last))
+    first_fitted, last_year = season.years(np.array([first, last], "datetime64[s]")).tolist()
+    return History(seasons, events, times, np.where(dated, season.years(times), last_year), first_fitted)
 
 
-def burst_weights(places: Floats, days: Floats) -> Floats:
-    """Weights under which a month's events in a unit square count for one more than is usual there.
+def _span(times: Times) -> tuple[date, date]:
+    days = times[~np.isnat(times)].astype("datetime64[D]")
+    return days.min().item(), days.max().item()
 
-    So a burst counts once, and a place that always has many events keeps them all.
-    """
-    shifts = (0, 1 / 3, 2 / 3)  # of the squares and the months, so that no edge decides a weight
-    weights = np.zeros(len(days))
-    for shift in shifts:
-        column, row, month = (
-            np.floor(each - each.min() + shift).astype(np.int64) for each in (*places.T, days / _BURST_DAYS)
-        )
-        square = column * (row.max() + 1) + row
-        _, box, counts = np.unique(
-            square * (month.max() + 1) + month, return_inverse=True, return_counts=True
-        )
-        here_and_now = counts[box]
-        now = np.bincount(month)[month]
-        usual = (np.bincount(square)[square] - here_and_now) * now / np.maximum(len(days) - now, 1)
-        # With a single month there is nothing to compare with.
-        weights += np.where(now < len(days), np.minimum((1 + usual) / here_and_now, 1), 1)
-    return weights / len(shifts)
+
+def _season_of_period(first: date, last: date) -> Season:
+    """The period's own days, or for one of over a year the whole year that ends as it does."""
+    season = Season((first.month, first.day), (last.month, last.day))
+    if season.span(first.year) == (first, last):
+        return season
+    following = last + timedelta(days=1)
+    return Season((following.month, following.day), season.end)

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from nspp_geo.forecast import forecast, has_dates
+from nspp_geo.forecast.history import has_dates
+from nspp_geo.forecast.next_season import make_forecast
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import window_diagonal
@@ -39,7 +40,7 @@ def validate(result: Result, events: Floats, pixel: float | None = None) -> dict
     maps |= {"kernel": from_raster(bins.draw(kernel, mean))[0], "fit": fitted}
     details: dict[str, dict[str, Any]] = {"kernel": {"bandwidth_m": bandwidth}}
     if has_dates(study):
-        next_period = forecast(result, rasters["background_mean"])
+        next_period = make_forecast(result).raster(rasters["background_mean"])
         maps["forecast"] = from_raster(next_period)[0]
         details["forecast"] = {"smoothing": next_period.attrs["smoothing"]}
     scores = {
@@ -85,9 +86,8 @@ def _caught(values: Floats, areas: Floats, at_events: Floats) -> dict[str, float
     """The shares of events in the top parts of the area. Tied pixels are taken in proportion."""
     levels, index = np.unique(values, return_inverse=True)
     events = np.bincount(np.searchsorted(levels[:-1], at_events), minlength=len(levels))
-    area_above, events_above = (
-        np.append(0, np.cumsum(each[::-1])) for each in (np.bincount(index, areas), events)
-    )
+    area_above = np.append(0, np.cumsum(np.bincount(index, areas)[::-1]))
+    events_above = np.append(0, np.cumsum(events[::-1]))
     shares = np.interp(
         np.divide(TOP_PERCENTS, 100), area_above / area_above[-1], events_above / len(at_events)
     )

@@ -7,86 +7,96 @@ from typing import Any
 import numpy as np
 import shapely
 
-from nspp_geo.forecast.counts import LEVEL, count_law
+from nspp_geo.forecast.constants import CONSTANTS, Constants
+from nspp_geo.forecast.counts import LEVEL, CountLaw
+from nspp_geo.forecast.dispersion import SQUARES
 from nspp_geo.forecast.scoring import kernel_estimate, score_map
-from nspp_geo.forecast.trials import Trial
-from nspp_geo.model.arrays import Floats
+from nspp_geo.forecast.total import next_total
+from nspp_geo.forecast.verification import Verification
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import Window
 from nspp_geo.posterior.geometry.polygons import clip_to_window, count_events, raster_totals
 from nspp_geo.text.messages import Message
 
-SQUARES = 60  # about so many stand in for zones, where there are none
-MAPS = "forecast", "last_season", "flat"
 
-
-def track_record(trials: Sequence[Trial], zones: Sequence[Window] | None = None) -> dict[str, Any]:
+def track_record(
+    verifications: Sequence[Verification], zones: Sequence[Window] | None = None
+) -> dict[str, Any]:
     """Each of one or more `seasons`, their means under `overall`, and a `sentence`.
 
     The intervals are judged on `zones`, or else on squares.
     """
-    window = trials[0].bins.window
-    places = [each for each in clip_to_window(zones or squares_over(window), window) if not each.is_empty]
-    seasons = [_judge(trial, trials[:index], places) for index, trial in enumerate(trials)]
+    window = verifications[0].bins.window
+    places = [place for place in clip_to_window(zones or squares_over(window), window) if not place.is_empty]
+    seasons = [_judge(verifications[: index + 1], places) for index in range(len(verifications))]
+
+    def scores(name: str, key: str) -> list[float]:
+        return [season["maps"][name][key] for season in seasons]
+
     maps = {
-        name: {
-            key: float(np.mean([each["maps"][name][key] for each in seasons]))
-            for key in ("log_score", "top_10")
-        }
-        for name in MAPS
+        name: {key: float(np.mean(scores(name, key))) for key in ("log_score", "top_10")}
+        for name in seasons[0]["maps"]
     }
-    overall = {"maps": maps, "coverage": float(np.mean([each["coverage"] for each in seasons]))}
-    wins = sum(
-        each["maps"]["forecast"]["log_score"] > each["maps"]["last_season"]["log_score"] for each in seasons
-    )
+    coverage = float(np.mean([season["coverage"] for season in seasons]))
     sentence = Message(
         "record.sentence",
         count=len(seasons),
         caught=maps["forecast"]["top_10"],
         rival=maps["last_season"]["top_10"],
-        wins=wins,
-        coverage=overall["coverage"],
+        wins=int(np.greater(scores("forecast", "log_score"), scores("last_season", "log_score")).sum()),
+        coverage=coverage,
         places=Message("record.zones" if zones else "record.squares", count=len(places)),
     )
     return {
         "seasons": seasons,
-        "overall": overall,
+        "overall": {"maps": maps, "coverage": coverage},
         "level": LEVEL,
         "zones": len(places),
         "sentence": sentence,
     }
 
 
-def squares_over(window: Window) -> list[Window]:
-    """Squares of which about SQUARES would fill the window."""
-    side = math.sqrt(max(window.area, window.envelope.area / 50) / SQUARES)
-    corners = (grid := Grid.covering(window.bounds, side)).centres().reshape(-1, 2) - grid.spacing / 2
+def squares_over(window: Window, count: int = SQUARES) -> list[Window]:
+    """Squares of which about so many would fill the window. They stand in for zones."""
+    side = math.sqrt(max(window.area, window.envelope.area / 50) / count)
+    grid = Grid.covering(window.bounds, side)
+    corners = grid.centres().reshape(-1, 2) - grid.spacing / 2
     return list(shapely.box(*corners.T, *(corners + grid.spacing).T))
 
 
-def _judge(trial: Trial, earlier: Sequence[Trial], places: Sequence[Window]) -> dict[str, Any]:
-    bins = trial.bins
-    before = trial.before
-    season = trial.before.seasons.season
-    heat_map = kernel_estimate(bins, before.of(max(before.whole_years or before.years)))[0]
-    patterns: tuple[Floats, ...] = trial.pattern, heat_map, np.ones(bins.grid.shape)
-    law = count_law(before.usual_total, before, earlier)
-    means = law.total * raster_totals(trial.pattern, bins.grid, places)
-    lower, upper = law.limits(means, places, bins.window)
-    counts = count_events(trial.events, places)
-    limits = law.total_limits()
-    first, last = season.span(trial.year)
+def law_before(verifications: Sequence[Verification], constants: Constants = CONSTANTS) -> CountLaw:
+    """The law of the last one's counts, as it could be known beforehand."""
+    *earlier, last = verifications
+    evidence = [season.dispersions for season in earlier]
+    return CountLaw(next_total(last.before, constants), last.before, evidence, constants)
+
+
+def _judge(verifications: Sequence[Verification], places: Sequence[Window]) -> dict[str, Any]:
+    """The record of the last one."""
+    verified = verifications[-1]
+    bins = verified.bins
+    before = verified.before
+    season = before.seasons.season
+    patterns = {
+        "forecast": verified.pattern,
+        "last_season": kernel_estimate(bins, before.of(max(before.whole_years or before.years)))[0],
+        "flat": np.ones(bins.grid.shape),
+    }
+    law = law_before(verifications)
+    expected = law.total.mean * raster_totals(verified.pattern, bins.grid, places)
+    lower, upper = law.counts(expected, places, bins.window).limits()
+    counts = count_events(verified.events, places)
+    fewest, most = law.total_limits()
+    first, last = season.span(verified.year)
     return {
-        "year": trial.year,
-        "season": season.label(trial.year),
+        "year": verified.year,
+        "season": season.label(verified.year),
         "first": first.isoformat(),
         "last": last.isoformat(),
-        "events": len(trial.events),
-        "forecast": law.total,
-        "forecast_lower": limits[0],
-        "forecast_upper": limits[1],
-        "maps": {
-            name: score_map(bins, each, trial.events) for name, each in zip(MAPS, patterns, strict=True)
-        },
+        "events": len(verified.events),
+        "forecast": law.total.mean,
+        "forecast_lower": fewest,
+        "forecast_upper": most,
+        "maps": {name: score_map(bins, pattern, verified.events) for name, pattern in patterns.items()},
         "coverage": float(np.mean((lower <= counts) & (counts <= upper))),
     }

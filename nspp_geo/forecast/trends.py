@@ -12,7 +12,8 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
-from nspp_geo.forecast.past import Past, past_seasons
+from nspp_geo.forecast.constants import CONSTANTS
+from nspp_geo.forecast.history import History, has_dates, read_history
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.problem import Window, window_diagonal
 from nspp_geo.posterior.geometry.output_grid import attributes, blank_raster, output_grid
@@ -20,52 +21,51 @@ from nspp_geo.posterior.geometry.smoothing import Bins, kernel_matrix
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
 
-FEWEST_SEASONS = 3  # whole ones, with events
+_FEWEST_SEASONS = 3  # whole ones with events: a line through two leaves no scatter
 SURE = 0.95
-_ANOMALY = 0.1  # ψ, for the seasons' weights alone
 _ROUNDING = 1 / 12  # the least variance of a count
-_EVENTS_IN_KERNEL = 10  # in a season, at an average place
+_EVENTS_IN_KERNEL = 10  # in a season, at an average place: it sets how local the map is
 _BANDWIDTHS = 1 / 60, 1 / 15  # in diagonals
 
 
 def has_trends(study: Study) -> bool:
     """Whether a study has enough seasons to show any."""
-    past = past_seasons(study)
-    return past is not None and len(past.whole_years) >= FEWEST_SEASONS
+    return has_dates(study) and len(read_history(study).whole_years) >= _FEWEST_SEASONS
 
 
-def zone_trends(study: Study, zones: Sequence[Window]) -> Floats:
+def zone_trends(history: History, zones: Sequence[Window]) -> Floats:
     """The chance for each zone. NaN with too few seasons, and for a zone with no events."""
-    past = past_seasons(study)
-    if past is None or not has_trends(study):
+    if len(history.whole_years) < _FEWEST_SEASONS:
         return np.full(len(zones), np.nan)
-    counts = past.whole_counts(zones)
-    return np.where(counts.any(axis=0), _chance_of_rise(past, counts), np.nan)
+    counts = history.whole_counts(zones)
+    return np.where(counts.any(axis=0), _chance_of_rise(history, counts), np.nan)
 
 
 def trend_map(study: Study, pixel: float | None = None) -> xr.DataArray:
     """The chance for the surroundings of each pixel, whose attribute `bandwidth_m` gives their size."""
-    past = past_seasons(study)
+    history = read_history(study)
     bins = Bins(study.window, output_grid(study.window))
-    assert past is not None
-    bandwidth = math.sqrt(_EVENTS_IN_KERNEL * study.window.area / past.usual_total / (2 * math.pi))
+    usual_total = len(history.events) / history.seasons.count
+    bandwidth = math.sqrt(_EVENTS_IN_KERNEL * study.window.area / usual_total / (2 * math.pi))
     bandwidth = float(np.clip(bandwidth, *np.multiply(_BANDWIDTHS, window_diagonal(study.window))))
-    across, up = (kernel_matrix(size, bandwidth / bins.grid.spacing) for size in bins.grid.shape)
-    counts = np.array([across @ bins.count(past.of(year)) @ up for year in past.whole_years])
-    chances = _chance_of_rise(past, counts.reshape(len(counts), -1)).reshape(bins.grid.shape)
+    across = kernel_matrix(bins.grid.shape[0], bandwidth / bins.grid.spacing)
+    up = kernel_matrix(bins.grid.shape[1], bandwidth / bins.grid.spacing)
+    counts = np.array([across @ bins.count(history.of(year)) @ up for year in history.whole_years])
+    chances = _chance_of_rise(history, counts.reshape(len(counts), -1)).reshape(bins.grid.shape)
     labels = attributes(long_name=Message("raster.trend"), units=Message("unit.probability"))
     like = blank_raster(study.window, output_grid(study.window, pixel), study.crs)
     return bins.draw(chances, like).rename("trend").assign_attrs(labels, bandwidth_m=bandwidth)
 
 
-def _chance_of_rise(past: Past, counts: Floats) -> Floats:
+def _chance_of_rise(history: History, counts: Floats) -> Floats:
     """From counts with shape (season, place), by weighted least squares."""
-    years = np.array(past.whole_years, float)[:, None]
-    totals = past.whole_totals[:, None]
+    years = np.array(history.whole_years, float)[:, None]
+    totals = history.whole_totals[:, None]
     shares = counts / totals
     usual = counts.sum(axis=0) / totals.sum()
-    weights = totals / (1 + _ANOMALY * usual * totals)
-    years, shares = (each - (weights * each).sum(axis=0) / weights.sum(axis=0) for each in (years, shares))
+    weights = totals / (1 + CONSTANTS.weather * usual * totals)
+    years = years - (weights * years).sum(axis=0) / weights.sum(axis=0)
+    shares = shares - np.average(shares, axis=0, weights=weights)
     spread = (weights * years**2).sum(axis=0)
     slopes = (weights * years * shares).sum(axis=0) / spread
     degrees = len(counts) - 2

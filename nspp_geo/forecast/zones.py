@@ -5,8 +5,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from nspp_geo.forecast.counts import count_law_of
-from nspp_geo.forecast.months import peak_months
+from nspp_geo.forecast.calendar import peak_months
+from nspp_geo.forecast.next_season import Forecast
 from nspp_geo.forecast.trends import zone_trends
 from nspp_geo.posterior.geometry.polygons import clip_to_window
 from nspp_geo.posterior.intensity.fitted import FittedIntensity
@@ -14,25 +14,27 @@ from nspp_geo.posterior.intensity.zones import zone_totals
 
 
 def zone_table(
-    intensity: FittedIntensity, zones: gpd.GeoDataFrame, forecast: xr.DataArray | None
+    intensity: FittedIntensity,
+    zones: gpd.GeoDataFrame,
+    forecast: Forecast | None,
+    forecast_map: xr.DataArray | None,
 ) -> gpd.GeoDataFrame:
-    """`zone_totals`, and with a forecast these columns too.
+    """`zone_totals`, and with a forecast and its map these columns too.
 
     `forecast_lower` and `forecast_upper` are a 90% prediction interval for the count, and `forecast_rank`
     is by `forecast_density`, in events per km². `trend` is the chance that the zone's share of the events is
     rising, and `peak_month` its busiest month, from 1 to 12.
     """
-    result = intensity.result
-    table = zone_totals(intensity, zones, forecast)
+    table = zone_totals(intensity, zones, forecast_map)
     if forecast is None:
         return table
     # An event on a border goes to the first zone, so they are counted in the order that they came in.
-    study = result.study
+    study = intensity.result.study
     in_order = table.loc[zones.index]
     shapes = clip_to_window(list(zones.geometry), study.window)
     areas = in_order["area_km2"].to_numpy()
     means = in_order["forecast"].to_numpy()
-    lower, upper = count_law_of(result).limits(means, shapes, study.window)
+    lower, upper = forecast.law.counts(means, shapes, study.window).limits()
     density = pd.Series(means / np.where(areas > 0, areas, np.nan), zones.index)
     ranks = density.where(in_order["rank"].notna()).rank(ascending=False, method="first")
     return table.assign(
@@ -40,6 +42,6 @@ def zone_table(
         forecast_upper=pd.Series(upper, zones.index),
         forecast_density=density,
         forecast_rank=ranks.astype("Int64"),
-        trend=pd.Series(zone_trends(study, shapes), zones.index),
-        peak_month=pd.Series(peak_months(study, shapes), zones.index).astype("Int64"),
+        trend=pd.Series(zone_trends(forecast.history, shapes), zones.index),
+        peak_month=pd.Series(peak_months(forecast.history, shapes), zones.index).astype("Int64"),
     )

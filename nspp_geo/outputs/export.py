@@ -14,7 +14,7 @@ import numpy as np
 
 from nspp_geo.adapters.paths import files_among
 from nspp_geo.errors import InputError, OutputError
-from nspp_geo.forecast import check_forecastable
+from nspp_geo.forecast.history import check_forecastable
 from nspp_geo.outputs import destination
 from nspp_geo.outputs.formats.geojson import write_geojson
 from nspp_geo.outputs.formats.geotiff import write_geotiff

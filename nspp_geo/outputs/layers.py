@@ -223,7 +223,7 @@ LAYERS: tuple[Layer, ...] = (
     RasterLayer(
         "forecast",
         "forecast.tif",
-        lambda products: products.forecast,
+        lambda products: products.forecast_map,
         palette.risk_scale,
         needs=FORECAST,
         values=captions.forecast_horizon,

@@ -10,10 +10,10 @@ from nspp_geo.adapters.paths import files_among, label_of
 from nspp_geo.adapters.points.sources import input_name
 from nspp_geo.adapters.vector.zones import read_zones
 from nspp_geo.errors import InputError
-from nspp_geo.forecast import forecast
+from nspp_geo.forecast.next_season import Forecast, make_forecast
 from nspp_geo.forecast.zones import zone_table
 from nspp_geo.outputs.options import ExportOptions, Zones
-from nspp_geo.outputs.outlook import describe_outlook
+from nspp_geo.outputs.seasons import describe_next_season
 from nspp_geo.outputs.summary import summarise
 from nspp_geo.posterior.checks.goodness_of_fit import Checks, run_checks
 from nspp_geo.posterior.clusters.probable import probable_clusters
@@ -36,7 +36,7 @@ class Products:
         surfaces: mean, sd, lower, upper and the background's, with exceedance and rate_mean where they apply.
         clusters: The probable clusters, the largest first.
         zones: Ranked, the highest first.
-        outlook: From `describe_outlook`, if there is a forecast.
+        next_season: From `describe_next_season`, if there is a forecast.
         summary: The content of summary.json.
     """
 
@@ -48,8 +48,9 @@ class Products:
     partition: gpd.GeoDataFrame
     clusters: gpd.GeoDataFrame
     zones: gpd.GeoDataFrame | None
-    forecast: xr.DataArray | None
-    outlook: dict[str, Any] | None
+    forecast: Forecast | None
+    forecast_map: xr.DataArray | None
+    next_season: dict[str, Any] | None
     checks: Checks
     summary: dict[str, Any]
 
@@ -67,11 +68,12 @@ def gather(result: Result, options: ExportOptions | None = None) -> Products:
     matching = match_regions(result)
     clusters = probable_clusters(result)
     maps = surfaces(intensity, options.pixel, options.exceed)
-    next_period = forecast(result, maps["background_mean"]) if options.forecasts(result.study) else None
+    forecast = make_forecast(result) if options.forecasts(result.study) else None
+    forecast_map = None if forecast is None else forecast.raster(maps["background_mean"])
     shapes = None if zones is None else list(zones.polygons.geometry)
-    outlook = None if next_period is None else describe_outlook(result, shapes)
+    next_season = None if forecast is None else describe_next_season(forecast, shapes)
     checks = run_checks(result, maps["mean"])
-    choices = _choices(options, zones, maps, next_period)
+    choices = _choices(options, zones, maps, forecast_map)
     return Products(
         result=result,
         options=options,
@@ -80,16 +82,17 @@ def gather(result: Result, options: ExportOptions | None = None) -> Products:
         surfaces=maps,
         partition=partition(intensity, matching),
         clusters=clusters,
-        zones=None if zones is None else zone_table(intensity, zones.polygons, next_period),
-        forecast=next_period,
-        outlook=outlook,
+        zones=None if zones is None else zone_table(intensity, zones.polygons, forecast, forecast_map),
+        forecast=forecast,
+        forecast_map=forecast_map,
+        next_season=next_season,
         checks=checks,
-        summary=summarise(intensity, matching, clusters, checks.warnings, choices, outlook),
+        summary=summarise(intensity, matching, clusters, checks.warnings, choices, next_season),
     )
 
 
 def _choices(
-    options: ExportOptions, zones: Zones | None, maps: xr.Dataset, next_period: xr.DataArray | None
+    options: ExportOptions, zones: Zones | None, maps: xr.Dataset, forecast_map: xr.DataArray | None
 ) -> dict[str, Any]:
     """What the options came to, for the record. The tiles' URL is left out, since it may hold a key."""
     return {
@@ -99,7 +102,7 @@ def _choices(
         "exceed": options.exceed,
         "language": options.language,
         "threshold_per_km2": maps["exceedance"].attrs["threshold"] if "exceedance" in maps else None,
-        "forecast": None if next_period is None else next_period.attrs.get("smoothing", ""),
+        "forecast": None if forecast_map is None else forecast_map.attrs.get("smoothing", ""),
     }
 
 

@@ -27,7 +27,7 @@ def summarise(
     probable_clusters: gpd.GeoDataFrame,
     warnings: Sequence[str],
     outputs: dict[str, Any],
-    outlook: dict[str, Any] | None = None,
+    next_season: dict[str, Any] | None = None,
 ) -> dict[str, Any]:
     """What was read, fitted and found, as JSON values. Warnings, notes and effects stay records."""
     result = intensity.result
@@ -54,7 +54,7 @@ def summarise(
         **remarks,
         "coefficients": coefficients(result, matching),
         "effects": effects,
-        "forecast": outlook,
+        "forecast": next_season,
         "diagnostics": asdict(diagnostics) | {"pseudo_likelihood_rhat": pseudo_likelihood_rhat(intensity)},
         "inputs": describe(study),
         "options": run.options,

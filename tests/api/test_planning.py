@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import shapely
 import xarray as xr
-from scipy import special
+from scipy import special, stats
 
 import nspp_geo as nspp
 
@@ -52,8 +52,10 @@ def test_the_plan_is_for_one_season_and_leads_with_the_forecast(posterior, tmp_p
     zones = pd.read_csv(tmp_path / "zones.csv").set_index("name")
     usual = len(posterior.study.events) / 4
     assert [zones["forecast"].sum(), summary["forecast"]["events"]] == pytest.approx([usual] * 2, rel=0.01)
-    assert (zones["forecast_lower"] < zones["forecast"]).all()
-    assert (zones["forecast"] < zones["forecast_upper"]).all()
+    # Each limit lies beyond a Poisson count's, but not far: these totals were steady.
+    fewest, most = stats.poisson(zones["forecast"]).interval(0.9)
+    assert zones["forecast_lower"].between(0.3 * fewest, fewest).all()
+    assert zones["forecast_upper"].between(most, 2 * most).all()
     assert zones.loc["east", "trend"] > 0.95 > 0.05 > zones.loc["west", "trend"]
     assert zones.loc["east", "forecast_rank"] == 1
     assert zones["peak_month"].between(6, 8).all()
@@ -71,7 +73,7 @@ def test_a_stored_fit_gives_the_same_forecast(posterior, tmp_path):
 def test_a_backtest_gives_the_record_that_the_fit_reports(study, posterior):
     found = json.loads(json.dumps(nspp.backtest(study, **QUICK)))
     assert found["seasons"] == posterior.summary()["forecast"]["track_record"]["seasons"]
-    assert [each["year"] for each in found["seasons"]] == [2021, 2022, 2023]
+    assert [season["year"] for season in found["seasons"]] == [2021, 2022, 2023]
     assert found["overall"]["maps"]["flat"] == {"log_score": 0, "top_10": pytest.approx(0.1)}
 
 
@@ -87,9 +89,9 @@ def test_few_events_quiet_seasons_and_a_prior_by_region_still_give_a_plan(tmp_pa
         pd.DataFrame(rows, columns=["x", "y", "date"]), WINDOW, crs="local", unit="m", season="07-01:07-30"
     )
     posterior = nspp.fit(study, **QUICK | {"regions": None, "prior": nspp.Prior.adaptive(sd=[2, 1])})
-    outlook = posterior.export(tmp_path, zones=ZONES, pixel=200)["forecast"]
-    assert outlook["events"] == pytest.approx(7)
-    assert [each["year"] for each in outlook["track_record"]["seasons"]] == [2023]
+    next_season = posterior.export(tmp_path, zones=ZONES, pixel=200)["forecast"]
+    assert next_season["events"] == pytest.approx(7)
+    assert [season["year"] for season in next_season["track_record"]["seasons"]] == [2023]
 
 
 @pytest.mark.parametrize("kind", ["seasons", "trend", "zones"])
@@ -117,7 +119,7 @@ def test_a_planted_hump_and_a_narrow_road_are_recovered(tmp_path):
     effects = posterior.effects()
     curve = effects["height"]["curve"]
     assert curve["values"][np.argmax(curve["mean"])] == pytest.approx(600, abs=60)
-    assert [each["upper"] < 0.5 for each in effects["height"]["comparisons"]] == [True, True]
+    assert [ratio["upper"] < 0.5 for ratio in effects["height"]["comparisons"]] == [True, True]
     (road,) = effects["road"]["comparisons"]
     truth = chance(x, 1200 + road["at"]).mean() / chance(x, 1200 + road["against"]).mean()
     assert road["mean"] == pytest.approx(truth, rel=0.15)

@@ -172,7 +172,11 @@ def test_the_legend_and_the_colours_follow_the_layer(show, products):
     layers = {
         "Uncertainty": (maps["sd"], palette.uncertainty_scale(maps["sd"]), "km², 1 Jun to 30 Sep 2024"),
         "Exceedance": (maps["exceedance"], palette.probability_scale(), "2 times the average"),
-        "Forecast": (products.forecast, palette.risk_scale(products.forecast), "same season next year"),
+        "Forecast": (
+            products.forecast_map,
+            palette.risk_scale(products.forecast_map),
+            "same season next year",
+        ),
         "Boundaries, provisional": (boundaries, palette.probability_scale(), "edge within 1.3 km"),
         "Zones": (density, palette.zone_scale(density), "same season next year"),
         "Intensity": (maps["mean"], palette.intensity_scale(maps["mean"]), "km², 1 Jun to 30 Sep 2024"),

@@ -119,7 +119,9 @@ def test_the_report_claims_agreement_only_after_convergence(products):
 
 
 def test_a_flat_map_has_a_tenth_of_its_events_in_its_densest_tenth(products):
-    flat = replace(products, forecast=products.forecast.copy(data=xr.ones_like(products.forecast)))
+    flat = replace(
+        products, forecast_map=products.forecast_map.copy(data=xr.ones_like(products.forecast_map))
+    )
     assert "holds 10% of the forecast events" in text_of(render_report(Themes(flat)))
 
 

@@ -26,7 +26,7 @@ def zones_plot(themes: Themes, user_axes: Sequence[Axes]) -> Figure:
     if zones is None:
         raise InputError(Message("plot.no_zones"))
     top = zones.content.head(TOP_ZONES)
-    if products.forecast is not None:
+    if products.forecast_map is not None:
         return _forecast_zones(user_axes, products, top)
     columns = ["expected_mean", "expected_lower", "expected_upper", "observed"]
     mean, lower, upper, observed = top[columns].to_numpy(float).T / top["area_km2"].to_numpy()

@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 from nspp_geo.errors import InputError
 from nspp_geo.outputs.chart_data import Chart, k_function_chart, likelihood_charts
 from nspp_geo.outputs.drivers import curve_charts, describe_effects
-from nspp_geo.outputs.outlook import season_charts
 from nspp_geo.outputs.palette import QUIET
 from nspp_geo.outputs.plots.figures import axes_for, set_title
 from nspp_geo.outputs.products import Products
+from nspp_geo.outputs.seasons import season_charts
 from nspp_geo.posterior.checks.k_function import FEWEST_EVENTS
 from nspp_geo.posterior.checks.pseudo_likelihood import pseudo_log_likelihood
 from nspp_geo.text.messages import Message
@@ -42,9 +42,10 @@ def effects_plot(products: Products, user_axes: Sequence[Axes]) -> Figure:
 
 def seasons_plot(products: Products, user_axes: Sequence[Axes]) -> Figure:
     """The calendar; and with several seasons, their counts and the forecast's track record."""
-    assert products.outlook is not None
+    assert products.forecast is not None
+    assert products.next_season is not None
     return _side_by_side(
-        user_axes, *filter(None, season_charts(products.result.study, products.outlook).values())
+        user_axes, *filter(None, season_charts(products.forecast, products.next_season).values())
     )
 
 

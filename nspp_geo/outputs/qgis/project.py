@@ -48,12 +48,12 @@ def write_project(themes: Themes, path: Path) -> None:
 def _headings(products: Products) -> list[Message]:
     """The printed page's title, and the lines under it."""
     study = products.result.study
-    outlook = products.outlook
+    next_season = products.next_season
     lines = [page_title(study), headline(study)]
-    if outlook is not None:
-        figures = {key: outlook[key] for key in ("events", "lower", "upper")}
+    if next_season is not None:
+        figures = {key: next_season[key] for key in ("events", "lower", "upper")}
         horizon = forecast_horizon(products)["horizon"]
-        lines = [Message("page.plan"), Message("project.outlook", **figures, horizon=horizon), lines[1]]
+        lines = [Message("page.plan"), Message("project.expect", **figures, horizon=horizon), lines[1]]
     if not products.summary["diagnostics"]["converged"]:
         lines.append(Message("map.provisional"))
     return lines

@@ -15,10 +15,10 @@ from nspp_geo.outputs.captions import forecast_horizon, headline, page_title, pe
 from nspp_geo.outputs.chart_data import k_function_chart
 from nspp_geo.outputs.drivers import covariate_label, curve_charts
 from nspp_geo.outputs.features import TOP_ZONES
-from nspp_geo.outputs.outlook import season_charts
 from nspp_geo.outputs.products import Products
 from nspp_geo.outputs.report.maps import Sheet
 from nspp_geo.outputs.report.svg_charts import lay_out
+from nspp_geo.outputs.seasons import season_charts
 from nspp_geo.outputs.themes import Themes
 from nspp_geo.posterior.checks import convergence
 from nspp_geo.posterior.clusters.probable import LEAST_SOURCE, lasting_sources
@@ -53,7 +53,7 @@ def _render(themes: Themes) -> str:
     study = result.study
     sheet = Sheet.of(mean, study.window)
     marks = {"background": themes.listed().get("sources")}
-    charts = {} if products.outlook is None else season_charts(study, products.outlook)
+    charts = season_charts(products.forecast, products.next_season or {}) if products.forecast else {}
     return _template().render(
         language=current_language().tag,
         study=study,
@@ -65,12 +65,12 @@ def _render(themes: Themes) -> str:
         headline=headline(study),
         period=period_text(study),
         pixel=mean.rio.transform().a,
-        top_share=_share_in_top_tenth(mean if products.forecast is None else products.forecast),
+        top_share=_share_in_top_tenth(mean if products.forecast_map is None else products.forecast_map),
         sheet=sheet,
         maps=[sheet.figure(theme, marks.get(key)) for key, theme in themes.rasters("map").items()],
         checks=[sheet.figure(theme) for theme in themes.rasters("check").values()],
-        smoothing=None if products.forecast is None else products.forecast.attrs.get("smoothing"),
-        outlook=products.outlook,
+        smoothing=None if products.forecast_map is None else products.forecast_map.attrs.get("smoothing"),
+        next_season=products.next_season,
         horizon=forecast_horizon(products)["horizon"],
         seasons={name: chart and lay_out(chart) for name, chart in charts.items()},
         zones=_zones(themes),

@@ -1,4 +1,4 @@
-"""Gaussian kernel estimates on a working grid, and the weights that blend several maps into one."""
+"""Gaussian kernel estimates on a working grid."""
 
 import math
 from dataclasses import dataclass
@@ -14,7 +14,6 @@ from nspp_geo.model.problem import Window
 from nspp_geo.posterior.geometry.clipping import Coverage
 from nspp_geo.posterior.geometry.output_grid import M2_PER_KM2, from_raster
 
-_STACKING_STEPS = 100
 _EVEN_WIDTH = 1e6  # in cells: such a kernel is flat across any grid
 
 
@@ -40,15 +39,26 @@ class Bins:
         flat = np.ravel_multi_index(self.cells(points), self.grid.shape)
         return np.bincount(flat, weights, math.prod(self.grid.shape)).reshape(self.grid.shape).astype(float)
 
-    def read(self, raster: xr.DataArray) -> Floats:
-        """A map's average over each cell. Cells that it does not reach hold 0."""
-        values, grid = from_raster(raster)
-        return np.nan_to_num(_regrid(values, grid, self.grid))
+    def integral(self, values: Floats) -> float:
+        """That over the window of some values per km²."""
+        return float(np.sum(values * self.area))
+
+    def density(self, values: Floats) -> Floats:
+        """The values, scaled so that their integral is 1."""
+        return (values / self.integral(values)).astype(np.float32)
+
+    def onto(self, other: "Bins", values: Floats, exposure: Raster | None = None) -> Floats:
+        """Values on this grid, averaged over another's cells. Finer cells get an exposure's detail back."""
+        moved = np.nan_to_num(_regrid(np.where(self.area > 0, values, np.nan), self.grid, other.grid))
+        if exposure is None or other.grid.spacing >= self.grid.spacing:
+            return moved
+        blurred = self.onto(other, exposure.averaged_onto(self.grid))
+        return moved * exposure.averaged_onto(other.grid) / np.where(blurred > 0, blurred, np.inf)
 
     def draw(self, values: Floats, like: xr.DataArray) -> xr.DataArray:
         """Values on this grid as a map with the pixels, the CRS and the nodata of another."""
         template, grid = from_raster(like)
-        pixels = np.nan_to_num(_regrid(np.where(self.area > 0, values, np.nan), self.grid, grid))
+        pixels = self.onto(Bins(self.window, grid), values)
         drawn = like.copy(data=np.where(np.isnan(template), np.nan, pixels).T[::-1].astype(np.float32))
         drawn.attrs = {"_FillValue": np.nan}
         return drawn
@@ -65,49 +75,31 @@ def _regrid(values: Floats, source: Grid, target: Grid) -> Floats:
 
 
 class Smoother:
-    """Spreads counts round their cells in proportion to a `base` map, such as exposure. None is lost.
+    """Spreads counts round their cells in proportion to an `offset` map, such as exposure. None is lost.
 
     `bandwidth` is the kernel's standard deviation in metres. An infinite one spreads them everywhere.
     """
 
-    def __init__(self, bins: Bins, bandwidth: float, base: Floats) -> None:
+    def __init__(self, bins: Bins, bandwidth: float, offset: Floats) -> None:
         width = min(bandwidth / bins.grid.spacing, _EVEN_WIDTH)
-        self._along_x, self._along_y = (kernel_matrix(size, width) for size in bins.grid.shape)
-        self._base = base
+        self._along_x = kernel_matrix(bins.grid.shape[0], width)
+        self._along_y = kernel_matrix(bins.grid.shape[1], width)
+        self._offset = offset
         # Diggle's edge correction: each count is divided by what its own kernel can reach.
-        reach = self._blur(base * bins.area)
+        reach = self._blur(offset * bins.area)
         self._shares = np.divide(1.0, reach, out=np.zeros(reach.shape), where=reach > 1e-30)
 
     def __call__(self, counts: Floats) -> Floats:
         """The density of some counts per km², whose integral is 1."""
-        return self._base * self._blur(counts * self._shares / counts.sum())
+        return self._offset * self._blur(counts * self._shares / counts.sum())
 
     def leave_one_out(self, counts: Floats) -> Floats:
         """The density in each cell, had one of its own counts been left out."""
         total = counts.sum()
-        return np.maximum(total * self(counts) - self._base * self._shares, 0) / max(total - 1, 1)
+        return np.maximum(total * self(counts) - self._offset * self._shares, 0) / max(total - 1, 1)
 
     def _blur(self, values: Floats) -> Floats:
         return self._along_x @ values.astype(np.float32) @ self._along_y
-
-
-def stack(densities: Floats, weights: Floats, prior: Floats, pull: float) -> Floats:
-    """The shares of several maps whose mixture best predicts held-out events, by EM.
-
-    Args:
-        densities: Each map at each event, with shape (maps, events).
-        weights: How much each event counts.
-        prior: The shares to shrink toward.
-        pull: The prior's part of the evidence, from 0 to 1.
-
-    >>> stack(np.array([[1.0, 1.0, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0]]), np.ones(4), np.array([0.5, 0.5]), 0.0)
-    array([0.75, 0.25])
-    """
-    shares = prior
-    for _ in range(_STACKING_STEPS):
-        earned = shares * (densities @ (weights / np.maximum(shares @ densities, 1e-300)))
-        shares = (1 - pull) * earned / earned.sum() + pull * prior
-    return shares
 
 
 def log_scores(relative: Floats) -> Floats:

@@ -91,7 +91,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "project.zone": "Densest zones",
     "project.events": "Events",
     "project.forecast": "Forecast",
-    "project.outlook": "Expect {events:,.0f} events {horizon} (90% interval {lower:,} to {upper:,}).",
+    "project.expect": "Expect {events:,.0f} events {horizon} (90% interval {lower:,} to {upper:,}).",
     # Charts
     "chart.k_function": "Clustering beyond the map",
     "chart.distance": "Distance r ({unit})",

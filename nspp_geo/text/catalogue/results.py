@@ -67,25 +67,6 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "forecast.no_dates": "{sources:joined} has no dates, and a forecast learns from them which clusters come "
     "back. Name the date column with {@time}, or leave out {@forecast}.",
     "forecast.the_input": "The input",
-    "forecast.method": "{sentences:sentences} Its total is this period's: it says where, not how many.",
-    "forecast.shares": "It is {fit:.0%} the fitted map, {smoothings:joined}, and {even:.0%} an even spread.",
-    "forecast.smoothing": "{share:.0%} the events smoothed over {shortest:length} to {longest:length}",
-    "forecast.follows_exposure": "The smoothing and the spread follow the exposure.",
-    "forecast.follows_covariates": "The smoothing and the spread follow the covariates.",
-    "forecast.follows_both": "The smoothing and the spread follow the exposure and the covariates.",
-    "forecast.tested": "These weights were chosen by predicting each time block of the period from events "
-    "more than {gap:.0f} days away from it.",
-    "forecast.untested": "Too few events lie more than {gap:.0f} days apart to test which clusters come "
-    "back, so these are the default weights for fires. A longer period or earlier years would improve them.",
-    "forecast.just_before": (
-        "It also uses {count} event from just before the period.",
-        "It also uses {count:,} events from just before the period.",
-    ),
-    "forecast.earlier_years": (
-        "It also uses {events} from the same months of {count} earlier year, with less weight.",
-        "It also uses {events} from the same months of {count} earlier years, with less weight on older "
-        "ones.",
-    ),
     # Summaries that cannot be made
     "pixel.out_of_range": "{@pixel} must be in metres, above 0 and at most {most:,}, not {given!r}.",
     "pixel.too_fine": "{@pixel:{given:g}} would cover the window with more than the limit of {most:,} "

@@ -38,17 +38,35 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     # The forecast
     "forecast.season_method": "{sentences:sentences} Its total is that of an average season: {total:number} "
     "events.",
-    "forecast.from_clusters": "The model puts {clusters:.0%} of the events in clusters that come back and "
-    "{background:.0%} in the background, and smooths {smoothed:.0%} round past events.",
-    "forecast.mixture": "That is mixed with the events of {seasons} seasons: the forecast is {model:.0%} the "
-    "model, {smoothings:joined}, and {even:.0%} an even spread.",
+    "forecast.trend_method": "{sentences:sentences} Its total follows the seasons' trend: "
+    "{total:number} events.",
+    "forecast.method": "{sentences:sentences} Its total is this period's: it says where, not how many.",
+    "forecast.components": "The forecast mixes these maps: {parts:joined}.",
+    "forecast.background": "the fit's smooth map ({share:.0%})",
+    "forecast.lasting": "the fit with its lasting clusters ({share:.0%})",
+    "forecast.passing": "the fit with its passing clusters ({share:.0%})",
+    "forecast.typical": "a typical season smoothed over up to {longest:length} ({share:.0%})",
+    "forecast.last": "the last season smoothed over up to {longest:length} ({share:.0%})",
+    "forecast.even": "an even spread ({share:.0%})",
+    "forecast.follows_exposure": "The smoothing follows the exposure.",
+    "forecast.follows_covariates": "The smoothing follows the covariates.",
+    "forecast.follows_both": "The smoothing follows the exposure and the covariates.",
     "forecast.learned": (
         "These weights were learned by forecasting {count} past season from those before it.",
         "These weights were learned by forecasting {count} past seasons, each from those before it.",
     ),
     "forecast.usual_weights": "No past season could be forecast, so these are the usual weights for fires.",
-    "forecast.give_season": "The model has seen only the last season. With {@season} in place of {@start} "
-    "and {@end}, it would learn from them all.",
+    "forecast.unfitted_years": (
+        "It also smooths {count} event from the same months of an earlier year, which the model has not "
+        "seen.",
+        "It also smooths {count:,} events from the same months of earlier years. With {@season} in place of "
+        "{@start} and {@end}, the model would learn from them too.",
+    ),
+    "counts.with_trend": "{trend} {basis}",
+    "counts.rising": "The seasons' totals have been rising by about {change:.0%} a year, and the forecast "
+    "follows that trend, slightly damped.",
+    "counts.falling": "The seasons' totals have been falling by about {change:.0%} a year, and the forecast "
+    "follows that trend, slightly damped.",
     "counts.learned": "The intervals allow for good and bad years: going by {count} seasons, 9 in 10 bring "
     "between {low:.1f} and {high:.1f} times the expected count.",
     "counts.assumed": (

@@ -4,41 +4,46 @@ from typing import Any
 
 import numpy as np
 
-from nspp_geo.forecast.counts import count_law_of
-from nspp_geo.forecast.months import read_calendar
-from nspp_geo.forecast.past import past_seasons
+from nspp_geo.forecast.calendar import read_calendar
+from nspp_geo.forecast.history import History
+from nspp_geo.forecast.next_season import Forecast
 from nspp_geo.forecast.track_record import track_record
-from nspp_geo.forecast.trials import trials_of
+from nspp_geo.forecast.wording import describe_basis
 from nspp_geo.model.problem import Window
 from nspp_geo.outputs.chart_data import Chart, Series
 from nspp_geo.outputs.palette import ACCENT, BAND, QUIET
-from nspp_geo.posterior.result import Result
-from nspp_geo.study import Study
 from nspp_geo.text.formatting import format_month
 from nspp_geo.text.messages import Message
 
 
-def describe_outlook(result: Result, zones: list[Window] | None) -> dict[str, Any]:
+def describe_next_season(forecast: Forecast, zones: list[Window] | None) -> dict[str, Any]:
     """The `events` to expect with their 90% limits, the `basis` of those, and any `track_record`."""
-    law = count_law_of(result)
-    lower, upper = law.total_limits()
-    record = track_record(trials_of(result), zones) if result.hindcasts else None
-    return {"events": law.total, "lower": lower, "upper": upper, "basis": law.basis(), "track_record": record}
-
-
-def season_charts(study: Study, outlook: dict[str, Any]) -> dict[str, Chart | None]:
-    """The `calendar`, the `years` and the `record`, where there are seasons enough."""
-    record = outlook["track_record"]
+    total = forecast.law.total
+    lower, upper = forecast.law.total_limits()
+    record = track_record(forecast.verifications, zones) if forecast.result.hindcasts else None
     return {
-        "calendar": _calendar_chart(study),
-        "years": _years_chart(study, outlook),
+        "events": total.mean,
+        "lower": lower,
+        "upper": upper,
+        "growth": total.growth,
+        "basis": describe_basis(total),
+        "track_record": record,
+    }
+
+
+def season_charts(forecast: Forecast, next_season: dict[str, Any]) -> dict[str, Chart | None]:
+    """The `calendar`, the `years` and the `record`, where there are seasons enough."""
+    record = next_season["track_record"]
+    return {
+        "calendar": _calendar_chart(forecast.history),
+        "years": _years_chart(forecast.history, next_season) if forecast.is_of_one_season else None,
         "record": record and _record_chart(record),
     }
 
 
-def _calendar_chart(study: Study) -> Chart:
+def _calendar_chart(history: History) -> Chart:
     """The events in each month of a usual year."""
-    calendar = read_calendar(study)
+    calendar = read_calendar(history)
     return Chart(
         title=Message("chart.calendar"),
         x_label=Message("chart.month"),
@@ -49,18 +54,17 @@ def _calendar_chart(study: Study) -> Chart:
     )
 
 
-def _years_chart(study: Study, outlook: dict[str, Any]) -> Chart | None:
+def _years_chart(history: History, next_season: dict[str, Any]) -> Chart | None:
     """Each season's events, and the interval for the next. None with fewer than two seasons."""
-    past = past_seasons(study)
-    if past is None or len(past.totals) < 2:
+    if len(history.totals) < 2:
         return None
-    totals = past.totals
-    whole = past.seasons.whole
+    totals = history.totals
+    whole = history.seasons.whole
     years = range(min(totals), max(totals) + 2)
     counts = np.array([totals.get(year, np.nan) for year in years])
     is_whole = np.isin(years, whole)
     interval = np.full((2, len(years)), np.nan)
-    interval[:, -1] = outlook["lower"], outlook["upper"]
+    interval[:, -1] = [next_season["lower"], next_season["upper"]]
     series = (
         Series(Message("chart.observed"), ACCENT, np.where(is_whole, counts, np.nan)),
         Series(Message("chart.incomplete"), QUIET, np.where(is_whole, np.nan, counts)),
@@ -71,8 +75,8 @@ def _years_chart(study: Study, outlook: dict[str, Any]) -> Chart | None:
         x_label=Message("chart.season"),
         y_label=Message("chart.events_a_season"),
         x=np.arange(float(len(years))),
-        categories=tuple(map(past.seasons.season.label, years)),
-        series=tuple(each for each in series if np.isfinite(each.values).any()),
+        categories=tuple(map(history.seasons.season.label, years)),
+        series=tuple(bars for bars in series if np.isfinite(bars.values).any()),
     )
 
 
@@ -84,7 +88,7 @@ def _record_chart(record: dict[str, Any]) -> Chart:
         return Series(
             label,
             colour,
-            np.array([100 * each["maps"][name]["top_10"] for each in seasons]),
+            np.array([100 * season["maps"][name]["top_10"] for season in seasons]),
         )
 
     return Chart(
@@ -92,7 +96,7 @@ def _record_chart(record: dict[str, Any]) -> Chart:
         x_label=Message("chart.season"),
         y_label=Message("chart.caught"),
         x=np.arange(float(len(seasons))),
-        categories=tuple(each["season"] for each in seasons),
+        categories=tuple(season["season"] for season in seasons),
         series=(
             caught("forecast", Message("chart.forecast"), ACCENT),
             caught("last_season", Message("chart.last_season"), BAND),

@@ -1,0 +1,86 @@
+"""Each past season forecast again from the seasons before it alone, and set against what came."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from nspp_geo.forecast.components import COMPONENTS, Fitted, Smoothing, smoothed_components
+from nspp_geo.forecast.constants import Constants
+from nspp_geo.forecast.dispersion import log_likelihoods
+from nspp_geo.forecast.history import History
+from nspp_geo.forecast.stacking import Densities, default_weights, learn_weights, mix
+from nspp_geo.model.arrays import Floats
+from nspp_geo.model.problem import Window
+from nspp_geo.posterior.geometry.output_grid import output_grid
+from nspp_geo.posterior.geometry.smoothing import Bins
+from nspp_geo.posterior.result import Hindcast
+
+MOST_HINDCASTS = 10  # the latest
+FEWEST_EARLIER_EVENTS = 10
+_MOST_EVENTS = 10_000  # of a season, on which weights are learned; more would only cost time
+
+
+@dataclass(frozen=True, eq=False)
+class Verification:
+    """One past season's forecast, and how it fared.
+
+    Attributes:
+        before: The seasons that it could see.
+        events: Those that came.
+        pattern: The forecast on `bins`, as a density per km².
+        densities: Each component at some of the events.
+        dispersions: The `log_likelihoods` of the events' scatter about the pattern.
+    """
+
+    year: int
+    before: History
+    events: Floats
+    bins: Bins
+    pattern: Floats
+    densities: Densities
+    dispersions: Floats
+
+
+def hindcast_years(history: History) -> list[int]:
+    """The latest whole seasons that have events, and enough before them to fit."""
+    years = [year for year in history.whole_years if history.count_before(year) >= FEWEST_EARLIER_EVENTS]
+    return years[-MOST_HINDCASTS:]
+
+
+def verify(
+    history: History, window: Window, hindcasts: Mapping[int, Hindcast], kind: str, constants: Constants
+) -> list[Verification]:
+    """Forecast the seasons in turn, each with the weights that those before it gave.
+
+    Where the fit made no `hindcasts`, they are forecast by smoothing alone.
+    """
+    bins = Bins(window, next((hindcast.grid for hindcast in hindcasts.values()), output_grid(window)))
+    verifications = list[Verification]()
+    for year in sorted(hindcasts) or hindcast_years(history):
+        before = history.before(year) if hindcasts else history.before(year).unfitted()
+        defaults = default_weights(before, kind, constants)
+        weights = learn_weights(defaults, [season.densities for season in verifications], constants)
+        components = hindcast_components(list(weights), before, bins, hindcasts.get(year), constants.recency)
+        pattern = mix(weights, components).astype(np.float32)
+        events = history.of(year)
+        cells = bins.cells(events[:: 1 + len(events) // _MOST_EVENTS])
+        densities = {name: values[cells].astype(float) for name, values in components.items()}
+        dispersions = log_likelihoods(bins, pattern, events)
+        verifications.append(Verification(year, before, events, bins, pattern, densities, dispersions))
+    return verifications
+
+
+def hindcast_components(
+    names: list[str], before: History, bins: Bins, hindcast: Hindcast | None, recency: float
+) -> Densities:
+    """Some components, as they stood after the seasons `before`."""
+    offset = np.ones(bins.grid.shape) if hindcast is None else hindcast.offset
+    stored = {} if hindcast is None else hindcast.components
+    fitted = {
+        # A file from before a component was added has only the background to stand in for it.
+        name: bins.density(stored[name if name in stored else "background"])
+        for name in names
+        if isinstance(COMPONENTS[name], Fitted)
+    }
+    return fitted | smoothed_components(names, Smoothing(before, bins, offset, recency))
