@@ -54,6 +54,7 @@ plugins:
       handlers:
         python:
           options:
+            extensions: [docs/docstrings.py]
             filters: ["!^_", "!^(settings|field_parameters|regions_named|from_normal|result)$"]
             members_order: source
             separate_signature: true

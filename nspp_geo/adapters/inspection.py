@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from nspp_geo.adapters.area_options import AreaOptions
 from nspp_geo.adapters.loading import own_window, read_study
 from nspp_geo.adapters.points.events import read_events
 from nspp_geo.adapters.points.options import PointOptions
@@ -12,20 +13,9 @@ from nspp_geo.adapters.projection import WGS84, project_points
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats, Times
 from nspp_geo.model.seasons import Seasons
+from nspp_geo.options import declared_options
 from nspp_geo.study import Account, Study
 from nspp_geo.text.messages import Message, Option
-
-_NEED_A_WINDOW = (
-    "covariates",
-    "factors",
-    "distances",
-    "slopes",
-    "curves",
-    "exposure",
-    "nodata",
-    "window_layer",
-    "window_where",
-)
 
 
 def inspect(points: Any, window: Any = None, **options: Any) -> dict[str, Any]:
@@ -37,7 +27,7 @@ def inspect(points: Any, window: Any = None, **options: Any) -> dict[str, Any]:
     """
     if window is not None or own_window(points) is not None:
         return describe(read_study(points, window, **options))
-    for name in _NEED_A_WINDOW:
+    for name in declared_options(AreaOptions):
         value = options.pop(name, None)
         if value is not None and not (isinstance(value, dict | list | tuple) and not value):
             raise InputError(Message("window.needed_by_option", option=Option(name)))

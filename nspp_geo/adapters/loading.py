@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from nspp_geo.adapters.area_options import AreaOptions
 from nspp_geo.adapters.paths import as_tiles, files_among, is_path, label_of, split_source
 from nspp_geo.adapters.points.events import EventsRead, read_events
 from nspp_geo.adapters.points.filters import as_values
@@ -20,12 +21,14 @@ from nspp_geo.adapters.projection import WGS84, parse_crs, project_points
 from nspp_geo.adapters.spatstat import pattern_source
 from nspp_geo.adapters.vector.windows import ProjectedWindow, read_window
 from nspp_geo.errors import InputError, NsppWarning
+from nspp_geo.options import documents, keywords_for
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
 
 _PLAIN_JUMP = 270  # an edge that spans more degrees, as from 177 to −178, is meant to cross the antimeridian
 
 
+@documents(PointOptions, AreaOptions)
 def load(
     points: Any,
     window: Any = None,
@@ -95,32 +98,8 @@ def load(
     >>> study.events.tolist(), study.account.dropped
     ([[1000.0, 1000.0], [2000.0, 3000.0]], {'outside the window': 1})
     """
-    study = read_study(
-        points,
-        window,
-        covariates=covariates,
-        factors=factors,
-        distances=distances,
-        slopes=slopes,
-        curves=curves,
-        exposure=exposure,
-        nodata=nodata,
-        x=x,
-        y=y,
-        time=time,
-        date_order=date_order,
-        crs=crs,
-        unit=unit,
-        start=start,
-        end=end,
-        season=season,
-        where=where,
-        merge=merge,
-        merge_km=merge_km,
-        merge_days=merge_days,
-        window_layer=window_layer,
-        window_where=window_where,
-    )
+    options = keywords_for(PointOptions, locals()) | keywords_for(AreaOptions, locals())
+    study = read_study(points, window, **options)
     for warning in study.account.warnings:
         warnings.warn(warning, NsppWarning, stacklevel=2)
     return study

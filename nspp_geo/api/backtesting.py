@@ -16,6 +16,7 @@ from nspp_geo.forecast.history import read_history
 from nspp_geo.forecast.track_record import track_record
 from nspp_geo.forecast.verification import FEWEST_EARLIER_EVENTS, MOST_HINDCASTS, hindcast_years, verify
 from nspp_geo.model.priors import Prior
+from nspp_geo.options import documents, from_arguments
 from nspp_geo.outputs.export import checked_options
 from nspp_geo.outputs.formats.strict_json import json_value
 from nspp_geo.outputs.options import ExportOptions
@@ -29,6 +30,7 @@ from nspp_geo.text.messages import Message
 _MOST_PIXELS = 1000  # along a side; smoothing costs their cube
 
 
+@documents(Settings)
 def backtest(
     study: Study,
     *,
@@ -52,22 +54,15 @@ def backtest(
 ) -> dict[str, Any]:
     """Forecast each of a study's last ten seasons from those before it, and score the forecasts.
 
+    The options of the model and the sampler are those of `fit`.
+
     Args:
         study: From `load`, with a `season`.
         zones: The polygons on which the intervals are judged. By default, about 60 squares.
         pixel: The side of the maps' pixels, in metres.
         regions: For each season's fit. By default, one.
-        clusters: As in `fit`.
-        prior: As in `fit`.
-        link: As in `fit`.
-        range: As in `fit`.
-        coefficients: As in `fit`.
-        engine: As in `fit`.
-        field_update: As in `fit`.
         chains: For each season. By default, one.
         draws: Each chain's sweeps after warm-up. By default, 40.
-        seed: Of all random numbers.
-        jobs: The most local processes to use. By default, one for each core.
         max_minutes: The most time for each season's fit.
         scheduler: The address of a Dask scheduler whose workers are to fit the seasons.
         progress: Whether to report progress on standard error.
@@ -79,22 +74,7 @@ def backtest(
         InputError: An argument cannot be used, or the study has no two seasons.
     """
     check_study(study)
-    settings = Settings(
-        regions=regions,
-        clusters=clusters,
-        prior=prior,
-        link=link,
-        range=range,
-        coefficients=coefficients,
-        engine=engine,
-        field_update=field_update,
-        chains=chains,
-        draws=draws,
-        seed=seed,
-        jobs=jobs,
-        max_minutes=max_minutes,
-        scheduler=scheduler,
-    )
+    settings = from_arguments(Settings, locals())
     with Display(progress, "python") as display:
         return json_value(run_backtest(lambda: study, settings, ExportOptions(pixel, zones), display))
 

@@ -10,11 +10,13 @@ from nspp_geo.api.progress import Display
 from nspp_geo.api.settings import CoefficientsName, LinkName, PriorName, Settings
 from nspp_geo.errors import NsppWarning
 from nspp_geo.model.priors import Prior
+from nspp_geo.options import documents, from_arguments
 from nspp_geo.posterior.checks.convergence import convergence_warning, diagnose
 from nspp_geo.samplers.registry import EngineName, FieldUpdate
 from nspp_geo.study import Study, check_study
 
 
+@documents(Settings)
 def fit(
     study: Study,
     *,
@@ -73,22 +75,7 @@ def fit(
         NsppWarning: The chains do not agree.
     """
     check_study(study)
-    settings = Settings(
-        regions=regions,
-        clusters=clusters,
-        prior=prior,
-        link=link,
-        range=range,
-        coefficients=coefficients,
-        engine=engine,
-        field_update=field_update,
-        chains=chains,
-        draws=draws,
-        seed=seed,
-        jobs=jobs,
-        max_minutes=max_minutes,
-        scheduler=scheduler,
-    )
+    settings = from_arguments(Settings, locals())
     target = InMemory(study, None if checkpoint is None else Path(checkpoint).expanduser(), resume)
     with Display(progress, "python") as display:
         result = run_fit(target, settings, display)

@@ -16,12 +16,14 @@ from typing import TYPE_CHECKING, Any
 import geopandas as gpd
 import xarray as xr
 
+from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.vector.zones import read_zones
 from nspp_geo.api.places import read_places
 from nspp_geo.errors import InputError, OutputError
 from nspp_geo.forecast.next_season import Forecast, make_forecast
 from nspp_geo.forecast.trends import has_trends, trend_map
 from nspp_geo.forecast.zones import zone_table
+from nspp_geo.options import documents, from_arguments, keywords_for
 from nspp_geo.outputs.formats.strict_json import json_value
 from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.posterior import storage
@@ -331,6 +333,7 @@ class Posterior:
             raise InputError(Message("trend.too_few"))
         return trend_map(self.study, pixel)
 
+    @documents(PointOptions)
     def validate(
         self,
         points: Any,
@@ -379,25 +382,9 @@ class Posterior:
         """
         from nspp_geo.api.validation import validate
 
-        return validate(
-            self.result,
-            points,
-            pixel=pixel,
-            x=x,
-            y=y,
-            time=time,
-            date_order=date_order,
-            crs=crs,
-            unit=unit,
-            start=start,
-            end=end,
-            season=season,
-            where=where,
-            merge=merge,
-            merge_km=merge_km,
-            merge_days=merge_days,
-        )
+        return validate(self.result, points, pixel=pixel, **keywords_for(PointOptions, locals()))
 
+    @documents(ExportOptions)
     def plot(
         self,
         kind: str = "mean",
@@ -409,6 +396,7 @@ class Posterior:
         exceed: float | str | None = None,
         forecast: bool = False,
         tiles: str | None = None,
+        language: LanguageName = "en",
     ) -> Figure:
         """Draw a map or a chart with matplotlib.
 
@@ -426,9 +414,7 @@ class Posterior:
         Args:
             kind: One of the above.
             ax: The axes to draw on. Of a kind with several panels, as many are drawn as there are axes.
-            pixel: The side of a pixel, in metres.
             zones: Polygons, for "zones".
-            zone_name: Their column of names.
             exceed: The threshold, for "exceedance".
             forecast: Rank the zones by their forecast.
             tiles: Unused, so that the options of `export` can be passed as they are.
@@ -438,9 +424,11 @@ class Posterior:
         """
         from nspp_geo.outputs.plots import OF_A_FORECAST, plot
 
-        options = ExportOptions(pixel, zones, zone_name, exceed, forecast or kind in OF_A_FORECAST, tiles)
+        forecast = forecast or kind in OF_A_FORECAST
+        options = from_arguments(ExportOptions, locals())
         return plot(self._themes(options), kind, ax)
 
+    @documents(ExportOptions)
     def explore(
         self,
         *,
@@ -455,13 +443,7 @@ class Posterior:
         """Make the interactive map.
 
         Args:
-            pixel: The side of a pixel, in metres.
-            zones: Polygons to rank.
-            zone_name: Their column of names.
-            exceed: Map the probability of passing this intensity, or a multiple of the average such as "2x".
-            forecast: Map the same season next year.
-            tiles: The URL template of a basemap.
-            language: "en", "pt" or "es".
+            zones: Polygons to rank, as a GeoDataFrame, a file or "geobr:...".
 
         Returns:
             A map for a notebook, or for its `save`. If you add folium's own markers or layers, the page links
@@ -469,9 +451,10 @@ class Posterior:
         """
         from nspp_geo.outputs.webmap import build_map
 
-        options = ExportOptions(pixel, zones, zone_name, exceed, forecast, tiles, language)
+        options = from_arguments(ExportOptions, locals())
         return build_map(self._themes(options), tiles)
 
+    @documents(ExportOptions)
     def export(
         self,
         folder: str | os.PathLike[str],
@@ -490,13 +473,7 @@ class Posterior:
         Args:
             folder: It is made if need be.
             overwrite: Replace an earlier result.
-            pixel: The side of a pixel, in metres.
-            zones: Polygons to rank.
-            zone_name: Their column of names.
-            exceed: Map the probability of passing this intensity, or a multiple of the average such as "2x".
-            forecast: Map the same season next year. A study of seasons always does.
-            tiles: The URL template of the web map's basemap.
-            language: "en", "pt" or "es", for the map, the report and the QGIS project.
+            zones: Polygons to rank, as a GeoDataFrame, a file or "geobr:...".
 
         Returns:
             The content of summary.json.
@@ -506,7 +483,7 @@ class Posterior:
         """
         from nspp_geo.outputs.export import export
 
-        options = ExportOptions(pixel, zones, zone_name, exceed, forecast, tiles, language)
+        options = from_arguments(ExportOptions, locals())
         return export(self.result, folder, options, overwrite=overwrite)
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:

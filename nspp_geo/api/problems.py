@@ -1,18 +1,12 @@
 """From a study and the settings to the problem that an engine fits."""
 
-import hashlib
 from dataclasses import replace
-from typing import Any
-
-import numpy as np
-import shapely
 
 from nspp_geo.api.covariates import Design, build_design, places_within
 from nspp_geo.api.settings import Settings
 from nspp_geo.errors import InputError
 from nspp_geo.model.clusters import find_sites
 from nspp_geo.model.distributions import LogUniform
-from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.priors import Prior
 from nspp_geo.model.problem import Problem
 from nspp_geo.samplers.clusters.scales import above_clusters
@@ -49,30 +43,6 @@ def build_problem(study: Study, settings: Settings) -> tuple[Problem, Design]:
     )
     problem = _with_regions(problem, settings)
     return _with_clusters(problem, study) if clusters else problem, design
-
-
-def identify(problem: Problem, settings: Settings, lattice: Grid | None = None) -> dict[str, str]:
-    """All that decides a fit's numbers, by name, so that a checkpoint can say what has changed."""
-    chosen = ("link", "coefficients", "engine", "field_update", "draws", "seed")
-    # Without clusters these are left out, as they are from a version 1 checkpoint.
-    layer = {"clusters": "yes", "dates": _digest(problem.days, problem.period)} if problem.clusters else {}
-    if problem.clusters and lattice is not None:  # a state fits only the lattice that it was made on
-        layer["lattice"] = "{} by {}".format(*lattice.shape)
-    if problem.observed is not None:
-        layer["season"] = _digest(problem.observed)
-    if problem.pooled:
-        layer["pooling"] = "yes"
-    return {
-        **layer,
-        "events": _digest(problem.events),
-        "window": _digest(shapely.get_coordinates(problem.window)),
-        "covariates": _digest(*_parts(*problem.covariates)),
-        "exposure": _digest(*_parts(problem.exposure)) if problem.exposure else "",
-        "regions": str(problem.regions),
-        "chains": str(settings.first_chains),
-        "prior or range": repr(problem.prior),
-        **{name.replace("_", " "): str(getattr(settings, name)) for name in chosen},
-    }
 
 
 def stated_regions(prior: Prior, settings: Settings) -> int | None:
@@ -127,14 +97,3 @@ def _with_regions(problem: Problem, settings: Settings) -> Problem:
         unbroken=bool(stated) and regions > 1 and find_breaks(problem) == "none",
         pooled=regions > 2 and settings.engine == "lattice" and problem.prior.bound is None,
     )
-
-
-def _parts(*rasters: Raster) -> list[Any]:
-    return [part for each in rasters for part in (each.grid.origin, each.grid.spacing, each.values)]
-
-
-def _digest(*arrays: Any) -> str:
-    digest = hashlib.sha256()
-    for values in arrays:
-        digest.update(np.ascontiguousarray(values, float).data)
-    return digest.hexdigest()

@@ -27,7 +27,7 @@ class Display:
         from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
         self._console = Console(stderr=True, markup=False, emoji=False, highlight=False)
-        self._visible = visible
+        self.quiet = not visible
         self._interface = interface
         self._live = visible and self._console.is_terminal and not self._console.is_dumb_terminal
         self._bar = Progress(
@@ -54,7 +54,7 @@ class Display:
 
     def say(self, text: str) -> None:
         """A line that stays."""
-        if self._visible:
+        if not self.quiet:
             self._console.print(self._worded(text), soft_wrap=True)
 
     def warn(self, text: str) -> None:

@@ -7,9 +7,9 @@ from contextlib import closing, nullcontext
 from importlib.metadata import version
 from pathlib import Path
 
-from nspp_geo.api.problems import LEAST_EVENTS_PER_REGION, build_problem, identify, stated_regions
+from nspp_geo.api.problems import LEAST_EVENTS_PER_REGION, build_problem, stated_regions
 from nspp_geo.api.progress import Display
-from nspp_geo.api.resuming import problem_as_begun, settings_as_begun
+from nspp_geo.api.resuming import identify, problem_as_begun, settings_as_begun
 from nspp_geo.api.settings import Settings
 from nspp_geo.api.stopping import StoppingRule
 from nspp_geo.model.problem import Problem
@@ -49,8 +49,8 @@ def sample(
     with one_blas_thread():
         chosen, design = build_problem(study, settings)
         problem = problem_as_begun(chosen, settings, saved)
-        extras = {"field_update": settings.field_update} if settings.field_update else {}
-        engine = engine_class(settings.engine, problem.clusters)(problem, sweeps=settings.draws, **extras)
+        build_engine = engine_class(settings.engine, problem.clusters)
+        engine = build_engine(problem, sweeps=settings.draws, **settings.engine_keywords())
     if checkpoint and not resume:
         discard_checkpoint(checkpoint)
     setup_seconds = time.monotonic() - began

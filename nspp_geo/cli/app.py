@@ -1,6 +1,9 @@
 """The commands, and the one place where an error becomes a message and a status."""
 
 import warnings
+from collections.abc import Callable
+from functools import wraps
+from inspect import Parameter, Signature
 from typing import Annotated, Any
 
 import typer
@@ -9,16 +12,18 @@ from typer.core import TyperCommand, TyperGroup
 import nspp_geo
 from nspp_geo.cli.backtest import backtest
 from nspp_geo.cli.batch.command import batch
-from nspp_geo.cli.export import export
-from nspp_geo.cli.fit import demo, fit
-from nspp_geo.cli.flags import flattened
+from nspp_geo.cli.fit import demo, export, fit
+from nspp_geo.cli.flags import Reporting, call_with_flags, flags_of
 from nspp_geo.cli.inspect import inspect
 from nspp_geo.cli.messages import EXPECTED_ERRORS, explain, print_lines
 from nspp_geo.cli.qgis_script import qgis_script
 from nspp_geo.cli.simulate import simulate
 from nspp_geo.cli.validate import validate
 from nspp_geo.errors import word_error
+from nspp_geo.options import Declaration
 from nspp_geo.text.messages import Message
+
+COMMANDS = (demo, fit, inspect, export, validate, backtest, simulate, batch, qgis_script)
 
 
 class _Commands(TyperGroup):
@@ -45,6 +50,37 @@ class _Command(TyperCommand):
         for title, records in groups.items():
             with formatter.section(title):
                 formatter.write_dl(records)
+
+
+def _for_typer(command: Callable[..., None]) -> Callable[..., None]:
+    """A command as Typer wants it, with a parameter for each flag."""
+
+    @wraps(command)
+    def run(context: typer.Context, **flags: Any) -> None:
+        given = {name: value for name, value in flags.items() if _was_given(name, context)}
+        call_with_flags(command, given, call_with_flags(Reporting, given).display())
+
+    parameters = [Parameter("context", Parameter.KEYWORD_ONLY, annotation=typer.Context)]
+    parameters += [_typer_parameter(name, option) for name, option in flags_of(command).items()]
+    run.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+def _typer_parameter(name: str, option: Declaration) -> Parameter:
+    flag = option.flag
+    if flag.positional:
+        info = typer.Argument(metavar=flag.metavar, help=flag.help)
+    else:
+        spelling = f"--{option.name}/--no-{option.name}" if option.has_negative else f"--{option.name}"
+        info = typer.Option(spelling, metavar=flag.metavar, help=flag.help, rich_help_panel=flag.group)
+    typed = option.typed | None if option.default is None else option.typed
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=option.default, annotation=Annotated[typed, info])
+
+
+def _was_given(name: str, context: typer.Context) -> bool:
+    source = context.get_parameter_source(name)
+    return source is not None and source.name == "COMMANDLINE"
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
@@ -77,5 +113,5 @@ def _root(
     """Map where events happen, with honest uncertainty and sharp edges. Try: nspp-geo demo --out demo"""
 
 
-for command in (demo, fit, inspect, export, validate, backtest, simulate, batch, qgis_script):
-    app.command(cls=_Command)(flattened(command))
+for command in COMMANDS:
+    app.command(cls=_Command)(_for_typer(command))

@@ -4,12 +4,13 @@ import textwrap
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Annotated, Any
 
 from nspp_geo.api.progress import Display
-from nspp_geo.cli import options
-from nspp_geo.cli.flags import AreaFlags, FitFlags, ModelFlags, OutputFlags, PointFlags
+from nspp_geo.api.settings import Settings
+from nspp_geo.cli.flags import Json, Only, StudyFlags
 from nspp_geo.cli.messages import json_text, print_lines
+from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.text.messages import Message, word
 
 WHOLE_YEAR = "01-01:12-31"
@@ -17,29 +18,21 @@ _WIDTHS = 9, 8, 18, 10, 8, 6, 10, 8, 6, 10
 
 
 def backtest(
-    events: PointFlags,
-    window: options.Window,
-    area: AreaFlags,
-    model: ModelFlags,
-    zones: options.Zones = None,
-    zone_name: options.ZoneName = None,
-    pixel: options.Pixel = None,
-    as_json: options.Json = False,
-    quiet: options.Quiet = False,
+    *,
+    study: StudyFlags,
+    settings: Settings,
+    outputs: Annotated[ExportOptions, Only("zones", "zone_name", "pixel")],
+    json: Json = False,
+    display: Display,
 ) -> None:
     """Forecast each past season from those before it, and score that. By default a season is a year."""
     from nspp_geo.api.backtesting import run_backtest
     from nspp_geo.api.driver import read_aloud
 
-    events = replace(events, season=events.season or WHOLE_YEAR)
-    outputs = OutputFlags(pixel=pixel, zones=zones, zone_name=zone_name)
-    read, settings, choices = FitFlags(
-        events=events, window=window, area=area, model=model, outputs=outputs
-    ).translate()
-
-    with Display(not quiet) as display:
-        found = run_backtest(partial(read_aloud, read, display), settings, choices, display)
-    print_lines([json_text(found)] if as_json else _report(found))
+    study = replace(study, reading=study.reading | {"season": study.reading.get("season") or WHOLE_YEAR})
+    with display:
+        found = run_backtest(partial(read_aloud, study.read, display), settings, outputs, display)
+    print_lines([json_text(found)] if json else _report(found))
 
 
 def _report(found: dict[str, Any]) -> Iterator[str]:

@@ -1,15 +1,18 @@
-"""`nspp-geo fit` and `nspp-geo demo`."""
+"""`nspp-geo fit`, `demo` and `export`: the commands that write a fit's outputs, and say what they hold."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Literal
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from nspp_geo.api.progress import Display
 from nspp_geo.api.settings import Settings
-from nspp_geo.cli import options
-from nspp_geo.cli.flags import FitFlags
-from nspp_geo.cli.messages import print_lines, report_result
+from nspp_geo.cli.flags import FitFlags, Only, Out, Overwrite, PosteriorFile, Resume
+from nspp_geo.cli.messages import print_lines
+from nspp_geo.options import Flag
 from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.text.messages import Message
 
@@ -18,59 +21,105 @@ if TYPE_CHECKING:
 
 
 def fit(
-    flags: FitFlags,
-    out: options.Out,
-    resume: options.Resume = False,
-    overwrite: options.Overwrite = False,
-    quiet: options.Quiet = False,
+    *, flags: FitFlags, out: Out, resume: Resume = False, overwrite: Overwrite = False, display: Display
 ) -> None:
     """Fit events in a window, and write the maps, the report and a QGIS project."""
     from nspp_geo.api.driver import Folder
 
-    read, settings, outputs = flags.translate()
-    _fit_and_report(Folder(read, out.expanduser(), outputs, overwrite, resume), settings, quiet)
+    folder = Folder(flags.study.read, out.expanduser(), flags.outputs, overwrite, resume)
+    _fit_and_report(folder, flags.settings, display)
 
 
 def demo(
-    out: options.Out,
+    *,
+    out: Out,
     name: Annotated[
         Literal["bei", "clmfires", "mato-grosso"],
-        typer.Argument(
-            help="Trees in Panama or fires in Spain, both bundled, or fires in Brazil, downloaded."
+        Flag(
+            "Trees in Panama or fires in Spain, both bundled, or fires in Brazil, downloaded.",
+            positional=True,
         ),
     ] = "bei",
-    regions: options.Regions = None,
-    chains: options.Chains = None,
-    draws: options.Draws = None,
-    seed: options.Seed = 1,
-    jobs: options.Jobs = None,
-    max_minutes: options.MaxMinutes = None,
-    resume: options.Resume = False,
-    pixel: options.Pixel = None,
-    language: options.Language = "en",
-    overwrite: options.Overwrite = False,
-    quiet: options.Quiet = False,
+    settings: Annotated[Settings, Only("regions", "chains", "draws", "seed", "jobs", "max_minutes")],
+    resume: Resume = False,
+    outputs: Annotated[ExportOptions, Only("pixel", "language")],
+    overwrite: Overwrite = False,
+    display: Display,
 ) -> None:
     """Fit an example, to see what you get."""
     from nspp_geo.adapters.remote.demos import DEMO_REGIONS, load_example
     from nspp_geo.api.driver import Folder
 
-    regions = DEMO_REGIONS[name] if regions is None else regions
-    settings = Settings(
-        regions=regions, chains=chains, draws=draws, seed=seed, jobs=jobs, max_minutes=max_minutes
-    )
-    outputs = ExportOptions(pixel, language=language)
+    settings = replace(settings, regions=settings.regions or DEMO_REGIONS[name])
     folder = Folder(partial(load_example, name), out.expanduser(), outputs, overwrite, resume)
-    _fit_and_report(folder, settings, quiet)
+    _fit_and_report(folder, settings, display)
 
 
-def _fit_and_report(folder: "Folder", settings: Settings, quiet: bool) -> None:
+def export(
+    *,
+    posterior: PosteriorFile,
+    out: Out,
+    outputs: ExportOptions,
+    overwrite: Overwrite = False,
+    display: Display,
+) -> None:
+    """Write a fit's outputs again, with other pixels, zones, thresholds or language."""
+    from nspp_geo.outputs import export as files
+    from nspp_geo.posterior.storage import read
+
+    folder = out.expanduser()
+    with display:
+        display.show(Message("progress.writing"))
+        summary = files.export(read(posterior), folder, outputs, overwrite=overwrite)
+    _report(summary, folder, display)
+
+
+def _fit_and_report(folder: "Folder", settings: Settings, display: Display) -> None:
     from nspp_geo.api.driver import run_fit
 
     try:
-        with Display(not quiet) as display:
+        with display:
             summary = run_fit(folder, settings, display)
     except KeyboardInterrupt:
         print_lines([Message("fit.interrupted")], err=True)
         raise typer.Exit(130) from None
-    report_result(summary, folder.path, display, quiet)
+    _report(summary, folder.path, display)
+
+
+def _report(summary: dict[str, Any], folder: Path, display: Display) -> None:
+    """Give the warnings, and unless the display is quiet say what was found and where it is."""
+    for warning in summary["warnings"]:
+        display.warn(warning)
+    if not display.quiet:
+        print_lines(_closing_lines(summary, folder.absolute()))
+
+
+def _closing_lines(summary: dict[str, Any], folder: Path) -> Iterator[str]:
+    yield Message("closing.took", count=summary["events"], seconds=summary["seconds"])
+    yield from (Message("closing.note", note=note) for note in summary["notes"])
+    for effect in summary["effects"].values():
+        for comparison in effect["comparisons"]:
+            yield Message("closing.note", note=comparison["sentence"])
+    if next_season := summary["forecast"]:
+        yield Message(
+            "closing.forecast",
+            events=next_season["events"],
+            lower=next_season["lower"],
+            upper=next_season["upper"],
+        )
+    figures = summary["diagnostics"]
+    if figures["converged"]:
+        yield Message("closing.converged", median=figures["rhat_median"], p95=figures["rhat_p95"])
+        if not figures["partition_converged"]:
+            yield Message("closing.provisional_edges")
+    elif summary["sampler"]["stopped"] == "averaged":
+        yield Message("closing.averaged")
+    else:
+        yield Message("closing.not_converged")
+    yield ""
+    yield Message(
+        "closing.files",
+        map=folder / "map.html",
+        report=folder / "report.html",
+        project=folder / "project.qgz",
+    )

@@ -1,296 +1,181 @@
-"""The flags as typed records, and their translation into the arguments of the Python calls.
+"""From declared options to a command's flags, and from the flags back to the command's arguments.
 
-A command that takes one of these records has all of its fields as flags. A batch file fills the same records.
+A command is a function. The annotation of each parameter says which flags it stands for:
+
+    def example(
+        out: Annotated[Path, Flag("Where to write.", "FOLDER")],  # one flag of its own
+        outputs: ExportOptions,  # a record: a flag for each field
+        settings: Annotated[Settings, Only("seed", "jobs")],  # a record with flags for these fields alone
+        reading: Annotated[Keywords, Given(PointOptions)],  # a record's flags, as a dict of those given
+        display: Display,  # the flags of `Reporting`
+    ) -> None: ...
+
+A batch file gives the same flags under the same names.
 """
 
 import inspect
-import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, is_dataclass
-from functools import wraps
-from typing import TYPE_CHECKING, Any, TypedDict, TypeVar
+from keyword import iskeyword
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, TypeVar, get_args, get_origin
 
 import nspp_geo
+from nspp_geo.adapters.area_options import AreaOptions
+from nspp_geo.adapters.points.options import PointOptions
+from nspp_geo.api.progress import Display
 from nspp_geo.api.settings import Settings
-from nspp_geo.cli import options
-from nspp_geo.errors import InputError
+from nspp_geo.options import Declaration, Flag, declared_options
 from nspp_geo.outputs.options import ExportOptions
-from nspp_geo.text.messages import Message, Option
 
 if TYPE_CHECKING:
     from nspp_geo.study import Study
 
-Record = TypeVar("Record")
+Taken = TypeVar("Taken")
+Keywords: TypeAlias = dict[str, Any]
 
 
-class PointArguments(TypedDict):
-    """The arguments of `load` that concern the points."""
+class Only:
+    """Marks a record of which only some fields have flags. The others keep their defaults."""
 
-    points: str | list[str]
-    x: str | None
-    y: str | None
-    time: str | None
-    date_order: str | None
-    crs: str | None
-    unit: str | None
-    start: str | None
-    end: str | None
-    season: str | None
-    where: dict[str, list[str]] | None
-    merge: bool | None
-    merge_km: float | None
-    merge_days: float | None
+    def __init__(self, *keywords: str) -> None:
+        self.keywords = keywords
 
 
-class AreaArguments(TypedDict):
-    """The arguments of `load` that need a window."""
+class Given:
+    """Marks a dict, which gets those of a record's options that were given, and no defaults."""
 
-    window_layer: str | None
-    window_where: dict[str, list[str]] | None
-    covariates: dict[str, str | list[str]] | None
-    factors: dict[str, str | list[str]] | None
-    distances: dict[str, str | list[str]] | None
-    slopes: dict[str, str | list[str]] | None
-    curves: list[str] | None
-    exposure: str | None
-    nodata: dict[str, list[float]] | None
+    def __init__(self, record: type) -> None:
+        self.record = record
 
 
-@dataclass(frozen=True, kw_only=True)
-class PointFlags:
-    """Which events to read, and how."""
+def _one_or_many(keyword: str, files: list[str]) -> str | list[str]:
+    return files[0] if len(files) == 1 else list(files)
 
-    points: options.Points
-    x: options.X = None
-    y: options.Y = None
-    time: options.Time = None
-    date_order: options.DateOrder = None
-    crs: options.Crs = None
-    unit: options.Unit = None
-    from_: options.From = None
-    to: options.To = None
-    season: options.Season = None
-    where: options.Where = None
-    merge: options.Merge = None
-    merge_km: options.MergeKm = None
-    merge_days: options.MergeDays = None
 
-    def arguments(self) -> PointArguments:
-        return PointArguments(
-            points=self.points[0] if len(self.points) == 1 else list(self.points),
-            x=self.x,
-            y=self.y,
-            time=self.time,
-            date_order=self.date_order,
-            crs=self.crs,
-            unit=self.unit,
-            start=self.from_,
-            end=self.to,
-            season=self.season,
-            where=_filters(self.where, "where"),
-            merge=self.merge,
-            merge_km=self.merge_km,
-            merge_days=self.merge_days,
-        )
+Points = Annotated[
+    str | list[str],
+    Flag(
+        "Tables (CSV, xlsx, zipped) or vector files of the events.",
+        "POINTS",
+        positional=True,
+        typed=list[str],
+        parse=_one_or_many,
+    ),
+]
+_WINDOW = Flag("The area observed: a polygon file, or geobr:MT.", "FILE")
+Window = Annotated[str, _WINDOW]
+OptionalWindow = Annotated[str | None, _WINDOW]
+PosteriorFile = Annotated[Path, Flag("A fit's posterior.nc.", positional=True)]
+Out = Annotated[Path, Flag("Where to write the results.", "FOLDER")]
+Json = Annotated[bool, Flag("Print one JSON object.")]
+Resume = Annotated[bool, Flag("Continue an interrupted fit.", group="Sampler")]
+Overwrite = Annotated[
+    bool,
+    Flag("Replace an earlier result.", group="Output", toolbox="Replace an earlier result in the folder"),
+]
+# Not as records, since checking these imports the GIS libraries, and a fit starts its workers before that.
+PointKeywords = Annotated[Keywords, Given(PointOptions)]
+AreaKeywords = Annotated[Keywords, Given(AreaOptions)]
 
 
 @dataclass(frozen=True, kw_only=True)
-class AreaFlags:
-    """Which features make the window, and what is known across it."""
+class StudyFlags:
+    """The arguments of `load`."""
 
-    window_layer: options.WindowLayer = None
-    window_where: options.WindowWhere = None
-    covariate: options.Covariate = None
-    factor: options.Factor = None
-    distance: options.Distance = None
-    slope: options.Slope = None
-    curve: options.Curve = None
-    exposure: options.Exposure = None
-    nodata: options.Nodata = None
+    points: Points
+    reading: PointKeywords
+    window: Window
+    area: AreaKeywords
 
-    def arguments(self) -> AreaArguments:
-        return AreaArguments(
-            window_layer=self.window_layer,
-            window_where=_filters(self.window_where, "window_where"),
-            covariates=_layers(self.covariate, "covariates"),
-            factors=_layers(self.factor, "factors"),
-            distances=_layers(self.distance, "distances"),
-            slopes=_layers(self.slope, "slopes"),
-            curves=[name.strip() for name in self.curve] if self.curve else None,
-            exposure=self.exposure,
-            nodata=_fill_values(self.nodata),
-        )
-
-
-@dataclass(frozen=True, kw_only=True)
-class ModelFlags:
-    """The model and its sampler."""
-
-    regions: options.Regions = None
-    clusters: options.Clusters = None
-    prior: options.Prior = None
-    link: options.Link = "probit"
-    range: options.Range = None
-    coefficients: options.Coefficients = "shared"
-    engine: options.Engine = "lattice"
-    field_update: options.Update = None
-    chains: options.Chains = None
-    draws: options.Draws = None
-    seed: options.Seed = 1
-    jobs: options.Jobs = None
-    max_minutes: options.MaxMinutes = None
-    scheduler: options.Scheduler = None
-
-    def settings(self) -> Settings:
-        return Settings(
-            regions=self.regions,
-            clusters=self.clusters,
-            prior=self.prior,
-            link=self.link,
-            range=None if self.range is None else _range(self.range),
-            coefficients=self.coefficients,
-            engine=self.engine,
-            field_update=self.field_update,
-            chains=self.chains,
-            draws=self.draws,
-            seed=self.seed,
-            jobs=self.jobs,
-            max_minutes=self.max_minutes,
-            scheduler=self.scheduler,
-        )
-
-
-@dataclass(frozen=True, kw_only=True)
-class OutputFlags:
-    """The outputs."""
-
-    pixel: options.Pixel = None
-    zones: options.Zones = None
-    zone_name: options.ZoneName = None
-    exceed: options.Exceed = None
-    forecast: options.Forecast = False
-    tiles: options.Tiles = None
-    language: options.Language = "en"
-
-    def export_options(self) -> ExportOptions:
-        return ExportOptions(
-            pixel=self.pixel,
-            zones=self.zones,
-            zone_name=self.zone_name,
-            exceed=None if self.exceed is None else _threshold(self.exceed),
-            forecast=self.forecast,
-            tiles=self.tiles,
-            language=self.language,
-        )
+    def read(self) -> "Study":
+        """Open the files."""
+        return nspp_geo.load(self.points, self.window, **self.reading, **self.area)
 
 
 @dataclass(frozen=True, kw_only=True)
 class FitFlags:
     """All that describes a fit, on the command line or in a batch file."""
 
-    events: PointFlags
-    window: options.Window
-    area: AreaFlags
-    model: ModelFlags
-    outputs: OutputFlags
-
-    def translate(self) -> tuple[Callable[[], "Study"], Settings, ExportOptions]:
-        """A function that reads the study, the settings and the options. No file is opened yet."""
-        points = self.events.arguments()
-        area = self.area.arguments()
-
-        def read() -> "Study":
-            return nspp_geo.load(window=self.window, **points, **area)
-
-        return read, self.model.settings(), self.outputs.export_options()
+    study: StudyFlags
+    settings: Settings
+    outputs: ExportOptions
 
 
-def flags_of(taker: Callable[..., Any]) -> Iterator[inspect.Parameter]:
-    """The parameters of a command or a record, with each record among them replaced by its own."""
+@dataclass(frozen=True, kw_only=True)
+class Reporting:
+    """How a command tells of its progress."""
+
+    quiet: Annotated[bool, Flag("Print only warnings and errors.", group="Output")] = False
+
+    def display(self) -> Display:
+        """The display that these flags ask for."""
+        return Display(not self.quiet)
+
+
+def flags_of(taker: Callable[..., Any]) -> dict[str, Declaration]:
+    """All the options of a command or a record, with those of the records within it, by `identifier`."""
+    flags = {}
     for parameter in inspect.signature(taker).parameters.values():
-        if _is_record(parameter.annotation):
-            yield from flags_of(parameter.annotation)
-        else:
-            yield parameter.replace(kind=parameter.KEYWORD_ONLY)
+        for option in _options_of(parameter, taker):
+            if identifier(option.name) in flags:
+                raise TypeError(f"{taker.__name__} has two options named --{option.name}.")
+            flags[identifier(option.name)] = option
+    return flags
 
 
-def call_with_flags(taker: Callable[..., Record], flags: Mapping[str, Any]) -> Record:
-    """Call a command or make a record from flags by name, of which any with a default may be absent."""
-    arguments = {}
+def identifier(flag: str) -> str:
+    """A flag as a Python name. A batch's record of what is done depends on these.
+
+    >>> identifier("merge-km"), identifier("from")
+    ('merge_km', 'from_')
+    """
+    name = flag.replace("-", "_")
+    return f"{name}_" if iskeyword(name) else name
+
+
+def call_with_flags(
+    taker: Callable[..., Taken], flags: Mapping[str, Any], display: Display | None = None
+) -> Taken:
+    """Call a command or make a record, from the flags that were given, by `identifier`."""
+    arguments = _parsed(declared_options(taker).values(), flags)
     for name, parameter in inspect.signature(taker).parameters.items():
-        if _is_record(parameter.annotation):
-            arguments[name] = call_with_flags(parameter.annotation, flags)
-        elif name in flags:
-            arguments[name] = flags[name]
+        kind, mark = _kind_and_mark(parameter)
+        if kind is Display:
+            arguments[name] = display
+        elif isinstance(mark, Only | Given):
+            arguments[name] = kind(**_parsed(_options_of(parameter, taker), flags))
+        elif mark is None:
+            arguments[name] = call_with_flags(kind, flags)
     return taker(**arguments)
 
 
-def flattened(command: Callable[..., None]) -> Callable[..., None]:
-    """A command as Typer wants it, with a parameter for each flag."""
-
-    @wraps(command)
-    def run(**flags: Any) -> None:
-        call_with_flags(command, flags)
-
-    parameters = list(flags_of(command))
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return run
-
-
-def _is_record(annotation: Any) -> bool:
-    return isinstance(annotation, type) and is_dataclass(annotation)
+def _options_of(parameter: inspect.Parameter, taker: Callable[..., Any]) -> Iterable[Declaration]:
+    kind, mark = _kind_and_mark(parameter)
+    if isinstance(mark, Flag):
+        return [declared_options(taker)[parameter.name]]
+    if isinstance(mark, Only):
+        return [declared_options(kind)[keyword] for keyword in mark.keywords]
+    if isinstance(mark, Given):
+        return declared_options(mark.record).values()
+    if kind is Display:
+        return flags_of(Reporting).values()
+    if isinstance(kind, type) and is_dataclass(kind):
+        return flags_of(kind).values()
+    raise TypeError(f"{parameter.name} of {taker.__name__} needs a Flag.")
 
 
-def _pair(text: str) -> tuple[str, str] | None:
-    key, equals, value = text.partition("=")
-    return (key.strip(), value.strip()) if equals and key.strip() else None
+def _kind_and_mark(parameter: inspect.Parameter) -> tuple[Any, ...]:
+    annotation = parameter.annotation
+    return get_args(annotation) if get_origin(annotation) is Annotated else (annotation, None)
 
 
-def _filters(texts: list[str] | None, keyword: str) -> dict[str, list[str]] | None:
-    filters: dict[str, list[str]] = {}
-    for text in texts or ():
-        compares = keyword == "where" and "=" not in text  # as in frp>10
-        if not (pair := _pair(re.sub("(?=[<>])", "=", text, count=1) if compares else text)):
-            raise InputError(Message("flag.not_a_filter", option=Option(keyword), given=text))
-        filters.setdefault(pair[0], []).append(pair[1])
-    return filters or None
-
-
-def _layers(texts: list[str] | None, keyword: str) -> dict[str, str | list[str]] | None:
-    """Each name's source. A name that is repeated has a list of them, which makes a mosaic."""
-    layers: dict[str, list[str]] = {}
-    for text in texts or ():
-        if not (pair := _pair(text)):
-            raise InputError(Message("flag.not_a_layer", option=Option(keyword), given=text))
-        name, source = pair
-        if not source:
-            raise InputError(Message("flag.no_file", option=Option(keyword), name=name))
-        layers.setdefault(name, []).append(source)
-    return {name: tiles[0] if len(tiles) == 1 else tiles for name, tiles in layers.items()} or None
-
-
-def _fill_values(texts: list[str] | None) -> dict[str, list[float]] | None:
-    values: dict[str, list[float]] = {}
-    for text in texts or ():
-        name, value = _pair(text) or ("", "")
-        try:
-            values.setdefault(name, []).append(float(value))
-        except ValueError:
-            raise InputError(Message("raster.nodata_not_numbers", given=text)) from None
-    return values or None
-
-
-def _range(text: str) -> float | tuple[float, float]:
-    shortest, colon, longest = text.partition(":")
-    try:
-        return (float(shortest), float(longest)) if colon else float(shortest)
-    except ValueError:
-        raise InputError(Message("flag.not_a_range", given=text)) from None
-
-
-def _threshold(text: str) -> float | str:
-    try:
-        return float(text)
-    except ValueError:
-        return text  # a multiple, such as 2x
+def _parsed(options: Iterable[Declaration], flags: Mapping[str, Any]) -> Keywords:
+    """The options that were given, by keyword, as Python takes them."""
+    keywords = {}
+    for option in options:
+        value = flags.get(identifier(option.name))
+        if value not in (None, []):
+            parse = option.flag.parse
+            keywords[option.keyword] = parse(option.keyword, value) if parse else value
+    return keywords

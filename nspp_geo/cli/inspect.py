@@ -4,23 +4,27 @@ from collections.abc import Iterator
 from typing import Any
 
 from nspp_geo.api.progress import Display
-from nspp_geo.cli import options
-from nspp_geo.cli.flags import AreaFlags, PointFlags
+from nspp_geo.cli.flags import AreaKeywords, Json, OptionalWindow, PointKeywords, Points
 from nspp_geo.cli.messages import json_text, print_lines
 from nspp_geo.text.messages import Message
 
 
 def inspect(
-    events: PointFlags, area: AreaFlags, window: options.OptionalWindow = None, as_json: options.Json = False
+    *,
+    points: Points,
+    reading: PointKeywords,
+    window: OptionalWindow = None,
+    area: AreaKeywords,
+    json: Json = False,
 ) -> None:
     """Say what a fit would read and drop, without fitting."""
     from nspp_geo.adapters import inspection
 
-    found = inspection.inspect(window=window, **events.arguments(), **area.arguments())
+    found = inspection.inspect(points, window, **reading, **area)
     display = Display()
     for warning in found["warnings"]:
         display.warn(warning)
-    print_lines([json_text(found)] if as_json else _import_report(found))
+    print_lines([json_text(found)] if json else _import_report(found))
 
 
 def _import_report(found: dict[str, Any]) -> Iterator[str]:

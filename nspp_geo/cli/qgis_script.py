@@ -1,13 +1,40 @@
 """`nspp-geo qgis-script`."""
 
-from nspp_geo.cli import options
+from typing import Any
+
+from nspp_geo.cli.backtest import backtest
+from nspp_geo.cli.fit import fit
+from nspp_geo.cli.flags import Out, Overwrite, flags_of
 from nspp_geo.cli.messages import print_lines
+from nspp_geo.options import Declaration
 from nspp_geo.text.messages import Message
 
 
-def qgis_script(out: options.Out, overwrite: options.Overwrite = False) -> None:
+def qgis_script(out: Out, overwrite: Overwrite = False) -> None:
     """Write a script that starts fits from the toolbox of QGIS."""
     from nspp_geo.outputs.qgis.script import write_script
 
-    path = write_script(out.expanduser().absolute(), overwrite=overwrite)
+    of_fit = flags_of(fit)
+    of_backtest = flags_of(backtest)
+    constants = {
+        "FIELDS": [_dialog_field(option) for option in of_fit.values() if option.flag.toolbox],
+        "NOT_FOR_BACKTEST": [_flag(option) for name, option in of_fit.items() if name not in of_backtest],
+    }
+    path = write_script(out.expanduser().absolute(), constants, overwrite=overwrite)
     print_lines([Message("qgis.script_written", file=path)])
+
+
+def _dialog_field(option: Declaration) -> dict[str, Any]:
+    """An option in plain values, as the script's `Field` takes it."""
+    return {
+        "name": option.keyword.upper(),
+        "flag": option.name,
+        "label": option.flag.toolbox,
+        "kind": "choice" if option.choices else option.typed.__name__,
+        "choices": list(option.choices),
+        "default": option.default,
+    }
+
+
+def _flag(option: Declaration) -> str:
+    return f"--{option.name}" if option.typed is bool else f"--{option.name}="

@@ -5,27 +5,26 @@ import shlex
 import sys
 from typing import Annotated, Literal
 
-import typer
-
-from nspp_geo.cli import options
+from nspp_geo.api.progress import Display
+from nspp_geo.cli.flags import Out, Overwrite
 from nspp_geo.cli.messages import print_lines
+from nspp_geo.options import Flag
 from nspp_geo.text.messages import Message
 
 
 def simulate(
+    *,
     example: Annotated[
         Literal["break", "hotspots", "stationary", "patchwork", "large"],
-        typer.Argument(metavar="EXAMPLE", help="break, hotspots, stationary, patchwork or large."),
+        Flag("break, hotspots, stationary, patchwork or large.", "EXAMPLE", positional=True),
     ],
-    out: options.Out,
-    clusters: Annotated[bool, typer.Option("--clusters", help="Draw clusters of events.")] = False,
-    start: Annotated[
-        str | None, typer.Option("--from", metavar="DATE", help="Give the events dates, from this day.")
-    ] = None,
-    end: Annotated[str | None, typer.Option("--to", metavar="DATE", help="And up to this day.")] = None,
-    seed: options.Seed = 1,
-    overwrite: options.Overwrite = False,
-    quiet: options.Quiet = False,
+    out: Out,
+    clusters: Annotated[bool, Flag("Draw clusters of events.")] = False,
+    start: Annotated[str | None, Flag("Give the events dates, from this day.", "DATE")] = None,
+    end: Annotated[str | None, Flag("And up to this day.", "DATE")] = None,
+    seed: Annotated[int, Flag("The same seed gives the same events.", "N")] = 1,
+    overwrite: Overwrite = False,
+    display: Display,
 ) -> None:
     """Draw one of the paper's Examples 1 to 5, with its true intensity."""
     from nspp_geo.api.example_files import write_example
@@ -33,7 +32,7 @@ def simulate(
     folder = out.expanduser()
     events = write_example(example, folder, seed, overwrite, clusters=clusters, start=start, end=end)
     train, window, fit = (str(folder / name) for name in ("train.csv", "window.gpkg", "fit"))
-    if not quiet:
+    if not display.quiet:
         command = " ".join(map(_as_typed, ["nspp-geo", "fit", train, "--window", window, "--out", fit]))
         print_lines([Message("simulate.written", events=events, file=train), "", command])
 

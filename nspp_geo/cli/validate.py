@@ -2,14 +2,11 @@
 
 import textwrap
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
-from nspp_geo.cli import options
-from nspp_geo.cli.flags import PointFlags
+from nspp_geo.cli.flags import Json, Only, PointKeywords, Points, PosteriorFile
 from nspp_geo.cli.messages import json_text, print_lines
+from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.text.messages import Message, word
 
 _TITLES = {
@@ -21,18 +18,19 @@ _TITLES = {
 
 
 def validate(
-    posterior: Annotated[Path, typer.Argument(help="A fit's posterior.nc.")],
-    events: PointFlags,
-    as_json: options.Json = False,
-    pixel: options.Pixel = None,
+    *,
+    posterior: PosteriorFile,
+    points: Points,
+    reading: PointKeywords,
+    json: Json = False,
+    outputs: Annotated[ExportOptions, Only("pixel")],
 ) -> None:
     """Score a fit and its forecast against other events."""
     from nspp_geo.api import validation
     from nspp_geo.posterior.storage import read
 
-    arguments = events.arguments()
-    found = validation.validate(read(posterior), pixel=pixel, **arguments)
-    print_lines([json_text(found)] if as_json else _report(found))
+    found = validation.validate(read(posterior), points, pixel=outputs.pixel, **reading)
+    print_lines([json_text(found)] if json else _report(found))
 
 
 def _report(found: dict[str, Any]) -> Iterator[str]:

@@ -2,17 +2,20 @@
 
 import os
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, get_args
+from typing import TYPE_CHECKING, Annotated
 
-from nspp_geo.errors import InputError
+from nspp_geo.options import Flag, check_options
+from nspp_geo.options.parsing import parse_threshold
 from nspp_geo.text.languages import LanguageName
-from nspp_geo.text.messages import Message, Option
 
 if TYPE_CHECKING:
     import geopandas as gpd
 
     from nspp_geo.study import Study
+
+_output = partial(Flag, group="Output")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,32 +35,42 @@ class Zones:
 
 @dataclass(frozen=True, eq=False)
 class ExportOptions:
-    """The arguments of `Posterior.export`.
+    """The arguments of `Posterior.export`."""
 
-    Attributes:
-        pixel: The side of a pixel, in metres. By default it follows from the window.
-        zones: Polygons to rank, as a file, a GeoDataFrame or "geobr:...".
-        zone_name: The column that names the zones.
-        exceed: An intensity in events per km², or a multiple of the average such as "2x".
-        forecast: Whether to map the same season next year.
-        tiles: The URL template of the web map's basemap.
-        language: That of the map, the report and the QGIS project.
-    """
-
-    pixel: float | None = None
-    zones: "str | os.PathLike[str] | gpd.GeoDataFrame | Zones | None" = None
-    zone_name: str | None = None
-    exceed: float | str | None = None
-    forecast: bool = False
-    tiles: str | None = None
-    language: LanguageName = "en"
+    pixel: Annotated[
+        float | None, _output("The side of a pixel, in metres.", "METRES", toolbox="Pixel size in metres")
+    ] = None
+    zones: Annotated[
+        "str | os.PathLike[str] | gpd.GeoDataFrame | Zones | None",
+        _output("Polygons to rank, such as municipalities.", "FILE", typed=str),
+    ] = None
+    zone_name: Annotated[str | None, _output("The column that names the zones.", "COLUMN")] = None
+    exceed: Annotated[
+        float | str | None,
+        _output(
+            "Map the chance of passing so many events per km², or a multiple of the average such as 2x.",
+            "VALUE",
+            typed=str,
+            parse=parse_threshold,
+            toolbox="Map the chance of passing (events per km², or 2x the average)",
+        ),
+    ] = None
+    forecast: Annotated[
+        bool,
+        _output(
+            "Map the same season next year. A study of seasons always does.",
+            toolbox="Forecast the same season next year",
+        ),
+    ] = False
+    tiles: Annotated[
+        str | None, _output("The URL of the web map's basemap, with {z}, {x} and {y}.", "URL")
+    ] = None
+    language: Annotated[
+        LanguageName, _output("The language of the map, the report and the QGIS project.", toolbox="Language")
+    ] = "en"
 
     def __post_init__(self) -> None:
-        if self.language not in (choices := get_args(LanguageName)):
-            option = Option("language")
-            raise InputError(
-                Message("option.not_a_choice", option=option, choices=choices, given=self.language)
-            )
+        check_options(self)
 
     def forecasts(self, study: "Study | None") -> bool:
         """Whether there is to be a forecast. A study of seasons always has one."""

@@ -59,6 +59,11 @@ class Option(NamedTuple):
     keyword: str
 
 
+def flag_name(keyword: str) -> str:
+    """The flag of a Python keyword, without its leading dashes."""
+    return _FLAGS.get(keyword, keyword).replace("_", "-")
+
+
 def word(message: str, interface: Interface) -> str:
     """A message in English, for one interface. A plain string stays as it is."""
     if not isinstance(message, Message):
@@ -163,7 +168,7 @@ class Wording(string.Formatter):
         if self._interface == "python":
             is_literal = re.fullmatch(r"True|False|-?[\d.]+(e[+-]\d+)?", value)
             return f"{keyword}={value}" if is_literal else f'{keyword}="{value}"' if value else keyword
-        flag = _FLAGS.get(keyword, keyword).replace("_", "-")
+        flag = flag_name(keyword)
         if value in ("", "True", "False"):
             return f"--no-{flag}" if value == "False" else f"--{flag}"
         # Double quotes, since cmd.exe takes no others.

@@ -1,4 +1,3 @@
-import inspect
 import json
 import subprocess
 import sys
@@ -8,7 +7,6 @@ import pytest
 
 import nspp_geo as nspp
 from nspp_geo.api import problems, sampling
-from nspp_geo.api.settings import Settings
 from tests.samplers.fake_engine import FakeFit, same_draws
 
 
@@ -83,11 +81,6 @@ def test_the_field_update_reaches_the_engine(study, monkeypatch):
 def test_a_file_in_place_of_a_study_is_explained():
     with pytest.raises(nspp.InputError, match=r"nspp_geo\.load"):
         nspp.fit("fires.csv")
-
-
-def test_fit_has_the_defaults_of_the_settings():
-    parameters = inspect.signature(nspp.fit).parameters
-    assert {name: parameters[name].default for name in vars(Settings())} == vars(Settings())
 
 
 def test_every_public_name_resolves():

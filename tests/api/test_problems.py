@@ -5,7 +5,8 @@ import pytest
 import shapely
 
 from nspp_geo import InputError, LogUniform, Prior, Study
-from nspp_geo.api.problems import build_problem, identify
+from nspp_geo.api.problems import build_problem
+from nspp_geo.api.resuming import identify
 from nspp_geo.api.settings import Settings
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.study import Account

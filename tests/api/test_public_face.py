@@ -1,6 +1,7 @@
 """What a statistician meets in a notebook: signatures, docstrings, reprs, axes and ArviZ."""
 
 import inspect
+import json
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -11,17 +12,18 @@ import pytest
 from matplotlib.figure import Figure
 
 import nspp_geo as nspp
+from tests.api import public_surface
 from tests.english import english_in
 
 CLASSES = nspp.Posterior, nspp.Simulation, nspp.Prior
-INTERNAL = {"settings", "field_parameters", "regions_named"}  # of a Prior, for the engines
+RELEASES = sorted(Path(__file__).with_name("releases").glob("*.json"))
 CALLS = [
     *filter(inspect.isfunction, (getattr(nspp, name) for name in nspp.__all__)),
     *(
         method
         for kind in CLASSES
         for name, method in inspect.getmembers(kind, inspect.isroutine)
-        if not (name.startswith("_") or name in INTERNAL)
+        if not (name.startswith("_") or name in public_surface.INTERNAL)
     ),
 ]
 
@@ -41,6 +43,30 @@ def test_every_argument_is_explicit_and_described(call):
     arguments = text.partition("Args:\n")[2].partition("\n\n")[0]
     assert set(re.findall(r"^    (\w+): ", arguments, re.MULTILINE)) == set(signature.parameters) - {"self"}
     assert ("Returns:" in text) == (signature.return_annotation not in (None, "None"))
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda file: file.stem)
+def test_every_released_flag_is_still_taken(release):
+    commands = public_surface.commands()
+    for command, released in json.loads(release.read_text())["commands"].items():
+        flags = commands[command]
+        arguments = [[name for name in names if not name.startswith("-")] for names in (flags, released)]
+        assert arguments[0] == arguments[1], command
+        for spelling, described in released.items():
+            assert flags[spelling][:2] == described[:2], (command, spelling)
+            assert set(flags[spelling][2:]) >= set(described[2:]), (command, spelling)
+        assert [name for name in flags.keys() - released if flags[name][1] == "required"] == []
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda file: file.stem)
+def test_every_released_call_is_still_taken(release):
+    calls = public_surface.calls()
+    for call, released in json.loads(release.read_text())["calls"].items():
+        positional = released[: released.index("*")] if "*" in released else released
+        assert calls[call][: len(positional)] == positional, call
+        now_optional = {word.partition("=")[0] for word in calls[call]}
+        assert set(released) - set(calls[call]) - now_optional == set(), call
+        assert [word for word in set(calls[call]) - {"*", *released} if "=" not in word] == [], call
 
 
 def test_the_types_that_are_returned_can_be_named(posterior):

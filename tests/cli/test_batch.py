@@ -17,7 +17,8 @@ from nspp_geo.errors import word_error
 from nspp_geo.outputs.options import ExportOptions
 from tests.samplers.fake_engine import FakeFit
 
-VERSION_1 = (Path(__file__).with_name("batches") / "v1.toml").read_text(encoding="utf-8")
+BATCHES = Path(__file__).with_name("batches")
+VERSION_1 = (BATCHES / "v1.toml").read_text(encoding="utf-8")
 NAMES = ["Poconé-park_2023", "Poconé-park_2024", "1-1_2023", "1-1_2024"]
 BATCH = "batch jobs.toml --out out --jobs 1"
 LEAST = 'version = 1\npoints = "fires.csv"\nwindow = "park.geojson"\n'
@@ -115,6 +116,22 @@ def test_the_fingerprint_follows_bands_and_a_shapefiles_parts(project):
         Path(name).write_text(name)
         seen.add(job.fingerprint(file_digest))
     assert len(seen) == 4
+
+
+def test_a_job_of_the_first_release_keeps_its_fingerprint(project):
+    for name in [
+        "fires.csv",
+        "park.geojson",
+        "dem.tif",
+        "roads.gpkg",
+        "use.tif",
+        "rain.tif",
+        "land.tif",
+        "zones.gpkg",
+    ]:
+        Path(name).write_text(name)
+    (job,) = read_batch(Path(shutil.copy(BATCHES / "v1_every_key.toml", project)))
+    assert job.fingerprint(file_digest) == "e7636db593a2cc8ac27c2336dd86435923a908e98d7ee889b9d5792e3641de78"
 
 
 def test_a_failed_job_stops_no_other_and_a_rerun_does_only_what_is_missing(project, command, fits):

@@ -1,4 +1,3 @@
-import inspect
 import io
 import json
 import subprocess
@@ -10,19 +9,7 @@ import pytest
 import nspp_geo
 from nspp_geo.api import sampling
 from nspp_geo.api.progress import Display
-from nspp_geo.api.settings import Settings
-from nspp_geo.cli.fit import fit
-from nspp_geo.cli.flags import (
-    AreaFlags,
-    FitFlags,
-    ModelFlags,
-    OutputFlags,
-    PointFlags,
-    call_with_flags,
-    flags_of,
-)
 from nspp_geo.outputs import products
-from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.samplers.running.runner import Status
 from nspp_geo.text.messages import written
 from tests.samplers.fake_engine import FakeFit, same_draws
@@ -41,46 +28,6 @@ def test_help_imports_nothing_heavy():
 
 def test_version(command):
     assert command("--version").stdout == f"nspp-geo {nspp_geo.__version__}\n"
-
-
-def test_no_flag_of_fit_is_ignored(monkeypatch):
-    def translated(flags):
-        read, settings, options = call_with_flags(FitFlags, flags).translate()
-        return read(), settings, vars(options)
-
-    signature = inspect.signature(nspp_geo.load)
-    monkeypatch.setattr(nspp_geo, "load", lambda **given: signature.bind(**given).arguments)
-    base = {"points": ["a.csv"], "window": "a.gpkg", "engine": "dense"}
-    special = {"points": ["b.csv"], "engine": "pcgp", "prior": "paper", "link": "logistic", "range": "1:2"}
-    special |= {"coefficients": "regional", "field_update": "pcn", "nodata": ["a=1"], "clusters": False}
-    special |= {
-        name: ["a=b"] for name in ("where", "window_where", "covariate", "factor", "distance", "slope")
-    }
-    special |= {"curve": ["a"], "language": "pt"}
-    for name in {flag.name for flag in flags_of(fit)} - {"out", "overwrite", "resume", "quiet"}:
-        assert translated(base | {name: special.get(name, 7)}) != translated(base), name
-
-
-def test_flags_become_the_arguments_of_load():
-    where = ["sat=A", "sat = B", "note=x=y", "frp>5"]
-    given = PointFlags(points=["a.csv", "b.csv"], where=where, from_="2024-01-01", merge=False).arguments()
-    given |= AreaFlags(
-        covariate=["rain=C:/rain.tif:7", "z=a.tif", "z=b.tif"], nodata=["z=-1", "z=9"]
-    ).arguments()
-    assert {name: value for name, value in given.items() if value is not None} == {
-        "points": ["a.csv", "b.csv"],
-        "where": {"sat": ["A", "B"], "note": ["x=y"], "frp": [">5"]},
-        "start": "2024-01-01",
-        "covariates": {"rain": "C:/rain.tif:7", "z": ["a.tif", "b.tif"]},
-        "nodata": {"z": [-1, 9]},
-        "merge": False,
-    }
-    assert [OutputFlags(exceed=text).export_options().exceed for text in ("0.5", "2x")] == [0.5, "2x"]
-
-
-def test_the_command_has_the_defaults_of_python():
-    assert ModelFlags().settings() == Settings()
-    assert vars(OutputFlags().export_options()) == vars(ExportOptions())
 
 
 def test_a_fit_reads_its_zones_once(project, command, monkeypatch):

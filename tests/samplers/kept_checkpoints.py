@@ -12,7 +12,7 @@ from unittest import mock
 import numpy as np
 import shapely
 
-from nspp_geo.api.problems import identify
+from nspp_geo.api.resuming import identify
 from nspp_geo.api.settings import Settings
 from nspp_geo.model.priors import Prior
 from nspp_geo.model.problem import Problem

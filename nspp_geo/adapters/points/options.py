@@ -1,50 +1,74 @@
-"""The options that say how to read points and which of them to keep, checked before any file is opened."""
+"""The options that say how to read points and which of them to keep, checked before any file is opened.
+
+Nothing heavy is imported until they are checked.
+"""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import partial
 from numbers import Real
-from typing import Any
+from typing import Annotated, Any
 
-from nspp_geo.adapters.points.seasonal import parse_season
-from nspp_geo.adapters.projection import is_local, metres_per_unit
 from nspp_geo.errors import InputError
+from nspp_geo.options import Flag, check_options
+from nspp_geo.options.checks import one_of
+from nspp_geo.options.parsing import parse_comparisons
 from nspp_geo.text.messages import Message, Option
 
 MERGE_KM = 2.0
 MERGE_DAYS = 3.0
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 
+_points = partial(Flag, group="Points")
+_events = partial(Flag, group="Events")
+
 
 @dataclass(frozen=True, kw_only=True)
 class PointOptions:
     """The arguments of `load` that concern the points."""
 
-    x: str | None = None
-    y: str | None = None
-    time: str | None = None
-    date_order: str | None = None
-    crs: Any = None
-    unit: str | None = None
-    start: date | str | None = None
-    end: date | str | None = None
-    season: str | None = None
-    where: Mapping[str, Any] | None = None
-    merge: bool | None = None
-    merge_km: float | None = None
-    merge_days: float | None = None
+    x: Annotated[str | None, _points("The longitude or easting, if not found by name.", "COLUMN")] = None
+    y: Annotated[str | None, _points("The latitude or northing.", "COLUMN")] = None
+    time: Annotated[str | None, _points("The date, if not found by name.", "COLUMN")] = None
+    date_order: Annotated[
+        str | None, _points("How to read 01/02/25.", "dmy|mdy|ymd", check=one_of(*DATE_ORDERS))
+    ] = None
+    crs: Annotated[Any, _points("Of files that state none: EPSG:31981, say, or local.", "CRS", typed=str)] = (
+        None
+    )
+    unit: Annotated[str | None, _points("Of the coordinates, with --crs local.", "m|km")] = None
+    start: Annotated[
+        date | str | None, _points("The first day to keep, as 2025-05-01.", "DATE", typed=str)
+    ] = None
+    end: Annotated[date | str | None, _points("The last day to keep.", "DATE", typed=str)] = None
+    season: Annotated[
+        str | None,
+        _points(
+            "Keep these days of every year, as 05-01:08-31.",
+            "MM-DD:MM-DD",
+            toolbox="Season of every year, such as 05-01:08-31",
+        ),
+    ] = None
+    where: Annotated[
+        Mapping[str, Any] | None,
+        _points(
+            "Keep these rows. Repeat for more values or columns.",
+            "COLUMN=VALUE",
+            typed=list[str],
+            parse=parse_comparisons,
+        ),
+    ] = None
+    merge: Annotated[bool | None, _events("Join one fire's detections. On for INPE and FIRMS files.")] = None
+    merge_km: Annotated[float | None, _events("Join detections this close. By default 2.", "KM")] = None
+    merge_days: Annotated[float | None, _events("And this close in time. By default 3.", "DAYS")] = None
 
     def __post_init__(self) -> None:
-        if self.date_order not in (None, *DATE_ORDERS):
-            raise InputError(
-                Message(
-                    "option.not_a_choice",
-                    option=Option("date_order"),
-                    choices=DATE_ORDERS,
-                    given=self.date_order,
-                )
-            )
+        from nspp_geo.adapters.points.seasonal import parse_season
+        from nspp_geo.adapters.projection import is_local, metres_per_unit
+
+        check_options(self)
         if self.x is not None and self.x == self.y:
             raise InputError(Message("reading.same_column", column=self.x))
         if metres_per_unit(self.unit) != 1 and not is_local(self.crs):

@@ -7,11 +7,13 @@ import tomllib
 import unicodedata
 from datetime import date
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 from nspp_geo.adapters.points.decoding import STRAY_BYTES, detect_encoding
+from nspp_geo.cli.batch.command import batch
 from nspp_geo.cli.batch.job import Job
-from nspp_geo.cli.flags import FitFlags, call_with_flags, flags_of
+from nspp_geo.cli.fit import fit
+from nspp_geo.cli.flags import FitFlags, call_with_flags, flags_of, identifier
 from nspp_geo.errors import InputError
 from nspp_geo.text.messages import Message
 
@@ -19,10 +21,9 @@ FORMAT_VERSION = 1
 MOST_BYTES = 2**20
 MOST_JOBS = 10_000
 
-_OF_THE_RUN = ("out", "jobs", "scheduler", "resume", "overwrite", "quiet")
-_KINDS = {
-    flag.name: get_args(flag.annotation)[0] for flag in flags_of(FitFlags) if flag.name not in _OF_THE_RUN
-}
+_KEYS = {name: option for name, option in flags_of(FitFlags).items() if name not in flags_of(batch)}
+_OF_THE_RUN = flags_of(fit).keys() - _KEYS.keys()
+_NEGATIVES = {f"no_{name}" for name, option in _KEYS.items() if option.has_negative}
 
 
 def read_batch(file: Path) -> list[Job]:
@@ -78,7 +79,7 @@ def _axis(entries: Any, title: str) -> dict[str, dict[str, Any]]:
         raise InputError(Message("batch.bad_axis", title=title))
     axis = {}
     for name, entry in entries.items():
-        if title == "windows" and isinstance(entry, str) and _flag_name(name) not in _KINDS:
+        if title == "windows" and isinstance(entry, str) and _flag_name(name) not in _KEYS:
             entry = {"window": entry}
         if not isinstance(entry, dict):
             raise InputError(Message("batch.bad_entry", name=name, title=title))
@@ -87,8 +88,7 @@ def _axis(entries: Any, title: str) -> dict[str, dict[str, Any]]:
 
 
 def _flag_name(key: str) -> str:
-    name = key.strip().lower().lstrip("-").replace("-", "_")
-    return "from_" if name == "from" else name
+    return identifier(key.strip().lower().lstrip("-"))
 
 
 def _flags(table: dict[str, Any]) -> dict[str, Any]:
@@ -96,35 +96,34 @@ def _flags(table: dict[str, Any]) -> dict[str, Any]:
     flags = {}
     for key, value in table.items():
         name = _flag_name(key)
-        if name in ("no_merge", "no_clusters"):
+        if name in _NEGATIVES:
             name = name.removeprefix("no_")
             value = not _typed(key, value, bool)
         if name in _OF_THE_RUN:
             raise InputError(Message("batch.key_of_the_run", key=key))
-        if name not in _KINDS:
-            known = [each.strip("_").replace("_", "-") for each in (*_KINDS, "windows", "periods", "version")]
+        if name not in _KEYS:
+            known = [*(option.name for option in _KEYS.values()), "windows", "periods", "version"]
             close = difflib.get_close_matches(key.lower(), known, n=1)
             if close:
                 raise InputError(Message("batch.misspelt_key", key=key, close=close[0]))
             raise InputError(Message("batch.unknown_key", key=key))
-        flags[name] = _typed(key, value, _KINDS[name])
+        flags[name] = _typed(key, value, _KEYS[name].typed)
     return flags
 
 
 def _typed(key: str, value: Any, kind: Any) -> Any:
-    kinds = (kind, *get_args(kind))
-    if list[str] in kinds:
+    if kind == list[str]:
         if isinstance(value, dict):
             return [f"{name}={_text(key, each)}" for name in value for each in _listed(value[name])]
         return [_text(key, each) for each in _listed(value)]
-    if isinstance(value, str) and {int, float} & set(kinds) and re.fullmatch(r"\d{1,18}", value.strip()):
+    if isinstance(value, str) and kind in (int, float) and re.fullmatch(r"\d{1,18}", value.strip()):
         value = int(value)
     for plain, allowed, code in (
         (bool, (bool,), "batch.not_boolean"),
         (int, (int,), "batch.not_whole"),
         (float, (int, float), "batch.not_number"),
     ):
-        if plain in kinds:
+        if kind is plain:
             if type(value) not in allowed:
                 raise InputError(Message(code, key=key, given=value))
             return plain(value)
@@ -153,7 +152,7 @@ def _job(window: str, period: str, flags: dict[str, Any], base: Path) -> Job:
         for needed in ("points", "window"):
             if not filled.get(needed):
                 raise InputError(Message("batch.key_needed", key=needed))
-        call_with_flags(FitFlags, filled).translate()
+        call_with_flags(FitFlags, filled)
     except InputError as error:
         raise InputError(Message("batch.in_job", job=label, cause=error)) from error
     return Job(name, window, period, filled, base)

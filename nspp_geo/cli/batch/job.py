@@ -10,13 +10,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from nspp_geo.adapters.paths import files_among
+from nspp_geo.cli.flags import FitFlags, flags_of
 from nspp_geo.errors import InputError
 from nspp_geo.text.messages import Message
 
 RECORD = ".job.json"
 RECORD_VERSION = 1
 
-_NAMED_FILES = ("covariate", "factor", "distance", "slope")
+_FILE_FLAGS = {name: option for name, option in flags_of(FitFlags).items() if option.names_files}
+# Stored fingerprints have the files of these flags in this order. Those of any others follow, by name.
+_FIRST_FILE_FLAGS = ("points", "window", "zones", "exposure", "covariate", "factor", "distance", "slope")
 _NUMBER = re.compile(r"-?\d*\.?\d+(e[-+]?\d+)?")  # the value that fills a mosaic's gaps
 
 
@@ -36,24 +39,26 @@ class Job:
     base: Path
 
     def located(self) -> dict[str, Any]:
-        """The flags with whole paths, and patterns of points replaced by the files that they match."""
+        """The flags with whole paths, and patterns replaced by the files that they match."""
         flags = dict(self.flags)
-        flags["points"] = [file for pattern in flags["points"] for file in self._matching(pattern)]
-        for name in flags.keys() & {"window", "zones", "exposure"}:
-            flags[name] = self._whole(flags[name])
-        for name in flags.keys() & _NAMED_FILES:
-            pairs = (text.split("=", 1) for text in flags[name])
-            flags[name] = [f"{layer}={self._whole(source.strip())}" for layer, source in pairs]
+        for name in flags.keys() & _FILE_FLAGS.keys():
+            if _has_names(name):
+                pairs = (text.split("=", 1) for text in flags[name])
+                flags[name] = [f"{layer}={self._whole(source.strip())}" for layer, source in pairs]
+            elif isinstance(flags[name], list):
+                flags[name] = [file for pattern in flags[name] for file in self._matching(pattern)]
+            else:
+                flags[name] = self._whole(flags[name])
         return flags
 
     def inputs(self) -> list[Path]:
         """The files that the job reads."""
         flags = self.located()
-        sources = [
-            *flags["points"],
-            *(flags[name] for name in ("window", "zones", "exposure") if name in flags),
-            *(text.split("=", 1)[1] for name in _NAMED_FILES for text in flags.get(name, ())),
-        ]
+        sources = []
+        for name in dict.fromkeys([*_FIRST_FILE_FLAGS, *sorted(_FILE_FLAGS)]):
+            texts = flags.get(name, [])
+            for text in texts if isinstance(texts, list) else [texts]:
+                sources.append(text.split("=", 1)[1] if _has_names(name) else text)
         return [file for source in sources for file in _files_of(source)]
 
     def fingerprint(self, digest: Callable[[Path], str]) -> str:
@@ -105,6 +110,11 @@ def file_digest(file: Path) -> str:
     """A digest of a file's content."""
     with file.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def _has_names(flag: str) -> bool:
+    """Whether a flag gives its files as NAME=FILE."""
+    return "=" in str(_FILE_FLAGS[flag].flag.metavar)
 
 
 def _files_of(source: str) -> list[Path]:

@@ -57,16 +57,15 @@ class _Parcel:
 
 def fit_in_place(flags: FitFlags, folder: Path, cores: int) -> None:
     """Read, fit and write a job, resuming from its checkpoint if it has one."""
-    read, settings, options = flags.translate()
-    run_fit(Folder(read, folder, options, overwrite=True, resume=True), settings, _Silent(), cores)
+    target = Folder(flags.study.read, folder, flags.outputs, overwrite=True, resume=True)
+    run_fit(target, flags.settings, _Silent(), cores)
 
 
 def read_for_cluster(flags: FitFlags, folder: Path) -> tuple[Study, Settings, ExportOptions]:
     """The arguments of `fit_remotely`, with every file already read."""
-    read, settings, options = flags.translate()
-    target = Folder(read, folder, options, overwrite=True)
+    target = Folder(flags.study.read, folder, flags.outputs, overwrite=True)
     study = target.prepare(_Silent())
-    return study, settings, target.options
+    return study, flags.settings, target.options
 
 
 def fit_remotely(study: Study, settings: Settings, options: ExportOptions) -> dict[str, bytes]:

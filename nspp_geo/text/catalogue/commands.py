@@ -12,8 +12,8 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     # Fits
     "fit.not_a_study": "fit takes a Study, not a {kind}. Make one with nspp_geo.load.",
     "fit.bad_range": "{@range} must be metres above 0, or a shorter and then a longer range, not {given!r}.",
-    "fit.field_update_unused": "{@field_update} is for {@engine:dense} or {@engine:pcgp}. Leave it out, or "
-    "choose one.",
+    "fit.not_for_engine": "{option} is for {engines:alternatives}. Leave it out, or choose one.",
+    "fit.engine_named": "{@engine:{name}}",
     "fit.resume_without_checkpoint": "{@resume} needs a checkpoint. Pass the folder that the first fit was "
     "given.",
     "fit.checkpoint_exists": "{folder} holds a checkpoint. Pass {@resume:True} to continue it, or delete it.",

@@ -15,21 +15,58 @@ import subprocess
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis import core
 
+# `nspp-geo qgis-script` fills these in.
 COMMAND = "nspp-geo"
+FIELDS: list[dict[str, Any]] = []  # a `Field` for each option that has a label for this dialog
+NOT_FOR_BACKTEST: list[str] = []  # flags, each with an equals sign if it takes a value
 
 # QGIS points these at its own Python, PROJ and GDAL, which would break the command's.
 QGIS_VARIABLES = ("PYTHON", "PROJ_", "GDAL_", "GEOTIFF_CSV", "QT_", "LD_LIBRARY_PATH", "DYLD_")
 SECONDS_TO_STOP = 10
 VECTOR_INPUTS = {"POINTS": "", "WINDOW": "--window=", "ZONES": "--zones="}
-VALUE_OPTIONS = {"SEASON": "--season", "ZONE_NAME": "--zone-name", "PIXEL": "--pixel", "EXCEED": "--exceed"}
-SWITCHES = {"FORECAST": "--forecast", "OVERWRITE": "--overwrite"}
 NAMED_LAYERS = {"COVARIATES": "--covariate", "DISTANCES": "--distance", "SLOPES": "--slope"}
-OF_MAPS = ("--forecast", "--overwrite", "--exceed=", "--language=", "--out=")  # not for a backtest
-LANGUAGES = {"en": "English", "pt": "Português", "es": "Español"}
+CHOICE_LABELS = {"en": "English", "pt": "Português", "es": "Español"}
+
+
+class Field(NamedTuple):
+    """An option of the command that takes a plain value, as a field of the dialog."""
+
+    name: str
+    flag: str
+    label: str
+    kind: str  # "choice", or the name of a type
+    choices: list[str]
+    default: Any
+
+    def parameter(self) -> Any:
+        """The field as QGIS takes it. One that is left empty leaves the command its default."""
+        if self.kind == "bool":
+            return core.QgsProcessingParameterBoolean(self.name, self.label, bool(self.default))
+        if self.kind == "choice":
+            labels = [CHOICE_LABELS.get(choice, choice) for choice in self.choices]
+            index = None if self.default is None else self.choices.index(self.default)
+            return core.QgsProcessingParameterEnum(self.name, self.label, labels, False, index, index is None)
+        if self.kind in ("int", "float"):
+            number = core.QgsProcessingParameterNumber
+            kind = number.Type.Integer if self.kind == "int" else number.Type.Double
+            return number(self.name, self.label, kind, optional=True, minValue=0)
+        return core.QgsProcessingParameterString(self.name, self.label, optional=True)
+
+    def arguments(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> Iterator[str]:
+        """The flag, unless the field is as the dialog opened."""
+        if self.kind == "bool":
+            is_on = algorithm.parameterAsBoolean(parameters, self.name, context)
+            if is_on != bool(self.default):
+                yield f"--{self.flag}" if is_on else f"--no-{self.flag}"
+        elif value := algorithm.parameterAsString(parameters, self.name, context):
+            if self.kind == "choice":
+                value = self.choices[algorithm.parameterAsEnum(parameters, self.name, context)]
+            if value != self.default:
+                yield f"--{self.flag}={value}"
 
 
 class FitIntensity(core.QgsProcessingAlgorithm):
@@ -59,26 +96,20 @@ class FitIntensity(core.QgsProcessingAlgorithm):
         source = core.QgsProcessingParameterFeatureSource
         text = core.QgsProcessingParameterString
         switch = core.QgsProcessingParameterBoolean
-        number = core.QgsProcessingParameterNumber
         layers = core.QgsProcessingParameterMultipleLayers
         usual = [
             source("POINTS", "Events", [kinds.TypeVector]),
             source("WINDOW", "Area to map", [kinds.TypeVectorPolygon]),
             source("ZONES", "Zones to rank", [kinds.TypeVectorPolygon], optional=True),
             core.QgsProcessingParameterField("ZONE_NAME", "Zone names", None, "ZONES", optional=True),
-            text("SEASON", "Season of every year, such as 05-01:08-31", optional=True),
             layers("COVARIATES", "Covariates", kinds.TypeRaster, optional=True),
             layers(
                 "DISTANCES", "Distance to roads, towns or parks", kinds.TypeVectorAnyGeometry, optional=True
             ),
             layers("SLOPES", "Slope, from elevations in metres", kinds.TypeRaster, optional=True),
             switch("CURVES", "Let the effects of these layers bend", False),
-            switch("FORECAST", "Forecast the same season next year", False),
-            text("EXCEED", "Map the chance of passing (events per km², or 2x the average)", optional=True),
-            number("PIXEL", "Pixel size in metres", number.Type.Double, optional=True, minValue=0),
-            core.QgsProcessingParameterEnum("LANGUAGE", "Language", list(LANGUAGES.values()), False, 0),
+            *(Field(**field).parameter() for field in FIELDS),
             switch("BACKTEST", "Only test the forecast on past seasons, and write no maps", False),
-            switch("OVERWRITE", "Replace an earlier result in the folder", False),
             switch("LOAD", "Add the maps to this project", True),
             core.QgsProcessingParameterFolderDestination("OUTPUT", "Output folder"),
         ]
@@ -100,7 +131,7 @@ class FitIntensity(core.QgsProcessingAlgorithm):
             inputs = list(self.input_arguments(parameters, context, log.parent))
             options = [*self.option_arguments(parameters, context), f"--out={folder}"]
             if self.parameterAsBoolean(parameters, "BACKTEST", context):
-                options = [each for each in options if not each.startswith(OF_MAPS)]
+                options = [option for option in options if re.sub("=.*", "=", option) not in NOT_FOR_BACKTEST]
                 run([command, "backtest", *inputs, *options], log, feedback)
                 return {}
             run([command, "fit", *inputs, *options], log, feedback)
@@ -142,14 +173,8 @@ class FitIntensity(core.QgsProcessingAlgorithm):
                     yield f"--curve={name}"
 
     def option_arguments(self, parameters: dict[str, Any], context: Any) -> Iterator[str]:
-        for name, option in VALUE_OPTIONS.items():
-            if value := self.parameterAsString(parameters, name, context):
-                yield f"{option}={value}"
-        yield from (
-            flag for name, flag in SWITCHES.items() if self.parameterAsBool(parameters, name, context)
-        )
-        if language := self.parameterAsEnum(parameters, "LANGUAGE", context):
-            yield f"--language={list(LANGUAGES)[language]}"
+        for field in FIELDS:
+            yield from Field(**field).arguments(self, parameters, context)
         try:  # a backslash is part of a Windows path, not an escape
             yield from shlex.split(
                 self.parameterAsString(parameters, "OPTIONS", context).replace("\\", "\\\\")
