@@ -122,7 +122,7 @@ def equal_area_crs(longitude: float, latitude: float) -> pyproj.CRS:
 def crs_name(crs: pyproj.CRS) -> str:
     """A CRS's name. That of an `equal_area_crs` is ours to translate, so it is a message."""
     parameters = crs.coordinate_operation.params if crs.coordinate_operation else []
-    values = {each.code: each.value for each in parameters}
+    values = {parameter.code: parameter.value for parameter in parameters}
     ours = _equal_area_name(*(float(values.get(code, 0)) for code in _ORIGIN_CODES))
     return ours if ours == crs.name else crs.name
 

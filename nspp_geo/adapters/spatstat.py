@@ -101,12 +101,12 @@ def _pick(path: Path, name: str | None, preferences: list[tuple[str, ...]]) -> _
     objects = dict(_walk(_load(path), ""))
     if name is not None:
         wanted = name.replace("$", "/")
-        matches = {key: each for key, each in objects.items() if f"/{key}".endswith(f"/{wanted}")}
+        matches = {key: entry for key, entry in objects.items() if f"/{key}".endswith(f"/{wanted}")}
         matches = {wanted: objects[wanted]} if wanted in objects else matches
     else:
         matches = objects
     for kinds in preferences:
-        keys = [key for key, each in matches.items() if each.kind in kinds]
+        keys = [key for key, entry in matches.items() if entry.kind in kinds]
         if len(keys) == 1:
             return matches[keys[0]]
         if keys:
@@ -116,7 +116,7 @@ def _pick(path: Path, name: str | None, preferences: list[tuple[str, ...]]) -> _
                 )
             )
     missing = [kinds[0] for kinds in preferences]
-    held = listing(f"{key} ({each.kind})" for key, each in objects.items())
+    held = listing(f"{key} ({entry.kind})" for key, entry in objects.items())
     if name:
         raise InputError(Message("r.no_such_object", file=path, kinds=missing, name=name, held=held))
     raise InputError(Message("r.no_object", file=path, kinds=missing, held=held))

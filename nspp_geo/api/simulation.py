@@ -216,15 +216,15 @@ def simulate(
         window=polygon,
         generators=sites,
         bounds=levels / M2_PER_KM2,
-        fields=tuple(draw_field(polygon, each, rng) for each in parameters),
+        fields=tuple(draw_field(polygon, field, rng) for field in parameters),
         link=link,
         covariates=tuple(_centred(raster, polygon) for raster in rasters.values()),
         coefficients=effects,
     )
-    events, days, realised = draw_clustered(truth, law, _scope(polygon, period), rng)
+    events, days, drawn = draw_clustered(truth, law, _scope(polygon, period), rng)
     account = Account(read=len(events), notes=(Message("simulate.note", seed=seed), *area.notes))
     study = replace(study, table=EventTable(events), account=account, covariates=rasters)
-    return Simulation(study if period is None else _dated(study, days, period), truth, realised, parameters)
+    return Simulation(study if period is None else _dated(study, days, period), truth, drawn, parameters)
 
 
 def empty_study(area: ProjectedWindow, unit: str | None) -> Study:
@@ -289,7 +289,7 @@ def _scope(window: Window, period: tuple[date, date] | None) -> Scope:
 
 def _dated(study: Study, days: Floats, period: tuple[date, date]) -> Study:
     times = np.datetime64(period[0], "s") + (days * _SECONDS_PER_DAY).astype("timedelta64[s]")
-    first, last = (each.item().date() for each in (times.min(), times.max())) if len(times) else (None, None)
+    first, last = (time.item().date() for time in (times.min(), times.max())) if len(times) else (None, None)
     return replace(
         study,
         table=EventTable(study.events, times),

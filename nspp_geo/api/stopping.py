@@ -27,7 +27,7 @@ class StoppingRule:
         """The chains agree on the background, and on the partition too unless that is out of reach."""
         found = self._diagnose(draws)
         at_cap = found.boundary_gap * math.sqrt(progress)
-        aim = min((each for each in _BOUNDARY_AIMS if at_cap <= each), default=math.inf)
+        aim = min((limit for limit in _BOUNDARY_AIMS if at_cap <= limit), default=math.inf)
         return found.converged and found.boundary_gap <= aim
 
     def modes_remain(self, draws: Draws, progress: float) -> bool:

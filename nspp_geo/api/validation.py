@@ -66,8 +66,10 @@ def _keys(events: Floats, times: np.ndarray | None) -> np.ndarray:
 
 def _merged_unlike(fitted: Study, other: Study) -> list[Message]:
     """A warning if one set counts fires and the other their detections."""
-    merged = [each.account.dropped.get(MERGED, 0) for each in (fitted, other)]
-    shares = [count / (count + len(each.events)) for count, each in zip(merged, (fitted, other), strict=True)]
+    merged = [study.account.dropped.get(MERGED, 0) for study in (fitted, other)]
+    shares = [
+        count / (count + len(study.events)) for count, study in zip(merged, (fitted, other), strict=True)
+    ]
     if min(shares) > 0 or max(shares) < _MERGED_SHARE:
         return []
     return [Message("validate.not_merged") if merged[0] else Message("validate.merged")]

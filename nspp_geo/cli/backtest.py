@@ -41,11 +41,9 @@ def _report(found: dict[str, Any]) -> Iterator[str]:
     yield " " * sum(_WIDTHS[:3]) + scores.rjust(sum(_WIDTHS[3:6])) + caught.rjust(sum(_WIDTHS[6:9]))
     titles = map(Message, ("backtest.season", "backtest.events", "backtest.expected"))
     yield _row(*titles, *maps, *maps, Message("backtest.coverage"))
-    for each in found["seasons"]:
-        limits = {"mean": each["forecast"], "lower": each["forecast_lower"], "upper": each["forecast_upper"]}
-        yield _row(
-            each["season"], f"{each['events']:,}", Message("backtest.limits", **limits), *_scores(each)
-        )
+    for row in found["seasons"]:
+        limits = {"mean": row["forecast"], "lower": row["forecast_lower"], "upper": row["forecast_upper"]}
+        yield _row(row["season"], f"{row['events']:,}", Message("backtest.limits", **limits), *_scores(row))
     yield _row(Message("backtest.mean"), "", "", *_scores(found["overall"]))
     for paragraph in (found["sentence"], Message("backtest.how_to_read")):
         yield ""
@@ -55,8 +53,8 @@ def _report(found: dict[str, Any]) -> Iterator[str]:
 def _scores(row: dict[str, Any]) -> list[str]:
     maps = row["maps"].values()
     return [
-        *(f"{each['log_score']:.2f}" for each in maps),
-        *(f"{each['top_10']:.0%}" for each in maps),
+        *(f"{scores['log_score']:.2f}" for scores in maps),
+        *(f"{scores['top_10']:.0%}" for scores in maps),
         f"{row['coverage']:.0%}",
     ]
 

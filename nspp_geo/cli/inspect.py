@@ -36,7 +36,9 @@ def _import_report(found: dict[str, Any]) -> Iterator[str]:
     if found["first"]:
         yield Message("inspect.dates", first=found["first"], last=found["last"])
     if seasons := found.get("seasons"):
-        counts = [Message("inspect.season", year=each["year"], count=each["events"]) for each in seasons]
+        counts = [
+            Message("inspect.season", year=season["year"], count=season["events"]) for season in seasons
+        ]
         yield Message("inspect.seasons", seasons=counts)
     if centroid := found.get("centroid"):
         yield Message("inspect.centre", longitude=centroid[0], latitude=centroid[1])

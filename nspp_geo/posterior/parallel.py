@@ -1,4 +1,4 @@
-"""Sharing out work: in blocks on threads, and only once for a result.
+"""Sharing out work in blocks on threads.
 
 Blocks never depend on the number of threads, so neither do the numbers.
 """
@@ -6,12 +6,9 @@ Blocks never depend on the number of threads, so neither do the numbers.
 import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import wraps
 from typing import TypeVar
-from weakref import WeakKeyDictionary
 
 Block = TypeVar("Block")
-Source = TypeVar("Source")
 Outcome = TypeVar("Outcome")
 
 VALUES_PER_BLOCK = 4_000_000  # draws × places held at once by a thread
@@ -38,16 +35,3 @@ def slices(length: int, size: int) -> list[slice]:
     """Consecutive slices that cover `length` items, each of at most `size` but at least one."""
     size = max(size, 1)
     return [slice(start, min(start + size, length)) for start in range(0, length, size)]
-
-
-def once_each(work: Callable[[Source], Outcome]) -> Callable[[Source], Outcome]:
-    """Remember an outcome for as long as what it was made from lives."""
-    outcomes: WeakKeyDictionary[Source, Outcome] = WeakKeyDictionary()
-
-    @wraps(work)
-    def remembered(source: Source) -> Outcome:
-        if source not in outcomes:
-            outcomes[source] = work(source)
-        return outcomes[source]
-
-    return remembered

@@ -16,7 +16,7 @@ from shapely import Polygon, box
 
 from nspp_geo.adapters.inspection import inspect
 from nspp_geo.adapters.projection import project_points
-from nspp_geo.adapters.raster import grid as canvas
+from nspp_geo.adapters.raster import grid as window_grid
 from nspp_geo.adapters.raster import resampling
 from nspp_geo.adapters.raster.bands import open_band
 from nspp_geo.adapters.raster.covariates import read_covariates
@@ -30,7 +30,7 @@ STATE = read_window(box(-60, -16, -52, -10))
 @pytest.fixture(autouse=True)
 def small_canvas(monkeypatch):
     """On PLOT, each cell is then one square metre."""
-    monkeypatch.setattr(canvas, "CELLS", 120)
+    monkeypatch.setattr(window_grid, "CELLS", 120)
 
 
 def image(formula, bounds, step, crs=None):
@@ -58,7 +58,7 @@ def factor(source, window=PLOT):
 
 
 def worst_error(raster, window, formula):
-    inside = canvas.Canvas.over(window, None).inside
+    inside = window_grid.WindowGrid.over(window, None).inside
     places = project_points(raster.grid.centres()[inside], window.crs, 4326)
     assert np.isfinite(raster.values).all()
     return np.abs(raster.values[inside] - formula(*places.T)).max()
@@ -97,7 +97,7 @@ def test_one_hot_pixel_keeps_its_mass_despite_nearest_overviews(tmp_path, step):
 def test_only_the_part_under_the_window_is_read_a_strip_at_a_time(monkeypatch):
     monkeypatch.setattr(resampling, "_STRIP_PIXELS", 20_000)
     sizes = []
-    grid = canvas.Canvas.over(PLOT, None).grid
+    grid = window_grid.WindowGrid.over(PLOT, None).grid
     with open_band(image(slope, (-100, -100, 200, 200), 0.2)) as band:
         watched = replace(band, read=lambda *part: sizes.append(band.read(*part).size) or band.read(*part))
         values = resampling.resample(

@@ -72,7 +72,9 @@ class Contents(NamedTuple):
 def zip_contents(path: Path, part: str | None) -> Contents:
     """The member that is named, or else those that may hold points."""
     with reading(path.name), zipfile.ZipFile(path) as archive:
-        members = {each.filename: each for each in archive.infolist() if not _is_clutter(each.filename)}
+        members = {
+            member.filename: member for member in archive.infolist() if not _is_clutter(member.filename)
+        }
     named, rest = pick_member(list(members), part)
     names = list(members) if named is None else [named]
     has_vectors = any(_suffix(name) in (*VECTOR_SUFFIXES, ".gdbtable") for name in names)

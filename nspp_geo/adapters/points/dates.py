@@ -179,7 +179,7 @@ def _check_year_last(place: Message, days: set[str], order: str) -> None:
     short = sorted(filter(_SHORT_YEAR.fullmatch, days))
     if not short:
         return
-    last, first = (np.array([_parse_day(day, each) for day in short]) for each in (order, "ymd"))
+    last, first = (np.array([_parse_day(day, reading) for day in short]) for reading in (order, "ymd"))
 
     def oddness(times: Times) -> tuple[int, int]:
         possible = times[times <= np.datetime64("now") + DAY]

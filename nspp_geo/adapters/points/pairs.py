@@ -68,7 +68,7 @@ def _is_y_first(name: str, pairs: list[_Pair], degrees: bool) -> bool:
     if not degrees:
         return False
     first, second = np.abs([pair[:2] for pair in pairs]).T
-    beyond = [np.count_nonzero((each > 90) & (each <= 360)) for each in (first, second)]
+    beyond = [np.count_nonzero((values > 90) & (values <= 360)) for values in (first, second)]
     return bool(beyond[1] > beyond[0]) if beyond[0] != beyond[1] else not pairs[0].is_json
 
 

@@ -72,7 +72,11 @@ def _frame(value: Any) -> pd.DataFrame | None:
     if len(value) > 1 and all(isinstance(column, list | dict) for column in value.values()):
         return pd.DataFrame({name: _cells(column) for name, column in value.items()}, dtype=object)
     return next(
-        (frame for each in value.values() if isinstance(each, dict) and (frame := _frame(each)) is not None),
+        (
+            frame
+            for inner in value.values()
+            if isinstance(inner, dict) and (frame := _frame(inner)) is not None
+        ),
         None,
     )
 
@@ -96,7 +100,7 @@ def _flat(record: dict[str, Any]) -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for name, value in record.items():
         if isinstance(value, dict) and not {"type", "coordinates"} <= set(value):
-            flat |= {f"{name}.{inner}": each for inner, each in _flat(value).items()}
+            flat |= {f"{name}.{inner}": cell for inner, cell in _flat(value).items()}
         else:
             flat[name] = value
     return flat

@@ -47,7 +47,7 @@ class Source:
 def as_inputs(points: Any) -> list[Any]:
     """The separate files or objects in what was given. A list of pairs or of shapely points is one object."""
     several = isinstance(points, list | tuple) and all(
-        is_path(each) or isinstance(each, pd.DataFrame | geopandas.GeoSeries) for each in points
+        is_path(given) or isinstance(given, pd.DataFrame | geopandas.GeoSeries) for given in points
     )
     inputs = list(points) if several else [points]
     if not inputs or points is None:

@@ -31,7 +31,9 @@ def judge_untyped(
     types[untyped] = _types_nearby(
         rows[["lon", "lat"]].to_numpy()[untyped], np.vstack([np.empty((0, 3)), *static])
     )
-    conditions = [each for each in parse_conditions(options.where) if fires.TYPE.find([each.column])]
+    conditions = [
+        condition for condition in parse_conditions(options.where) if fires.TYPE.find([condition.column])
+    ]
     # It misleads where only the archive has lost its flares, or a condition has nothing to go by.
     said = ledger.warnings if bool(static) != bool(conditions) else ledger.notes
     if not static:

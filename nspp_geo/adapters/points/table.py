@@ -98,7 +98,7 @@ def frame_table(name: str, frame: pd.DataFrame) -> Table:
         return Cells(columns, np.arange(1, len(frame) + 1), np.zeros(len(frame), bool))
 
     first = [_series_column("", frame.iloc[:SAMPLE_ROWS, at]) for at in range(len(header))]
-    sample = list(zip(*(np.array(each.texts(), object)[each.codes] for each in first), strict=True))
+    sample = list(zip(*(np.array(column.texts(), object)[column.codes] for column in first), strict=True))
     return Table(name, header, read, sample)
 
 

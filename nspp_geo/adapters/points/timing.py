@@ -57,7 +57,7 @@ class TimeColumns:
             chosen = table.named(options.time, Option("time"))
             return cls([chosen], [at for at in clocks if at != chosen], [])
         found = [names.find(table.header)[:1] for names in DATE_PARTS]
-        parts = [at for each in takewhile(bool, found) for at in each]
+        parts = [at for positions in takewhile(bool, found) for at in positions]
         # A year alone, or with a month, is a date only if a period calls for one.
         parts = parts if len(parts) == 3 or options.selects_dates else []
         dates = DATE.find(table.header)

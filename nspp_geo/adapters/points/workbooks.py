@@ -25,7 +25,7 @@ def workbook_table(name: str, open_bytes: Opener, sheet: str | None, options: Po
     with reading(name), zipfile.ZipFile(io.BytesIO(content)) as archive:
         check_unpacked_size(sum(member.file_size for member in archive.infolist()), name)
     with _workbook(name, content) as book:
-        samples = {each.title: list(islice(_rows(each), HEADER_ROWS)) for each in book.worksheets}
+        samples = {sheet.title: list(islice(_rows(sheet), HEADER_ROWS)) for sheet in book.worksheets}
     title, index = _choose_sheet(name, samples, sheet, options)
     header = samples[title][index]
 

@@ -76,7 +76,7 @@ def _open(source: Any, label: str, stack: ExitStack) -> Band:
         return _from_xarray(read_spatstat_image(path, part), None, label)
     (file, *others), part = pick_file(stack.enter_context(unpacked(path, RASTER_SUFFIXES)), part)
     if others:
-        names = listing(each.name for each in (file, *others))
+        names = listing(path.name for path in (file, *others))
         raise InputError(Message("raster.several_files", file=path, names=names, example=file.name))
     if file.suffix.lower() in _NETCDF:
         return _from_xarray(stack.enter_context(_open_netcdf(file)), part, label)
@@ -153,7 +153,7 @@ def _read_array(layer: xr.DataArray, y: Any, x: Any, rows: slice, columns: slice
 
 def _pick_variable(dataset: xr.Dataset, part: str | None, label: str) -> tuple[xr.DataArray, str | None]:
     """The variable that VARIABLE[:BAND] names, or the only one; and the band."""
-    names = [name for name, each in dataset.data_vars.items() if each.ndim >= 2]
+    names = [name for name, variable in dataset.data_vars.items() if variable.ndim >= 2]
     names = [name for name in names if not str(name).endswith(("_bnds", "_bounds"))]
     variable, _, band = (part or "").partition(":")
     if found := match_name(variable, names):

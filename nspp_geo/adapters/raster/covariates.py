@@ -11,7 +11,7 @@ import numpy as np
 from nspp_geo.adapters.paths import as_tiles, label_of
 from nspp_geo.adapters.raster.distances import read_distance
 from nspp_geo.adapters.raster.factors import read_factor
-from nspp_geo.adapters.raster.grid import Canvas
+from nspp_geo.adapters.raster.grid import WindowGrid
 from nspp_geo.adapters.raster.mosaics import Mosaic, mosaic_label, read_mosaic
 from nspp_geo.adapters.raster.resampling import resample
 from nspp_geo.adapters.raster.slopes import resample_slope
@@ -68,18 +68,18 @@ def read_covariates(
     fills = _fill_values(nodata or {}, names)
     if not (names or distances):
         return layers
-    canvas = Canvas.over(window, unit)
+    target = WindowGrid.over(window, unit)
     layers.notes += [
         Message("raster.nodata_given", name=name, values=_typed(values))
         for name, values in fills.items()
         if values
     ]
     for name, source in covariates.items():
-        layers.covariates[name] = _read_values(name, source, canvas, fills[name], layers, _SMOOTHLY)
+        layers.covariates[name] = _read_values(name, source, target, fills[name], layers, _SMOOTHLY)
         layers.drivers[name] = Covariate("number")
         _check_covariate(name, source, layers.covariates[name].values)
     for name, source in slopes.items():
-        layers.covariates[name] = _read_values(name, source, canvas, fills[name], layers, resample_slope)
+        layers.covariates[name] = _read_values(name, source, target, fills[name], layers, resample_slope)
         layers.drivers[name] = Covariate("slope")
         _check_covariate(name, source, layers.covariates[name].values)
         layers.notes.append(Message("slope.made", name=name, file=mosaic_label(source)))
@@ -92,13 +92,13 @@ def read_covariates(
             Message("distance.made", name=name, files=list(map(label_of, as_tiles(source)))),
         ]
     for name, source in factors.items():
-        indicators, drivers, notes = read_factor(name, source, canvas, fills[name])
+        indicators, drivers, notes = read_factor(name, source, target, fills[name])
         layers.covariates |= indicators
         layers.drivers |= drivers
         layers.notes += notes
     if exposure is not None:
         # Interpolation would leak land into the water beside it.
-        layers.exposure = _read_values(_EXPOSURE, exposure, canvas, fills[_EXPOSURE], layers, _BY_AREA)
+        layers.exposure = _read_values(_EXPOSURE, exposure, target, fills[_EXPOSURE], layers, _BY_AREA)
         _check_exposure(exposure, layers.exposure.values)
     return layers
 
@@ -126,16 +126,21 @@ def _fill_values(nodata: Mapping[str, Any], names: list[str]) -> dict[str, list[
 
 
 def _read_values(
-    name: str, source: Any, canvas: Canvas, nodata: list[float], layers: Layers, warp: Callable[..., Floats]
+    name: str,
+    source: Any,
+    target: WindowGrid,
+    nodata: list[float],
+    layers: Layers,
+    warp: Callable[..., Floats],
 ) -> Raster:
-    mosaic = read_mosaic(source, canvas, canvas.grid, nodata, warp)
+    mosaic = read_mosaic(source, target, target.grid, nodata, warp)
     smooth = warp is not _BY_AREA
     known = np.isfinite(mosaic.values)
-    filling = canvas.fill(known, mosaic.pixel, mosaic.label, covariate=name if smooth else None)
+    filling = target.fill(known, mosaic.pixel, mosaic.label, covariate=name if smooth else None)
     values = mosaic.values[filling.nearest]
     layers.notes += mosaic.notes + filling.notes
     layers.warnings += _stray_values(name, mosaic, values, zero_is_data=not smooth) + filling.warnings
-    return Raster(canvas.grid, values)
+    return Raster(target.grid, values)
 
 
 def _stray_values(name: str, mosaic: Mosaic, values: Floats, *, zero_is_data: bool) -> list[Message]:

@@ -43,11 +43,11 @@ def read_distance(source: Any, window: ProjectedWindow, unit: str | None) -> tup
     inside = np.zeros(grid.shape, bool)
     outlines = []
     notes = []
-    for each in as_tiles(source):
-        areas, others, assumed = _project(each, window, unit)
+    for tile in as_tiles(source):
+        areas, others, assumed = _project(tile, window, unit)
         near = shapely.clip_by_rect(np.r_[shapely.boundary(areas), others], *reach.bounds)
         if shapely.is_empty(near).all():
-            raise InputError(Message("distance.elsewhere", file=label_of(each)))
+            raise InputError(Message("distance.elsewhere", file=label_of(tile)))
         inside |= _covered(areas, grid)
         outlines.append(near)
         notes += assumed

@@ -14,7 +14,7 @@ import xarray as xr
 
 from nspp_geo.adapters.limits import MAX_CLASSES
 from nspp_geo.adapters.paths import as_tiles, is_path, label_of, split_source
-from nspp_geo.adapters.raster.grid import Canvas
+from nspp_geo.adapters.raster.grid import WindowGrid
 from nspp_geo.adapters.raster.mosaics import Mosaic, mosaic_label, read_mosaic
 from nspp_geo.adapters.raster.resampling import from_image, grid_transform, sample
 from nspp_geo.adapters.remote.geobr import is_geobr
@@ -34,25 +34,25 @@ _SAMPLES = 5  # along the side of a cell
 
 
 def read_factor(
-    name: str, source: Any, canvas: Canvas, nodata: Sequence[float]
+    name: str, source: Any, target: WindowGrid, nodata: Sequence[float]
 ) -> tuple[dict[str, Raster], dict[str, Covariate], list[Message]]:
     """Each indicator NAME=CLASS, as the class's share of each cell; what each one is; and notes."""
     label = mosaic_label(source)
-    grid = canvas.grid
+    grid = target.grid
     fine = Grid(grid.origin, grid.spacing / _SAMPLES, (grid.shape[0] * _SAMPLES, grid.shape[1] * _SAMPLES))
     if _is_vector(source):
-        classes = _from_polygons(source, canvas, fine)
+        classes = _from_polygons(source, target, fine)
     else:
-        classes = read_mosaic(source, canvas, fine, nodata, sample)
+        classes = read_mosaic(source, target, fine, nodata, sample)
     blocks = classes.values.reshape(grid.shape[0], _SAMPLES, grid.shape[1], _SAMPLES).swapaxes(1, 2)
     samples = blocks.reshape(*grid.shape, -1)
     known = np.isfinite(samples).sum(axis=-1)
-    nearest, gap_notes, _ = canvas.fill(known > 0, classes.pixel / _SAMPLES, label)
+    nearest, gap_notes, _ = target.fill(known > 0, classes.pixel / _SAMPLES, label)
     shares: dict[str, Floats] = {}
-    for code in _codes_present(samples[canvas.inside], label):
+    for code in _codes_present(samples[target.inside], label):
         title = classes.class_names.get(code, as_text(code))
         shares[title] = shares.get(title, 0) + (samples == code).sum(axis=-1)[nearest] / known[nearest]
-    indicators, notes = _indicators(name, shares, canvas, label)
+    indicators, notes = _indicators(name, shares, target, label)
     rasters = {}
     drivers = {}
     for title, values in indicators.items():
@@ -80,7 +80,7 @@ def _is_vector(source: Any) -> bool:
     )
 
 
-def _from_polygons(source: Any, canvas: Canvas, fine: Grid) -> Mosaic:
+def _from_polygons(source: Any, target: WindowGrid, fine: Grid) -> Mosaic:
     if isinstance(source, list | tuple) and any(map(is_path, source)):
         source, *others = source
         if others:
@@ -88,12 +88,12 @@ def _from_polygons(source: Any, canvas: Canvas, fine: Grid) -> Mosaic:
     label = label_of(source)
     layer = None
     column = None
-    window = canvas.window
+    window = target.window
     if is_path(source) and not is_geobr(source):
         source, column = split_source(source)
         if column is not None and ":" in column:
             layer, column = column.split(":", 1)
-    features = project_features(source, window.crs, layer=layer, unit=canvas.unit, given_crs=window.given_crs)
+    features = project_features(source, window.crs, layer=layer, unit=target.unit, given_crs=window.given_crs)
     texts = column_text(features, column or _class_column(features, label), label)
     drawn = (texts != "") & features.intersects(shapely.box(*window.polygon.bounds))
     polygons = features.geometry[drawn].to_numpy()
@@ -123,10 +123,10 @@ def _codes_present(samples: Floats, label: str) -> list[float]:
 
 
 def _indicators(
-    name: str, shares: dict[str, Floats], canvas: Canvas, label: str
+    name: str, shares: dict[str, Floats], target: WindowGrid, label: str
 ) -> tuple[dict[str, Floats], list[Message]]:
     """Leave out the commonest class, and pool the rare ones."""
-    cover = {title: float(values[canvas.inside].mean()) for title, values in shares.items()}
+    cover = {title: float(values[target.inside].mean()) for title, values in shares.items()}
     baseline = max(cover, key=cover.__getitem__)
     rare = [title for title in cover if cover[title] < MIN_CLASS_SHARE]
     kept = {title: values for title, values in shares.items() if title != baseline and title not in rare}

@@ -32,7 +32,7 @@ class Filling(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Canvas:
+class WindowGrid:
     """A grid over a window's box.
 
     Attributes:
@@ -46,8 +46,8 @@ class Canvas:
     unit: str | None
 
     @classmethod
-    def over(cls, window: ProjectedWindow, unit: str | None) -> "Canvas":
-        """The canvas of a window."""
+    def over(cls, window: ProjectedWindow, unit: str | None) -> "WindowGrid":
+        """The grid of a window."""
         west, south, east, north = bounds = window.polygon.bounds
         grid = Grid.covering(bounds, max(east - west, north - south) / CELLS)
         image = rasterio.features.rasterize(

@@ -14,7 +14,7 @@ from rasterio.transform import Affine
 from nspp_geo.adapters.paths import as_tiles, files_among, label_of
 from nspp_geo.adapters.raster import fills
 from nspp_geo.adapters.raster.bands import Band, open_band
-from nspp_geo.adapters.raster.grid import Canvas
+from nspp_geo.adapters.raster.grid import WindowGrid
 from nspp_geo.adapters.raster.resampling import find_footprint, place_band
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats
@@ -48,17 +48,17 @@ def mosaic_label(source: Any) -> str:
 
 
 def read_mosaic(
-    source: Any, canvas: Canvas, grid: Grid, nodata: Sequence[float], warp: Callable[..., Floats]
+    source: Any, target: WindowGrid, grid: Grid, nodata: Sequence[float], warp: Callable[..., Floats]
 ) -> Mosaic:
     """Bring rasters onto a grid with `resample` or `sample`. A number after them fills what they leave."""
     tiles = as_tiles(source)
-    crs = canvas.window.crs
+    crs = target.window.crs
     mosaic = Mosaic(mosaic_label(source), np.full(grid.shape, np.nan, np.float32))
     rest = _number(tiles[-1]) if len(tiles) > 1 else None
     with ExitStack() as stack:
         bands = []
         for tile in tiles if rest is None else tiles[:-1]:
-            band, notes = place_band(stack.enter_context(open_band(tile)), canvas.window, canvas.unit)
+            band, notes = place_band(stack.enter_context(open_band(tile)), target.window, target.unit)
             bands.append(fills.without(band, nodata))
             mosaic.notes += notes
         for band in _joined(bands):
@@ -102,7 +102,7 @@ def _corner(tile: Band, first: Band) -> np.ndarray | None:
     """The row and column of a tile's corner among the first's pixels. None if their pixels do not line up."""
     height, width = tile.shape
     corners = np.array([(0, 0), (width, 0), (0, height)])
-    shifts = np.array([~first.transform @ tile.transform @ tuple(each) for each in corners]) - corners
+    shifts = np.array([~first.transform @ tile.transform @ tuple(corner) for corner in corners]) - corners
     whole = np.round(shifts[0]).astype(int)
     return whole[::-1] if tile.crs == first.crs and np.abs(shifts - whole).max() < _ALIGNED else None
 

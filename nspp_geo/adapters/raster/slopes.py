@@ -24,8 +24,8 @@ def resample_slope(band: Band, footprint: Footprint, grid: Grid, crs: pyproj.CRS
 def _read_slopes(band: Band, rows: slice, columns: slice) -> Floats:
     """With a margin of one pixel, so that strips leave no seam."""
     wide = [
-        slice(max(each.start - 1, 0), min(each.stop + 1, size))
-        for each, size in zip((rows, columns), band.shape, strict=True)
+        slice(max(span.start - 1, 0), min(span.stop + 1, size))
+        for span, size in zip((rows, columns), band.shape, strict=True)
     ]
     heights = band.read(*wide).astype(np.float32)
     across, down = _pixel_sides(band, *wide)

@@ -57,10 +57,10 @@ def read_vector_file(path: Path, layer: str | None, kind: str) -> gpd.GeoDataFra
     """The named layer of a file or archive, or else its only layer of this kind: "Point" or "Polygon"."""
     with unpacked(path, VECTOR_SUFFIXES) as files, explaining_failure(path):
         files, layer = pick_file(files, layer)
-        layers = [each for file in files for each in _list_layers(file)]
+        layers = [entry for file in files for entry in _list_layers(file)]
         chosen = _choose(layers, layer, kind, path)
-        check_rows(sum(each.features for each in chosen), path.name)
-        frames = [_read_layer(each) for each in chosen]
+        check_rows(sum(entry.features for entry in chosen), path.name)
+        frames = [_read_layer(entry) for entry in chosen]
         file = chosen[0].file
         content = chosen[0].content
         if kind != "Point" and isinstance(content, bytes) and geojson.is_json(file):
@@ -136,20 +136,22 @@ def _choose(layers: list[_Layer], wanted: str | None, kind: str, path: Path) -> 
         raise InputError(Message("vector.no_layers", file=path.name))
     if wanted is not None:
         found = match_name(wanted, [layer.name for layer in layers])
-        chosen = [each for each in layers if each.name in found]
+        chosen = [layer for layer in layers if layer.name in found]
         if not chosen:
             names = listing(layer.name for layer in layers)
             raise InputError(Message("vector.no_such_layer", file=path.name, layer=wanted, layers=names))
     else:
-        chosen = [each for each in layers if kind in each.geometry_type or each.geometry_type == "Unknown"]
-        chosen = [each for each in chosen if each.features] or chosen[:1] or layers[:1]
+        chosen = [
+            layer for layer in layers if kind in layer.geometry_type or layer.geometry_type == "Unknown"
+        ]
+        chosen = [layer for layer in chosen if layer.features] or chosen[:1] or layers[:1]
     # KML's layers are only folders of one drawing.
-    if len(chosen) > 1 and not all(each.file == chosen[0].file and _is_kml(each) for each in chosen):
+    if len(chosen) > 1 and not all(layer.file == chosen[0].file and _is_kml(layer) for layer in chosen):
         raise InputError(
             Message(
                 "vector.several_layers",
                 file=path.name,
-                layers=listing(each.name for each in chosen),
+                layers=listing(layer.name for layer in chosen),
                 name=path.name,
                 example=chosen[0].name,
             )

@@ -91,7 +91,7 @@ def clean_polygons(geometries: Any, crs: pyproj.CRS | None) -> Geometries:
     """Each geometry as a flat, valid polygon or multipolygon, which is empty if it had no area."""
     flat = shapely.force_2d(np.asarray(geometries, object))
     in_degrees = crs is not None and crs.is_geographic
-    return np.array([repair(unwrap(each) if in_degrees else each) for each in flat], object)
+    return np.array([repair(unwrap(polygon) if in_degrees else polygon) for polygon in flat], object)
 
 
 def project_polygons(polygons: Geometries, from_crs: pyproj.CRS, to_crs: Any) -> Geometries:

@@ -114,8 +114,8 @@ def _flags(table: dict[str, Any]) -> dict[str, Any]:
 def _typed(key: str, value: Any, kind: Any) -> Any:
     if kind == list[str]:
         if isinstance(value, dict):
-            return [f"{name}={_text(key, each)}" for name in value for each in _listed(value[name])]
-        return [_text(key, each) for each in _listed(value)]
+            return [f"{name}={_text(key, item)}" for name in value for item in _listed(value[name])]
+        return [_text(key, item) for item in _listed(value)]
     if isinstance(value, str) and kind in (int, float) and re.fullmatch(r"\d{1,18}", value.strip()):
         value = int(value)
     for plain, allowed, code in (
@@ -167,7 +167,7 @@ def _fill(value: Any, names: dict[str, str]) -> Any:
         return names[match[1]]
 
     if isinstance(value, list):
-        return [_fill(each, names) for each in value]
+        return [_fill(item, names) for item in value]
     return re.sub(r"\{(window|period)\}", name_for, value) if isinstance(value, str) else value
 
 

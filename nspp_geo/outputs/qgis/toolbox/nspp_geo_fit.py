@@ -265,7 +265,7 @@ def has_other_libraries(folder: Path) -> bool:
 
 def run(arguments: list[str], log: Path, feedback: Any) -> None:
     """Run the command until it ends or is cancelled, and pass on what it prints."""
-    typed = (each if re.fullmatch(r"[\w./:=-]+", each) else f'"{each}"' for each in arguments)
+    typed = (part if re.fullmatch(r"[\w./:=-]+", part) else f'"{part}"' for part in arguments)
     feedback.pushCommandInfo(" ".join(typed))
     with log.open("wb") as output, log.open(encoding="utf-8", errors="replace") as printed:
         process = subprocess.Popen(
