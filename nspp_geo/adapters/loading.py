@@ -3,25 +3,23 @@
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from nspp_geo.adapters.area_options import AreaOptions
 from nspp_geo.adapters.paths import as_tiles, files_among, is_path, label_of, split_source
 from nspp_geo.adapters.points.events import EventsRead, read_events
-from nspp_geo.adapters.points.filters import as_values
-from nspp_geo.adapters.points.options import PointOptions
+from nspp_geo.adapters.points.options import PointOptions, UnsuitedOptionError
 from nspp_geo.adapters.points.placing import inside
+from nspp_geo.adapters.points.remembered import MERGING, recalled, record_of, without_unsuited
 from nspp_geo.adapters.points.sources import as_inputs, input_name
-from nspp_geo.adapters.projection import WGS84, parse_crs, project_points
+from nspp_geo.adapters.projection import WGS84, project_points
 from nspp_geo.adapters.spatstat import pattern_source
 from nspp_geo.adapters.vector.windows import ProjectedWindow, read_window
 from nspp_geo.errors import InputError, NsppWarning
-from nspp_geo.options import documents, keywords_for
+from nspp_geo.options import declared_options, documents, keywords_for
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
 
@@ -167,28 +165,65 @@ def read_study(
         drivers={name: replace(driver, bends=name in (curves or ())) for name, driver in drivers.items()},
         exposure=at_risk,
         unit=options.unit,
+        reading=record_of(options, columns or {}),
         files=files,
     )
 
 
 def load_events(points: Any, study: Study, **point_options: Any) -> Study:
-    """Other events in a study's window and CRS, with its covariates and exposure.
+    """Other events, read as a study's own were, in its window and CRS and with its covariates and exposure.
 
-    The options are those of `load` that concern points. Warnings are left in the account.
+    The options are those of `load` that concern points, and override what the study remembers. Warnings are
+    left in the account.
     """
-    if study.crs is None and point_options.get("crs") is None:
-        point_options["crs"] = "local"
-    if study.crs is None and point_options.get("unit") is None:
-        point_options["unit"] = study.unit
-    options = PointOptions(**point_options)
+    given = {keyword: value for keyword, value in point_options.items() if value is not None}
+    if study.crs is None:
+        given = {"crs": "local", "unit": study.unit} | given
+    other = _read_alike(points, study, given, recalled(study, given))
     area = ProjectedWindow(study.window, study.crs, ())
-    other = _study(read_events(points, area, study.exposure, options), area, options)
-    if study.crs is None and options.unit is None and inside(area, 1000 * other.events).mean() > 0.5:
+    if study.crs is None and given["unit"] is None and inside(area, 1000 * other.events).mean() > 0.5:
         raise InputError(Message("window.unclear_unit"))
     account = replace(other.account, sources=study.account.sources | other.account.sources)
     return replace(
         other, account=account, covariates=study.covariates, drivers=study.drivers, exposure=study.exposure
     )
+
+
+def _read_alike(points: Any, study: Study, given: dict[str, Any], remembered: dict[str, Any]) -> Study:
+    """The points, read with as many of the remembered options as suit them."""
+    keywords = remembered | given
+    columns = {option: keywords[option] for option in study.table.columns if option in keywords}
+    options = PointOptions(**{name: keywords.get(name) for name in declared_options(PointOptions)})
+    area = ProjectedWindow(study.window, study.crs, ())
+    try:
+        other = _study(read_events(points, area, study.exposure, options, columns=columns), area, options)
+    except UnsuitedOptionError as error:
+        fewer = without_unsuited(remembered, error)
+        if fewer == remembered:
+            raise
+        try:
+            other = _read_alike(points, study, given, fewer)
+        except InputError:
+            if "crs" in error.keywords:  # they are not in degrees either, so they do lie outside the window
+                raise error from None
+            raise
+        return _warned_of(other, error)
+    unmerged = {keyword: value for keyword, value in remembered.items() if keyword not in MERGING}
+    if other.times is None and study.times is not None and unmerged != remembered:
+        # Without dates, merging would join all the events that a place has ever had.
+        return _read_alike(points, study, given, unmerged)
+    return other
+
+
+def _warned_of(study: Study, error: UnsuitedOptionError) -> Study:
+    """With a warning if the option left out chose rows. Another layout of the columns needs none."""
+    if "where" in error.keywords:
+        warning = Message("remembered.no_filter", cause=error)
+    elif "season" in error.keywords:
+        warning = Message("remembered.no_season", cause=error)
+    else:
+        return study
+    return replace(study, account=replace(study.account, warnings=(*study.account.warnings, warning)))
 
 
 def own_window(points: Any) -> Any:
@@ -245,26 +280,7 @@ def _study(events: EventsRead, window: ProjectedWindow, options: PointOptions) -
         period=(start or account.first, end or account.last) if account.first and account.last else None,
         seasons=events.seasons,
         earlier=events.earlier if len(events.earlier) else None,
-        reading=_as_json(options),
     )
-
-
-def _as_json(options: PointOptions) -> dict[str, Any]:
-    """The options that were given, as values that can be stored and given again."""
-    given = {field.name: getattr(options, field.name) for field in fields(options)}
-    start, end = options.period
-    crs = None if isinstance(options.crs, str) else parse_crs(options.crs)
-    given |= {
-        "start": start and start.isoformat(),
-        "end": end and end.isoformat(),
-        "crs": options.crs if crs is None else crs.to_string(),
-        "where": {str(column): as_values(values) for column, values in (options.where or {}).items()} or None,
-    }
-    return {
-        name: value.item() if isinstance(value, np.generic) else value
-        for name, value in given.items()
-        if value is not None
-    }
 
 
 def _source_names(

@@ -355,7 +355,8 @@ class Posterior:
     ) -> dict[str, Any]:
         """Score the fit and its forecast against other events, beside a kernel estimate and a flat map.
 
-        The events are read as by `load`. The fit's own filters and merging are not remembered.
+        The events are read as the fit's own were: with its columns, CRS, filters, days of the year and
+        merging. An option that is given here replaces the fit's.
 
         Args:
             points: The other events.
@@ -369,7 +370,7 @@ class Posterior:
             start: The first day to keep.
             end: The last day to keep.
             season: The days to keep of every year.
-            where: Columns, and the values to keep.
+            where: Columns, and the values to keep. `{}` keeps all rows.
             merge: Whether to merge detections into events.
             merge_km: How close those must be in space.
             merge_days: And in time.
@@ -378,7 +379,8 @@ class Posterior:
             What `nspp-geo validate --json` prints, with the scores under `maps`.
 
         Warns:
-            NsppWarning: The fit has seen these events, or only one of the two sets was merged.
+            NsppWarning: The fit has seen these events, only one of the two sets was merged, or the fit's
+                filter or season does not suit them.
         """
         from nspp_geo.api.validation import validate
 

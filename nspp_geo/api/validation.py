@@ -21,7 +21,7 @@ _MERGED_SHARE = 0.2  # of the rows: so many would not be merged by chance
 
 
 def validate(result: Result, points: Any, *, pixel: float | None = None, **options: Any) -> dict[str, Any]:
-    """Score a fit and its forecast against other events, which are read as by `load`, with `options`.
+    """Score a fit and its forecast against other events, read as its own were but for `options`.
 
     Returns:
         `read`, `dropped`, `events`, `first` and `last`, as `inspect` gives them; `maps`, the scores of each

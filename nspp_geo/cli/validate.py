@@ -25,7 +25,7 @@ def validate(
     json: Json = False,
     outputs: Annotated[ExportOptions, Only("pixel")],
 ) -> None:
-    """Score a fit and its forecast against other events."""
+    """Score a fit and its forecast against other events, which are read as the fit's were."""
     from nspp_geo.api import validation
     from nspp_geo.posterior.storage import read
 

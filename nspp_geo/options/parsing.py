@@ -18,11 +18,13 @@ def parse_filters(keyword: str, texts: list[str]) -> dict[str, list[str]]:
 
 
 def parse_comparisons(keyword: str, texts: list[str]) -> dict[str, list[str]]:
-    """The same, where a comparison may stand in place of the equals sign.
+    """The same, where a comparison may stand in place of the equals sign. "all" asks for no filter.
 
     >>> parse_comparisons("where", ["kind=a", "kind=b", "frp>10"])
     {'kind': ['a', 'b'], 'frp': ['>10']}
     """
+    if texts == ["all"]:
+        return {}
     with_equals = [text if "=" in text else re.sub("(?=[<>])", "=", text, count=1) for text in texts]
     return parse_filters(keyword, with_equals)
 

@@ -164,6 +164,101 @@ def test_other_events_are_read_into_a_study_as_its_own_were():
     assert len(load_events(np.tile(LONLAT, (3, 1)), study).events) == 6
 
 
+def in_utm(table):
+    """With columns that only options can find, and dates that can be read in two ways."""
+    east, north = project_points(table[["lon", "lat"]].to_numpy(), 4326, 31981).T
+    days = np.minimum(table["data_pas"].dt.day, 12)
+    return pd.DataFrame({"a": east, "b": north, "c": [f"{day:02}/05/2025" for day in days]})
+
+
+UTM = {"x": "a", "y": "b", "time": "c", "date_order": "dmy", "crs": "EPSG:31981"}
+PLACED = geopandas.GeoSeries([WINDOW], crs=4326)
+NOAA_20 = {"satelite": "NOAA-20"}
+
+
+@pytest.mark.parametrize(
+    ("layout", "options"),
+    [
+        (in_utm, UTM),
+        (pd.DataFrame, {"where": NOAA_20}),
+        (pd.DataFrame, {"season": "05-05:05-12"}),
+        (pd.DataFrame, {"merge": False}),
+        (pd.DataFrame, {"merge_km": 0.6, "merge_days": 1}),
+    ],
+)
+def test_a_study_remembers_how_it_was_read(layout, options):
+    study = read_study(layout(fires(1)), PLACED, **options)
+    assert_same(load_events(layout(fires(2)), study), read_study(layout(fires(2)), PLACED, **options))
+
+
+def test_a_study_remembers_the_columns_that_were_asked_for():
+    study = read_study(fires(1).assign(ha=1.0), WINDOW, merge=False, columns={"size": "ha"})
+    assert set(load_events(fires(2).assign(ha=3.0), study).table.columns["size"]) == {3.0}
+    assert load_events(fires(2), study).table.columns == {}
+
+
+def test_a_period_is_remembered_as_its_days_in_any_year():
+    def dates_read(first, **given):
+        study = read_study(fires(1), WINDOW, start=first, end="2025-05-12")
+        later = fires(2).assign(data_pas=lambda table: table["data_pas"] + pd.DateOffset(years=1))
+        account = load_events(later, study, **given).account
+        return str(account.first), str(account.last)
+
+    assert dates_read("2025-05-05") == ("2026-05-05", "2026-05-12")
+    assert dates_read("2025-05-05", start="2026-05-10") == ("2026-05-10", "2026-05-20")
+    assert dates_read("2024-05-05") == ("2026-05-01", "2026-05-20")
+
+
+@pytest.mark.parametrize(
+    ("first", "given"),
+    [
+        ({"where": NOAA_20}, {"where": {"satelite": "NOAA-21"}}),
+        ({"where": NOAA_20}, {"where": {}}),
+        ({"season": "05-05:05-12"}, {"season": "01-01:12-31"}),
+        ({"merge_km": 1}, {"merge": False}),
+        ({"merge": False}, {"merge_km": 1}),
+    ],
+)
+def test_an_option_that_is_given_replaces_the_remembered_one(first, given):
+    study = read_study(fires(1), WINDOW, **first)
+    assert_same(load_events(fires(2), study, **given), read_study(fires(2), WINDOW, **given))
+
+
+@pytest.mark.parametrize("points", [fires(2), LONLAT], ids=["table", "array"])
+def test_files_of_another_layout_are_read_by_the_usual_rules(points, tmp_path):
+    study = read_study(in_utm(fires(1)), PLACED, **UTM)
+    pd.DataFrame(points).rename(columns={0: "x", 1: "y"}).to_csv(tmp_path / "new.csv", index=False)
+    for source in (points, tmp_path / "new.csv"):
+        other = load_events(source, study)
+        usual = read_study(source, WINDOW)
+        assert_same(other, usual)
+        assert other.account.warnings == usual.account.warnings
+
+
+def test_projected_points_outside_the_window_are_said_to_be_so():
+    study = read_study(in_utm(fires(1)), PLACED, **UTM)
+    with pytest.raises(InputError) as raised:
+        load_events(in_utm(fires(2)).eval("b = b + 90000"), study)
+    assert raised.value.args[0].code == "events.none_in_window"
+
+
+@pytest.mark.parametrize("columns", [{}, {"year": 2026}], ids=["no such column", "no such value"])
+def test_a_condition_that_new_files_cannot_meet_is_left_out_with_a_warning(columns):
+    study = read_study(fires(1).assign(year=2025), WINDOW, where={"year": 2025, **NOAA_20})
+    other = load_events(fires(2).assign(**columns), study)
+    assert_same(other, read_study(fires(2), WINDOW, where=NOAA_20))
+    assert [warning.code for warning in other.account.warnings] == ["remembered.no_filter"]
+    with pytest.raises(InputError, match="year"):
+        load_events(fires(2).assign(**columns), study, where={"year": 2025})
+
+
+def test_undated_points_are_neither_cut_to_a_season_nor_merged():
+    study = read_study(fires(1), WINDOW, season="05-01:05-20", merge_km=5)
+    other = load_events(np.array([[-55.18, -12.02], [-55.181, -12.02]]), study)
+    assert len(other.events) == 2
+    assert [warning.code for warning in other.account.warnings] == ["remembered.no_season"]
+
+
 def test_other_events_in_a_plot_are_in_its_unit():
     study = load([(1, 1)], shapely.box(0, 0, 5, 5), crs="local", unit="km")
     assert load_events([(2, 3), (7, 7), (8, 8)], study).events.tolist() == [[2000, 3000]]

@@ -51,6 +51,21 @@ def test_every_row_is_scored_or_counted_under_a_reason(fitted, command):
     assert 100 < found["events"] == found["read"] - sum(found["dropped"].values()) < 200
 
 
+def test_a_saved_fit_reads_new_files_as_it_read_its_own(fitted, command):
+    reading = {"season": "07-01:07-31", "where": {"cause": ["fire"]}}
+    save(replace(fitted, study=replace(fitted.study, reading=reading)), "july.nc")
+    table = pd.read_csv("later.csv", parse_dates=["date"]).assign(cause=["fire", "flare"] * 150)
+    table.to_csv("later.csv", index=False)
+    july = table[table["date"].dt.month == 7]
+
+    def scored(flags):
+        return json.loads(command(f"validate july.nc later.csv --pixel 2000 --json {flags}").stdout)["events"]
+
+    assert scored("") == (july["cause"] == "fire").sum() > 0
+    assert scored("--where all") == len(july)
+    assert nspp.open("july.nc").validate("later.csv", pixel=2000, season="06-01:09-30")["events"] == 150
+
+
 def test_the_fits_own_events_are_warned_of_but_not_the_same_places_later(fitted, command):
     write_events(fitted.study, "own.csv")
     write_events(fitted.study, "again.csv", years_later=1)

@@ -23,7 +23,8 @@ _ON_NO_PAGE = (
     *("rows.mend_", "rows.tally", "download.", "geobr.", "r.", "limit."),
 )
 _ON_A_PAGE = {"simulate.note", "plot.interval", "plot.mean"}
-_RAISED = "InputError", "OutputError", "NsppError"  # other errors may be caught, and become warnings
+# Other errors may be caught, and become warnings on a page.
+_RAISED = "InputError", "OutputError", "NsppError", "UnsuitedOptionError"
 
 
 def _codes_outside_errors(node):

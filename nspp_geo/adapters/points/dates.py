@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from nspp_geo.adapters.points.headers import CLOCK
+from nspp_geo.adapters.points.options import UnsuitedOptionError
 from nspp_geo.adapters.points.table import Column
 from nspp_geo.adapters.spelling import fold, key
 from nspp_geo.errors import InputError
@@ -148,7 +149,7 @@ def _day_order(place: Message, days: set[str], given: str | None) -> str:
     matches = list(filter(None, map(_YEAR_LAST.fullmatch, sorted(days))))
     if given == "ymd":
         if long := next((match[0] for match in matches if len(match[4]) == 4), None):
-            raise InputError(Message("dates.year_is_last", column=place, example=long))
+            raise UnsuitedOptionError(Message("dates.year_is_last", column=place, example=long), "date_order")
         return given
     pairs = {match[0]: (int(match[1]), int(match[3])) for match in matches}
     proofs = {
@@ -161,10 +162,11 @@ def _day_order(place: Message, days: set[str], given: str | None) -> str:
             Message("dates.mixed_orders", column=place, day_first=proofs["dmy"], month_first=proofs["mdy"])
         )
     if given and given not in possible:
-        raise InputError(
+        raise UnsuitedOptionError(
             Message(
                 "dates.wrong_order", column=place, example=proofs[possible[0]], given=given, order=possible[0]
-            )
+            ),
+            "date_order",
         )
     unclear = next((text for text, (first, second) in pairs.items() if first != second and first <= 31), None)
     if not given and len(possible) > 1 and unclear:

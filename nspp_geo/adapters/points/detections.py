@@ -21,7 +21,7 @@ from nspp_geo.adapters.points.dates import NO_TIME, AmbiguousDatesError
 from nspp_geo.adapters.points.filters import Condition, parse_conditions
 from nspp_geo.adapters.points.ledger import Ledger
 from nspp_geo.adapters.points.numerals import numbers
-from nspp_geo.adapters.points.options import PointOptions
+from nspp_geo.adapters.points.options import PointOptions, UnsuitedOptionError
 from nspp_geo.adapters.points.pairs import point_coordinates
 from nspp_geo.adapters.points.placing import check_axis_order, in_likelier_order, in_metres, to_window
 from nspp_geo.adapters.points.sources import Source
@@ -269,7 +269,9 @@ class _Reading:
         if any(self.options.period):
             raise InputError(Message("dates.needed_by_period", file=self.name, columns=columns))
         if self.options.season is not None:
-            raise InputError(Message("season.needs_dates", file=self.name, columns=columns))
+            raise UnsuitedOptionError(
+                Message("season.needs_dates", file=self.name, columns=columns), "season"
+            )
         if self.provider and self.merges:
             raise InputError(Message("dates.needed_by_merging", file=self.name, columns=columns))
         if self.merges:

@@ -16,7 +16,7 @@ from nspp_geo.adapters.points.dates import DAY
 from nspp_geo.adapters.points.detections import Detections, read_detections
 from nspp_geo.adapters.points.filters import parse_conditions
 from nspp_geo.adapters.points.ledger import Ledger
-from nspp_geo.adapters.points.options import PointOptions
+from nspp_geo.adapters.points.options import PointOptions, UnsuitedOptionError
 from nspp_geo.adapters.points.placing import inside
 from nspp_geo.adapters.points.shared_notes import say_once
 from nspp_geo.adapters.points.sources import as_inputs, input_name, open_sources
@@ -152,14 +152,14 @@ def _check_filters(
                 "filter.unmatched", file=name, values=sorted(unmatched), column=columns[0].name, held=held
             )
             if not kept:
-                raise InputError(doubt)
+                raise UnsuitedOptionError(doubt, "where", column=condition.column)
             ledger.warnings.append(doubt)
     if conditions:
         wanted = reduce(
             lambda left, right: Message("filter.both", one=left, other=right), map(str, conditions)
         )
         if not kept and ledger.dropped[reasons.FILTERED]:
-            raise InputError(Message("filter.nothing_passes", file=name, conditions=wanted))
+            raise UnsuitedOptionError(Message("filter.nothing_passes", file=name, conditions=wanted), "where")
         ledger.notes.append(Message("filter.kept", conditions=wanted))
 
 
@@ -168,7 +168,7 @@ def _in_window(name: str, rows: pd.DataFrame, window: ProjectedWindow, ledger: L
     if not within.any():
         centre = np.array(window.polygon.centroid.coords)
         x, y = (centre if window.crs is None else project_points(centre, window.crs, WGS84))[0]
-        raise InputError(
+        raise UnsuitedOptionError(
             Message(
                 "events.none_in_window",
                 file=name,
@@ -176,7 +176,8 @@ def _in_window(name: str, rows: pd.DataFrame, window: ProjectedWindow, ledger: L
                 y=rows["lat"].median(),
                 window_x=x,
                 window_y=y,
-            )
+            ),
+            "crs",
         )
     return ledger.drop(rows, ~within, reasons.OUTSIDE)
 
@@ -219,7 +220,7 @@ def _not_out_of_season(name: str, rows: pd.DataFrame, season: Season, ledger: Le
     if dated.any() and not within.any():
         first = times[dated].min().item().date()
         last = times[dated].max().item().date()
-        raise InputError(Message("season.no_events", file=name, first=first, last=last))
+        raise UnsuitedOptionError(Message("season.no_events", file=name, first=first, last=last), "season")
     return ledger.drop(rows, dated & ~within, reasons.OUT_OF_SEASON)
 
 

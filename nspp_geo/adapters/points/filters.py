@@ -11,6 +11,7 @@ import numpy as np
 
 from nspp_geo.adapters.points import fires
 from nspp_geo.adapters.points.numerals import distinct_numbers, number
+from nspp_geo.adapters.points.options import UnsuitedOptionError
 from nspp_geo.adapters.points.table import Column, Table
 from nspp_geo.adapters.spelling import fold, key
 from nspp_geo.adapters.wording import listing
@@ -110,17 +111,23 @@ def _compares(source: str, column: Column, sign: str, value: str) -> Booleans:
         # VIIRS gives only a class, which settles a comparison that falls at the start of one.
         classes = np.nan_to_num(_confidence_classes(column), nan=-1).astype(int)
         if (np.isnan(values) & (classes >= 0)).any() and not _falls_between_classes(sign, target):
-            raise InputError(Message("filter.within_a_class", file=source, comparison=sign + value))
+            raise UnsuitedOptionError(
+                Message("filter.within_a_class", file=source, comparison=sign + value),
+                "where",
+                column=column.name,
+            )
         values = np.where(np.isnan(values), np.array([*fires.CONFIDENCE_STARTS, np.nan])[classes], values)
     if np.isnan(values).all() and any(column.texts()):
-        raise InputError(
+        raise UnsuitedOptionError(
             Message(
                 "filter.column_of_text",
                 column=column.name,
                 file=source,
                 held=listing(column.texts(), 3),
                 comparison=sign + value,
-            )
+            ),
+            "where",
+            column=column.name,
         )
     return compare(values, target) & (values != fires.MISSING)
 

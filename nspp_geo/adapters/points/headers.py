@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from nspp_geo.adapters.points.options import PointOptions
+from nspp_geo.adapters.points.options import PointOptions, UnsuitedOptionError
 from nspp_geo.adapters.points.pairs import holds_points
 from nspp_geo.adapters.points.table import filled_cells
 from nspp_geo.adapters.spelling import key, words
@@ -99,7 +99,9 @@ def no_coordinates(name: str, header: Sequence[str], options: PointOptions) -> I
     absent = [given for given in (options.x, options.y) if given and key(given) not in keys]
     columns = listing(header, 30)
     if absent:
-        return InputError(Message("table.lacks_named_coordinates", file=name, absent=absent, columns=columns))
+        return UnsuitedOptionError(
+            Message("table.lacks_named_coordinates", file=name, absent=absent, columns=columns), "x", "y"
+        )
     return InputError(Message("table.lacks_coordinates", file=name, columns=columns))
 
 

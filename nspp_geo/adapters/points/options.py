@@ -25,6 +25,20 @@ _points = partial(Flag, group="Points")
 _events = partial(Flag, group="Events")
 
 
+class UnsuitedOptionError(InputError):
+    """An input cannot be read with some options, though it may be without them.
+
+    Attributes:
+        keywords: Those options.
+        column: The column at fault, as they name it, if there is one.
+    """
+
+    def __init__(self, message: str, *keywords: str, column: str | None = None) -> None:
+        super().__init__(message)
+        self.keywords = keywords
+        self.column = column
+
+
 @dataclass(frozen=True, kw_only=True)
 class PointOptions:
     """The arguments of `load` that concern the points."""

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from nspp_geo.adapters.limits import check_rows
+from nspp_geo.adapters.points.options import UnsuitedOptionError
 from nspp_geo.adapters.spelling import key
 from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
@@ -74,14 +75,16 @@ class Table:
         positions = [at for at, column in enumerate(self.header) if column.strip() == str(name).strip()]
         positions = positions or [at for at, column in enumerate(self.header) if key(column) == key(name)]
         if not positions:
-            raise InputError(
+            raise UnsuitedOptionError(
                 Message(
                     "table.no_column",
                     file=self.name,
                     column=name,
                     option=option,
                     columns=listing(self.header, 30),
-                )
+                ),
+                option.keyword,
+                column=name,
             )
         if len(positions) > 1:
             raise InputError(Message("table.repeated_column", file=self.name, column=name))

@@ -17,10 +17,9 @@ from nspp_geo.adapters.points.dates import (
 )
 from nspp_geo.adapters.points.headers import CLOCK, DATE, DATE_PARTS, Names
 from nspp_geo.adapters.points.numerals import numbers
-from nspp_geo.adapters.points.options import PointOptions
+from nspp_geo.adapters.points.options import PointOptions, UnsuitedOptionError
 from nspp_geo.adapters.points.table import Cells, Column, Table, filled_cells
 from nspp_geo.adapters.spelling import words
-from nspp_geo.errors import InputError
 from nspp_geo.text.messages import Message, Option
 
 # Words in the name of a date that is not the event's own.
@@ -78,8 +77,8 @@ class TimeColumns:
         readings = {at: times for at, times in readings.items() if _holds_dates(cells.columns[at], times)}
         if not readings and options.time is not None:
             column = cells.columns[self.dates[0]]
-            raise InputError(
-                Message("dates.not_dates", column=column.name, file=source, example=column.cell(0))
+            raise UnsuitedOptionError(
+                Message("dates.not_dates", column=column.name, file=source, example=column.cell(0)), "time"
             )
         dating = _agreed(source, cells, readings) if readings else self._from_parts(cells)
         if dating and self.rivals and _LATER & set(words(dating.columns[0].name)):

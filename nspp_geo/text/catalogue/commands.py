@@ -145,6 +145,10 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "merged beforehand, add {@merge:True} to score like with like.",
     "validate.merged": "These rows were merged into events, and the fit's were not. Unless one file was "
     "merged beforehand, add {@merge:False} to score like with like.",
+    "remembered.no_filter": "These rows were read without a filter that the fit had, so they may be of "
+    "another kind than its events. {cause}",
+    "remembered.no_season": "These rows were not cut to the fit's days of the year, so they may be of "
+    "another season than its events. {cause}",
     # Batch files
     "batch.in_file": "{file}: {cause}",
     "batch.in_job": "In the job {job}: {cause}",
