@@ -13,8 +13,10 @@ from nspp_geo.text.messages import Message
 
 LONG_GAP_DAYS = 7
 HEAVY_DUPLICATION = 0.1  # the share of events that repeat another's place
+# Of .NET, Windows, SQL Server, spreadsheets and Unix.
 _ORIGINS = np.array(
-    ["0001-01-01", "1753-01-01", "1899-12-30", "1899-12-31", "1900-01-01", "1970-01-01"], "M8[D]"
+    ["0001-01-01", "1601-01-01", "1753-01-01", "1899-12-30", "1900-01-01", "1904-01-01", "1970-01-01"],
+    "M8[D]",
 )
 _LONG_BEFORE_DAYS = 1000
 
@@ -32,9 +34,9 @@ def in_the_future(times: Times) -> Booleans:
 
 
 def placeholder_dates(times: Times) -> Booleans:
-    """Which times are the day that some program counts from, long before all the others."""
+    """Which times are the day that some program counts from, in any time zone, long before the others."""
     days = times.astype("datetime64[D]")
-    is_origin = np.isin(days, _ORIGINS)
+    is_origin = np.isin(days, [_ORIGINS - 1, _ORIGINS, _ORIGINS + 1])
     others = days[~is_origin & ~np.isnat(days)]
     return is_origin & (days < others.min() - _LONG_BEFORE_DAYS if len(others) else False)
 

@@ -1,8 +1,13 @@
-"""Dates and times as tables spell them. A time with an offset becomes UTC; any other stays as written."""
+"""Dates and times as tables spell them.
+
+A time with an offset becomes UTC. Any other stays as written, even beside a zone's name: CST is Chicago's,
+Havana's and Beijing's.
+"""
 
 import math
 import re
 from datetime import date
+from decimal import Decimal
 from functools import cache
 
 import numpy as np
@@ -11,7 +16,7 @@ import pandas as pd
 from nspp_geo.adapters.points.headers import CLOCK
 from nspp_geo.adapters.points.options import UnsuitedOptionError
 from nspp_geo.adapters.points.table import Column
-from nspp_geo.adapters.spelling import fold, key
+from nspp_geo.adapters.spelling import fold, key, words
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Times
 from nspp_geo.text.messages import Message
@@ -19,17 +24,25 @@ from nspp_geo.text.messages import Message
 NO_TIME = np.datetime64("NaT", "s")
 DAY = 86_400
 
-_MONTHS = ("jan ene", "feb fev", "mar", "apr abr", "may mai", "jun", "jul", "aug ago", "sep set", "oct out")
-_MONTH_NUMBERS = {
-    name: number for number, names in enumerate((*_MONTHS, "nov", "dec dez dic"), 1) for name in names.split()
-}
+# How each month's name starts in English, Portuguese, Spanish, French, Italian, German and Indonesian.
+_MONTHS = (
+    *("jan ene gen", "feb fev", "mar", "apr abr avr", "may mai mag mei", "jun juin giu", "jul juil lug"),
+    *("aug ago aou agu", "sep set", "oct out ott okt", "nov", "dec dez dic des"),
+)
+_MONTH_NUMBERS = {name: number for number, names in enumerate(_MONTHS, 1) for name in names.split()}
+_MONTH_NAME = re.compile(rf"(?<![a-z])({'|'.join(_MONTH_NUMBERS)})")
 _YEAR_FIRST = re.compile(r"[12]\d{3}([-/.])\d\d?\1\d\d?(?!\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)")
 _CLOCK = re.compile(
     r"(?<!\d)(?P<hour>\d\d?)[:h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?\s*"
-    r"(?:(?P<half>[ap])\.? ?m\.?)?\s*(?:z|utc|gmt)?\s*"
-    r"(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?$"
+    r"(?:(?P<half>[ap])\.? ?m\b\.?)?\s*(?:z|utc|gmt)?\s*"
+    r"(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?(?![\d:])"
 )
+_REMARK = re.compile(r"(?<=\w) ?[(\[][^][()]*[])]$")  # (Brasilia Standard Time), [America/Sao_Paulo]
+_DIGITS_THEN_WORDS = re.compile(r"(\d+([-/.])\d\d?\2\d+)[ ,tz]+[a-z_/. ]*")  # 2024-05-01 est
+_ORDINAL = re.compile(r"a?((?:19|20)\d\d)[-_/]?([0-3]\d\d)")  # 2023126, and MODIS's A2023126
+_EXPONENT = re.compile(r"-?(\d[.,]?\d{0,19})[eE]\+?(?:0?[7-9]|1\d)")
+_SPREADSHEET_DIGITS = 6  # those that it keeps of a long number: 1.58831E+12
 _SHORT_YEAR = re.compile(r"\d\d([-/. ])(?:\d\d?|[a-z]+)\1\d\d")
 _RANGE = re.compile(r"(\d{4}-\d\d(?:-\d\d(?:[T ][^/]+)?)?)\s*(?:/| - | to )\s*\d.*|(\d{4})[/-]\d{4}")
 _YEAR = re.compile(r"(1[5-9]\d\d|20\d\d)(?:\.0)?")
@@ -41,6 +54,8 @@ _NUMBER = re.compile(r"-?\d{1,20}([.,]\d+)?")
 _COMPACT = re.compile(r"((?:19|20)\d\d[01]\d[0-3]\d)t?([0-2]\d)([0-5]\d)([0-5]\d)?z?")
 _UNIX_SECONDS = (2.2e8, 4.1e9)  # from 1977 to 2099, where no other number is a date
 _SERIAL_OF_1970 = 25_569  # spreadsheets count days from 1899-12-30
+_JULIAN_OF_1970 = 2_440_587.5
+_MODIFIED_JULIAN_OF_1970 = 40_587
 
 
 class AmbiguousDatesError(InputError):
@@ -51,14 +66,14 @@ def parse_times(source: str, column: Column, date_order: str | None) -> Times:
     """Each row's time, or NaT."""
     if column.values.dtype.kind == "M":
         return column.values.astype("datetime64[s]")[column.codes]
-    texts = np.array([_start_of_range(text) for text in column.texts()], object)
+    place = Message("dates.column", column=column.name, file=source)
+    texts = np.array([_start_of_range(text) for text in _in_full(place, column.texts())], object)
     times = np.full(len(texts), NO_TIME)
     iso = np.array([bool(_YEAR_FIRST.match(text)) for text in texts], bool)
     parsed = pd.to_datetime(texts[iso], format="ISO8601", utc=True, errors="coerce")
     times[iso] = parsed.tz_convert(None).to_numpy().astype("datetime64[s]")
     rest = np.isnat(times)
     parts = [_split(text) for text in texts[rest]]
-    place = Message("dates.column", column=column.name, file=source)
     days = {day for day, _ in parts}
     _check_half_converted(place, times[~rest], days)
     order = _day_order(place, days, date_order)
@@ -68,6 +83,8 @@ def parse_times(source: str, column: Column, date_order: str | None) -> Times:
     years = not CLOCK.find([column.name])  # as a time, 1705 is no year
     start_of = cache(lambda day: _parse_day(day, order, ticks, years))
     times[rest] = [start_of(day) + seconds for day, seconds in parts]
+    if "mjd" in words(column.name):  # they look like a spreadsheet's serial numbers
+        times[rest] -= DAY * (_MODIFIED_JULIAN_OF_1970 - _SERIAL_OF_1970)
     return times[column.codes]
 
 
@@ -83,7 +100,7 @@ def count_partial(column: Column) -> int:
 
 def is_full_date(text: str) -> bool:
     """Whether a cell plainly is a date, whatever its column is called. A number is only in milliseconds."""
-    day = _split(text[:60])[0]
+    day = _split(_without_exponent(text[:80]))[0]
     if _NUMBER.fullmatch(day):
         return bool(re.fullmatch(r"(-\d{9,10}|\d{9}|1\d{9})000(\.0)?", day))
     return any(not np.isnat(_parse_day(day, order)) for order in ("dmy", "mdy")) and not _MONTH.fullmatch(day)
@@ -98,6 +115,21 @@ def with_clock(days: Times, column: Column) -> Times:
     return np.where(days == days.astype("datetime64[D]"), days + seconds[column.codes], days)
 
 
+def _in_full(place: Message, texts: list[str]) -> list[str]:
+    """Numbers without their exponents, as Earth Engine and R write them, unless all have lost digits."""
+    short = list(filter(None, map(_EXPONENT.fullmatch, texts)))
+    if not short:
+        return texts
+    digits = max(sum(map(str.isdigit, match[1])) for match in short)
+    if digits <= _SPREADSHEET_DIGITS and not any(map(_NUMBER.fullmatch, texts)):
+        raise AmbiguousDatesError(Message("dates.rounded", column=place, example=short[0][0]))
+    return [_without_exponent(text) for text in texts]
+
+
+def _without_exponent(text: str) -> str:
+    return f"{Decimal(text.replace(',', '.')).normalize():f}" if _EXPONENT.fullmatch(text) else text
+
+
 def _start_of_range(text: str) -> str:
     is_range = len(text) < 80 and _RANGE.fullmatch(text)
     return is_range[1] or is_range[2] if is_range else text
@@ -108,8 +140,12 @@ def _split(text: str) -> tuple[str, int]:
     text = text.lower() if text.isascii() else fold(text)
     if (compact := _COMPACT.fullmatch(text)) and not np.isnat(_parse_day(compact[1], "ymd")):
         return compact[1], 3600 * int(compact[2]) + 60 * int(compact[3]) + int(compact[4] or 0)
-    clock = _CLOCK.search(text)
-    return (text[: clock.start()].rstrip(" ,t"), _clock_seconds(clock)) if clock else (text, 0)
+    text = _REMARK.sub("", text)
+    if clock := _CLOCK.search(text):
+        before = text[: clock.start()].removesuffix("t")
+        text = f"{before} {text[clock.end() :]}".strip(" ,")
+    digits = _DIGITS_THEN_WORDS.fullmatch(text)
+    return digits[1] if digits else text, _clock_seconds(clock) if clock else 0
 
 
 def _clock_seconds(clock: re.Match[str]) -> int:
@@ -206,6 +242,9 @@ def _parse_day(text: str, order: str, ticks: int | None = None, years: bool = Fa
             text = f"{text[:2]}-{text[2:4]}-{text[4:]}"
         if years and not ticks and (alone := _YEAR.fullmatch(text)):
             return np.datetime64(alone[1], "s")
+        if not ticks and (ordinal := _ORDINAL.fullmatch(text)):
+            day_of_year = np.datetime64(ordinal[1], "s") + DAY * (int(ordinal[2]) - 1)
+            return day_of_year if str(day_of_year).startswith(ordinal[1]) else NO_TIME
         if _NUMBER.fullmatch(text) and (ticks or not _MONTH.fullmatch(text)):
             return _from_number(float(text.replace(",", ".")), ticks)
         year, month, day = _fields(text, order)
@@ -218,7 +257,7 @@ def _parse_day(text: str, order: str, ticks: int | None = None, years: bool = Fa
 def _fields(text: str, order: str) -> tuple[int, int, int]:
     """The year, month and day. Raises ValueError for text that is no date."""
     digits = re.findall(r"\d+", text)
-    months = [_MONTH_NUMBERS[word[:3]] for word in re.findall("[a-z]+", text) if word[:3] in _MONTH_NUMBERS]
+    months = [_MONTH_NUMBERS[name] for name in _MONTH_NAME.findall(text)]
     if whole := _MONTH.fullmatch(text):
         return (
             int(whole["year"] or whole["year_last"]),
@@ -238,11 +277,13 @@ def _fields(text: str, order: str) -> tuple[int, int, int]:
 
 
 def _from_number(value: float, ticks: int | None) -> np.datetime64:
-    """A Unix time, a spreadsheet's serial number from 1970 to 2099, or 20250831. Near 0, it is a filler."""
+    """A Unix time, a spreadsheet's serial number, a Julian day, or 20250831. Near 0, it is a filler."""
     if ticks and abs(value) > DAY and -1e10 < value / ticks < _UNIX_SECONDS[1]:
         return np.datetime64(math.floor(value / ticks), "s")
-    if _SERIAL_OF_1970 <= value < 73_051:
+    if _SERIAL_OF_1970 <= value < 73_051:  # from 1970 to 2099
         return np.datetime64(round((value - _SERIAL_OF_1970) * DAY), "s")
+    if 2_415_020 < value < 2_488_070:  # from 1900 to 2099
+        return np.datetime64(round((value - _JULIAN_OF_1970) * DAY), "s")
     if 18e6 < value < 21e6:
         return np.datetime64(date.fromisoformat(str(int(value))), "s")
     return NO_TIME

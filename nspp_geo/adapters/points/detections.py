@@ -81,7 +81,7 @@ class _Reading:
         ]
         from_columns = source.geometry is None or options.x or options.y
         self.place_columns = PlaceColumns.find(table, options) if from_columns else None
-        self.time_columns = TimeColumns.find(table, options)
+        self.time_columns = TimeColumns.find(table, options, self.provider is not None)
         self.satellite = fires.SATELLITE.find(table.header)[:1]
         filtered = [at for _, at in self.conditions if at is not None]
         self.status = [at for at in find_status_column(table.header) if at not in filtered]
@@ -222,7 +222,7 @@ class _Reading:
     def _dated(self, rows: pd.DataFrame) -> pd.DataFrame:
         """The rows with their times. A row with no date goes only where dates decide what is kept."""
         needed = self.merges or self.options.selects_dates
-        dating = self._dating(needed or self.provider is not None or self.options.time is not None)
+        dating = self._dating(needed)
         if dating is None:
             return rows.assign(time=np.full(len(rows), NO_TIME))
         times = dating.times[rows.index]
@@ -230,33 +230,31 @@ class _Reading:
         if (future := cautions.in_the_future(times)).any():
             faults = self._describe(rows.index[future], Message("rows.future"), dating.columns)
             self.ledger.warnings.append(Message("dates.future", found=faults))
-        if (placeholders := cautions.placeholder_dates(times)).any():
-            faults = self._describe(rows.index[placeholders], Message("rows.placeholder"), dating.columns)
-            self.ledger.warnings.append(Message("dates.placeholder", found=faults))
-        if (undated := np.isnat(times)).any():
-            faults = self._describe(rows.index[undated], Message("rows.no_readable_date"), dating.columns)
-            self.ledger.warnings.append(
-                Message("rows.undated_dropped", found=faults)
-                if needed
-                else Message("rows.undated_kept", found=faults)
-            )
-        return self.ledger.drop(rows.assign(time=times), undated & needed, reasons.NO_DATE)
+        is_coarse = dating.partial > len(dating.times) / 2  # among years, 1970 is one more
+        placeholders = cautions.placeholder_dates(times) & (not is_coarse)
+        for faulty, fault in (
+            (np.isnat(times), Message("rows.no_readable_date")),
+            (placeholders, Message("rows.placeholder")),
+        ):
+            if faulty.any():
+                faults = self._describe(rows.index[faulty], fault, dating.columns)
+                code = "rows.undated_dropped" if needed else "rows.undated_kept"
+                self.ledger.warnings.append(Message(code, found=faults))
+        times[placeholders] = NO_TIME
+        return self.ledger.drop(rows.assign(time=times), np.isnat(times) & needed, reasons.NO_DATE)
 
     def _account_for(self, dating: Dating) -> None:
         names = [column.name for column in dating.columns]
         self.ledger.notes.append(Message("dates.taken", file=self.name, columns=names))
         if dating.partial:
             self.ledger.notes.append(Message("dates.partial", file=self.name, count=dating.partial))
-        if rivals := self.time_columns.rivals:
-            self.ledger.warnings.append(
-                Message("dates.rivals", file=self.name, rivals=rivals, column=names[0])
-            )
+        self.ledger.warnings += dating.warnings
 
-    def _dating(self, must_be_clear: bool) -> Dating | None:
+    def _dating(self, needed: bool) -> Dating | None:
         try:
-            dating = self.time_columns.times(self.name, self.cells, self.options)
+            dating = self.time_columns.times(self.name, self.cells, self.options, needed)
         except AmbiguousDatesError as doubt:
-            if must_be_clear:
+            if needed or self.provider is not None or self.options.time is not None:
                 raise
             self.ledger.warnings.append(Message("dates.left_out", doubt=doubt))
             return None
@@ -276,13 +274,7 @@ class _Reading:
             raise InputError(Message("dates.needed_by_merging", file=self.name, columns=columns))
         if self.merges:
             self.ledger.notes.append(Message("merging.by_distance", file=self.name))
-        elif self.time_columns.dates:
-            name = self.cells.columns[self.time_columns.dates[0]].name
-            self.ledger.notes.append(Message("dates.none_found", file=self.name, column=name))
-        if self.time_columns.rivals:
-            self.ledger.notes.append(
-                Message("dates.unused", file=self.name, columns=self.time_columns.rivals)
-            )
+        self.ledger.notes += self.time_columns.remarks(self.name, self.source.table.header)
 
     def _satellites(self, rows: pd.DataFrame) -> np.ndarray:
         if not self.satellite:

@@ -50,12 +50,9 @@ PLACE = Names(
     "location geolocation geopoint geopoint2d point coordinates coords coordenadas position gps latlon "
     "latlng latlong lonlat lnglat longlat localizacao ubicacion"
 )
-DATE = Names(
-    "date datetime timestamp acqdate acqdatetime eventdate data datahora datahoragmt datapas fecha fechahora",
-    "date datetime timestamp data fecha dt",
-)
-CLOCK = Names("time acqtime hora horario horagmt horautc timeutc")
+CLOCK = Names("time acqtime hora horario horagmt horautc timeutc heure uhrzeit waktu")
 DATE_PARTS = Names("year ano anio"), Names("month mes"), Names("day dia")
+DAY_OF_YEAR = Names("doy yday jday dayofyear julianday diajuliano diadoano diadelano", "doy")
 
 _NUMBER = re.compile(r"\s*[-+]?[\d.,]+\s*")
 

@@ -1,12 +1,16 @@
 """Which of a table's columns give each row's time."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from nspp_geo.adapters.points.date_names import Meaning, meaning_of, promises_dates
 from nspp_geo.adapters.points.dates import (
     AmbiguousDatesError,
     Times,
@@ -15,16 +19,16 @@ from nspp_geo.adapters.points.dates import (
     parse_times,
     with_clock,
 )
-from nspp_geo.adapters.points.headers import CLOCK, DATE, DATE_PARTS, Names
+from nspp_geo.adapters.points.headers import CLOCK, DATE_PARTS, DAY_OF_YEAR
 from nspp_geo.adapters.points.numerals import numbers
-from nspp_geo.adapters.points.options import PointOptions, UnsuitedOptionError
-from nspp_geo.adapters.points.table import Cells, Column, Table, filled_cells
-from nspp_geo.adapters.spelling import words
+from nspp_geo.adapters.points.options import PointOptions
+from nspp_geo.adapters.points.table import SAMPLE_ROWS, Cells, Column, Table, filled_cells
+from nspp_geo.errors import InputError
 from nspp_geo.text.messages import Message, Option
 
-# Words in the name of a date that is not the event's own.
-_LATER = {"cont", "contained", "containment", "control", "controlled", "out", "end", "fim", "fin", "closed"}
-_LATER |= {"extincao", "extincion", "modified", "updated", "update", "edited", "created", "export", "load"}
+_SURE = (Meaning.PLAIN, Meaning.START, Meaning.REPORT, Meaning.PARTS)
+_OF_PARTS = (Meaning.PARTS, Meaning.COARSE)
+_MEANT_AS_A_DATE = re.compile(r"\d[^\d.,]+\d|\d\.\d+\.\d|(?<![\d.,])(19|20)\d\d")
 
 
 class Dating(NamedTuple):
@@ -33,85 +37,169 @@ class Dating(NamedTuple):
     times: Times
     columns: tuple[Column, ...]
     partial: int
+    warnings: tuple[Message, ...] = ()
 
 
 @dataclass(frozen=True)
 class TimeColumns:
-    """The positions of the columns that may hold a date, a time of day, or a year, a month and a day.
+    """The columns, by position, that may give the time.
 
     Attributes:
-        rivals: The names of other columns with dates in them, where no column has a date's usual name.
+        dates: Those that may hold whole dates, with what their names mean, the likeliest first.
+        named: Those of `dates` whose names promise dates. The others are known by their first cells.
+        parts: A year, and then a month and a day, or the day of the year, as far as there are any.
     """
 
-    dates: list[int]
+    dates: dict[int, Meaning]
+    named: list[int]
     clocks: list[int]
     parts: list[int]
-    rivals: tuple[str, ...] = ()
 
     @classmethod
-    def find(cls, table: Table, options: PointOptions) -> "TimeColumns":
-        """Go by `options.time`, or else by the columns' names."""
-        clocks = CLOCK.find(table.header)
+    def find(cls, table: Table, options: PointOptions, is_fire_file: bool) -> "TimeColumns":
+        """Go by `options.time`, or else by the columns' names and their first cells."""
+        header = table.header
+        clocks = CLOCK.find(header)
         if options.time is not None:
             chosen = table.named(options.time, Option("time"))
-            return cls([chosen], [at for at in clocks if at != chosen], [])
-        found = [names.find(table.header)[:1] for names in DATE_PARTS]
-        parts = [at for positions in takewhile(bool, found) for at in positions]
-        # A year alone, or with a month, is a date only if a period calls for one.
-        parts = parts if len(parts) == 3 or options.selects_dates else []
-        dates = DATE.find(table.header)
-        if not dates and len(parts) < 3:
-            dates = clocks + DATE_PARTS[2].find(table.header)
-            clocks = []  # "time" and "day" can be dates
-        is_plain = len(parts) == 3 or Names(DATE.whole).find(table.header)
-        return cls(dates, clocks, parts, () if is_plain else _rivals(table, dates))
+            parts = _find_parts(header, [chosen]) if DAY_OF_YEAR.find([header[chosen]]) else []
+            return cls({chosen: Meaning.PLAIN}, [chosen], clocks, parts)
+        ordinals = [at for at in DAY_OF_YEAR.find(header) if meaning_of(header[at]) != Meaning.LATER]
+        parts = _find_parts(header, ordinals if len(DATE_PARTS[2].find(header)) == 0 else [])
+        named = [at for at, name in enumerate(header) if promises_dates(name)]
+        dates = {
+            at: meaning_of(name)
+            for at, name in enumerate(header)
+            if at in named or _starts_with_dates(table, at)
+        }
+        if is_fire_file:  # its ACQ_DATE is the satellite's
+            dates |= {at: Meaning.PLAIN for at in named if dates[at] == Meaning.STAMP}
+        if not named and len(parts) < 3:  # "time" and "day" can be dates
+            dates |= dict.fromkeys(clocks + DATE_PARTS[2].find(header), Meaning.STAMP)
+        return cls(dict(sorted(dates.items(), key=lambda entry: entry[1])), named, clocks, parts)
 
     @property
     def positions(self) -> list[int]:
         """All the columns to read."""
-        return self.dates + self.clocks + self.parts
+        return [*self.dates, *self.clocks, *self.parts]
 
-    def times(self, source: str, cells: Cells, options: PointOptions) -> Dating | None:
-        """Each row's time. None where no column holds dates."""
-        readings = {at: parse_times(source, cells.columns[at], options.date_order) for at in self.dates}
-        readings = {at: times for at, times in readings.items() if _holds_dates(cells.columns[at], times)}
-        if not readings and options.time is not None:
-            column = cells.columns[self.dates[0]]
-            raise UnsuitedOptionError(
-                Message("dates.not_dates", column=column.name, file=source, example=column.cell(0)), "time"
-            )
-        dating = _agreed(source, cells, readings) if readings else self._from_parts(cells)
-        if dating and self.rivals and _LATER & set(words(dating.columns[0].name)):
-            names = [dating.columns[0].name, *self.rivals]
-            raise AmbiguousDatesError(Message("dates.disagree", file=source, columns=names))
-        if dating and self.clocks:
-            clock = cells.columns[self.clocks[0]]
-            return Dating(with_clock(dating.times, clock), (*dating.columns, clock), dating.partial)
-        return dating
+    def times(self, source: str, cells: Cells, options: PointOptions, needed: bool) -> Dating | None:
+        """Each row's time, from the likeliest column that holds dates. None where there is none.
 
-    def _from_parts(self, cells: Cells) -> Dating | None:
-        columns = tuple(cells.columns[at] for at in self.parts)
-        if not columns:
+        Args:
+            needed: Whether dates decide what is kept or merged. Only then do the doubtful kinds serve.
+        """
+        for meaning in Meaning:
+            if meaning in _OF_PARTS:
+                dating = self._from_parts(cells, meaning) if needed or meaning == Meaning.PARTS else None
+            elif needed or meaning < Meaning.UNKNOWN or self._is_named_alone(meaning):
+                dating = self._from_dates(source, cells, meaning, options.date_order, needed)
+            else:
+                continue
+            if dating:
+                doubts = self._doubts(source, cells, dating, meaning, options.date_order)
+                return self._with_clock(cells, dating._replace(warnings=doubts))
+        for column in (cells.columns[at] for at in self.named if needed or options.time is not None):
+            # A column called data may hold words or measurements, and was never meant as dates.
+            meant = [text for text in column.texts() if options.time or _MEANT_AS_A_DATE.search(text)]
+            if meant:
+                example = max(meant[:SAMPLE_ROWS], key=bool)
+                raise InputError(Message("dates.not_dates", column=column.name, file=source, example=example))
+        return None
+
+    def remarks(self, source: str, header: Sequence[str]) -> list[Message]:
+        """What to say where no dates were taken."""
+        notes = [Message("dates.none_found", file=source, column=header[at]) for at in self.named[:1]]
+        unused = [header[at] for at, meaning in self.dates.items() if meaning >= Meaning.UNKNOWN]
+        return [Message("dates.unused", file=source, columns=unused)] if unused else notes
+
+    def _is_named_alone(self, meaning: Meaning) -> bool:
+        """Whether some name promises dates, and no column of unknown meaning may hold better ones."""
+        is_named = any(self.dates[at] == meaning for at in self.named)
+        return is_named and Meaning.UNKNOWN not in self.dates.values()
+
+    def _from_dates(
+        self, source: str, cells: Cells, meaning: Meaning, order: str | None, needed: bool
+    ) -> Dating | None:
+        """Of the columns with this meaning, which must agree on the days, that with most times of day."""
+        readings = {}
+        for at in [at for at in self.dates if self.dates[at] == meaning]:
+            try:
+                times = parse_times(source, cells.columns[at], order)
+            except InputError as refusal:
+                if needed or at in self.named or meaning == Meaning.STAMP:
+                    raise
+                raise AmbiguousDatesError(*refusal.args) from None
+            if _holds_dates(cells.columns[at], times):
+                readings[cells.columns[at]] = times
+        if not readings:
             return None
-        parts = np.full((3, len(cells.lines)), np.nan)
+        days, *others = (times.astype("datetime64[D]") for times in readings.values())
+        if not all(np.array_equal(days, other, equal_nan=True) for other in others):
+            names = [cells.columns[at].name for at in self.dates if self.dates[at] >= meaning]
+            raise AmbiguousDatesError(Message("dates.disagree", file=source, columns=names))
+        fullest = max(readings, key=lambda column: np.count_nonzero(readings[column] > days))
+        return Dating(readings[fullest], (fullest,), count_partial(fullest))
+
+    def _from_parts(self, cells: Cells, meaning: Meaning) -> Dating | None:
+        columns = tuple(cells.columns[at] for at in self.parts)
+        is_ordinal = len(columns) == 2 and bool(DAY_OF_YEAR.find([columns[1].name]))
+        if not columns or (is_ordinal or len(columns) == 3) != (meaning == Meaning.PARTS):
+            return None
+        parts = np.full((2 if is_ordinal else 3, len(cells.lines)), np.nan)
         parts[: len(columns)] = [numbers(column) for column in columns]
         partial = np.count_nonzero(np.isfinite(parts[0]) & np.isnan(parts[1:]).any(axis=0))
         parts[1:] = np.nan_to_num(parts[1:], nan=1)
         parts[:, ~(np.abs(parts) < 10_000).all(axis=0)] = np.nan
-        frame = pd.DataFrame(parts.T, columns=["year", "month", "day"])
-        times = pd.to_datetime(frame, errors="coerce").to_numpy().astype("datetime64[s]")
+        if is_ordinal:
+            first = pd.to_datetime(pd.DataFrame({"year": parts[0], "month": 1, "day": 1}), errors="coerce")
+            days = first + pd.to_timedelta(parts[1] - 1, "D")
+            days = days.where(days.dt.year == parts[0])
+        else:
+            days = pd.to_datetime(pd.DataFrame(parts.T, columns=["year", "month", "day"]), errors="coerce")
+        times = days.to_numpy().astype("datetime64[s]")
         return None if np.isnat(times).all() else Dating(times, columns, int(partial))
 
+    def _with_clock(self, cells: Cells, dating: Dating) -> Dating:
+        clocks = [cells.columns[at] for at in self.clocks if cells.columns[at] not in dating.columns]
+        if not clocks:
+            return dating
+        return dating._replace(
+            times=with_clock(dating.times, clocks[0]), columns=(*dating.columns, clocks[0])
+        )
 
-def _rivals(table: Table, dates: list[int]) -> tuple[str, ...]:
-    """The other columns whose first cells are dates, and not the same ones."""
-    cells = [filled_cells(table.sample, at)[:10] for at in range(len(table.header))]
-    taken = [[cell[:10] for cell in cells[at]] for at in dates]
-    return tuple(
-        name
-        for name, first in zip(table.header, cells, strict=True)
-        if sum(map(is_full_date, first)) > len(first) / 2 and [cell[:10] for cell in first] not in taken
-    )
+    def _doubts(
+        self, source: str, cells: Cells, dating: Dating, meaning: Meaning, order: str | None
+    ) -> tuple[Message, ...]:
+        """An event comes before all that is recorded of it, so an earlier date is a rival under any name."""
+        taken = dating.columns[0].name
+        rows = slice(None, None, len(cells.lines) // SAMPLE_ROWS + 1)
+        days = dating.times[rows].astype("datetime64[D]")
+        rivals = []
+        for at, other in self.dates.items():
+            if cells.columns[at] in dating.columns:
+                continue
+            other_days = _some_days(source, cells.columns[at], rows, order)
+            is_earlier = np.count_nonzero(other_days < days) > np.count_nonzero(other_days >= days)
+            is_open = meaning not in _SURE and other != Meaning.LATER
+            if is_earlier or (is_open and (other_days > days).any()):
+                rivals.append(cells.columns[at].name)
+        if rivals:
+            return (Message("dates.rivals", file=source, rivals=rivals, column=taken),)
+        return (Message("dates.later_step", file=source, column=taken),) * (meaning == Meaning.LATER)
+
+
+def _find_parts(header: Sequence[str], ordinals: list[int]) -> list[int]:
+    found = [names.find(header)[:1] for names in DATE_PARTS]
+    if ordinals:
+        years = found[0] or replace(DATE_PARTS[0], marks=DATE_PARTS[0].whole).find(header)
+        found = [years[:1], ordinals[:1]]
+    return [at for (at,) in takewhile(bool, found)]
+
+
+def _starts_with_dates(table: Table, at: int) -> bool:
+    first = filled_cells(table.sample, at)[:10]
+    return sum(map(is_full_date, first)) > len(first) / 2
 
 
 def _holds_dates(column: Column, times: Times) -> bool:
@@ -121,11 +209,13 @@ def _holds_dates(column: Column, times: Times) -> bool:
     return bool(np.count_nonzero(~np.isnat(times)) > others)
 
 
-def _agreed(source: str, cells: Cells, readings: dict[int, Times]) -> Dating:
-    """Of columns that give the same days, the one that gives most times of day."""
-    days = [times.astype("datetime64[D]") for times in readings.values()]
-    if not all(np.array_equal(days[0], other, equal_nan=True) for other in days[1:]):
-        names = [cells.columns[at].name for at in readings]
-        raise AmbiguousDatesError(Message("dates.disagree", file=source, columns=names))
-    fullest = max(readings, key=lambda at: np.count_nonzero(readings[at] > days[0]))
-    return Dating(readings[fullest], (cells.columns[fullest],), count_partial(cells.columns[fullest]))
+def _some_days(source: str, column: Column, rows: slice, order: str | None) -> Times:
+    """The days of some rows, to compare with another column's. NaT where the column is not of dates."""
+    values = column.values[column.codes[rows]]
+    sample = Column(column.name, values, np.arange(len(values)))
+    for attempt in (order, "dmy", "mdy"):
+        with suppress(InputError):
+            times = parse_times(source, sample, attempt)
+            if _holds_dates(sample, times):
+                return times.astype("datetime64[D]")
+    return np.full(len(values), "NaT", "datetime64[D]")

@@ -174,7 +174,14 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "{file} seems to have dates in {columns:listed}. To use them, name their column with {@time}."
     ),
     "dates.future": "{found}. Check the dates: a year of two digits is read as 1969 to 2068.",
-    "dates.placeholder": "{found}. Empty those cells, or leave them out with {@start}.",
+    "dates.later_step": (
+        "{file}: the name of the column {column:quoted} suggests that its dates come after the events began. "
+        "To confirm it, or to choose another, use {@time}."
+    ),
+    "dates.rounded": (
+        "{column} holds numbers such as {example}, which a spreadsheet has rounded too far to be dates. Use "
+        "the file as it was downloaded."
+    ),
     "filter.both": "{one} and {other}",
     "filter.unmatched": (
         "No row of {file} has {values:listed} in its column {column:quoted}, which holds {held}. Check the "

@@ -23,6 +23,8 @@ def table(*cells, header="date"):
             for cell in (
                 *("2025-08-31", "2025/8/31", "2025.08.31", "20250831", "45900", "31/08/2025", "8/31/25"),
                 *("31.08.2025", "31-Aug-25", "August 31, 2025", "31 de agosto de 2025", "31/ago/2025"),
+                *("2025243", "A2025243", "2025-243", "2460918.5", "2025-08-31 EST", "31/08/2025 (Sunday)"),
+                *("31 août 2025", "31 Agustus 2025", "1.7565984E12", "2.0250831e+07"),
             )
         ),
         *(
@@ -31,6 +33,11 @@ def table(*cells, header="date"):
                 *("2025-08-31T18:00:00.000Z", "2025-08-31 14:00-04:00", "2025/08/31 18:00:00+00"),
                 *("2025-08-31 18:00:00 UTC", "8/31/2025 6:00 PM", "31/08/2025 18h00", "45900,75"),
                 *("31/08/2025 14:00 -0400", "1756663200", "1756663200000"),
+                *("2025-08-31 18:00:00 EST", "8/31/2025 6:00 PM PDT", "31-08-2025 18:00 WIB", "2460919.25"),
+                *("Sun Aug 31 18:00:00 BRT 2025", "2025-08-31T15:00-03:00[America/Sao_Paulo]"),
+                *("Sun Aug 31 2025 15:00:00 GMT-0300 (Brasilia Standard Time)", "18:00 31/08/2025"),
+                *("2025-08-31 18:00 America/Manaus", "31/08/2025 18:00 hrs.", "2025-08-31 18:00 AMT"),
+                *("1,7566632E+12", "1.7566632e9", "2.025083118E11"),
             )
         ),
         ("fecha", "martes, 26 de agosto de 2025 12:30 a. m.", "2025-08-26T00:30"),
@@ -40,6 +47,10 @@ def table(*cells, header="date"):
         ("date;time", "2025-08-31;0.75", "2025-08-31T18:00"),
         ("date;datetime", "2025-08-31;2025-08-31 18:00", "2025-08-31T18:00"),
         ("Año;Mes;Día", "2025;8;31", "2025-08-31T00:00"),
+        ("YearDay;Time", "2025243;0544", "2025-08-31T05:44"),
+        ("FIRE_YEAR;CONT_DOY;DISCOVERY_DOY", "2024;250;244", "2024-08-31T00:00"),
+        ("date_mjd", "60918.75", "2025-08-31T18:00"),
+        ("Tanggal;Waktu", "31-08-2025;19:41 WIB", "2025-08-31T19:41"),
         ("acq_date;acq_time", "2025-08-31;0544", "2025-08-31T05:44"),
         ("acq_date;acq_time", "2025-08-31;603", "2025-08-31T06:03"),
         ("acq_date;acq_time", "2025-08-31;6", "2025-08-31T00:06"),
@@ -69,7 +80,8 @@ def test_the_option_settles_the_order(read):
         (table("01/02/2025"), "date_order"),
         (table("13/02/2025", "02/14/2025"), "mixes day-first"),
         (table("2025-12-08", "13/08/2025"), "seems to have swapped"),
-        (table("2025-01-01;2025-01-09", header="start_date;end_date"), "'start_date', 'end_date'.*with time"),
+        (table("1.58831E+12", "1.59E+12"), "1.58831E.12, which a spreadsheet has rounded"),
+        (table("2025-01-01;2025-01-09", header="ig_date;Started"), "'ig_date', 'Started'.*with time"),
     ],
 )
 def test_unclear_dates_stop_the_reading_only_where_they_matter(read, text, message):
@@ -90,6 +102,7 @@ def test_the_time_option_names_the_column(read):
 
 def test_measurements_are_not_taken_for_dates(read):
     assert read(table(12, 45900, 300, header="data"))["first"] is None
+    assert read(table(12, 45900, 300, header="data"), merge=True)["events"] == 3
 
 
 def test_a_period_includes_all_of_its_last_day(read):
@@ -207,14 +220,73 @@ def test_the_account_names_the_date_column_and_its_rivals(read):
     assert any(re.search("dates from .fire_date.", note) for note in read(two("fire_date;seen"))["notes"])
     assert re.search("other dates in .seen.", read(two("fire_date;seen"))["warnings"][0])
     assert read(two("date;seen"))["warnings"] == []
-    assert any(re.search("seems to have dates in .begun.", note) for note in read(two("begun;seen"))["notes"])
-    with pytest.raises(InputError, match=r"OUT_DATE.*IGNITION"):
-        read(two("IGNITION;OUT_DATE"), start="2024-01-01")
+    assert any(re.search("seems to have dates in .noted.", note) for note in read(two("noted;seen"))["notes"])
+    assert re.search("other dates in .seen.", read(two("seen;date"))["warnings"][0])
+    assert re.search(
+        "OUT_DATE.* come after the events", read(table("2024-05-01", header="OUT_DATE"))["warnings"][0]
+    )
 
 
 @pytest.mark.parametrize(
-    ("odd", "fault"), [("2205-05-01", "in the future"), ("1900-01-01", "an unknown one")]
+    "names",
+    [
+        ("REP_DATE", "OUT_DATE", "ACQ_DATE"),
+        ("FireDiscoveryDateTime", "ICS209ReportDateTime", "ModifiedOnDateTime_dt"),
+        ("Started", "Extinguished", "timestamp"),
+        ("DataHoraAlerta", "DataHora_Extincao", "data_atualizacao"),
+        ("Fecha Inicio", "Fecha Término", "fecha_carga"),
+        ("Date de début", "Date de fin", "MAJ"),
+        ("Έναρξη", "updated", "export_date"),
+    ],
 )
-def test_an_impossible_date_is_named(read, odd, fault):
-    (warning,) = read(table("2024-05-01", odd))["warnings"]
-    assert re.search(f"{fault}.*row 3.*{odd}", warning)
+def test_the_events_own_date_is_taken_in_any_order_of_columns(read, names):
+    days = dict(zip(names, ("2021-05-04", "2021-05-09", "2022-01-20"), strict=True))
+    for order in (names, names[::-1]):
+        account = read(table(";".join(map(days.get, order)), header=";".join(order)), merge=True)
+        assert (account["first"], account["warnings"]) == ("2021-05-04", [])
+
+
+def test_a_year_a_month_and_a_day_come_before_a_date_of_delivery(read):
+    assert read(table("2011;5;12;2021-06-09", header="YEAR;MONTH;DAY;ACQ_DATE"))["first"] == "2011-05-12"
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"), [("Päivä", ("13.05.2024", "13.07.2024")), ("year", ("2023", "2024"))]
+)
+def test_merging_uses_whatever_dates_there_are(read, header, cells):
+    text = f"lon;lat;{header}\n" + "".join(f"1;1;{cell}\n" for cell in cells * 3)
+    assert read(text, merge=True)["events"] == 2
+
+
+def test_dates_that_are_needed_and_unclear_are_named_even_in_a_wide_table(read):
+    filler = ";".join(f"a{number}" for number in range(40))
+    text = table("1;" * 40 + "2024-05-01;2024-05-03", header=f"{filler};Alku;Loppu")
+    with pytest.raises(InputError, match=r"'Alku', 'Loppu'. Choose one"):
+        read(text, season="05-01:08-31")
+    with pytest.raises(InputError, match=r"'date' of points.csv holds '2024-W31'"):
+        read(table("", "2024-W31"), merge=True)
+
+
+def test_a_day_past_the_end_of_its_year_is_no_date(read):
+    for text in (
+        table(2023366, 2024366, 2024001),
+        table("2023;366", "2024;366", "2024;1", header="year;doy"),
+    ):
+        account = read(text, start="2023-01-01")
+        assert (account["dropped"], account["last"]) == ({"no date": 1}, "2024-12-31")
+
+
+def test_a_date_in_the_future_is_named(read):
+    (warning,) = read(table("2024-05-01", "2205-05-01"))["warnings"]
+    assert re.search("in the future.*row 3.*2205-05-01", warning)
+
+
+@pytest.mark.parametrize(
+    "origin",
+    ["1900-01-01", "1969-12-31T16:00:00Z", "1970-01-01T00:00+10:00", "1899-12-29 21:00", "1904-01-01"],
+)
+def test_a_placeholder_in_any_time_zone_is_no_date(read, origin):
+    account = read(table("2024-05-01", origin))
+    assert re.search("an unknown one.*row 3", account["warnings"][0])
+    assert (account["events"], account["first"]) == (2, "2024-05-01")
+    assert len(read(table("2024-05-01", origin), season="01-01:12-31")["seasons"]) == 1
