@@ -1,9 +1,11 @@
-"""A fit's progress on standard error: a bar in a terminal, and plain lines elsewhere."""
+"""A fit's progress on standard error: a bar in a terminal, plain lines elsewhere, or JSON for a program."""
 
+import json
 import re
+import sys
 import time
 from types import TracebackType
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from nspp_geo.text.messages import Interface, Message, word
 
@@ -11,6 +13,7 @@ if TYPE_CHECKING:
     from nspp_geo.samplers.running.runner import Status
 
 _LOG_SECONDS = 10.0
+_PREFIXED = {"warning": "line.warning", "error": "line.error"}
 
 
 def printable(text: str) -> str:
@@ -55,14 +58,24 @@ class Display:
     def say(self, text: str) -> None:
         """A line that stays."""
         if not self.quiet:
-            self._console.print(self._worded(text), soft_wrap=True)
+            self._write("note", text)
 
     def warn(self, text: str) -> None:
         """A warning, which shows once, even when progress is hidden."""
-        line = self._worded(Message("line.warning", text=text))
-        if line not in self._warned:
-            self._warned.add(line)
-            self._console.print(line, soft_wrap=True)
+        if text not in self._warned:
+            self._warned.add(text)
+            self._write("warning", text)
+
+    def fail(self, text: str) -> None:
+        """The error that ends a command."""
+        self._write("error", text)
+
+    def interrupted(self, text: str) -> None:
+        """How to go on after Ctrl-C, which shows even when progress is hidden."""
+        self._write("note", text)
+
+    def announce(self, activity: Message) -> None:
+        """The one stage of a short command, of which only a program is told."""
 
     def show(self, activity: str, share: float | None = None) -> None:
         """The present activity, with the share done where that is known."""
@@ -91,5 +104,39 @@ class Display:
             self.say(line)
             self._logged = activity, line, time.monotonic()
 
+    def _write(self, kind: str, text: str) -> None:
+        line = Message(_PREFIXED[kind], text=text) if kind in _PREFIXED else text
+        self._console.print(self._worded(line), soft_wrap=True)
+
     def _worded(self, text: str) -> str:
         return printable(word(text, self._interface))
+
+
+class JsonDisplay(Display):
+    """The same for a program, as one JSON object to a line. docs/cli.md lists their keys."""
+
+    def __init__(self, visible: bool = True) -> None:
+        super().__init__(visible)
+        self._live = False
+        self._activity: str | None = None
+        self._share: float | None = None
+
+    def announce(self, activity: Message) -> None:
+        self.show(activity)
+
+    def show(self, activity: str, share: float | None = None) -> None:
+        if self.quiet:
+            return
+        stage = activity.code.rpartition(".")[2] if isinstance(activity, Message) else None
+        if activity != self._activity:
+            self._activity = activity
+            self._share = None
+            self._write("stage", activity, stage=stage)
+        if share is not None and round(share, 2) != self._share:
+            self._share = round(share, 2)
+            self._write("progress", activity, stage=stage, share=self._share)
+
+    def _write(self, kind: str, text: str, **details: Any) -> None:
+        # In ASCII, so that the line is the same in any code page, and in one piece.
+        sys.stderr.write(json.dumps({"type": kind, **details, "text": self._worded(text)}) + "\n")
+        sys.stderr.flush()

@@ -1,42 +1,30 @@
 """The commands, and the one place where an error becomes a message and a status."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import wraps
 from inspect import Parameter, Signature
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand, TyperGroup
+from typer.core import TyperCommand
 
 import nspp_geo
+from nspp_geo.api.progress import Display
 from nspp_geo.cli.backtest import backtest
 from nspp_geo.cli.batch.command import batch
 from nspp_geo.cli.fit import demo, export, fit
 from nspp_geo.cli.flags import Reporting, call_with_flags, flags_of
 from nspp_geo.cli.inspect import inspect
-from nspp_geo.cli.messages import EXPECTED_ERRORS, explain, print_lines
+from nspp_geo.cli.messages import EXPECTED_ERRORS, explain
 from nspp_geo.cli.qgis_script import qgis_script
 from nspp_geo.cli.simulate import simulate
 from nspp_geo.cli.validate import validate
 from nspp_geo.errors import word_error
 from nspp_geo.options import Declaration
-from nspp_geo.text.messages import Message
 
 COMMANDS = (demo, fit, inspect, export, validate, backtest, simulate, batch, qgis_script)
-
-
-class _Commands(TyperGroup):
-    def invoke(self, ctx: Any) -> Any:
-        with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
-            try:
-                return super().invoke(ctx)
-            except BrokenPipeError:
-                raise  # the reader has left, as `head` does, and typer ends quietly
-            except EXPECTED_ERRORS as error:
-                print_lines([Message("line.error", text=explain(error))], err=True)
-                raise typer.Exit(2) from error
 
 
 class _Command(TyperCommand):
@@ -58,7 +46,9 @@ def _for_typer(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def run(context: typer.Context, **flags: Any) -> None:
         given = {name: value for name, value in flags.items() if _was_given(name, context)}
-        call_with_flags(command, given, call_with_flags(Reporting, given).display())
+        display = call_with_flags(Reporting, given).display()
+        with _reported_on(display):
+            call_with_flags(command, given, display)
 
     parameters = [Parameter("context", Parameter.KEYWORD_ONLY, annotation=typer.Context)]
     parameters += [_typer_parameter(name, option) for name, option in flags_of(command).items()]
@@ -83,9 +73,22 @@ def _was_given(name: str, context: typer.Context) -> bool:
     return source is not None and source.name == "COMMANDLINE"
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    text = message if isinstance(message, str) else word_error(message, "command")
-    print_lines([Message("line.warning", text=text)], err=True)
+@contextmanager
+def _reported_on(display: Display) -> Iterator[None]:
+    """Python's warnings go to the display, and so does an error, which then ends the command."""
+
+    def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+        display.warn(message if isinstance(message, str) else word_error(message, "command"))
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show_warning
+        try:
+            yield
+        except BrokenPipeError:
+            raise  # the reader has left, as `head` does, and typer ends quietly
+        except EXPECTED_ERRORS as error:
+            display.fail(explain(error))
+            raise typer.Exit(2) from error
 
 
 def _show_version(asked: bool) -> None:
@@ -95,7 +98,6 @@ def _show_version(asked: bool) -> None:
 
 
 app = typer.Typer(
-    cls=_Commands,
     add_completion=False,
     no_args_is_help=True,
     rich_markup_mode=None,

@@ -81,7 +81,7 @@ def _fit_and_report(folder: "Folder", settings: Settings, display: Display) -> N
         with display:
             summary = run_fit(folder, settings, display)
     except KeyboardInterrupt:
-        print_lines([Message("fit.interrupted")], err=True)
+        display.interrupted(Message("fit.interrupted"))
         raise typer.Exit(130) from None
     _report(summary, folder.path, display)
 

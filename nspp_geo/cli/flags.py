@@ -18,12 +18,12 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, is_dataclass
 from keyword import iskeyword
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, TypeVar, get_args, get_origin
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias, TypeVar, get_args, get_origin
 
 import nspp_geo
 from nspp_geo.adapters.area_options import AreaOptions
 from nspp_geo.adapters.points.options import PointOptions
-from nspp_geo.api.progress import Display
+from nspp_geo.api.progress import Display, JsonDisplay
 from nspp_geo.api.settings import Settings
 from nspp_geo.options import Declaration, Flag, declared_options
 from nspp_geo.outputs.options import ExportOptions
@@ -107,10 +107,14 @@ class Reporting:
     """How a command tells of its progress."""
 
     quiet: Annotated[bool, Flag("Print only warnings and errors.", group="Output")] = False
+    progress: Annotated[
+        Literal["text", "json"],
+        Flag("json gives stages, progress and warnings as JSON lines, for a program.", group="Output"),
+    ] = "text"
 
     def display(self) -> Display:
         """The display that these flags ask for."""
-        return Display(not self.quiet)
+        return JsonDisplay(not self.quiet) if self.progress == "json" else Display(not self.quiet)
 
 
 def flags_of(taker: Callable[..., Any]) -> dict[str, Declaration]:
@@ -152,14 +156,13 @@ def call_with_flags(
 
 def _options_of(parameter: inspect.Parameter, taker: Callable[..., Any]) -> Iterable[Declaration]:
     kind, mark = _kind_and_mark(parameter)
+    kind = Reporting if kind is Display else kind
     if isinstance(mark, Flag):
         return [declared_options(taker)[parameter.name]]
     if isinstance(mark, Only):
         return [declared_options(kind)[keyword] for keyword in mark.keywords]
     if isinstance(mark, Given):
         return declared_options(mark.record).values()
-    if kind is Display:
-        return flags_of(Reporting).values()
     if isinstance(kind, type) and is_dataclass(kind):
         return flags_of(kind).values()
     raise TypeError(f"{parameter.name} of {taker.__name__} needs a Flag.")

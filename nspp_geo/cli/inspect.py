@@ -1,10 +1,10 @@
 """`nspp-geo inspect`."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Annotated, Any
 
 from nspp_geo.api.progress import Display
-from nspp_geo.cli.flags import AreaKeywords, Json, OptionalWindow, PointKeywords, Points
+from nspp_geo.cli.flags import AreaKeywords, Json, Only, OptionalWindow, PointKeywords, Points
 from nspp_geo.cli.messages import json_text, print_lines
 from nspp_geo.text.messages import Message
 
@@ -16,12 +16,13 @@ def inspect(
     window: OptionalWindow = None,
     area: AreaKeywords,
     json: Json = False,
+    display: Annotated[Display, Only("progress")],
 ) -> None:
     """Say what a fit would read and drop, without fitting."""
     from nspp_geo.adapters import inspection
 
+    display.announce(Message("progress.reading"))
     found = inspection.inspect(points, window, **reading, **area)
-    display = Display()
     for warning in found["warnings"]:
         display.warn(warning)
     print_lines([json_text(found)] if json else _import_report(found))

@@ -29,9 +29,9 @@ def explain(error: BaseException) -> str:
     return Message("failure.other", kind=type(error).__name__, cause=error)
 
 
-def print_lines(lines: Iterable[str], err: bool = False) -> None:
-    """Write to standard output, or to standard error."""
-    typer.echo(printable("\n".join(word(line, "command") for line in lines)), err=err)
+def print_lines(lines: Iterable[str]) -> None:
+    """Write to standard output."""
+    typer.echo(printable("\n".join(word(line, "command") for line in lines)))
 
 
 def json_text(values: dict[str, Any]) -> str:

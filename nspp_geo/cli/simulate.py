@@ -30,6 +30,7 @@ def simulate(
     from nspp_geo.api.example_files import write_example
 
     folder = out.expanduser()
+    display.announce(Message("progress.simulating"))
     events = write_example(example, folder, seed, overwrite, clusters=clusters, start=start, end=end)
     train, window, fit = (str(folder / name) for name in ("train.csv", "window.gpkg", "fit"))
     if not display.quiet:

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Iterator
 from typing import Annotated, Any
 
+from nspp_geo.api.progress import Display
 from nspp_geo.cli.flags import Json, Only, PointKeywords, Points, PosteriorFile
 from nspp_geo.cli.messages import json_text, print_lines
 from nspp_geo.outputs.options import ExportOptions
@@ -24,11 +25,13 @@ def validate(
     reading: PointKeywords,
     json: Json = False,
     outputs: Annotated[ExportOptions, Only("pixel")],
+    display: Annotated[Display, Only("progress")],
 ) -> None:
     """Score a fit and its forecast against other events, which are read as the fit's were."""
     from nspp_geo.api import validation
     from nspp_geo.posterior.storage import read
 
+    display.announce(Message("progress.scoring"))
     found = validation.validate(read(posterior), points, pixel=outputs.pixel, **reading)
     print_lines([json_text(found)] if json else _report(found))
 

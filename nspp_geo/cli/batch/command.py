@@ -33,7 +33,7 @@ def batch(
             run = Batch(planned, folder, display, overwrite)
             run.complete(settings.jobs, settings.scheduler)
     except KeyboardInterrupt:
-        print_lines([Message("batch.interrupted")], err=True)
+        display.interrupted(Message("batch.interrupted"))
         raise typer.Exit(130) from None
     if not display.quiet:
         print_lines([*run.tally(), Message("batch.index", file=folder.absolute() / INDEX)])

@@ -81,6 +81,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "Forecasting {count} past seasons, each from those before it",
     ),
     "progress.scoring": "Scoring the forecasts",
+    "progress.simulating": "Drawing the events",
     "progress.writing": "Writing the maps",
     "progress.share": "{activity}: {share:.0%}",
     # How a command ends

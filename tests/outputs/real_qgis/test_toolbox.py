@@ -17,14 +17,20 @@ from nspp_geo.model.grid import Grid
 from nspp_geo.outputs.formats.geotiff import write_geotiff
 from nspp_geo.posterior.geometry.output_grid import as_raster
 
-# It records what it was given, shows some progress, and waits to be cancelled.
+# It records what it was given, prints a result, a warning and a line of progress in two parts, and waits
+# to be cancelled.
 STAND_IN = """
 import json, os, pathlib, shutil, sys, time
 record = pathlib.Path(sys.argv[0]).parent
 shutil.copy(sys.argv[2], record)
 call = {"arguments": sys.argv[1:], "process": os.getpid(), "path": os.get_exec_path()}
 (record / "call.json").write_text(json.dumps(call))
-print("Warming up: 12%", file=sys.stderr)
+print("2024  1,203  0.61  88%", flush=True)
+print(json.dumps({"type": "warning", "text": "Few events."}), file=sys.stderr)
+line = json.dumps({"type": "progress", "stage": "warmup", "share": 0.12, "text": "Warming up"})
+print(line[:20], end="", file=sys.stderr, flush=True)
+time.sleep(0.3)
+print(line[20:], file=sys.stderr)
 time.sleep(600)
 """
 PATH = ["QGIS 3.40/bin", "QGIS 3.40/apps/Qt5/bin", "other GIS/bin", "Windows/system32"]
@@ -124,6 +130,19 @@ def test_the_maps_are_added_with_their_styles(runs):
     assert layers["Densidade por zona"] == "graduatedSymbol"
 
 
+def test_stages_progress_and_warnings_reach_the_dialog(runs):
+    assert runs["fit"]["stages"][0] == "Reading the input"
+    assert runs["fit"]["stages"][-1] == "Writing the maps"
+    assert runs["fit"]["progress"][-1] == 100
+    assert '{"type"' not in runs["fit"]["log"]
+    assert runs["cancel"]["warnings"] == ["Few events."]
+
+
+def test_a_percentage_among_the_results_is_not_progress(runs):
+    assert "0.61  88%" in runs["plan"]["log"]
+    assert runs["plan"]["progress"] == [12]
+
+
 def test_cancelling_ends_the_command(runs, folder):
     assert (runs["cancel"]["progress"], runs["cancel"]["layers"]) == ([12], {})
     with pytest.raises(ProcessLookupError):
@@ -141,7 +160,7 @@ def test_seasons_and_drivers_reach_a_backtest(runs, folder):
     command, _, *options = json.loads((folder / "plan" / "call.json").read_text())["arguments"]
     assert [command, *(option.split("=/")[0] for option in options)] == [
         *("backtest", "--window", "--distance=states", "--curve=states"),
-        *("--slope=dem_slope", "--curve=dem_slope", "--season=05-01:08-31"),
+        *("--slope=dem_slope", "--curve=dem_slope", "--progress=json", "--season=05-01:08-31"),
     ]
 
 

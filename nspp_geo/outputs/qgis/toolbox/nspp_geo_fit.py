@@ -6,6 +6,7 @@ It runs in QGIS's own Python, so it stands alone and imports nothing from nspp_g
 from __future__ import annotations
 
 import contextlib
+import json
 import os
 import re
 import shlex
@@ -129,7 +130,7 @@ class FitIntensity(core.QgsProcessingAlgorithm):
         log = Path(core.QgsProcessingUtils.generateTempFilename("log.txt"))  # in a new folder of its own
         try:
             inputs = list(self.input_arguments(parameters, context, log.parent))
-            options = [*self.option_arguments(parameters, context), f"--out={folder}"]
+            options = ["--progress=json", *self.option_arguments(parameters, context), f"--out={folder}"]
             if self.parameterAsBoolean(parameters, "BACKTEST", context):
                 options = [option for option in options if re.sub("=.*", "=", option) not in NOT_FOR_BACKTEST]
                 run([command, "backtest", *inputs, *options], log, feedback)
@@ -267,7 +268,7 @@ def run(arguments: list[str], log: Path, feedback: Any) -> None:
     """Run the command until it ends or is cancelled, and pass on what it prints."""
     typed = (part if re.fullmatch(r"[\w./:=-]+", part) else f'"{part}"' for part in arguments)
     feedback.pushCommandInfo(" ".join(typed))
-    with log.open("wb") as output, log.open(encoding="utf-8", errors="replace") as printed:
+    with log.open("wb") as output, log.open("rb") as printed:
         process = subprocess.Popen(
             arguments,
             env=environment_for(arguments[0]),
@@ -277,27 +278,42 @@ def run(arguments: list[str], log: Path, feedback: Any) -> None:
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
-        last_line = ""
+        last_text = ""
+        unfinished = b""
         while not feedback.isCanceled():
             status = process.poll()
-            for line in filter(None, map(str.strip, printed.readlines())):
-                last_line = line
-                relay(line, feedback)
+            ending = b"" if status is None else b"\n"
+            *lines, unfinished = (unfinished + printed.read() + ending).split(b"\n")
+            for line in filter(bytes.strip, lines):
+                event = read_event(line.decode("utf-8", "replace").rstrip())
+                last_text = event["text"]
+                relay(event, feedback)
             if status == 0:
                 return
             if status is not None:
-                raise core.QgsProcessingException(last_line or f"nspp-geo ended with status {status}.")
+                raise core.QgsProcessingException(last_text or f"nspp-geo ended with status {status}.")
             time.sleep(0.1)
         stop(process)
 
 
-def relay(line: str, feedback: Any) -> None:
-    if progress := re.search(r"(\d+)%$", line):
-        feedback.setProgress(int(progress[1]))
-    if line.startswith("Warning:"):
-        feedback.pushWarning(line)
+def read_event(line: str) -> dict[str, Any]:
+    """A line of `--progress json`. Any other, such as a row of the results, is a note."""
+    with contextlib.suppress(ValueError):
+        event = json.loads(line)
+        if isinstance(event, dict) and {"type", "text"} <= event.keys():
+            return event
+    return {"type": "note", "text": line}
+
+
+def relay(event: dict[str, Any], feedback: Any) -> None:
+    if event["type"] == "stage":
+        feedback.setProgressText(event["text"])
+    elif event["type"] == "progress":
+        feedback.setProgress(round(100 * event["share"]))
+    elif event["type"] == "warning":
+        feedback.pushWarning(event["text"])
     else:
-        feedback.pushConsoleInfo(line)
+        feedback.pushConsoleInfo(event["text"])
 
 
 def stop(process: subprocess.Popen[bytes]) -> None:

@@ -19,9 +19,17 @@ class Feedback(core.QgsProcessingFeedback):
     def __init__(self, cancel_on_progress):
         super().__init__()
         self.steps = []
+        self.stages = []
+        self.warnings = []
         self.progressChanged.connect(self.steps.append)
         if cancel_on_progress:
             self.progressChanged.connect(self.cancel)
+
+    def setProgressText(self, text):
+        self.stages.append(text)
+
+    def pushWarning(self, text):
+        self.warnings.append(text)
 
 
 def in_memory(path, project):
@@ -59,6 +67,8 @@ def run(case):
         "results": results,
         "log": feedback.textLog(),
         "progress": feedback.steps,
+        "stages": feedback.stages,
+        "warnings": feedback.warnings,
         "layers": {
             node.name(): node.layer().isValid() and node.layer().renderer().type()
             for node in project.layerTreeRoot().findLayers()
