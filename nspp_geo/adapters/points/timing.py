@@ -21,7 +21,7 @@ from nspp_geo.adapters.points.dates import (
 )
 from nspp_geo.adapters.points.headers import CLOCK, DATE_PARTS, DAY_OF_YEAR
 from nspp_geo.adapters.points.numerals import numbers
-from nspp_geo.adapters.points.options import PointOptions
+from nspp_geo.adapters.points.options import PointOptions, UnsuitedOptionError
 from nspp_geo.adapters.points.table import SAMPLE_ROWS, Cells, Column, Table, filled_cells
 from nspp_geo.errors import InputError
 from nspp_geo.text.messages import Message, Option
@@ -103,8 +103,9 @@ class TimeColumns:
             # A column called data may hold words or measurements, and was never meant as dates.
             meant = [text for text in column.texts() if options.time or _MEANT_AS_A_DATE.search(text)]
             if meant:
-                example = max(meant[:SAMPLE_ROWS], key=bool)
-                raise InputError(Message("dates.not_dates", column=column.name, file=source, example=example))
+                example = next(filter(None, meant), "")
+                fault = Message("dates.not_dates", column=column.name, file=source, example=example)
+                raise UnsuitedOptionError(fault, "season" if options.time is None else "time")
         return None
 
     def remarks(self, source: str, header: Sequence[str]) -> list[Message]:
