@@ -102,9 +102,18 @@ def pick_member(names: Sequence[str], part: str | None) -> tuple[str | None, str
 
 def pick_file(files: list[Path], part: str | None) -> tuple[list[Path], str | None]:
     """Of an archive's files, the one that MEMBER[:REST] names, and the rest. Else all, and `part`."""
+    wanted, _, rest = (part or "").replace("\\", "/").partition(":")
+    if exact := member_names(files).get(wanted):
+        return [exact], rest or None
     names = {file.as_posix(): file for file in files}
-    member, rest = pick_member(list(names), part)
-    return (files if member is None else [names[member]]), rest
+    member, after = pick_member(list(names), part)
+    return (files if member is None else [names[member]]), after
+
+
+def member_names(files: list[Path]) -> dict[str, Path]:
+    """An archive's files by names that tell them apart: their paths from the folder that holds them all."""
+    top = os.path.commonpath([file.parent for file in files])
+    return {file.relative_to(top).as_posix(): file for file in files}
 
 
 def _members(container: Path, files: Iterable[Path], suffixes: Collection[str]) -> list[Path]:
@@ -118,7 +127,11 @@ def _members(container: Path, files: Iterable[Path], suffixes: Collection[str]) 
 def _unzip(path: Path, folder: Path) -> None:
     with zipfile.ZipFile(path) as archive:
         check_unpacked_size(sum(member.file_size for member in archive.infolist()), str(path))
-        archive.extractall(folder)
+        is_bare = "a00000001.gdbtable" in archive.namelist()
+        for member in archive.infolist():
+            member.filename = member.filename.replace("\\", "/")  # as Windows PowerShell writes folders
+            # A geodatabase is a folder, whose files are sometimes zipped without it.
+            archive.extract(member, folder / f"{Path(path.stem).stem}.gdb" if is_bare else folder)
 
 
 def _gunzip(path: Path, folder: Path) -> None:

@@ -111,9 +111,7 @@ def _pick(path: Path, name: str | None, preferences: list[tuple[str, ...]]) -> _
             return matches[keys[0]]
         if keys:
             raise InputError(
-                Message(
-                    "r.several_objects", file=path, kind=kinds[0], names=keys, name=path.name, example=keys[0]
-                )
+                Message("r.several_objects", file=path, kind=kinds[0], names=keys, name=path, example=keys[0])
             )
     missing = [kinds[0] for kinds in preferences]
     held = listing(f"{key} ({entry.kind})" for key, entry in objects.items())
@@ -143,11 +141,28 @@ def _load(path: Path) -> Any:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # one for each R class that we leave as a plain list
             parsed = rdata.parser.parse_data(_unpack(path), extension=path.suffix.lower())
+            _empty_code(parsed.object, rdata.parser)
             return rdata.conversion.convert(parsed, constructors)
     except InputError:
         raise
     except Exception as error:  # the parser raises whatever a damaged file leads it to
-        raise InputError(Message("r.unreadable", file=path, cause=error)) from error
+        raise InputError(Message("r.unreadable", file=path, cause=str(error) or repr(error))) from error
+
+
+def _empty_code(root: Any, parser: Any) -> None:
+    """Make NULLs of a workspace's functions and environments, which rdata fails to convert."""
+    kinds = parser.RObjectType
+    waiting = [root]
+    while waiting:
+        node = waiting.pop()
+        if node.info.type in (kinds.CLO, kinds.ENV, kinds.BCODE, kinds.S4):
+            node.info.type = kinds.NILVALUE
+            node.info.object = False
+            node.attributes = None
+        elif node.info.type in (kinds.LIST, kinds.LANG, kinds.VEC, kinds.EXPR):
+            waiting += node.value
+        if node.attributes is not None:
+            waiting.append(node.attributes)
 
 
 def _unpack(path: Path) -> bytes:
@@ -177,7 +192,7 @@ def _factor(codes: Any, attrs: Mapping[str, Any]) -> _Factor:
 
 
 def _times(unit: str, counts: Any, attrs: Mapping[str, Any]) -> Any:
-    return pd.to_datetime(_numbers(counts), unit=unit)
+    return pd.to_datetime(_numbers(counts), unit=unit, errors="coerce")
 
 
 def _numbers(values: Any) -> Any:

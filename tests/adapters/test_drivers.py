@@ -89,7 +89,7 @@ def heights(crs, gap=False):
     return xr.DataArray(values, {"y": y, "x": x}, ("y", "x")).rio.write_crs(crs)
 
 
-@pytest.mark.parametrize("crs", [4326, 3857, 25832])
+@pytest.mark.parametrize("crs", [4326, 3857, 25832, 3035, "+proj=sinu +lon_0=-60 +R=6371007"])
 def test_a_slope_is_in_degrees_whatever_the_crs(crs, monkeypatch):
     monkeypatch.setattr(resampling, "_STRIP_PIXELS", 5000)
     slopes = in_the_north(slopes={"s": heights(crs, gap=True)}).covariates["s"].values

@@ -191,7 +191,7 @@ def test_a_narrow_rim_is_filled_and_nodata_does_not_bleed(nodata, step):
         (image(slope, (500, 0, 620, 120), 1), "does not overlap"),
         (image(lambda x, y: np.where(x < -5, 0, 7.1), (-20, -20, 140, 140), 0.3), "constant.*at 7.1"),
         (xr.DataArray(np.eye(3), {"y": [0, 1, 9], "x": [0, 1, 2]}), "not evenly spaced along y"),
-        (xr.DataArray(np.eye(3)), "no coordinates"),
+        (xr.DataArray(np.eye(3)), "no coordinates along x: its dimensions are 'dim_0', 'dim_1'"),
         (on_plot(slope).expand_dims(month=2), "varies along 'month'. Select one"),
         (np.eye(3), "not a raster"),
         pytest.param(__file__, "cannot be read as a raster", id="text"),
@@ -429,3 +429,65 @@ def test_the_account_gives_each_covariates_range_over_the_window():
     triangle = Polygon([(0, 0), (120, 0), (0, 120)])
     account = inspect([(1, 1)], triangle, crs="local", covariates={"z": on_plot(lambda x, y: x)})
     assert account["covariates"] == {"z": pytest.approx({"min": 0.5, "mean": 40, "max": 119.5}, abs=0.3)}
+
+
+def whole(source):
+    with open_band(source) as band:
+        return band.read(*(slice(0, size) for size in band.shape)), band.transform
+
+
+@pytest.mark.parametrize(
+    ("dtype", "tags", "kept"),
+    [
+        ("uint8", {"valid_range": "1, 100"}, [1, 100]),
+        ("int16", {"VALID_RANGE": "{-5,100}"}, [0, 1, 100]),
+        ("uint8", {"valid_range": "1-100"}, [1, 100]),
+        ("float32", {"valid_max": "100.0"}, [0, 1, 100]),
+        ("uint8", {"_FillValue": "254", "valid_min": "1"}, [1, 100, 101]),
+        ("uint8", {"valid_range": "unknown"}, [0, 1, 100, 101, 254]),
+        ("float32", {"valid_range": "7500, 65535", "scale_factor": "0.02"}, [0, 1, 100, 101, 254]),
+    ],
+)
+@pytest.mark.parametrize("band", [0, 1], ids=["of the file", "of the band"])
+def test_a_geotiffs_tags_mark_invalid_values(tmp_path, dtype, tags, kept, band):
+    scale = 0.5 if dtype == "uint8" else 1
+    with rasterio.open(tmp_path / "z.tif", "w", "GTiff", 5, 1, 1, None, Affine.scale(2, -2), dtype) as file:
+        file.write(np.array([[0, 1, 100, 101, 254]], dtype), 1)
+        file.update_tags(band, **tags)
+        file.scales = [scale]
+    values, _ = whole(tmp_path / "z.tif")
+    assert (values[np.isfinite(values)] / scale).tolist() == kept
+
+
+def test_a_valid_range_in_text_holds_for_an_array_too():
+    values, _ = whole(on_plot(lambda x, y: x).assign_attrs(valid_range="0, 100"))
+    assert np.nanmax(values) == 99.5
+
+
+@pytest.mark.parametrize(("first", "step"), [(5_401_078.3, -1.3), (8_500_000.2, 0.7), (179.5, 2.5e-5)])
+def test_axes_in_single_precision_are_still_regular(first, step):
+    y = (first + step * np.arange(200)).astype(np.float32)
+    _, transform = whole(xr.DataArray(np.ones((200, 2)), {"y": y, "x": [0, 1]}, ("y", "x")))
+    assert transform.e == pytest.approx(step, rel=1e-3)
+    assert transform.f == pytest.approx(first - step / 2, abs=abs(step) / 10)
+
+
+@pytest.mark.parametrize("dims", [("y", "x"), ("x", "y"), ("row", "column")])
+@pytest.mark.parametrize("form", ["coordinates", "variables", "lines"])
+def test_longitudes_and_latitudes_may_be_other_variables(tmp_path, dims, form):
+    lon, lat = np.meshgrid([10.0, 11, 12], [50.0, 52])
+    places = {"lon": (dims, lon), "XLAT": (dims, lat, {"units": "degrees_north"})}
+    if form == "lines":
+        places = {"lon": (dims[1], lon[0]), "lat": (dims[0], lat[:, 0])}
+    dataset = xr.Dataset({"z": (dims, slope(lon, lat)), **places})
+    dataset.set_coords(list(places) if form == "coordinates" else []).to_netcdf(tmp_path / "z.nc")
+    values, transform = whole(tmp_path / "z.nc")
+    assert (values == slope(lon, lat)).all()
+    assert transform == Affine(1, 0, 9.5, 0, 2, 49)
+
+
+def test_a_curved_grid_is_named():
+    lon, lat = np.meshgrid([10.0, 11, 12], [50.0, 52])
+    places = {"lon": (("y", "x"), lon + lat / 5), "lat": (("y", "x"), lat)}
+    with pytest.raises(InputError, match=r"curved or rotated grid.*gdalwarp"):
+        whole(xr.DataArray(lon, places, ("y", "x")))

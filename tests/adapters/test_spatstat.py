@@ -151,3 +151,7 @@ def test_an_sf_object_brings_its_points_and_its_crs(tmp_path):
         save(tmp_path / "a.rds", serialised(columns, class_=("sf", "tbl_df", "tbl", "data.frame")))
     )
     assert (account["centroid"], account["first"]) == ([-57, 0], "2024-05-01")
+
+
+def test_the_functions_of_a_workspace_are_passed_over():
+    assert inspect(FOLDER / "workspace.RData")["centroid"] == pytest.approx([1.5, 4])

@@ -72,9 +72,8 @@ class Contents(NamedTuple):
 def zip_contents(path: Path, part: str | None) -> Contents:
     """The member that is named, or else those that may hold points."""
     with reading(path.name), zipfile.ZipFile(path) as archive:
-        members = {
-            member.filename: member for member in archive.infolist() if not _is_clutter(member.filename)
-        }
+        members = {member.filename.replace("\\", "/"): member for member in archive.infolist()}
+    members = {name: member for name, member in members.items() if not _is_clutter(name)}
     named, rest = pick_member(list(members), part)
     names = list(members) if named is None else [named]
     has_vectors = any(_suffix(name) in (*VECTOR_SUFFIXES, ".gdbtable") for name in names)
@@ -107,7 +106,8 @@ def _suffix(member: str) -> str:
 
 
 def _is_clutter(member: str) -> bool:
-    return member.startswith("__MACOSX/") or PurePosixPath(member).name.startswith((".", "~$"))
+    is_folder = member.endswith("/")
+    return is_folder or member.startswith("__MACOSX/") or PurePosixPath(member).name.startswith((".", "~$"))
 
 
 @contextmanager

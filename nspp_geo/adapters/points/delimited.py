@@ -16,6 +16,7 @@ from nspp_geo.adapters.points.headers import (
     count_names,
     find_header,
     find_header_of_pairs,
+    likeliest_header,
     no_coordinates,
 )
 from nspp_geo.adapters.points.options import PointOptions
@@ -92,7 +93,7 @@ def _layout(name: str, start: str, options: PointOptions) -> _Layout:
     if start.lstrip().lower().startswith(("<!doctype html", "<html")):
         raise InputError(Message("table.web_page", file=name))
     rows = [row for separator in _SEPARATORS.strip(" ") for row in samples[separator]]
-    raise no_coordinates(name, max(rows, key=len, default=[]), options)
+    raise no_coordinates(name, likeliest_header(rows), options)
 
 
 def _header_index(rows: list[list[str]], options: PointOptions) -> int | None:

@@ -1,7 +1,7 @@
 """The usual English, Portuguese and Spanish names of columns, and the search for the row that holds them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from nspp_geo.adapters.points.options import PointOptions, UnsuitedOptionError
@@ -84,6 +84,15 @@ def paired_columns(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list
 def count_names(row: Sequence[str]) -> int:
     """How many cells of a row could be names of columns."""
     return sum(bool(cell.strip()) and not _NUMBER.fullmatch(cell) for cell in row)
+
+
+def likeliest_header(rows: Iterable[Sequence[str]]) -> Sequence[str]:
+    """The first of the rows with most cells that start with a letter, as a title has few."""
+
+    def fullness(row: Sequence[str]) -> tuple[int, bool]:
+        return sum(cell.strip()[:1].isalpha() for cell in row), any(row)
+
+    return max(rows, key=fullness, default=[])
 
 
 def no_coordinates(name: str, header: Sequence[str], options: PointOptions) -> InputError:

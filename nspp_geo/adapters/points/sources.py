@@ -89,7 +89,8 @@ def _open_file(path: Path, part: str | None, options: PointOptions) -> Iterator[
     elif is_json(path):
         yield from _open_vectors(path, part, options)
     else:
-        yield Source(_table(name, archives.file_opener(path, mark[:2] == archives.GZIP_MARK), part, options))
+        open_bytes = archives.file_opener(path, mark[:2] == archives.GZIP_MARK)
+        yield Source(_table(name, str(path), open_bytes, part, options))
 
 
 def _mark(path: Path) -> bytes:
@@ -107,7 +108,7 @@ def _open_zip(path: Path, part: str | None, options: PointOptions) -> Iterator[S
     for member, open_bytes in contents.tables.items():
         try:
             name = Message("table.member", member=member, archive=path.name)
-            tables[member] = _table(name, open_bytes, contents.part, options)
+            tables[member] = _table(name, f"{path}:{member}", open_bytes, contents.part, options)
         except InputError as refusal:
             if refusal.args[0].code not in (
                 _OTHER_TEXTS if member.lower().endswith(".txt") else _OTHER_TABLES
@@ -134,16 +135,20 @@ def _open_vectors(path: Path, part: str | None, options: PointOptions) -> Iterat
         files, layer = pick_file(members, part)
         if len(files) > 1:
             files = [] if layer else _fire_files(files)
-        if not files:
-            yield _from_features(path.name, path, part, options)
         for file in files:
             name = (
                 path.name
                 if len(members) == 1
                 else Message("table.member", member=file.name, archive=path.name)
             )
-            table = record_table(name, file)
-            yield Source(table) if table else _from_features(name, file, layer, options)
+            if table := record_table(name, file):
+                yield Source(table)
+            elif file.suffix.lower() == ".shp" or is_json(file):
+                yield _from_features(name, file, layer, options)
+            else:  # it may have layers, and advice on them must name the archive
+                yield _from_features(name, path, part, options)
+    if not files:
+        yield _from_features(path.name, path, part, options)
 
 
 def _fire_files(files: list[Path]) -> list[Path]:
@@ -168,12 +173,14 @@ def _from_r(path: Path, name: str | None, options: PointOptions) -> Source:
     return Source(frame_table(path.name, frame))
 
 
-def _table(name: str, open_bytes: archives.Opener, sheet: str | None, options: PointOptions) -> Table:
+def _table(
+    name: str, address: str, open_bytes: archives.Opener, sheet: str | None, options: PointOptions
+) -> Table:
     lines = archives.count_lines(name, open_bytes)
     with open_bytes() as stream:
         is_workbook = stream.read(4) in archives.ZIP_MARKS
     if is_workbook:
-        return workbook_table(name, open_bytes, sheet, options)
+        return workbook_table(name, address, open_bytes, sheet, options)
     check_rows(lines - 1, name)
     return delimited_table(name, open_bytes, options)
 

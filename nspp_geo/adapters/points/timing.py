@@ -103,9 +103,10 @@ class TimeColumns:
             # A column called data may hold words or measurements, and was never meant as dates.
             meant = [text for text in column.texts() if options.time or _MEANT_AS_A_DATE.search(text)]
             if meant:
-                example = next(filter(None, meant), "")
-                fault = Message("dates.not_dates", column=column.name, file=source, example=example)
-                raise UnsuitedOptionError(fault, "season" if options.time is None else "time")
+                raise UnsuitedOptionError(
+                    Message("dates.not_dates", column=column.name, file=source, example=max(meant, key=bool)),
+                    "season" if options.time is None else "time",
+                )
         return None
 
     def remarks(self, source: str, header: Sequence[str]) -> list[Message]:

@@ -10,7 +10,13 @@ from typing import Any
 
 from nspp_geo.adapters.limits import check_unpacked_size
 from nspp_geo.adapters.points.archives import Opener, reading
-from nspp_geo.adapters.points.headers import HEADER_ROWS, find_header, find_header_of_pairs, no_coordinates
+from nspp_geo.adapters.points.headers import (
+    HEADER_ROWS,
+    find_header,
+    find_header_of_pairs,
+    likeliest_header,
+    no_coordinates,
+)
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.points.table import SHEET_ROWS, Cells, Table, collect
 from nspp_geo.adapters.spelling import fold
@@ -18,15 +24,21 @@ from nspp_geo.errors import InputError
 from nspp_geo.text.messages import Message
 
 
-def workbook_table(name: str, open_bytes: Opener, sheet: str | None, options: PointOptions) -> Table:
-    """The named sheet of a workbook, or else the only one that has coordinates."""
+def workbook_table(
+    name: str, address: str, open_bytes: Opener, sheet: str | None, options: PointOptions
+) -> Table:
+    """The named sheet, or else the only one that has coordinates. `address` is what a user types."""
     with open_bytes() as stream:
         content = stream.read()
     with reading(name), zipfile.ZipFile(io.BytesIO(content)) as archive:
         check_unpacked_size(sum(member.file_size for member in archive.infolist()), name)
     with _workbook(name, content) as book:
         samples = {sheet.title: list(islice(_rows(sheet), HEADER_ROWS)) for sheet in book.worksheets}
-    title, index = _choose_sheet(name, samples, sheet, options)
+    found = _header_rows(name, samples, sheet, options)
+    title, index = next(iter(found.items()))
+    if len(found) > 1:
+        example = f"{address}:{title}"
+        raise InputError(Message("workbook.several_sheets", file=name, sheets=list(found), example=example))
     header = samples[title][index]
 
     def read(positions: Sequence[int]) -> Cells:
@@ -44,23 +56,17 @@ def workbook_table(name: str, open_bytes: Opener, sheet: str | None, options: Po
     )
 
 
-def _choose_sheet(
+def _header_rows(
     name: str, samples: dict[str, list[list[str]]], sheet: str | None, options: PointOptions
-) -> tuple[str, int]:
-    """A sheet's title, and the index of its header row."""
+) -> dict[str, int]:
+    """The index of the header row of each sheet that has coordinates, by its title."""
     titles = [title for title in samples if sheet is None or fold(title) == fold(sheet)]
     if not titles:
         raise InputError(Message("workbook.no_sheet", file=name, sheet=sheet, sheets=list(samples)))
     for find in (find_header, find_header_of_pairs):
         if found := {title: at for title in titles if (at := find(samples[title], options)) is not None}:
-            break
-    else:
-        raise no_coordinates(name, max(samples[titles[0]], key=len, default=[]), options)
-    if len(found) > 1:
-        raise InputError(
-            Message("workbook.several_sheets", file=name, sheets=list(found), example=next(iter(found)))
-        )
-    return found.popitem()
+            return found
+    raise no_coordinates(name, likeliest_header(row for title in titles for row in samples[title]), options)
 
 
 @contextmanager

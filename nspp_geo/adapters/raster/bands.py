@@ -14,7 +14,7 @@ import rasterio
 import xarray as xr
 from rasterio.transform import Affine
 
-from nspp_geo.adapters.paths import is_path, label_of, pick_file, split_source, unpacked
+from nspp_geo.adapters.paths import is_path, label_of, member_names, pick_file, split_source, unpacked
 from nspp_geo.adapters.projection import usable_crs
 from nspp_geo.adapters.raster import cf
 from nspp_geo.adapters.spatstat import R_SUFFIXES, read_spatstat_image
@@ -74,10 +74,11 @@ def _open(source: Any, label: str, stack: ExitStack) -> Band:
     path, part = split_source(source)
     if path.suffix.lower() in R_SUFFIXES:
         return _from_xarray(read_spatstat_image(path, part), None, label)
-    (file, *others), part = pick_file(stack.enter_context(unpacked(path, RASTER_SUFFIXES)), part)
+    members = stack.enter_context(unpacked(path, RASTER_SUFFIXES))
+    (file, *others), part = pick_file(members, part)
     if others:
-        names = listing(path.name for path in (file, *others))
-        raise InputError(Message("raster.several_files", file=path, names=names, example=file.name))
+        names = list(member_names(members))
+        raise InputError(Message("raster.several_files", file=path, names=listing(names), example=names[0]))
     if file.suffix.lower() in _NETCDF:
         return _from_xarray(stack.enter_context(_open_netcdf(file)), part, label)
     with warnings.catch_warnings():
@@ -98,11 +99,15 @@ def _from_rasterio(dataset: Any, part: str | None, label: str) -> Band:
     pairs = zip(dataset.descriptions, dataset.colorinterp, strict=True)
     names = [name for name, colour in pairs if colour != rasterio.enums.ColorInterp.alpha]
     index = _band_index(part, names, label)
+    tags = dataset.tags() | dataset.tags(index + 1)
+    packing = (dataset.scales[index], dataset.offsets[index])
+    stated = cf.from_tags(tags, np.dtype(dataset.dtypes[index]), packing[0])
 
     def read(rows: slice, columns: slice) -> Floats:
         window = rasterio.windows.Window.from_slices(rows, columns)
         stored = dataset.read(index + 1, window=window, masked=True)
-        return _decode(stored.data, stored.mask, dataset.scales[index], dataset.offsets[index])
+        missing = stored.mask | np.isin(stored.data, cf.fill_values(stated))
+        return _decode(stored.data, missing, *packing, cf.valid_range(stated, stored.dtype, packing))
 
     return Band(
         label=label,
@@ -110,13 +115,14 @@ def _from_rasterio(dataset: Any, part: str | None, label: str) -> Band:
         transform=dataset.transform,
         crs=usable_crs(dataset.crs),
         read=read,
-        class_names=cf.class_names(dataset.tags() | dataset.tags(index + 1)),
-        packing=(dataset.scales[index], dataset.offsets[index]),
+        class_names=cf.class_names(tags),
+        packing=packing,
     )
 
 
 def _from_xarray(source: xr.DataArray | xr.Dataset, part: str | None, label: str) -> Band:
     array, part = _pick_variable(source, part, label) if isinstance(source, xr.Dataset) else (source, part)
+    array = cf.with_axes(array, source, label)
     x, y = (cf.find_axis(array, axis, label) for axis in "xy")
     array = array.squeeze([dim for dim in array.dims if array.sizes[dim] == 1 and dim not in (x, y)])
     stacked = [dim for dim in array.dims if dim not in (x, y)]
@@ -141,20 +147,19 @@ def _from_xarray(source: xr.DataArray | xr.Dataset, part: str | None, label: str
 
 def _read_array(layer: xr.DataArray, y: Any, x: Any, rows: slice, columns: slice) -> Floats:
     attrs = layer.attrs  # these still hold the nodata, scale and offset if xarray has not applied them
-    nodata = [attrs[key] for key in ("_FillValue", "missing_value", "nodata") if attrs.get(key) is not None]
     stored = layer.isel({y: rows, x: columns}).compute().transpose(y, x).to_numpy()
-    values = _decode(
-        stored, np.isin(stored, nodata), attrs.get("scale_factor", 1), attrs.get("add_offset", 0)
-    )
-    low, high = cf.valid_range(layer)
-    values[(values < low) | (values > high)] = np.nan
-    return values
+    missing = np.isin(stored, cf.fill_values(attrs))
+    dtype = np.dtype(layer.encoding.get("dtype", layer.dtype))
+    tags = {name: tag for name, tag in attrs.items() if isinstance(tag, str)}  # rioxarray leaves some as text
+    valid = cf.valid_range(layer.encoding | attrs | cf.from_tags(tags, dtype, 1), dtype, cf.packing(layer))
+    return _decode(stored, missing, attrs.get("scale_factor", 1), attrs.get("add_offset", 0), valid)
 
 
 def _pick_variable(dataset: xr.Dataset, part: str | None, label: str) -> tuple[xr.DataArray, str | None]:
     """The variable that VARIABLE[:BAND] names, or the only one; and the band."""
     names = [name for name, variable in dataset.data_vars.items() if variable.ndim >= 2]
     names = [name for name in names if not str(name).endswith(("_bnds", "_bounds"))]
+    names = [name for name in names if not cf.is_coordinate(name, dataset[name].attrs)] or names
     variable, _, band = (part or "").partition(":")
     if found := match_name(variable, names):
         return dataset[found[0]], band or None
@@ -165,10 +170,17 @@ def _pick_variable(dataset: xr.Dataset, part: str | None, label: str) -> tuple[x
 
 def _edge_and_step(array: xr.DataArray, dim: Any, label: str) -> tuple[float, float]:
     centres = array[dim].to_numpy().astype(float)
-    step = (centres[-1] - centres[0]) / (len(centres) - 1) if len(centres) > 1 else 0.0
-    if not np.abs(centres - np.linspace(centres[0], centres[-1], len(centres))).max() < abs(step) / 4:
+    index = np.arange(len(centres))
+    first = centres[0]
+    step = (centres[-1] - first) / max(len(centres) - 1, 1)
+    # Single precision holds a northing only to half a metre, which may be much of a pixel.
+    single = centres.astype(np.float32)
+    rounding = np.spacing(np.abs(single).max()) if (single == centres).all() else 0
+    if step and rounding > abs(step) / 100:
+        step, first = np.polyfit(index, centres, 1)
+    if not (step and np.abs(first + step * index - centres).max() < max(abs(step) / 4, 1.5 * rounding)):
         raise InputError(Message("raster.uneven", file=label, dimension=dim))
-    return centres[0] - step / 2, step
+    return first - step / 2, step
 
 
 def _band_index(part: str | None, names: list[str | None], label: str) -> int:
@@ -192,10 +204,13 @@ def _band_index(part: str | None, names: list[str | None], label: str) -> int:
     raise InputError(Message("raster.pick_band", fault=fault, bands=len(names)))
 
 
-def _decode(stored: Any, missing: Any, scale: float, offset: float) -> Floats:
+def _decode(stored: Any, missing: Any, scale: float, offset: float, valid: tuple[float, float]) -> Floats:
     values = stored.astype(np.result_type(stored.dtype, np.float32))
     missing = missing | ~(np.abs(values) < _HUGE)
     for filler in _FILLERS:
         missing |= values == filler
     values[missing] = np.nan
-    return values if (scale, offset) == (1, 0) else values.astype(float) * scale + offset
+    values = values if (scale, offset) == (1, 0) else values.astype(float) * scale + offset
+    if np.isfinite(valid).any():
+        values[(values < valid[0]) | (values > valid[1])] = np.nan
+    return values

@@ -4,6 +4,7 @@ GDAL's driver is not used. It leaves an array with x before y unplaced, ignores 
 invalid values into 0 where there is no `_FillValue`. Arrays in memory need these rules too.
 """
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,7 +14,6 @@ import rioxarray  # noqa: F401 (it adds .rio to arrays)
 import xarray as xr
 
 from nspp_geo.adapters.projection import usable_crs
-from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
 from nspp_geo.text.messages import Message
 
@@ -24,15 +24,55 @@ _AXIS_MARKS = {
 }
 _UNITS = {"m": "m", "metre": "m", "meter": "m", "km": "km", "kilometre": "km", "kilometer": "km"}
 _EARTH_KM = 40_000
+_FILLS = ("_FillValue", "missing_value", "nodata")
+_NUMBER = re.compile(r"(?<![\d.])-?\d{1,40}(?:\.\d*)?(?:[eE][-+]?\d+)?")  # 0-100 is a range
+
+
+def with_axes(array: xr.DataArray, source: xr.DataArray | xr.Dataset, label: str) -> xr.DataArray:
+    """The array with coordinates on its dimensions, where other variables hold them, as lon(y, x) does."""
+    variables = source.variables if isinstance(source, xr.Dataset) else source.coords
+    dims = set(array.dims)
+    lines = {}
+    for axis in "xy":
+        if any(dim in array.coords and _is_along(axis, dim, array[dim].attrs) for dim in array.dims):
+            continue
+        for name, variable in variables.items():
+            if variable.ndim and set(variable.dims) <= dims and _is_along(axis, name, variable.attrs):
+                line = _as_line(variable, label)
+                lines[line.dims[0]] = (axis, line)
+                break
+    for dim, (axis, line) in lines.items():  # under new names, since x may be the dimension that runs north
+        coordinates = (dim, line.to_numpy(), line.attrs | {"axis": axis})
+        array = array.assign_coords({dim: coordinates}).rename({dim: f"{axis} axis"})
+    return array
+
+
+def _as_line(coordinates: Any, label: str) -> Any:
+    """Coordinates along the one dimension that they change with."""
+    for dim in coordinates.dims:
+        line = coordinates.isel({other: 0 for other in coordinates.dims if other != dim})
+        step = np.ptp(line.to_numpy()) / line.size
+        if abs(coordinates - line).max() < step / 10:
+            return line
+    raise InputError(Message("raster.curved", file=label))
+
+
+def is_coordinate(name: Any, attrs: Mapping[Any, Any]) -> bool:
+    """Whether a variable holds places, and not values."""
+    return _is_along("x", name, attrs) or _is_along("y", name, attrs)
+
+
+def _is_along(axis: str, name: Any, attrs: Mapping[Any, Any]) -> bool:
+    marks = [name, *map(attrs.get, ("standard_name", "axis", "units"))]
+    return bool(_AXIS_MARKS[axis] & {str(mark).lower() for mark in marks})
 
 
 def find_axis(array: xr.DataArray, axis: str, label: str) -> Any:
     """The dimension that runs along "x" or "y"."""
     for dim in array.dims:
-        marks = [dim, *map(array[dim].attrs.get, ("standard_name", "axis", "units"))]
-        if dim in array.coords and _AXIS_MARKS[axis] & {str(mark).lower() for mark in marks}:
+        if dim in array.coords and _is_along(axis, dim, array[dim].attrs):
             return dim
-    raise InputError(Message("raster.no_axis", file=label, axis=axis, dimensions=listing(array.dims)))
+    raise InputError(Message("raster.no_axis", file=label, axis=axis, dimensions=array.dims))
 
 
 def axis_unit(axis: xr.DataArray) -> str | None:
@@ -64,14 +104,14 @@ def packing(array: xr.DataArray) -> tuple[float, float]:
     return float(stated.get("scale_factor", 1)), float(stated.get("add_offset", 0))
 
 
-def valid_range(array: xr.DataArray) -> tuple[float, float]:
-    """The least and the greatest valid value, after scaling."""
-    attrs = array.attrs
-    scale, offset = packing(array)
-    stated = np.ravel(attrs.get("valid_range", ()))
-    ends = list(stated) if len(stated) == 2 else [attrs.get("valid_min"), attrs.get("valid_max")]
-    stored = np.dtype(array.encoding.get("dtype", array.dtype))
-    unsigned = str((array.encoding | attrs).get("_Unsigned")).lower() == "true"
+def valid_range(
+    stated: Mapping[Any, Any], stored: np.dtype, packed: tuple[float, float]
+) -> tuple[float, float]:
+    """The least and the greatest valid value after scaling, by the attributes of values stored as a type."""
+    scale, offset = packed
+    both = np.ravel(stated.get("valid_range", ()))
+    ends = list(both) if len(both) == 2 else [stated.get("valid_min"), stated.get("valid_max")]
+    unsigned = str(stated.get("_Unsigned")).lower() == "true"
 
     def scaled(end: Any, outward: int) -> float:
         kind = np.asarray(end).dtype.kind
@@ -87,6 +127,30 @@ def valid_range(array: xr.DataArray) -> tuple[float, float]:
 
     low, high = sorted([scaled(ends[0], -1), scaled(ends[1], 1)])
     return low, high
+
+
+def fill_values(stated: Mapping[Any, Any]) -> list[Any]:
+    """The stored values that stand for none."""
+    return [fill for name in _FILLS if stated.get(name) is not None for fill in np.ravel(stated[name])]
+
+
+def from_tags(tags: Mapping[Any, str], stored: np.dtype, scale: float) -> dict[str, Any]:
+    """The attributes that mark invalid values, from the text in which GDAL carries them into other formats.
+
+    >>> from_tags({"VALID_RANGE": "{-2000,10000}", "valid_max": "0.5"}, np.dtype("int16"), 1)
+    {'valid_range': [-2000, 10000], 'valid_max': [0.5]}
+    """
+    numbers = {
+        str(name).lower(): [
+            int(text) if text.lstrip("-").isdigit() else float(text) for text in _NUMBER.findall(tag)
+        ]
+        for name, tag in tags.items()
+    }
+    # A program that unpacked the values may have copied tags that no longer describe them.
+    if stored.kind == "f" and scale == 1 and numbers.get("scale_factor", [1]) != [1]:
+        return {}
+    names = ("valid_range", "valid_min", "valid_max", *_FILLS)
+    return {name: numbers[name.lower()] for name in names if numbers.get(name.lower())}
 
 
 def class_names(attrs: Mapping[Any, Any]) -> dict[float, str]:

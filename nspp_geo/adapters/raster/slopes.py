@@ -3,6 +3,7 @@
 It is taken between the raster's own pixels and then averaged, since the slope of averaged heights is too low.
 """
 
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -14,6 +15,8 @@ from nspp_geo.adapters.raster.bands import Band
 from nspp_geo.adapters.raster.resampling import Footprint, resample
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Grid
+
+_RUNS = 32  # along a row. The pixels of a run share one shape, which changes slowly
 
 
 def resample_slope(band: Band, footprint: Footprint, grid: Grid, crs: pyproj.CRS | None) -> Floats:
@@ -28,8 +31,11 @@ def _read_slopes(band: Band, rows: slice, columns: slice) -> Floats:
         for span, size in zip((rows, columns), band.shape, strict=True)
     ]
     heights = band.read(*wide).astype(np.float32)
-    across, down = _pixel_sides(band, *wide)
-    rise = np.hypot(_differences(heights) / down, _differences(heights.T).T / across)
+    across = _differences(heights.T).T
+    down = _differences(heights)
+    width, shear, height = _pixel_shapes(band, *wide)
+    along = across / width
+    rise = np.hypot(along, (down - shear * along) / height)
     top = rows.start - wide[0].start
     left = columns.start - wide[1].start
     return np.degrees(np.arctan(rise))[top : rows.stop - wide[0].start, left : columns.stop - wide[1].start]
@@ -43,13 +49,25 @@ def _differences(heights: Floats) -> Floats:
     return np.where(np.isnan(before), after, np.where(np.isnan(after), before, (before + after) / 2))
 
 
-def _pixel_sides(band: Band, rows: slice, columns: slice) -> Floats:
-    """A pixel's width and height on the ground in each row, in metres, with shape (2, row, 1)."""
-    row = np.arange(rows.start, rows.stop) + 0.5
-    column = np.full(len(row), (columns.start + columns.stop) / 2)
+def _pixel_shapes(band: Band, rows: slice, columns: slice) -> Floats:
+    """Each pixel on the ground, a parallelogram: its width, shear and height in metres, as (3, row, column).
+
+    The shear is how far the next row is shifted along this one. In MODIS's sinusoidal grid it can exceed the
+    height.
+    """
+    count = columns.stop - columns.start
+    run = math.ceil(count / _RUNS)
+    middles = np.minimum(np.arange(columns.start, columns.stop, run) + run / 2, columns.stop - 0.5)
+    column, row = np.meshgrid(middles, np.arange(rows.start, rows.stop) + 0.5)
     steps = ((-0.5, 0), (0.5, 0), (0, -0.5), (0, 0.5))
-    ends = np.concatenate([np.column_stack(band.transform @ (column + i, row + j)) for i, j in steps])
+    ends = np.concatenate(
+        [np.column_stack(band.transform @ (column.ravel() + i, row.ravel() + j)) for i, j in steps]
+    )
     if band.crs is not None:  # neither a degree nor a Mercator metre is a length on the ground
         ends = from_earth_centre(project_points(ends, band.crs, WGS84))
-    ends = ends.reshape(2, 2, len(row), -1)
-    return np.linalg.norm(ends[:, 1] - ends[:, 0], axis=-1, keepdims=True).astype(np.float32)
+    left, right, top, bottom = ends.reshape(4, *row.shape, -1)
+    with np.errstate(invalid="ignore"):  # beyond the edge of a world map
+        width = np.linalg.norm(right - left, axis=-1)
+        shear = np.vecdot(bottom - top, right - left) / width
+        height = np.sqrt(np.vecdot(bottom - top, bottom - top) - shear**2)
+    return np.repeat(np.array([width, shear, height], np.float32), run, axis=2)[..., :count]

@@ -14,7 +14,8 @@ import pandas as pd
 import pyogrio
 
 from nspp_geo.adapters.limits import check_rows, check_unpacked_size
-from nspp_geo.adapters.paths import pick_file, unpacked
+from nspp_geo.adapters.paths import member_names, pick_file, unpacked
+from nspp_geo.adapters.spelling import fold
 from nspp_geo.adapters.vector import geojson
 from nspp_geo.adapters.vector.attributes import attribute_columns, match_name
 from nspp_geo.adapters.wording import listing
@@ -55,10 +56,11 @@ class _Layer:
 
 def read_vector_file(path: Path, layer: str | None, kind: str) -> gpd.GeoDataFrame:
     """The named layer of a file or archive, or else its only layer of this kind: "Point" or "Polygon"."""
-    with unpacked(path, VECTOR_SUFFIXES) as files, explaining_failure(path):
-        files, layer = pick_file(files, layer)
+    with unpacked(path, VECTOR_SUFFIXES) as members, explaining_failure(path):
+        files, layer = pick_file(members, layer)
         layers = [entry for file in files for entry in _list_layers(file)]
         chosen = _choose(layers, layer, kind, path)
+        _check_one(chosen, layers, members, path)
         check_rows(sum(entry.features for entry in chosen), path.name)
         frames = [_read_layer(entry) for entry in chosen]
         file = chosen[0].file
@@ -145,18 +147,23 @@ def _choose(layers: list[_Layer], wanted: str | None, kind: str, path: Path) -> 
             layer for layer in layers if kind in layer.geometry_type or layer.geometry_type == "Unknown"
         ]
         chosen = [layer for layer in chosen if layer.features] or chosen[:1] or layers[:1]
-    # KML's layers are only folders of one drawing.
-    if len(chosen) > 1 and not all(layer.file == chosen[0].file and _is_kml(layer) for layer in chosen):
-        raise InputError(
-            Message(
-                "vector.several_layers",
-                file=path.name,
-                layers=listing(layer.name for layer in chosen),
-                name=path.name,
-                example=chosen[0].name,
-            )
-        )
     return chosen
+
+
+def _check_one(chosen: list[_Layer], layers: list[_Layer], members: list[Path], path: Path) -> None:
+    """Refuse several layers, under the names that pick each. KML's are only folders of one drawing."""
+    if len(chosen) == 1 or all(layer.file == chosen[0].file and _is_kml(layer) for layer in chosen):
+        return
+    names = [layer.name for layer in chosen]
+    # Where two files have a layer of one name, or a file was named, the file is part of the name.
+    if len({fold(layer.name) for layer in layers}) < len(layers) or len(
+        {layer.file for layer in layers}
+    ) < len(members):
+        files = {file: name for name, file in member_names(members).items()}
+        names = [f"{files[layer.file]}:{layer.name}" for layer in chosen]
+    raise InputError(
+        Message("vector.several_layers", file=path.name, layers=listing(names), name=path, example=names[0])
+    )
 
 
 def _is_kml(layer: _Layer) -> bool:

@@ -1,5 +1,6 @@
 """Repairing polygons, and projecting them so that their edges stay where they were drawn."""
 
+from collections import defaultdict
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -31,7 +32,37 @@ def repair(geometry: shapely.Geometry | None) -> shapely.Geometry:
     """The valid polygon or multipolygon that a geometry covers: both halves of a bow-tie, with any holes."""
     parts = polygon_parts(geometry)
     whole = parts[0] if len(parts) == 1 else shapely.MultiPolygon(list(parts))
-    return whole if whole.is_valid else shapely.make_valid(whole, method="structure", keep_collapsed=False)
+    if whole.is_valid:
+        return whole
+    if shapely.get_num_interior_rings(parts).any():
+        whole = _nested(parts)
+    return shapely.make_valid(whole, method="structure", keep_collapsed=False)
+
+
+def _nested(parts: Geometries) -> shapely.MultiPolygon:
+    """The rings as shells and holes by where they lie, for converters that list them in any order.
+
+    A ring within a shell is its hole, and one within a hole is an island. Parts that overlap stay land.
+    """
+    rings, owners = shapely.get_rings(parts, return_index=True)
+    is_first = np.diff(owners, prepend=-1) > 0
+    areas = shapely.make_valid(shapely.polygons(rings), method="structure", keep_collapsed=False)
+    sizes = shapely.area(areas)
+    around: defaultdict[int, list[int]] = defaultdict(list)
+    for outer, inner in shapely.STRtree(shapely.point_on_surface(areas)).query(areas, "contains").T:
+        if sizes[outer] > sizes[inner] and (owners[outer] == owners[inner] or not is_first[inner]):
+            around[inner].append(outer)
+    holes: dict[int, list[shapely.LinearRing]] = {}  # by their shell
+    for ring in np.argsort(-sizes, kind="stable"):
+        enclosing = [outer for outer in around[ring] if outer in holes or areas[outer].covers(areas[ring])]
+        nearest = min(
+            enclosing, key=lambda outer: (owners[outer] != owners[ring], sizes[outer]), default=None
+        )
+        if nearest in holes:
+            holes[nearest].append(rings[ring])
+        else:
+            holes[ring] = []
+    return shapely.MultiPolygon([shapely.Polygon(rings[shell], inner) for shell, inner in holes.items()])
 
 
 def jump_widths(geometries: Any) -> Floats:

@@ -79,6 +79,10 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "{file} has no coordinates along {axis}: its dimensions are {dimensions:listed}. Give it regular "
         "coordinates named x and y, or lon and lat, or pass it as a GeoTIFF."
     ),
+    "raster.curved": (
+        "{file} is on a curved or rotated grid, with a longitude and a latitude for each cell. Warp it to a "
+        "regular one with gdalwarp -geoloc, or in QGIS with Raster > Projections > Warp."
+    ),
     "raster.uneven": "{file} is not evenly spaced along {dimension}. Resample it to a regular grid.",
     "raster.gap": (
         "{file} has no value on {share} of the window, which is too much to fill from the nearest values. "
@@ -135,7 +139,10 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         '{file} holds several {kind} objects: {names:listed}. Name one, as in "{name}:{example}".'
     ),
     "r.not_installed": "{file} needs rdata. Install it: pip install rdata",
-    "r.unreadable": "{file} cannot be read as R data ({cause}). Save the object alone, with saveRDS().",
+    "r.unreadable": (
+        "{file} cannot be read as R data: it is damaged, or holds something that only R can read, such as a "
+        "fitted model or hundreds of objects ({cause}). Save the object alone, with saveRDS()."
+    ),
     "r.no_crs": "{file} holds a spatstat object, which has no CRS. {remedy}",
     "vector.empty_shapes": "empty",
     "vector.no_column": "{file} has no column {column:quoted}. Name one of its columns: {columns}.",

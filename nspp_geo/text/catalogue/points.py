@@ -325,7 +325,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "workbook.no_sheet": "{file} has no sheet {sheet:quoted}. Choose one of {sheets:listed}.",
     "workbook.several_sheets": (
         "{file} has coordinates on the sheets {sheets:listed}. Name each that you want after a colon, such "
-        'as "{file}:{example}".'
+        'as "{example}".'
     ),
     "workbook.damaged": "{file} is not a sound xlsx workbook. Save it again, as xlsx or CSV.",
 }

@@ -1,4 +1,4 @@
-# Remakes the two files beside it: Rscript make.R
+# Remakes the files beside it: Rscript make.R
 library(spatstat.geom)
 
 ring <- function(low, high) list(x = c(low, high, high, low), y = c(low, low, high, high))
@@ -16,3 +16,8 @@ extra <- solist(
   soil = im(soil, xrange = c(0, 3), yrange = c(0, 2))
 )
 save(plot, mask, extra, file = "objects.rda", compress = "xz")
+
+fires <- data.frame(lon = c(1, 2), lat = c(3, 5))
+double <- function(x) 2 * x
+tools <- list(compiler::cmpfun(double), new.env(), latest = as.Date(-Inf))
+save(double, fires, tools, file = "workspace.RData")
