@@ -286,7 +286,8 @@ class Posterior:
     def to_arviz(self) -> xr.DataTree:
         """Give the draws to ArviZ, as in `arviz_stats.summary(posterior.to_arviz())`.
 
-        ArviZ 1 takes the tree as it is, and earlier releases through `arviz.from_datatree`.
+        That needs `pip install "arviz-stats[xarray]"`. ArviZ 1 takes the tree as it is too, and earlier
+        releases take it through `arviz.from_datatree`.
 
         Returns:
             The group `posterior` has `log_intensity`, the background at 500 points; `bound`; and where they

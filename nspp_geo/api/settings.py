@@ -204,7 +204,6 @@ class Settings:
     def record(self) -> dict[str, Any]:
         """The settings as JSON values. A scheduler's address is left out, since results get shared."""
         values = {keyword: value for keyword, value in vars(self).items() if keyword != "scheduler"}
-        values["chains"] = self.first_chains
         if not isinstance(self.prior, str | None):
             values["prior"] = "custom"
         return {name: list(value) if isinstance(value, tuple) else value for name, value in values.items()}

@@ -7,6 +7,7 @@ import pytest
 
 import nspp_geo as nspp
 from nspp_geo.api import problems, sampling
+from nspp_geo.api.settings import Settings
 from tests.samplers.fake_engine import FakeFit, same_draws
 
 
@@ -29,6 +30,12 @@ def test_a_fit_stops_when_the_real_diagnostics_hold_and_says_what_it_chose(study
     assert not [warning for warning in recwarn if warning.category is nspp.NsppWarning]
     printed = capsys.readouterr()
     assert ("Preparing" in printed.err, printed.out) == (True, "")
+
+
+@pytest.mark.parametrize("chains", [None, 4])
+def test_the_recorded_options_give_the_same_settings_again(chains):
+    settings = Settings(chains=chains, range=(500, 900), seed=3)
+    assert Settings(**json.loads(json.dumps(settings.record()))) == settings
 
 
 def test_a_fit_cut_short_warns(study, capsys):

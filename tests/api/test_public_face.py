@@ -6,7 +6,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-import arviz_stats  # noqa: F401  (gives a DataTree its `azstats`)
+import arviz_stats
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -104,6 +104,23 @@ def test_a_plot_of_two_panels_takes_two_axes(posterior):
 def test_arviz_takes_the_tree(posterior):
     rhat = posterior.to_arviz().azstats.rhat()["log_intensity"]
     assert np.median(rhat) == pytest.approx(posterior.diagnostics().rhat_median, abs=2e-3)
+
+
+def test_arviz_summarises_it_as_the_docstring_says(posterior):
+    table = arviz_stats.summary(posterior.to_arviz(), var_names=["bound"], round_to="none")
+    assert table["mean"].tolist() == pytest.approx(
+        posterior.bounds().mean(["chain", "draw"]).values, rel=1e-3
+    )
+
+
+@pytest.mark.parametrize("name", ["v2", "v2_seasons", "v2_drivers"])
+def test_a_file_of_version_2_can_be_exported(name, tmp_path):
+    released = nspp.open(Path(__file__).parents[1] / "posterior" / f"posterior_{name}.nc")
+    west, _, east, _ = released.study.window.bounds
+    summary = released.export(tmp_path, pixel=(east - west) / 20, forecast=released.study.times is not None)
+    assert summary["events"] == len(released.study.events)
+    assert list(summary["effects"]) == list(released.study.covariates)
+    assert all((tmp_path / file).stat().st_size for file in summary["files"])
 
 
 def test_a_released_fit_can_be_exported_in_another_language(tmp_path):
