@@ -27,6 +27,7 @@ def main() -> None:
     parser.add_argument("names", nargs="*", metavar="CASE", help="by default, all")
     parser.add_argument("--cases", type=Path, metavar="FOLDER", help="a folder of cases")
     parser.add_argument("--seed", default="1")
+    parser.add_argument("--outside", action="store_true", help="also run mgcv and spatstat, which need R")
     options = parser.parse_args()
     found = {one_period: [], years: []}
     with tempfile.TemporaryDirectory() as scratch:
@@ -36,8 +37,10 @@ def main() -> None:
         run_fit(*cases[0].fit_arguments, "--out", out, "--regions", "2", "--draws", "20")
         for case in cases:
             print(f"Fitting {case.name}", file=sys.stderr, flush=True)
-            kind = years if case.name.endswith("_years") else one_period
-            found[kind].append(kind.measure(case, out, options.seed))
+            if case.name.endswith("_years"):
+                found[years].append(years.measure(case, out, options.seed))
+            else:
+                found[one_period].append(one_period.measure(case, out, options.seed, options.outside))
     for kind, measured in found.items():
         if measured:
             kind.print_tables(measured)

@@ -1,34 +1,44 @@
 """A default fit of one period against `stack` and `lgcp`, scored on other events of that period."""
 
 import json
+import statistics
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from benchmarks.case import Case
 from benchmarks.measuring import print_table, run_fit
-from benchmarks.peers import run_peer
+from benchmarks.peers import OUTSIDE_PEERS, run_peer
 from benchmarks.scoring import Surface, coverage, is_simulated, score
 
 
 class Measured(NamedTuple):
-    """A case's rows in the tables, and its gain over `stack`."""
+    """A case's rows in the tables, its gain over `stack`, and its time over `lgcp`'s.
+
+    Attributes:
+        outside_gains: By name, those of the peers that we did not write.
+    """
 
     accuracy: dict[str, str]
     speed: dict[str, str]
+    gain: float
     lead: float
+    time_ratio: float
+    outside_gains: dict[str, float]
     simulated: bool
 
 
-def measure(case: Case, out: Path, seed: str) -> Measured:
-    """Fit and score one case."""
+def measure(case: Case, out: Path, seed: str, outside: bool = False) -> Measured:
+    """Fit and score one case. With `outside`, the peers that we did not write are scored too."""
     cost = run_fit(*case.fit_arguments, "--out", out, "--seed", seed)
     summary = json.loads((out / "summary.json").read_text())
     ours = score(case, Surface.read(out / "intensity_mean.tif"))
     figures = summary["diagnostics"]
     stack = run_peer(case, "stack")
     lgcp = run_peer(case, "lgcp")
+    time_ratio = cost.seconds / lgcp.seconds
     accuracy = {
         "Case": case.name,
         "Events": f"{summary['events']:,}",
@@ -49,17 +59,46 @@ def measure(case: Case, out: Path, seed: str) -> Measured:
         "R̂": f"{figures['rhat_median']:.3f}, {figures['rhat_p95']:.3f}",
         "R̂ of clusters": f"{figures['clusters_rhat']:.3f}" if figures["clusters_rhat"] else "",
         "Seconds": f"{cost.seconds:.0f}",
-        "Time ratio": f"{cost.seconds / lgcp.seconds:.2f}",
+        "Time ratio": f"{time_ratio:.2f}",
         "GB": f"{cost.gigabytes:.1f}",
         "MB": f"{(out / 'posterior.nc').stat().st_size / 1e6:.0f}",
     }
-    return Measured(accuracy, speed, ours.gain - stack.score.gain, is_simulated(case))
+    return Measured(
+        accuracy=accuracy,
+        speed=speed,
+        gain=ours.gain,
+        lead=ours.gain - stack.score.gain,
+        time_ratio=time_ratio,
+        outside_gains={name: run_peer(case, name).score.gain for name in OUTSIDE_PEERS} if outside else {},
+        simulated=is_simulated(case),
+    )
 
 
 def print_tables(measured: list[Measured]) -> None:
-    """Accuracy on real data and on simulations, and then speed. The time ratio is to `lgcp`."""
+    """Accuracy and speed, on real data and then on simulations."""
     for simulated in (False, True):
         if cases := [case for case in measured if case.simulated == simulated]:
             print_table([case.accuracy for case in cases])
             print(f"The mean lead over `stack` is {np.mean([case.lead for case in cases]):.3f}.\n")
-    print_table([case.speed for case in measured])
+            if cases[0].outside_gains:
+                print_table(_outside_rows(cases))
+            print_table([case.speed for case in cases])
+            print(describe_time_ratios([case.time_ratio for case in cases]), end="\n\n")
+
+
+def describe_time_ratios(ratios: list[float]) -> str:
+    """The figures by which speed is judged."""
+    return (
+        f"The time over `lgcp`'s has a geometric mean of {statistics.geometric_mean(ratios):.2f},"
+        f" and is {max(ratios):.2f} at worst."
+    )
+
+
+def _outside_rows(cases: list[Measured]) -> list[dict[str, str]]:
+    """The gains of the peers that we did not write, beside ours."""
+    gains = pd.DataFrame(
+        [{"nspp-geo": case.gain, **case.outside_gains} for case in cases],
+        index=[case.accuracy["Case"] for case in cases],
+    )
+    gains.loc["Mean"] = gains.mean()
+    return [{"Case": str(name), **row.map("{:.3f}".format)} for name, row in gains.iterrows()]

@@ -1,4 +1,4 @@
-"""The methods that nspp-geo is compared with. All but spatstat's are our own.
+"""The methods that nspp-geo is compared with. All but mgcv's and spatstat's are our own.
 
 Each takes `Pixels`, and returns a value in any unit for each pixel in the window.
 """
@@ -12,7 +12,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.case import Case
-from benchmarks.peers import lgcp, past_years, spatstat, stack
+from benchmarks.peers import lgcp, mgcv, past_years, spatstat, stack
 from benchmarks.peers.pixels import Pixels
 from benchmarks.scoring import Score, Surface, score
 from nspp_geo.model.arrays import Floats
@@ -22,8 +22,10 @@ PEERS: dict[str, Callable[[Pixels], Floats]] = {
     "lgcp": lgcp.fit,
     "blend": past_years.blend,
     "boosted": past_years.boosted,
+    "mgcv": mgcv.fit,
     **{method: partial(spatstat.fit, method=method) for method in spatstat.METHODS},
 }
+OUTSIDE_PEERS = "mgcv", *spatstat.METHODS  # those that we did not write
 
 
 class Outcome(NamedTuple):

@@ -1,4 +1,4 @@
-# Rscript spatstat.R METHOD reads mask.txt and events.txt, in pixels, and writes surface.txt.
+# Rscript spatstat.R METHOD reads mask.txt and events.txt, in pixels, and writes fitted.txt.
 suppressMessages(library(spatstat))
 
 method <- commandArgs(TRUE)[1]
@@ -14,4 +14,4 @@ surface <- if (method == "adaptive") {
 } else {
   density(pattern, as.numeric(get(method)(pattern)), diggle = TRUE, positive = TRUE)
 }
-write.table(pmax(surface$v, 0), "surface.txt", row.names = FALSE, col.names = FALSE, na = "nan")
+write.table(pmax(surface$v, 0), "fitted.txt", row.names = FALSE, col.names = FALSE, na = "nan")

@@ -1,12 +1,7 @@
-"""spatstat's kernel estimates. They need Rscript and spatstat, which Debian has as r-cran-spatstat."""
-
-import subprocess
-import tempfile
-from pathlib import Path
-
-import numpy as np
+"""spatstat's kernel estimates."""
 
 from benchmarks.peers.pixels import Pixels
+from benchmarks.peers.rscript import run_script
 from nspp_geo.model.arrays import Floats
 
 METHODS = "bw.diggle", "bw.ppl", "bw.CvL", "adaptive"
@@ -14,10 +9,4 @@ METHODS = "bw.diggle", "bw.ppl", "bw.CvL", "adaptive"
 
 def fit(pixels: Pixels, method: str) -> Floats:
     """With one of spatstat's bandwidths, or Abramson's adaptive ones."""
-    with tempfile.TemporaryDirectory() as scratch:
-        np.savetxt(Path(scratch, "mask.txt"), pixels.inside, fmt="%d")
-        np.savetxt(Path(scratch, "events.txt"), pixels.events)
-        subprocess.run(
-            ["Rscript", Path(__file__).resolve().with_suffix(".R"), method], check=True, cwd=scratch
-        )
-        return np.loadtxt(Path(scratch, "surface.txt"))[pixels.inside]
+    return run_script("spatstat", method, mask=pixels.inside, events=pixels.events)[pixels.inside]
