@@ -11,6 +11,9 @@ def main() -> None:
     # Searching the libraries' objects for garbage, as they load and at the exit, would take over a second.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+    if not any(argument.startswith(("batch", "--scheduler")) for argument in sys.argv):
+        # Wherever Dask is installed, xarray and rioxarray import it, which takes half a second.
+        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
     from nspp_geo.cli.app import app
 
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -28,7 +28,7 @@ from nspp_geo.outputs.qgis.styles import style_file
 from nspp_geo.outputs.report import render_report
 from nspp_geo.outputs.staging import recover, staged
 from nspp_geo.outputs.themes import Theme, Themes
-from nspp_geo.outputs.webmap import build_map, check_tiles
+from nspp_geo.outputs.webmap import check_tiles, render_map
 from nspp_geo.posterior import storage
 from nspp_geo.posterior.geometry.output_grid import output_grid
 from nspp_geo.posterior.intensity.surfaces import exceedance_threshold, period_label
@@ -135,8 +135,12 @@ def _write_layer(theme: Theme[Any], study: Study, path: Path) -> None:
 
 
 def _write_pages(themes: Themes, folder: Path) -> None:
-    build_map(themes, themes.products.options.tiles).save(folder / destination.MAP)
-    (folder / destination.REPORT).write_text(render_report(themes), encoding="utf-8", errors="replace")
+    pages = {
+        destination.MAP: render_map(themes, themes.products.options.tiles),
+        destination.REPORT: render_report(themes),
+    }
+    for name, text in pages.items():
+        (folder / name).write_text(text, encoding="utf-8", errors="replace")
 
 
 @contextmanager

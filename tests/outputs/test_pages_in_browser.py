@@ -21,7 +21,7 @@ from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.outputs.products import gather
 from nspp_geo.outputs.report import render_report
 from nspp_geo.outputs.themes import Themes
-from nspp_geo.outputs.webmap import build_map, content
+from nspp_geo.outputs.webmap import build_map, content, render_map
 from nspp_geo.posterior.regions.boundaries import boundary_probability
 from tests.browser import chromium, find_chromium
 from tests.conftest import in_seasons
@@ -137,7 +137,7 @@ def screenshot(page):
 
 
 def test_a_click_gives_the_geotiffs_value_and_interval(show, products, tmp_path):
-    page = show(build_map(Themes(products)))
+    page = show(render_map(Themes(products)))
     for point in [(22_500, -7_500), (500, -30_500), (-500, 20_500), (45_500, 35_500)]:
         stored = []
         for name in ("mean", "lower", "upper"):
@@ -149,12 +149,12 @@ def test_a_click_gives_the_geotiffs_value_and_interval(show, products, tmp_path)
 
 def test_a_click_names_the_risk_class(show, products):
     assert re.search(
-        r"Forecast risk\s+Very high", ask(show(build_map(Themes(products))), products, (22_500, -7_500))
+        r"Forecast risk\s+Very high", ask(show(render_map(Themes(products))), products, (22_500, -7_500))
     )
 
 
 def test_a_click_in_a_hole_gives_no_value(show, products):
-    page = show(build_map(Themes(products)))
+    page = show(render_map(Themes(products)))
     page.evaluate("opened = 0; void map_nspp_geo.on('popupopen', () => opened++)")
     page.mouse.click(*on_screen(page, products, [(-27_500, -17_500)])[0])
     ask(page, products, (22_500, -7_500))
@@ -162,7 +162,7 @@ def test_a_click_in_a_hole_gives_no_value(show, products):
 
 
 def test_the_legend_and_the_colours_follow_the_layer(show, products):
-    page = show(build_map(Themes(products)))
+    page = show(render_map(Themes(products)))
     point = (12_500, -30_500)
     page.get_by_label("Zone names").uncheck()
     column, row = on_screen(page, products, [point])[0].astype(int)
@@ -192,7 +192,7 @@ def test_the_legend_and_the_colours_follow_the_layer(show, products):
 
 def test_events_are_drawn_on_a_canvas_and_thinned_past_a_stated_count(show, products, monkeypatch):
     monkeypatch.setattr(content, "MOST_DOTS", 250)
-    page = show(build_map(Themes(products)))
+    page = show(render_map(Themes(products)))
     nodes = page.locator(".leaflet-map-pane *").count()
     page.get_by_label("Events").check()
     expect(page.locator(".nspp-legend")).to_contain_text("250 of the 600 events")
@@ -209,7 +209,7 @@ def test_the_overlay_meets_its_boundary_within_a_pixel(show, make_result, centre
     window = shapely.box(-600e3, -500e3, 600e3, 500e3) - shapely.box(-400e3, -300e3, -100e3, 100e3)
     crs = centre and pyproj.CRS(f"+proj=laea {centre} +datum=WGS84")
     products = gather(make_result(window=window, crs=crs, events=25), ExportOptions(pixel=20_000))
-    page = show(build_map(Themes(products)))
+    page = show(render_map(Themes(products)))
     assert page.evaluate("map_nspp_geo.options.crs.code") == (
         None if centre in (None, "+lat_0=90 +lon_0=0") else "EPSG:3857"
     )
@@ -232,7 +232,7 @@ def test_the_overlay_meets_its_boundary_within_a_pixel(show, make_result, centre
 
 
 def test_zone_names_stay_text_on_the_map(show, products):
-    page = show(build_map(Themes(products)))
+    page = show(render_map(Themes(products)))
     assert set(page.locator(".nspp-name").all_text_contents()) == set(NAMES)
     points = [(-10_500, -30_500), (10_500, -30_500), (-10_500, 20_500), (10_500, 20_500)]
     for name, point in zip(NAMES, points, strict=True):
@@ -241,7 +241,7 @@ def test_zone_names_stay_text_on_the_map(show, products):
 
 
 def test_the_list_of_densest_zones_leads_to_each(show, products):
-    page = show(build_map(Themes(products)))
+    page = show(render_map(Themes(products)))
     buttons = page.locator(".nspp-ranking button")
     ranked = products.zones.sort_values("forecast_rank")
     assert buttons.all_text_contents() == list(ranked["name"])
@@ -253,7 +253,7 @@ def test_the_list_of_densest_zones_leads_to_each(show, products):
 
 
 def test_the_map_is_usable_on_a_phone(show, products):
-    page = show(build_map(Themes(products)), PHONE)
+    page = show(render_map(Themes(products)), PHONE)
     point = (22_500, -7_500)
     card = page.locator(".nspp-card").bounding_box()
     corners = on_screen(page, products, [(-50e3, 40e3), (50e3, -40e3)])
@@ -281,7 +281,7 @@ def test_a_map_in_a_folded_notebook_cell_fits_once_it_is_shown(show, products):
 
 def test_tiles_are_requested_only_from_the_address_given(show, products):
     requests = []
-    show(build_map(Themes(products), "https://tiles.invalid/{z}/{x}/{y}.png"), requests=requests)
+    show(render_map(Themes(products), "https://tiles.invalid/{z}/{x}/{y}.png"), requests=requests)
     assert requests
     assert all(re.fullmatch(r"https://tiles\.invalid/\d+/\d+/\d+\.png", url) for url in requests)
 
@@ -309,7 +309,7 @@ def test_no_name_breaks_within_a_word(show, products, device):
     named = replace(products, zones=products.zones.assign(name=names))
     assert show(render_report(Themes(named)), device).evaluate(BROKEN_WORDS, "td.text") == []
     assert (
-        show(build_map(Themes(named)), device).evaluate(BROKEN_WORDS, ".nspp-ranking button, .nspp-name span")
+        show(render_map(Themes(named)), device).evaluate(BROKEN_WORDS, ".nspp-ranking button, .nspp-name span")
         == []
     )
 
@@ -329,7 +329,7 @@ def test_translated_pages_have_no_english_and_no_clipped_text_on_a_phone(show, p
     assert len(english_in(show(render_report(Themes(plan))).evaluate(ALL_TEXT), language)) > 100
     translated = replace(plan, options=replace(plan.options, language=language))
     report = show(render_report(Themes(translated)), PHONE)
-    page = show(build_map(Themes(translated)), PHONE)
+    page = show(render_map(Themes(translated)), PHONE)
     texts = [report.evaluate(ALL_TEXT)]
     clipped = report.evaluate(CLIPPED)
     page.locator(".nspp-warnings summary").tap()

@@ -17,7 +17,7 @@ from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.outputs.pictures import block_means
 from nspp_geo.outputs.products import gather
 from nspp_geo.outputs.themes import Themes
-from nspp_geo.outputs.webmap import build_map, content, frame
+from nspp_geo.outputs.webmap import build_map, content, frame, render_map
 from nspp_geo.outputs.webmap.rasters import Warp, pack_numbers
 from nspp_geo.posterior.geometry.output_grid import as_raster, output_grid
 
@@ -28,7 +28,7 @@ def products(result):
 
 
 def page_of(products, tiles=None):
-    return build_map(Themes(products), tiles).get_root().render()
+    return render_map(Themes(products), tiles)
 
 
 def content_of(page):
@@ -43,9 +43,9 @@ def unpack(text):
     )
 
 
-def test_the_map_is_a_folium_map_that_links_to_nothing(products):
-    assert isinstance(build_map(Themes(products)), folium.Map)
-    page = page_of(products)
+@pytest.mark.parametrize("in_notebook", [False, True])
+def test_the_map_links_to_nothing(products, in_notebook):
+    page = build_map(Themes(products)).get_root().render() if in_notebook else page_of(products)
     assert not re.findall(r"<script[^>]* src=|<link[^>]* href=\"(?!data:)|sourceMappingURL", page)
     assert "Volodymyr Agafonkin" in page
     assert "Redistribution and use" in page
@@ -53,7 +53,10 @@ def test_the_map_is_a_folium_map_that_links_to_nothing(products):
 
 def test_the_same_result_gives_the_same_page_however_often_it_is_rendered(products):
     web_map = build_map(Themes(products))
-    assert web_map.get_root().render() == web_map.get_root().render() == page_of(products)
+    assert isinstance(web_map, folium.Map)
+    assert web_map.get_root().render() == web_map.get_root().render()
+    assert page_of(products) == page_of(products)
+    assert content_of(web_map.get_root().render()) == content_of(page_of(products))
 
 
 @settings(derandomize=True, deadline=None)

@@ -4,7 +4,6 @@ import math
 import re
 from typing import Any
 
-import folium
 import geopandas as gpd
 import numpy as np
 import shapely
@@ -17,13 +16,12 @@ from nspp_geo.outputs.layers import Layer, VectorLayer
 from nspp_geo.outputs.pictures import block_means, block_size
 from nspp_geo.outputs.themes import Theme, Themes
 from nspp_geo.outputs.webmap.frame import Frame
-from nspp_geo.outputs.webmap.page import SelfContainedMap
 from nspp_geo.outputs.webmap.rasters import Warp, pack_numbers
 from nspp_geo.posterior.geometry.polygons import clip_to_window
 from nspp_geo.study import Study
 from nspp_geo.text.catalogue import TEMPLATES
 from nspp_geo.text.formatting import format_chance, format_month, format_whole
-from nspp_geo.text.languages import current_language, in_language
+from nspp_geo.text.languages import current_language
 from nspp_geo.text.messages import Message, localised
 from nspp_geo.text.recognition import localised_remark
 
@@ -32,14 +30,9 @@ _PIXELS_PER_MM = 4.5
 MOST_PIXELS = 400_000  # with a value; finer rasters are averaged over blocks, to keep the page small
 
 
-def build_map(themes: Themes, tiles: str | None = None) -> folium.Map:
-    """The interactive map. `tiles` is the URL template of a basemap, unless coordinates are local."""
+def map_content(themes: Themes, tiles: str | None) -> dict[str, Any]:
+    """All of it, in the current language."""
     check_tiles(tiles)
-    with in_language(themes.products.options.language):
-        return SelfContainedMap(_content(themes, tiles))
-
-
-def _content(themes: Themes, tiles: str | None) -> dict[str, Any]:
     products = themes.products
     study = products.result.study
     frame = Frame.of(study)

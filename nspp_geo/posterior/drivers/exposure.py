@@ -8,7 +8,7 @@ node and keeps the total, so the sampler need not know of it. It is a plug-in, a
 from dataclasses import replace
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Grid, Raster
@@ -60,7 +60,8 @@ def with_detail(result: Result) -> Result:
 
     limits = [(-_MOST_COEFFICIENT, _MOST_COEFFICIENT)] * len(logs)
     options = {"initial_tr_radius": 0.5, "final_tr_radius": 0.01}
-    mode = optimize.minimize(cost, np.zeros(len(logs)), method="COBYQA", bounds=limits, options=options).x
+    start = np.zeros(len(logs))
+    mode = scipy.optimize.minimize(cost, start, method="COBYQA", bounds=limits, options=options).x
     return replace(result, detail=Detail(mode, Raster(bins.grid, detail(mode).astype(np.float32))))
 
 

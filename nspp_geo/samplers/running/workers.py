@@ -3,6 +3,7 @@
 This module is light on purpose. Workers start before the heavy imports, and make their own meanwhile.
 """
 
+import gc
 import os
 import signal
 import threading
@@ -180,6 +181,7 @@ def _interrupts_held() -> Iterator[None]:
 
 def _begin(lifeline: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    gc.set_threshold(50_000)  # searching the libraries' objects for garbage, as they load, finds none
     threading.Thread(target=_end_with_parent, args=(lifeline,), daemon=True).start()
 
 
