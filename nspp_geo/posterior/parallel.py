@@ -11,7 +11,8 @@ from typing import TypeVar
 Block = TypeVar("Block")
 Outcome = TypeVar("Outcome")
 
-VALUES_PER_BLOCK = 4_000_000  # draws × places held at once by a thread
+# Draws × places held at once by a thread. With twice as many, a fifth of the time went to getting memory.
+VALUES_PER_BLOCK = 2_000_000
 POINTS_PER_BLOCK = 100_000
 MOST_THREADS = 8  # each holds a block in memory
 

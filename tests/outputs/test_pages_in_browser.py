@@ -309,7 +309,9 @@ def test_no_name_breaks_within_a_word(show, products, device):
     named = replace(products, zones=products.zones.assign(name=names))
     assert show(render_report(Themes(named)), device).evaluate(BROKEN_WORDS, "td.text") == []
     assert (
-        show(render_map(Themes(named)), device).evaluate(BROKEN_WORDS, ".nspp-ranking button, .nspp-name span")
+        show(render_map(Themes(named)), device).evaluate(
+            BROKEN_WORDS, ".nspp-ranking button, .nspp-name span"
+        )
         == []
     )
 

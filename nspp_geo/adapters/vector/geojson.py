@@ -1,5 +1,6 @@
 """GeoJSON and its kin as text, checked for what GDAL would misread or pass over."""
 
+import codecs
 import json
 import re
 from pathlib import Path
@@ -17,6 +18,7 @@ JSON_SUFFIXES = (".geojson", ".json", ".geojsonl", ".geojsons", ".topojson", ".j
 
 _SNIFFED_BYTES = 2**18
 _PADDING = "\ufeff\x1a\0 \t\r\n"
+_LEADING_BYTES = _PADDING.encode() + codecs.BOM_UTF16
 _MORE_PAGES = re.compile(r'"exceededTransferLimit"\s*:\s*(?:true|"true"|1)|"endOfRecords"\s*:\s*false', re.I)
 _MATCHED, _RETURNED = (
     re.compile(rf'number{name}"?\s*[:=]\s*"?(\d{{1,18}})') for name in ("Matched", "Returned")
@@ -33,7 +35,14 @@ def is_json(file: Path) -> bool:
     """By its name or, since a server's answer is often saved without one, by its start."""
     if file.suffix.lower() in JSON_SUFFIXES:
         return True
-    return file.is_file() and bool(re.match(r'(\[\s*)?\{\s*"[^"]*"\s*:', start_of(file)))
+    if not file.is_file():
+        return False
+    with file.open("rb") as stream:
+        start = stream.read(_SNIFFED_BYTES)
+    # Guessing a binary file's encoding is slow. In any encoding, only marks and padding precede the bracket.
+    if not start.lstrip(_LEADING_BYTES).startswith((b"{", b"[")):
+        return False
+    return bool(re.match(r'(\[\s*)?\{\s*"[^"]*"\s*:', _decoded(start)))
 
 
 def whole_text(file: Path) -> str:

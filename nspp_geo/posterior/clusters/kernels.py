@@ -49,11 +49,21 @@ class KernelsOnGrid:
         """Events per km² in some pixels of a few columns, given by rising flat index. Shape (pixel, draw)."""
         rows = self.grid.shape[1]
         first = pixels[0] // rows
-        stop = pixels[-1] // rows + 1
-        masses = np.zeros((len(self.kernels.starts) - 1, stop - first, rows), np.float32)
-        _spread(self.kernels, self._reach, first, link_table("probit"), masses)
+        shape = pixels[-1] // rows + 1 - first, rows
         weights = (self.exposure.ravel()[pixels] * M2_PER_KM2 / self.grid.spacing**2).astype(np.float32)
-        return masses.reshape(len(masses), -1).T[pixels - first * rows] * weights[:, None]
+        places = (pixels - first * rows).astype(np.uint64)
+        values = np.empty((len(pixels), len(self.kernels.starts) - 1), np.float32)
+        _spread(
+            self.kernels,
+            self._reach,
+            first,
+            link_table("probit"),
+            np.empty(shape, np.float32),
+            places,
+            values,
+        )
+        values *= weights[:, None]
+        return values
 
 
 def kernels_at(kernels: Kernels, result: Result, points: Floats) -> Floats:
@@ -110,13 +120,17 @@ def _renormalise(
 
 
 @compiled
-def _spread(kernels: Kernels, reach: float, first: int, table: Floats, pixels: Floats) -> None:
-    """Add each draw's kernels to its pixels, which are the columns from `first` on."""
+def _spread(
+    kernels: Kernels, reach: float, first: int, table: Floats, strip: Floats, places: Integers, values: Floats
+) -> None:
+    """Spread each draw's kernels over a strip of the columns from `first` on, and copy out some places."""
     starts, x, y, widths, masses = kernels
-    draws, columns, rows = pixels.shape
+    columns, rows = strip.shape
+    flat = strip.reshape(-1)
     along_x = np.empty(columns, np.float32)
     along_y = np.empty(rows, np.float32)
-    for draw in range(draws):
+    for draw in range(values.shape[1]):
+        flat[:] = 0
         kernel = _first_above(x, first - reach, starts[draw], starts[draw + 1])
         while kernel < starts[draw + 1] and x[kernel] < first + columns + reach:
             west, east = _pixel_shares(table, x[kernel], widths[kernel], first, first + columns, along_x)
@@ -126,8 +140,10 @@ def _spread(kernels: Kernels, reach: float, first: int, table: Floats, pixels: F
                     mass = masses[kernel] * along_x[i]
                     column = np.uint64(west - first + i)
                     for j in range(north - south):
-                        pixels[draw, column, np.uint64(south + j)] += mass * along_y[np.uint64(j)]
+                        strip[column, np.uint64(south + j)] += mass * along_y[np.uint64(j)]
             kernel += 1
+        for at in range(len(places)):
+            values[at, draw] = flat[places[at]]
 
 
 @compiled

@@ -12,7 +12,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import sparse, special
 
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.clusters import DURATIONS, KINDS, LASTING, WIDTHS, Clusters, find_sites
@@ -81,9 +81,14 @@ class ClusterMass:
         position = np.interp(log_shapes, _LOG_SHAPES, np.arange(len(_LOG_SHAPES)))
         table = _gamma_quantiles(len(self.unseen))
         row = np.minimum(position.astype(int), len(_LOG_SHAPES) - 2)
-        below = (gamma_share * (row + 1 - position)).astype(np.float32)[:, None]
-        above = (gamma_share * (position - row)).astype(np.float32)[:, None]
-        return below * table[row] + above * table[row + 1] + (1 - below - above), variance
+        shares = gamma_share[:, None] * np.column_stack([row + 1 - position, position - row])
+        shares = shares.astype(np.float32)
+        rows = np.column_stack([row, row + 1])
+        # As a sparse product, two rows of the table are mixed in one pass.
+        starts = np.arange(0, rows.size + 1, 2)
+        factors = sparse.csr_array((shares.ravel(), rows.ravel(), starts), (len(rows), len(table))) @ table
+        factors += 1 - shares.sum(axis=1, keepdims=True)
+        return factors, variance
 
 
 def cluster_mass(result: Result) -> ClusterMass:

@@ -5,6 +5,7 @@ coefficient, which says where events lie within their surroundings. That factor 
 node and keeps the total, so the sampler need not know of it. It is a plug-in, at its mode.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -29,7 +30,7 @@ def factors(result: Result) -> list[Raster]:
 
 def exposure_at(result: Result, points: Floats) -> Floats:
     """The factor that turns `Draws.intensity` into the intensity of events."""
-    return np.prod([np.ones(points.shape[:-1]), *(raster.at(points) for raster in factors(result))], axis=0)
+    return math.prod((raster.at(points) for raster in factors(result)), start=np.ones(points.shape[:-1]))
 
 
 def exposure_on(result: Result, grid: Grid) -> Floats:

@@ -16,7 +16,7 @@ from nspp_geo.model.problem import Window
 from nspp_geo.posterior.clusters.mass import ClusterMass, cluster_mass
 from nspp_geo.posterior.clusters.polygon_mass import kernels_in
 from nspp_geo.posterior.intensity.quadrature import Quadrature
-from nspp_geo.posterior.intervals import describe_draws
+from nspp_geo.posterior.intervals import interval, mean_and_sd
 from nspp_geo.posterior.result import Result
 
 
@@ -29,9 +29,9 @@ class IntensityDraws(NamedTuple):
 
     def describe(self) -> dict[str, Floats]:
         """As `describe_draws`. A rare cluster can carry a mean, so the interval is widened to hold it."""
-        figures = describe_draws(self.draws)
-        lower = np.minimum(figures["lower"], self.mean)
-        upper = np.maximum(figures["upper"], self.mean)
+        lower, upper = interval(self.draws)
+        lower = np.minimum(lower, self.mean)
+        upper = np.maximum(upper, self.mean)
         return {"mean": self.mean, "sd": self.sd, "lower": lower, "upper": upper}
 
 
@@ -82,8 +82,11 @@ class FittedIntensity:
         factors, variance = mass.unseen_noise(unseen_mean * per_m2 * areas, np.sqrt(areas))
         if independent:
             factors = np.random.default_rng([self.result.run.seed, 3]).permuted(factors, axis=1)
-        sd = np.sqrt((unseen + seen).var(axis=1) + unseen_mean.astype(float) ** 2 * variance)
-        return IntensityDraws(unseen * factors + seen, unseen_mean + seen_mean, sd)
+        draws = unseen * factors
+        draws += seen
+        unseen += seen
+        sd = np.sqrt(mean_and_sd(unseen, ddof=0)[1] ** 2 + unseen_mean.astype(float) ** 2 * variance)
+        return IntensityDraws(draws, unseen_mean + seen_mean, sd)
 
     def totals(self, polygons: Sequence[Window], background: Floats) -> Floats:
         """The intensity's totals in polygons, from the background's. Both have shape (polygon, draw)."""

@@ -45,7 +45,7 @@ def boundary_probability(
 
     def strip_shares(strip: slice) -> Floats:
         inside = coverage.shares(strip) > 0
-        counts = count_near(segments, owners, reach, strip.start, inside.shape)
+        counts = count_near(segments, owners, reach, strip.start, inside.shape) if len(segments) else 0
         return np.where(inside, counts / math.prod(result.draws.shape), np.nan).astype(np.float32)
 
     strips = slices(grid.shape[0], POINTS_PER_BLOCK // grid.shape[1])

@@ -24,6 +24,8 @@ class Edges(NamedTuple):
 
 def region_edges(generators: Floats, window: Window) -> Edges:
     """The edges of partitions whose generators have shape (..., region, 2)."""
+    if generators.shape[-2] == 1:
+        return Edges(np.empty((0, 2, 2)), np.empty(0, np.int64), np.empty((0, 2), np.int64))
     grid = output_grid(window)
     partitions = grid.to_cells(generators).reshape(-1, *generators.shape[-2:])
     rows = np.reshape(_edges(partitions, Coverage(window, grid).shares() > 0), (-1, 7))

@@ -42,9 +42,11 @@ class Matching:
 def match_regions(result: Result) -> Matching:
     """Choose the reference, and match every draw to it."""
     generators = result.draws.generators
-    points = spread_points(result.study.window, POINTS)
     shape = generators.shape[:3]
     regions = generators.shape[2]
+    if regions == 1:
+        return Matching(generators[0, 0], np.zeros(shape, np.int64), np.ones(shape), np.ones(shape))
+    points = spread_points(result.study.window, POINTS)
     partitions = generators.reshape(-1, regions, 2)
     labels = np.array([region_labels(partition, points) for partition in partitions], np.int16)
     reference = partitions[agreement(np.ascontiguousarray(labels.T)).argmax()]
