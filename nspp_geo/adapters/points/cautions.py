@@ -1,11 +1,13 @@
 """Warnings about rows that were read correctly, and would still give a misleading map."""
 
+from collections.abc import Sequence
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from nspp_geo.adapters.points.dates import DAY, Times
+from nspp_geo.adapters.points.headers import Names
 from nspp_geo.adapters.points.table import SHEET_ROWS
 from nspp_geo.adapters.wording import listing
 from nspp_geo.model.arrays import Booleans
@@ -19,6 +21,10 @@ _ORIGINS = np.array(
     "M8[D]",
 )
 _LONG_BEFORE_DAYS = 1000
+_OF_DETECTIONS = Names("", "satellite satelite satelit satellit sat frp brightness hotspot")
+_FIRE_DEGREES = 0.02  # about the distance within which detections merge
+_PLOT_CELLS = 4  # a survey's plot lies in no more, and all its rows are close
+_SEEN_AGAIN = 0.25  # the share of rows that follow another in their cell on their day
 
 
 def cut_by_spreadsheet(source: str, last_line: int) -> list[Message]:
@@ -87,3 +93,14 @@ def heavy_duplication(events: pd.DataFrame) -> list[Message]:
     if repeats <= max(1, HEAVY_DUPLICATION * len(unmerged)):
         return []
     return [Message("caution.duplicates", repeats=repeats, events=len(unmerged))]
+
+
+def unmerged_detections(source: str, header: Sequence[str], rows: pd.DataFrame) -> list[Message]:
+    """A table that is not INPE's or FIRMS's, and whose columns or repeated passes suggest detections."""
+    timed = rows[rows["time"].notna()]
+    cells = np.floor(timed[["lon", "lat"]] / _FIRE_DEGREES).assign(day=timed["time"].dt.floor("D"))
+    seen_again = cells.duplicated() & ~cells.assign(time=timed["time"]).duplicated()
+    is_spread = len(cells[["lon", "lat"]].drop_duplicates()) > _PLOT_CELLS
+    if _OF_DETECTIONS.find(header) or (is_spread and seen_again.mean() > _SEEN_AGAIN):
+        return [Message("caution.unmerged", file=source)]
+    return []

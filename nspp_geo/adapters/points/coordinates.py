@@ -1,14 +1,16 @@
 """Which of a table's columns give each row's place, and in which CRS."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyproj
 
 from nspp_geo.adapters.points import headers
+from nspp_geo.adapters.points.angles import Angle, find_angles
+from nspp_geo.adapters.points.centroids import centroid_notes
 from nspp_geo.adapters.points.numerals import decimal_mark, numbers
 from nspp_geo.adapters.points.options import PointOptions
-from nspp_geo.adapters.points.pairs import holds_points, read_points
+from nspp_geo.adapters.points.pairs import are_shapes, holds_points, read_points
 from nspp_geo.adapters.points.row_crs import find_crs_column, into_one_crs
 from nspp_geo.adapters.points.table import Cells, Column, Table, filled_cells
 from nspp_geo.adapters.projection import WGS84, parse_crs
@@ -30,6 +32,7 @@ class Places:
         blank: The rows that give no place at all, as against one that cannot be read.
         columns: The columns that they came from. Features have none.
         y_first: How one column's pairs were read, where they do not say which number is which.
+        shaped: The rows that hold a polygon or a line, where any can.
     """
 
     xy: Floats
@@ -39,14 +42,16 @@ class Places:
     notes: tuple[Message, ...] = ()
     warnings: tuple[Message, ...] = ()
     y_first: bool | None = None
+    shaped: Booleans | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class _Axis:
-    """One column's reading of x or of y."""
+    """One column's reading of x or of y, with any `parts` that give its minutes, seconds or hemisphere."""
 
     column: Column
     values: Floats
+    parts: tuple[Column, ...] = ()
 
     @property
     def in_degrees(self) -> bool:
@@ -55,11 +60,16 @@ class _Axis:
 
 @dataclass(frozen=True)
 class PlaceColumns:
-    """The columns, by position, that may hold x, y and each row's CRS. One of points is in x and y."""
+    """The columns, by position, that may hold x, y and each row's CRS. One of points is in x and y.
+
+    Attributes:
+        angles: For those of x and y that are only part of a longitude or a latitude, the rest.
+    """
 
     x: list[int]
     y: list[int]
     crs: list[int]
+    angles: dict[int, Angle] = field(default_factory=dict)
 
     @classmethod
     def find(cls, table: Table, options: PointOptions) -> "PlaceColumns":
@@ -67,6 +77,8 @@ class PlaceColumns:
         pairs = [(x.find(table.header), y.find(table.header)) for x, y in headers.AXES]
         # Beside lon and lat, a lone X is R's row number.
         pairs = [pair for pair in pairs if all(pair)] or pairs
+        if not any(map(all, pairs)) and all(nested := headers.nested_axes(table.header)):
+            pairs = [nested]
         x = [at for eastings, _ in pairs for at in eastings]
         y = [at for _, northings in pairs for at in northings]
         geometry = headers.GEOMETRY.find(table.header)
@@ -84,46 +96,68 @@ class PlaceColumns:
                 x = y = headers.paired_columns(table.header, table.sample)
         if not (x and y):
             raise headers.no_coordinates(table.name, table.header, options)
-        return cls(x, y, [] if options.crs is None else find_crs_column(table.header))
+        angles = find_angles(table, x, y) if _expects_degrees(options) and x != y else {}
+        parts = {at for angle in angles.values() for at in angle.parts.values()}
+        return cls(
+            [at for at in x if at not in parts],
+            [at for at in y if at not in parts],
+            [] if options.crs is None else find_crs_column(table.header),
+            angles,
+        )
 
     @property
     def positions(self) -> list[int]:
         """All the columns to read."""
-        return self.x + self.y + self.crs
+        return (
+            self.x + self.y + self.crs + [at for angle in self.angles.values() for at in angle.parts.values()]
+        )
 
     def places(self, source: str, cells: Cells, options: PointOptions) -> Places:
         """Each row's place."""
         crs = parse_crs(options.crs)
-        degrees = options.crs is None or (crs is not None and crs.is_geographic)
-        points = {cells.columns[at]: read_points(cells.columns[at], degrees) for at in self.x if at in self.y}
+        degrees = _expects_degrees(options)
+        points = {
+            cells.columns[at]: read_points(cells.columns[at], degrees, bool(options.centroids))
+            for at in self.x
+            if at in self.y
+        }
         # Alone, an easting of 612.345 is unclear. A northing of 8.612.345 settles it.
         mark = next(filter(None, (decimal_mark(cells.columns[at]) for at in self.x + self.y)), None)
 
-        def axes(positions: list[int], index: int) -> list[_Axis]:
-            return [
-                _Axis(column, points[column][0][:, index] if column in points else numbers(column, mark))
-                for column in (cells.columns[at] for at in positions)
-            ]
+        def axis(at: int, index: int) -> _Axis:
+            column = cells.columns[at]
+            values = points[column][0][:, index] if column in points else numbers(column, mark)
+            if angle := self.angles.get(at):
+                parts = tuple(cells.columns[position] for position in angle.parts.values())
+                return _Axis(column, angle.values(values, cells), parts)
+            return _Axis(column, values)
 
-        x = _choose(source, axes(self.x, 0), degrees, Option("x"))
-        y = _choose(source, axes(self.y, 1), degrees, Option("y"))
+        x = _choose(source, [axis(at, 0) for at in self.x], degrees, Option("x"))
+        y = _choose(source, [axis(at, 1) for at in self.y], degrees, Option("y"))
         xy = np.column_stack([x.values, y.values])
-        names = [x.column.name, y.column.name]
-        y_first = points[x.column][1] if x.column is y.column else None
-        places = Places(xy, crs, _blank(x) | _blank(y), (x.column, y.column), y_first=y_first)
+        names = [column.name for column in (x.column, *x.parts, y.column, *y.parts)]
+        places = Places(xy, crs, _blank(x) | _blank(y), (x.column, y.column, *x.parts, *y.parts))
+        if x.column is y.column:
+            shaped = are_shapes(x.column.texts())[x.column.codes]
+            notes = centroid_notes(source, shaped & np.isfinite(x.values))
+            places = replace(places, y_first=points[x.column][1], shaped=shaped, notes=notes)
         # Beside columns of degrees, a projected --crs can only be meant for a window that lacks one.
         named_degrees = headers.LONGITUDE.find([x.column.name]) and x.in_degrees and y.in_degrees
         if options.crs is None or (crs is not None and not degrees and named_degrees):
             note = Message("coordinates.degrees", file=source, columns=names)
-            return replace(places, crs=parse_crs(WGS84), notes=(note,))
+            return replace(places, crs=parse_crs(WGS84), notes=(*places.notes, note))
         if crs is None:
             return places
         if self.crs and crs.is_projected:
             xy, warnings = into_one_crs(source, xy, cells.columns[self.crs[0]], crs)
             places = replace(places, xy=xy, warnings=tuple(warnings))
-        return replace(
-            places, notes=(Message("coordinates.projected", file=source, columns=names, crs=crs.name),)
-        )
+        note = Message("coordinates.projected", file=source, columns=names, crs=crs.name)
+        return replace(places, notes=(*places.notes, note))
+
+
+def _expects_degrees(options: PointOptions) -> bool:
+    crs = parse_crs(options.crs)
+    return options.crs is None or (crs is not None and crs.is_geographic)
 
 
 def check_degrees(source: str, places: Places) -> None:

@@ -9,6 +9,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
+from nspp_geo.adapters.points.angles import whole_header
 from nspp_geo.adapters.points.archives import Opener
 from nspp_geo.adapters.points.decoding import STRAY_BYTES, detect_encoding
 from nspp_geo.adapters.points.headers import (
@@ -80,7 +81,7 @@ def _layout(name: str, start: str, options: PointOptions) -> _Layout:
     lines = list(islice(io.StringIO(start, newline=None), HEADER_ROWS))
     samples = {separator: _sample(lines, separator) for separator in _SEPARATORS}
     found = [
-        _Layout(separator, index + 1, rows[index], rows[index + 1 :])
+        _layout_from(separator, rows, index)
         for separator, rows in samples.items()
         if (index := _header_index(rows, options)) is not None
         # Split at its spaces, a title can pass for a header, but no numbers then follow it.
@@ -94,6 +95,11 @@ def _layout(name: str, start: str, options: PointOptions) -> _Layout:
         raise InputError(Message("table.web_page", file=name))
     rows = [row for separator in _SEPARATORS.strip(" ") for row in samples[separator]]
     raise no_coordinates(name, likeliest_header(rows), options)
+
+
+def _layout_from(separator: str, rows: list[list[str]], index: int) -> _Layout:
+    header, skipped = whole_header(rows, index)
+    return _Layout(separator, skipped, header, rows[skipped:])
 
 
 def _header_index(rows: list[list[str]], options: PointOptions) -> int | None:

@@ -24,6 +24,7 @@ from nspp_geo.adapters.points.numerals import numbers
 from nspp_geo.adapters.points.options import PointOptions, UnsuitedOptionError
 from nspp_geo.adapters.points.pairs import point_coordinates
 from nspp_geo.adapters.points.placing import check_axis_order, in_likelier_order, in_metres, to_window
+from nspp_geo.adapters.points.signs import with_lost_signs
 from nspp_geo.adapters.points.sources import Source
 from nspp_geo.adapters.points.table import Cells, Column
 from nspp_geo.adapters.points.timing import Dating, TimeColumns
@@ -111,6 +112,7 @@ class _Reading:
             raise InputError(Message("fires.not_a_plot", file=self.name))
         if window is not None:
             places = in_likelier_order(self.name, places, self.options.unit, window)
+            places = places if self.provider else with_lost_signs(self.name, places, window)
         rows, static = self._vegetation_fires(self._located(places, window))
         for status in self.status:
             rows = self._presences(rows, self.cells.columns[status])
@@ -120,6 +122,8 @@ class _Reading:
             rows = self._passing(rows, condition, column)
         rows = self._dated(rows).assign(satellite=self._satellites, merges=self.merges)
         rows = rows.assign(**{option: self._numbers(at)[rows.index] for option, at in self.asked.items()})
+        if self.options.merge is None and not self.merges and places.crs is not None:
+            self.ledger.notes += cautions.unmerged_detections(self.name, self.source.table.header, rows)
         return Detections(rows, places.crs is not None, self.provider is not None, filtered, static)
 
     def _numbers(self, position: int) -> Floats:
@@ -132,7 +136,8 @@ class _Reading:
         assert self.source.geometry is not None
         geometry = self.source.geometry.to_numpy()
         blank = shapely.is_missing(geometry) | shapely.is_empty(geometry)
-        return Places(point_coordinates(geometry), self.source.geometry.crs, blank)
+        shaped = shapely.get_type_id(geometry) > shapely.GeometryType.POINT
+        return Places(point_coordinates(geometry), self.source.geometry.crs, blank, shaped=shaped)
 
     def _located(self, places: Places, window: ProjectedWindow | None) -> pd.DataFrame:
         """The rows that have a place, indexed by their position in the table."""
@@ -141,8 +146,10 @@ class _Reading:
         rows = pd.DataFrame(index=pd.RangeIndex(len(places.xy)))
         rows = self._drop_faulty(rows, self.cells.overlong, reasons.OVERLONG, places)
         rows = self._drop_faulty(rows, places.blank, reasons.NO_COORDINATES, places)
-        unread = reasons.UNREADABLE if places.columns else reasons.NOT_A_POINT
-        rows = self._drop_faulty(rows, np.isnan(places.xy.sum(axis=1)), unread, places)
+        unread = np.isnan(places.xy.sum(axis=1))
+        if places.shaped is not None and not self.options.centroids:
+            rows = self._drop_faulty(rows, unread & places.shaped, reasons.NOT_A_POINT, places)
+        rows = self._drop_faulty(rows, unread, reasons.UNREADABLE, places)
         if places.crs is not None:
             rows = self._off_null_island(rows, places)
         check_degrees(self.name, places)
@@ -168,7 +175,8 @@ class _Reading:
             faults = self._describe(rows.index[faulty], reason, places.columns)
             if faulty.all() or (faulty.mean() > 0.5 and reason != reasons.NO_COORDINATES):
                 raise InputError(Message("rows.mostly_faulty", found=faults, remedy=_REMEDIES[reason]))
-            self.ledger.warnings.append(Message("rows.dropped", found=faults))
+            code = "rows.shapes_dropped" if reason == reasons.NOT_A_POINT else "rows.dropped"
+            self.ledger.warnings.append(Message(code, found=faults))
         return self.ledger.drop(rows, faulty, reason)
 
     def _off_null_island(self, rows: pd.DataFrame, places: Places) -> pd.DataFrame:

@@ -31,9 +31,12 @@ class Names:
 
 
 LONGITUDE = Names(
-    "longitude longitud lon long lng decimallongitude londd longdd", "longitude longitud lon long lng"
+    "longitude longitud lon long lng decimallongitude londd longdd",
+    "longitude longitud lon long lng lond longd londeg longdeg longitudedegrees",
 )
-LATITUDE = Names("latitude latitud lat decimallatitude latdd", "latitude latitud lat")
+LATITUDE = Names(
+    "latitude latitud lat decimallatitude latdd", "latitude latitud lat latd latdeg latitudedegrees"
+)
 EASTING = Names(
     "x easting east este leste utmx xutm utme eutm utmeste coordx xcoord xcoordinate coordenadax pointx "
     "coordsx1 xm xkm",
@@ -73,6 +76,12 @@ def find_header_of_pairs(rows: Sequence[Sequence[str]], options: PointOptions) -
     # Split at the wrong separator, a whole line can pass for a pair.
     is_split = len(header) > 1 or bool(PLACE.find(header))
     return index if columns and is_split and not holds_points([header[columns[0]]]) else None
+
+
+def nested_axes(header: Sequence[str]) -> tuple[list[int], list[int]]:
+    """The columns such as position.x and position.y, which nested records give."""
+    members = [name.rpartition(".")[2] if "." in name else "" for name in header]
+    return EASTING.find(members), NORTHING.find(members)
 
 
 def paired_columns(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[int]:

@@ -74,6 +74,9 @@ class PointOptions:
             parse=parse_comparisons,
         ),
     ] = None
+    centroids: Annotated[
+        bool | None, _events("Make one event of each polygon or line, at a point on it.")
+    ] = None
     merge: Annotated[bool | None, _events("Join one fire's detections. On for INPE and FIRMS files.")] = None
     merge_km: Annotated[float | None, _events("Join detections this close. By default 2.", "KM")] = None
     merge_days: Annotated[float | None, _events("And this close in time. By default 3.", "DAYS")] = None

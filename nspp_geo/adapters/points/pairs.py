@@ -1,4 +1,4 @@
-"""Both coordinates in one cell: WKT, WKB, or a pair such as (-12.4, -55.3) or 12°24'S 55°18'W."""
+"""Both coordinates in one cell: WKT, WKB, JSON, or a pair such as (-12.4, -55.3) or 12°24'S 55°18'W."""
 
 import math
 import re
@@ -8,16 +8,25 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from nspp_geo.adapters.points.centroids import on_shapes
 from nspp_geo.adapters.points.numerals import number
 from nspp_geo.adapters.points.table import Column
 from nspp_geo.adapters.spelling import key
-from nspp_geo.model.arrays import Floats
+from nspp_geo.model.arrays import Booleans, Floats
 
 _LONGEST = 300  # characters, with an address before the pair
 _BRACKETED = re.compile(r"""coordinates['"]\s*:\s*(\[[^][]*)\]|([(\[{][^][(){}]*)[])}]$""")
 _DECIMAL = re.compile(r"[-+−]?\d+([.,]\d+)?([eE][-+]?\d+)?°?")
 _SIDES_LAST = re.compile(r"(\d[^NSEWOL]*([NSEWOL]))[\s,;/]*(\d[^NSEWOL]*([NSEWOL]))")
 _SIDES_FIRST = re.compile(r"(([NSEWOL])[^NSEWOL]*[^NSEWOL\s,;/])[\s,;/]+(([NSEWOL])[^NSEWOL]+)")
+_MEMBER = re.compile(
+    r"""(?i)\b(?:(x|lon|lng|long|longitude?)|y|lat|latitude?)['"]?\s*[:=]\s*['"]?(-?[\d.]+)"""
+)
+_SHAPE = re.compile(
+    r"""(?i)(?P<wkt>(srid=\d+;)?((multi)?(polygon|linestring)|geometrycollection)[ zm]*\()"""
+    r"""|(?P<json>\{.*?['"](multi)?(polygon|linestring)['"])"""
+    r"|(?P<wkb>(\\x)?(010[23567]0000|0000[0-9a-f]{4}0[23567])[0-9a-f]{60})"
+)
 _WKB_POINT = re.compile(r"(?:\\x)?(0[01][0-9a-fA-F]{40,64})")
 
 
@@ -44,13 +53,23 @@ def holds_points(cells: Sequence[str]) -> bool:
     plain = [
         pair is not None and bool(pair.is_settled or (pair.first % 1 and pair.second % 1)) for pair in pairs
     ]
-    return bool(np.logical_or(plain, np.isfinite(_shapes(cells)[:, 0])).sum() > len(cells) / 2)
+    return bool(
+        (np.isfinite(_shapes(cells)[:, 0]) | are_shapes(cells) | np.array(plain, bool)).sum() > len(cells) / 2
+    )
 
 
-def read_points(column: Column, degrees: bool) -> tuple[Floats, bool | None]:
+def are_shapes(texts: Sequence[str]) -> Booleans:
+    """Which cells hold a polygon or a line."""
+    return np.array([bool(_SHAPE.match(text)) for text in texts], bool)
+
+
+def read_points(column: Column, degrees: bool, centroids: bool) -> tuple[Floats, bool | None]:
     """Each row's x and y, or NaN; and whether y was taken to be first, or None if the cells say which is."""
     texts = column.texts()
     xy = _shapes(texts)
+    if centroids:
+        shapes = np.array([_outline(text) for text in texts], object)
+        xy = np.where(np.isnan(xy), point_coordinates(on_shapes(shapes, degrees)), xy)
     pairs = {at: pair for at in np.flatnonzero(np.isnan(xy[:, 0])) if (pair := _pair(texts[at]))}
     for at, pair in pairs.items():
         xy[at] = pair[:2]
@@ -82,9 +101,23 @@ def _shapes(texts: Sequence[str]) -> Floats:
     return point_coordinates(shapes)
 
 
+def _outline(text: str) -> shapely.Geometry | None:
+    form = _SHAPE.match(text)
+    if form is None:
+        return None
+    if form["json"]:
+        return shapely.from_geojson(text.replace("'", '"'), on_invalid="ignore")
+    if form["wkb"]:
+        return shapely.from_wkb(text.removeprefix("\\x"), on_invalid="ignore")
+    return shapely.from_wkt(text.rpartition(";")[2], on_invalid="fix")
+
+
 def _pair(text: str) -> _Pair | None:
     if len(text) > _LONGEST:
         return None
+    members = _MEMBER.findall(text) if ":" in text or "=" in text else []
+    if len(named := {bool(is_x): number(value) for is_x, value in members}) == len(members) == 2:
+        return _Pair(named[True], named[False], is_settled=True)
     bracketed = _BRACKETED.search(text)
     opened = (bracketed[1] or bracketed[2]) if bracketed else " " + text.removeprefix("geo:")
     inner = opened[1:].strip()

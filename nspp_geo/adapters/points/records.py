@@ -4,12 +4,14 @@ import json
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from nspp_geo.adapters.limits import check_rows
+from nspp_geo.adapters.points.headers import AXES
 from nspp_geo.adapters.points.table import SAMPLE_ROWS, Cells, Table, frame_table
 from nspp_geo.adapters.vector import geojson
 from nspp_geo.adapters.vector.files import PARQUET_SUFFIXES, explaining_failure, parquet_metadata
@@ -40,7 +42,11 @@ def json_table(name: str, text: str) -> Table | None:
         frame = _frame(_parsed(text))
     except (ValueError, RecursionError) as error:
         raise InputError(Message("table.broken_json", file=name, cause=error)) from None
-    return None if frame is None else frame_table(name, frame)
+    if frame is None:
+        return None
+    records = frame.attrs.get("records", len(frame))
+    note = Message("table.nested_places", file=name, records=records, rows=len(frame))
+    return replace(frame_table(name, frame), notes=(note,) * (records < len(frame)))
 
 
 def _braces_in_a_record(text: str) -> int:
@@ -60,7 +66,11 @@ def _parsed(text: str) -> Any:
 
 def _frame(value: Any) -> pd.DataFrame | None:
     if isinstance(value, list):
-        return pd.DataFrame([_flat(record) for record in value], dtype=object) if _is_records(value) else None
+        if not _is_records(value):
+            return None
+        frame = pd.DataFrame([row for record in value for row in _rows(record)], dtype=object)
+        frame.attrs["records"] = len(value)
+        return frame
     if not isinstance(value, dict) or not value:
         return None
     if lists := [member for member in value.values() if member and _is_records(member)]:
@@ -95,10 +105,29 @@ def _cells(values: Any) -> list[Any]:
     )
 
 
+def _rows(record: dict[str, Any]) -> list[dict[str, Any]]:
+    """One row, unless the record's only places are in a list. Then each is a row, as in a multipoint."""
+    flat = _flat(record)
+    for name, members in flat.items():
+        is_nested = isinstance(members, list) and members and _is_records(members)
+        if is_nested and _names_a_place(tuple(_flat(members[0]))) and not _names_a_place(tuple(flat)):
+            others = {other: value for other, value in flat.items() if other != name}
+            return [others | _flat({name: member}) for member in members]
+    return [flat]
+
+
+@lru_cache
+def _names_a_place(names: tuple[str, ...]) -> bool:
+    members = [name.rpartition(".")[2] for name in names]
+    return "coordinates" in members or any(x.find(members) and y.find(members) for x, y in AXES)
+
+
 def _flat(record: dict[str, Any]) -> dict[str, Any]:
     """Nested members under names such as location.latitude. A GeoJSON point stays whole."""
     flat: dict[str, Any] = {}
     for name, value in record.items():
+        if isinstance(value, list) and len(value) == 1 and isinstance(value[0], dict):
+            value = value[0]
         if isinstance(value, dict) and not {"type", "coordinates"} <= set(value):
             flat |= {f"{name}.{inner}": cell for inner, cell in _flat(value).items()}
         else:

@@ -15,6 +15,7 @@ import shapely
 from nspp_geo.adapters.limits import check_rows
 from nspp_geo.adapters.paths import files_among, is_path, label_of, pick_file, split_source, unpacked
 from nspp_geo.adapters.points import archives
+from nspp_geo.adapters.points.centroids import centroid_notes, on_shapes
 from nspp_geo.adapters.points.delimited import delimited_table
 from nspp_geo.adapters.points.fires import fire_provider
 from nspp_geo.adapters.points.options import PointOptions
@@ -24,7 +25,7 @@ from nspp_geo.adapters.points.workbooks import workbook_table
 from nspp_geo.adapters.spatstat import R_SUFFIXES, check_unit, read_frame
 from nspp_geo.adapters.vector.files import VECTOR_SUFFIXES, explaining_failure
 from nspp_geo.adapters.vector.geojson import is_json, start_of
-from nspp_geo.adapters.vector.sources import read_features
+from nspp_geo.adapters.vector.sources import read_features, read_shapes
 from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
 from nspp_geo.text.messages import Message
@@ -197,7 +198,9 @@ def _from_array(name: str, values: Any, options: PointOptions) -> Source:
 
 
 def _from_features(name: str, given: Any, layer: str | None, options: PointOptions) -> Source:
-    features = read_features(given, layer=layer, crs=options.crs)
+    is_pattern = is_path(given) and Path(given).suffix.lower() in R_SUFFIXES  # its polygon is its window
+    read = read_shapes if options.centroids and not is_pattern else read_features
+    features = read(given, layer=layer, crs=options.crs)
     notes = tuple(features.attrs["notes"])
     if features.crs is None:
         check_unit(features.attrs["unit"], options.unit, name)
@@ -206,4 +209,10 @@ def _from_features(name: str, given: Any, layer: str | None, options: PointOptio
         single = features.geom_type != "MultiPoint"
         features = pd.concat([features[single], features[~single].explode()])
     attributes = pd.DataFrame(features.drop(columns=features.active_geometry_name))
-    return Source(replace(frame_table(name, attributes), notes=notes), features.geometry)
+    geometry = features.geometry
+    if options.centroids:
+        shapes = geometry.to_numpy()
+        points = on_shapes(shapes, features.crs is not None and features.crs.is_geographic)
+        notes += centroid_notes(name, shapely.get_type_id(points) != shapely.get_type_id(shapes))
+        geometry = geopandas.GeoSeries(points, crs=features.crs)
+    return Source(replace(frame_table(name, attributes), notes=notes), geometry)

@@ -74,6 +74,7 @@ class Table:
         """The position of a column that the user named, in any case and with any accents or padding."""
         positions = [at for at, column in enumerate(self.header) if column.strip() == str(name).strip()]
         positions = positions or [at for at, column in enumerate(self.header) if key(column) == key(name)]
+        positions = positions or [at for at, column in enumerate(self.header) if column.endswith(f".{name}")]
         if not positions:
             raise UnsuitedOptionError(
                 Message(

@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any
 
 from nspp_geo.adapters.limits import check_unpacked_size
+from nspp_geo.adapters.points.angles import whole_header
 from nspp_geo.adapters.points.archives import Opener, reading
 from nspp_geo.adapters.points.headers import (
     HEADER_ROWS,
@@ -39,11 +40,11 @@ def workbook_table(
     if len(found) > 1:
         example = f"{address}:{title}"
         raise InputError(Message("workbook.several_sheets", file=name, sheets=list(found), example=example))
-    header = samples[title][index]
+    header, skipped = whole_header(samples[title], index)
 
     def read(positions: Sequence[int]) -> Cells:
         with _workbook(name, content) as book:
-            rows = islice(enumerate(_rows(book[title]), 1), index + 1, SHEET_ROWS)
+            rows = islice(enumerate(_rows(book[title]), 1), skipped, SHEET_ROWS)
             # A note beside the table shifts nothing, unlike a spare separator in a text file.
             return collect(name, header, ((line, row[: len(header)]) for line, row in rows), positions)
 
@@ -51,7 +52,7 @@ def workbook_table(
         name,
         header,
         read,
-        samples[title][index + 1 :],
+        samples[title][skipped:],
         (Message("workbook.read_sheet", sheet=title, file=name),) * (len(samples) > 1),
     )
 

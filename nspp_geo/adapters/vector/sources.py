@@ -47,9 +47,9 @@ def read_features(
     return _read(source, layer, where, crs, "Point")
 
 
-def read_shapes(source: Any, *, crs: Any = None) -> gpd.GeoDataFrame:
+def read_shapes(source: Any, *, layer: str | None = None, crs: Any = None) -> gpd.GeoDataFrame:
     """As `read_features`, but no kind of layer is preferred."""
-    return _read(source, None, None, crs, "")
+    return _read(source, layer, None, crs, "")
 
 
 def read_polygons(

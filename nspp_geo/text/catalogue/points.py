@@ -39,6 +39,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "{file} has one name fewer than it has columns, so its first column was taken as R's row names."
     ),
     "table.broken_json": "{file} is not sound JSON ({cause}). Download or export it again.",
+    "table.nested_places": "{file} lists {rows:,} places in {records:,} records. Each place is a row.",
     "table.no_member": "{file} holds no file {member:quoted}. Name one of {members}.",
     "table.skipped_members": "Left out {members} in {file}, as not being the table of points.",
     "caution.gaps": (
@@ -63,6 +64,10 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "in a fit without clusters, its intervals too narrow. If they are repeated records of one event, "
         "merge them with {@merge_km} and {@merge_days}."
     ),
+    "caution.unmerged": (
+        "{file} seems to hold detections, of which one fire gives many, and each counts as an event. To join "
+        "those of one fire, add {@merge:True}."
+    ),
     "rows.mostly_faulty": "{found}. {remedy}",
     "rows.cell": "{column} {value:quoted}",
     "rows.row_with_cells": "row {line:,} ({cells:joined})",
@@ -85,7 +90,15 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "Name the right columns with {@x} and {@y}. If a spreadsheet has changed the numbers, use the file "
         "as it was downloaded."
     ),
-    "rows.mend_shapes": "Give events as points, such as the shapes' centroids, and a boundary as {@window}.",
+    "rows.mend_shapes": (
+        "To make one event of each polygon or line, add {@centroids:True}. If the file is the boundary, "
+        "give it as {@window}."
+    ),
+    "rows.shapes_dropped": "{found}. Such rows were dropped. {@centroids:True} makes one event of each.",
+    "rows.centroids": (
+        "{file}: made an event of {count} polygon or line, at a point on it.",
+        "{file}: made an event of each of {count:,} polygons or lines, at a point on it.",
+    ),
     "rows.mend_impossible": "Check {@crs}.",
     "rows.zeros": "coordinates of 0, 0",
     "rows.future": "a date in the future",
@@ -309,6 +322,19 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "coordinates.projected": "{file}: took {columns:listed} as coordinates in {crs}.",
     "coordinates.null_island": (
         "{found}. That is what programs write for an unknown place, so such rows were dropped."
+    ),
+    "signs.west": "longitudes as west",
+    "signs.south": "latitudes as south",
+    "signs.both": "longitudes as west and latitudes as south",
+    "signs.added": (
+        "{file} has degrees with no sign. Took its {angles}, since only then are the points in the window. "
+        "Check that the file is of this place."
+    ),
+    "signs.lacking": (
+        "{file} has {count} row that lies in the window only with unsigned {angles}. If that is meant, "
+        'add the minus sign, or name the column "Longitude W" or "Latitude S".',
+        "{file} has {count:,} rows that lie in the window only with unsigned {angles}. If that is meant, "
+        'add the minus signs, or name the column "Longitude W" or "Latitude S".',
     ),
     "reading.same_column": (
         "{@x} and {@y} both name {column:quoted}. Name two columns, or give {@x} alone for WKT."

@@ -78,7 +78,7 @@ def test_named_columns_override_the_usual_ones(read):
         ("lon,lat,lat\n1,2,3", {}, "different coordinates"),
         ("lon;lat\n-5.325.002;-131.854", {}, "spreadsheet"),
         ("lon,lat\n1,\n2,", {}, "2 rows with no coordinates"),
-        ('wkt\n"LINESTRING (0 0, 1 1)"', {}, "unreadable coordinates"),
+        ('wkt\n"LINESTRING (0 0, 1 1)"', {}, "a shape other than a point"),
         ("lon,lat,data_pas\n1,2,2025-05-01", {"crs": "local"}, "not a plot"),
         ("lon,lat\n1,2", {"x": "lat", "y": "lat"}, "both name 'lat'"),
         ("lon,lat\n1,2", {"x": "east"}, "no column 'east'"),
