@@ -13,6 +13,7 @@ from nspp_geo.api.resuming import identify, problem_as_begun, settings_as_begun
 from nspp_geo.api.settings import Settings
 from nspp_geo.api.stopping import StoppingRule
 from nspp_geo.model.problem import Problem
+from nspp_geo.posterior.clusters.scaling import scaled_to_events
 from nspp_geo.posterior.drivers.exposure import with_detail
 from nspp_geo.posterior.result import Result, Run
 from nspp_geo.samplers.engine import Engine
@@ -84,7 +85,7 @@ def sample(
     result = Result(
         study=study, draws=outcome.draws, run=run, covariate_scales=design.scales, splines=design.splines
     )
-    return with_detail(result)
+    return scaled_to_events(with_detail(result))
 
 
 def _regions_note(problem: Problem, settings: Settings, chosen: int) -> Message:

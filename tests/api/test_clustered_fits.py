@@ -169,3 +169,14 @@ def test_awkward_events_give_a_whole_result(events, tmp_path):
     study = nspp.load(gpd.GeoSeries(shapely.points(events)), **PLOT)
     summary = nspp.fit(study, **SHORT | {"draws": 10}).export(tmp_path, pixel=1000)
     assert summary["clusters"] == len(set(events))
+
+
+@pytest.mark.parametrize(("centre", "spread"), [((7, 3), 0.01), ((7, 3), 0), ((9.99, 0.02), 0.003)])
+def test_the_totals_of_a_few_events_at_one_place_add_up(centre, spread):
+    points = np.random.default_rng(0).normal(centre, spread, (40, 2))
+    posterior = nspp.fit(nspp.load(points, **PLOT), **SHORT)
+    halves = gpd.GeoDataFrame(geometry=[shapely.box(0, 0, 7, 10), shapely.box(7, 0, 10, 10)])
+    zones = posterior.totals(halves)
+    assert zones[["expected_mean", "background_mean"]].sum().tolist() == pytest.approx([40, 40], rel=0.04)
+    for maps in (posterior.intensity(pixel=250), posterior.background(pixel=250)):
+        assert float(maps["mean"].sum()) / 16 == pytest.approx(40, rel=0.04)

@@ -39,7 +39,7 @@ def exposure_on(result: Result, grid: Grid) -> Floats:
 
 
 def with_detail(result: Result) -> Result:
-    """The last step of a fit: estimate each distance's second coefficient, given the draws."""
+    """Estimate each distance's second coefficient, given the draws."""
     study = result.study
     if not study.distances:
         return result
