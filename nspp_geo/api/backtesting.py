@@ -85,7 +85,7 @@ def run_backtest(
     """`backtest`, with its messages as records. Workers start while the study is read."""
     settings = replace(settings, chains=settings.chains or 1, draws=settings.draws or SWEEPS)
     warm_up = partial(prepare_worker, settings.engine, settings.has_clusters)
-    with start_workers(MOST_HINDCASTS, settings.jobs, settings.scheduler, warm_up) as workers:
+    with start_workers(MOST_HINDCASTS, settings.jobs, settings.scheduler, warm_up, display.warn) as workers:
         study = read()
         _check_seasons(study)
         zones = zones_of(study, checked_options(study, options))

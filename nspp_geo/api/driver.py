@@ -6,6 +6,7 @@ have started, so that they make their imports while this process makes its own.
 
 import warnings
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -14,6 +15,7 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 from nspp_geo.api.progress import Display
 from nspp_geo.api.settings import Settings
 from nspp_geo.errors import InputError, NsppWarning, OutputError
+from nspp_geo.outputs.claiming import claimed
 from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.samplers.registry import prepare_worker
 from nspp_geo.samplers.running.workers import start_workers
@@ -39,6 +41,9 @@ class Target(Protocol[Delivered]):
     def resume(self) -> bool:
         """Whether to continue from a checkpoint that is there. Otherwise it is replaced."""
 
+    def claim(self) -> AbstractContextManager[None]:
+        """Keep other runs from where the result goes, or refuse at once."""
+
     def prepare(self, display: Display) -> "Study":
         """The study, once all that could be refused without sampling has been."""
 
@@ -50,17 +55,23 @@ def run_fit(
     target: Target[Delivered], settings: Settings, display: Display, cores: int | None = None
 ) -> Delivered:
     """Prepare, sample and deliver. `cores` is a batch's share for this fit, in place of `settings.jobs`."""
+    with target.claim():
+        # The workers end first: they may have run ahead, and the outputs need the cores and the memory.
+        result = _fit(target, settings, display, cores or settings.jobs)
+        return target.deliver(result, display)
+
+
+def _fit(target: Target[Any], settings: Settings, display: Display, cores: int | None) -> "Result":
     warm_up = partial(prepare_worker, settings.engine, settings.has_clusters)
-    with start_workers(settings.first_chains, cores or settings.jobs, settings.scheduler, warm_up) as workers:
+    with start_workers(settings.first_chains, cores, settings.scheduler, warm_up, display.warn) as workers:
         from nspp_geo.api.sampling import sample
 
         result = sample(target.prepare(display), settings, workers, display, target.checkpoint, target.resume)
-        if result.study.seasons is not None:
-            from nspp_geo.api.hindcasts import with_hindcasts
+        if result.study.seasons is None:
+            return result
+        from nspp_geo.api.hindcasts import with_hindcasts
 
-            result = with_hindcasts(result, settings, workers, display)
-    # The workers have ended by now: they may have run ahead, and the outputs need the cores and the memory.
-    return target.deliver(result, display)
+        return with_hindcasts(result, settings, workers, display)
 
 
 def read_aloud(read: Callable[[], "Study"], display: Display) -> "Study":
@@ -80,6 +91,9 @@ class InMemory:
     study: "Study"
     checkpoint: Path | None = None
     resume: bool = False
+
+    def claim(self) -> AbstractContextManager[None]:
+        return nullcontext()
 
     def prepare(self, display: Display) -> "Study":
         from nspp_geo.samplers.running.checkpoint import has_checkpoint
@@ -107,6 +121,9 @@ class Folder:
     @property
     def checkpoint(self) -> Path:
         return self.path / CHECKPOINT
+
+    def claim(self) -> AbstractContextManager[None]:
+        return claimed(self.path)
 
     def prepare(self, display: Display) -> "Study":
         from nspp_geo.outputs.export import check_destination, checked_options

@@ -16,6 +16,7 @@ from nspp_geo.adapters.paths import files_among
 from nspp_geo.errors import InputError, OutputError
 from nspp_geo.forecast.history import check_forecastable
 from nspp_geo.outputs import destination
+from nspp_geo.outputs.claiming import claimed
 from nspp_geo.outputs.formats.geojson import write_geojson
 from nspp_geo.outputs.formats.geotiff import write_geotiff
 from nspp_geo.outputs.formats.strict_json import json_value
@@ -76,9 +77,13 @@ def export(
     overwrite: bool = False,
 ) -> dict[str, Any]:
     """Write every output, and return the content of summary.json. On failure the folder is as it was."""
-    started = time.perf_counter()
     folder = Path(folder).expanduser()
-    options = options or ExportOptions()
+    with claimed(folder):
+        return _export(result, folder, options or ExportOptions(), overwrite)
+
+
+def _export(result: Result, folder: Path, options: ExportOptions, overwrite: bool) -> dict[str, Any]:
+    started = time.perf_counter()
     names = _names(FitContext.of(result, options))
     inputs = _inputs(result.study, options)
     destination.check_writable(folder)
@@ -100,7 +105,7 @@ def export(
         summary = json_value(products.summary) | {"seconds": round(seconds, 3), "files": sorted(names)}
         text = json.dumps(summary, indent=2, allow_nan=False)
         (stage.new / destination.SUMMARY).write_text(text + "\n", encoding="ascii")
-        destination.check_replaceable(folder, new, inputs, overwrite)  # another run may have been quicker
+        destination.check_replaceable(folder, new, inputs, overwrite)  # some drives have no locks
         sidecars = [path.name for path in stage.new.glob("*.aux.xml")]
         stage.publish(sidecars + new, destination.displaced_files(folder, new, inputs))
     return summary

@@ -13,9 +13,11 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+
+from nspp_geo.outputs.claiming import claimed
 
 _PREFIX = ".nspp-geo-writing-"
 
@@ -70,9 +72,8 @@ class Stage:
 @contextmanager
 def staged(folder: Path) -> Iterator[Stage]:
     """A stage in a folder. Unless it is published, the folder ends as it began, or absent if it was."""
-    created = [path for path in (folder, *folder.parents) if not path.exists()]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
+    with claimed(folder):
+        folder.mkdir(parents=True, exist_ok=True)  # to raise what kept the claim from making it
         stage = Stage(unique_path(folder, _PREFIX))
         stage.root.mkdir()
         try:
@@ -80,17 +81,13 @@ def staged(folder: Path) -> Iterator[Stage]:
             yield stage
         finally:
             stage.remove()
-    except BaseException:
-        for path in created:
-            with suppress(OSError):
-                path.rmdir()
-        raise
 
 
 def recover(folder: Path) -> None:
     """Clear what a killed run left in a folder, and bring back any files that it had displaced."""
-    for root in folder.glob(f"{_PREFIX}*"):
-        Stage(root).remove()
+    with claimed(folder):  # or the stage might be that of a living run
+        for root in folder.glob(f"{_PREFIX}*"):
+            Stage(root).remove()
 
 
 def unique_path(folder: Path, prefix: str) -> Path:

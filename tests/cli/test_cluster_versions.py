@@ -1,5 +1,6 @@
 """Real Dask workers, each with its own copy of the package."""
 
+import queue
 import re
 import shutil
 from pathlib import Path
@@ -52,13 +53,15 @@ def test_fit_and_batch_refuse_another_version_before_any_work(project, command, 
 
 def test_a_worker_that_joins_later_does_no_work(tmp_path, other):
     folder, message = other
+    warned = queue.Queue()
     with (
         loopback_cluster(tmp_path, ["first"]) as (client, processes),
-        start_workers(1, None, client.scheduler.address) as workers,
+        start_workers(1, None, client.scheduler.address, warn=warned.put) as workers,
     ):
         workers.assign(Path.touch)
         workers.submit(tmp_path / "by the first").result()
         processes["first"].kill()
+        assert "has no workers" in warned.get(timeout=120)
         with worker_process(client, folder, "later"), pytest.raises(InputError, match=message):
             workers.submit(tmp_path / "by the later").result(timeout=120)
     assert [path.name for path in tmp_path.glob("by the *")] == ["by the first"]

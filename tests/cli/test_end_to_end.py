@@ -12,6 +12,7 @@ from pathlib import Path
 import psutil
 import rasterio
 
+from nspp_geo.outputs.claiming import LOCK
 from nspp_geo.posterior.storage import read
 from tests.samplers.dask_cluster import busy_worker, loopback_cluster
 from tests.samplers.fake_engine import has_ended, same_draws, wait_until
@@ -69,12 +70,14 @@ def test_a_fit_resumed_after_ctrl_c_and_a_kill_equals_a_whole_one_and_can_be_exp
         assert process.stderr.read() == "Interrupted. To continue, run the same command with --resume.\n"
     assert process.returncode == 130
     with paused(f"{FIT} --out broken --jobs 1 --resume", after=10) as process:
+        for second in (FIT, f"{FIT} --resume", f"{FIT} --overwrite", "export whole/posterior.nc"):
+            assert "Another run of nspp-geo is writing to broken" in command(f"{second} --out broken").stderr
         process.kill()
-    assert [path.name for path in Path("broken").iterdir()] == [".checkpoint"]
+    assert sorted(path.name for path in Path("broken").iterdir()) == [".checkpoint", LOCK]
 
     assert command(f"{FIT} --out broken --jobs 1 --resume").exit_code == 0
     assert same_draws(draws_in("broken"), draws_in("whole"))
-    assert not Path("broken/.checkpoint").exists()
+    assert not list(Path("broken").glob(".*"))
 
     assert command("export whole/posterior.nc --out again --pixel 5000 --exceed 2x").exit_code == 0
     with rasterio.open("again/exceedance.tif") as raster:

@@ -6,7 +6,7 @@ import pytest
 
 from nspp_geo.errors import InputError
 from nspp_geo.samplers.engine import Schedule
-from nspp_geo.samplers.running import runner
+from nspp_geo.samplers.running import cluster, runner
 from nspp_geo.samplers.running.workers import start_workers
 from tests.samplers.dask_cluster import busy_worker, loopback_cluster
 from tests.samplers.fake_engine import AgreeAfter, FakeEngine, run, same_draws
@@ -36,6 +36,18 @@ def test_an_address_where_no_scheduler_answers_is_explained():
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
         with pytest.raises(InputError, match=f"No Dask scheduler answers at {address}"):
             start_workers(1, None, address)
+
+
+def test_a_scheduler_with_no_workers_is_named_before_the_wait_ends(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "_WATCH_SECONDS", 0.01)
+    monkeypatch.setattr(cluster, "WORKER_WAIT_SECONDS", 2)
+    warned = []
+    with loopback_cluster(tmp_path, names=()) as (client, _):
+        address = client.scheduler.address
+        with pytest.raises(InputError, match=f"{address} has no workers"):
+            start_workers(1, None, address, warn=warned.append)
+    assert [message.code for message in warned] == ["dask.waiting"]
+    assert f"dask worker {address}" in warned[0]
 
 
 def test_a_missing_extra_is_named(monkeypatch):

@@ -19,6 +19,7 @@ from nspp_geo.cli.batch.job import Job, Record, file_digest, read_record, write_
 from nspp_geo.cli.flags import FitFlags, call_with_flags
 from nspp_geo.cli.messages import explain
 from nspp_geo.errors import OutputError
+from nspp_geo.outputs.claiming import claimed
 from nspp_geo.outputs.destination import SUMMARY, check_writable
 from nspp_geo.outputs.export import check_destination
 from nspp_geo.outputs.formats.tables import write_csv
@@ -60,13 +61,17 @@ class Batch:
 
     def complete(self, cores: int | None, scheduler: str | None) -> None:
         """Run every job that is not done, in local processes or on a cluster."""
-        self._check_folder()
+        with claimed(self._folder):
+            self._check_folder()
+            self._complete(cores, scheduler)
+
+    def _complete(self, cores: int | None, scheduler: str | None) -> None:
         self._display.show(Message("batch.checking"))
         waiting = deque(job for job in self._jobs if self._needs_fitting(job))
         self._write_index()
         if waiting:
             cores = cores or loky.cpu_count()
-            with start_workers(len(waiting), cores, scheduler) as workers:
+            with start_workers(len(waiting), cores, scheduler, warn=self._display.warn) as workers:
                 workers.assign(tasks.fit_remotely if scheduler else tasks.fit_in_place)
                 self._drain(waiting, workers, None if scheduler else cores // workers.size)
             self._write_index()
@@ -78,11 +83,10 @@ class Batch:
         is_ours = not index.exists() or heading in index.read_bytes()[:100].replace(b";", b",")
         if not (is_ours or self._overwrite):
             raise OutputError(Message("batch.foreign_index", file=index))
-        self._folder.mkdir(parents=True, exist_ok=True)
 
     def _needs_fitting(self, job: Job) -> bool:
         folder = self._folder / job.name
-        with self._failure_noted(job):
+        with self._failure_noted(job), claimed(folder):
             fingerprint = self._fingerprints[job.name] = job.fingerprint(self._digest)
             record = read_record(folder)
             if record == Record(fingerprint, done=True) and not self._overwrite and (found := _found(folder)):
@@ -117,7 +121,7 @@ class Batch:
 
     def _finish(self, job: Job, future: Future[dict[str, bytes] | None]) -> None:
         folder = self._folder / job.name
-        with self._failure_noted(job):
+        with self._failure_noted(job), claimed(folder):
             if files := future.result():
                 tasks.deliver(files, job, folder)
                 discard_checkpoint(folder / CHECKPOINT)  # of a local attempt

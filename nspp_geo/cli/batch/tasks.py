@@ -2,6 +2,7 @@
 
 import tempfile
 import threading
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -38,6 +39,9 @@ class _Parcel:
     options: ExportOptions
     checkpoint = None
     resume = False
+
+    def claim(self) -> AbstractContextManager[None]:
+        return nullcontext()
 
     def prepare(self, display: Display) -> Study:
         return self.study

@@ -9,6 +9,7 @@ import threading
 import warnings
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Future
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,8 @@ from threadpoolctl import threadpool_limits
 from nspp_geo.errors import InputError, NsppError
 from nspp_geo.text.messages import Message
 
-WORKER_WAIT_SECONDS = 120
+WORKER_WAIT_SECONDS = 120  # at the start; later, work would be lost by giving up
+_WATCH_SECONDS = 2.0
 
 _opened = threading.local()  # each of a worker's threads has its own copy of the task
 
@@ -40,7 +42,7 @@ class Cluster:
     Workers with another version of this package are refused: at the start, or at their first call.
     """
 
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, warn: Callable[[str], None]) -> None:
         try:
             import distributed
         except ImportError as error:
@@ -51,6 +53,8 @@ class Cluster:
             raise InputError(Message("dask.no_scheduler", address=address)) from error
         self._address = address
         self._lost = distributed.KilledWorker
+        self._closed = threading.Event()
+        threading.Thread(target=self._watch, args=(warn,), daemon=True).start()
         try:
             self._client.wait_for_workers(1, timeout=WORKER_WAIT_SECONDS)
         except TimeoutError as error:
@@ -85,6 +89,7 @@ class Cluster:
         return future
 
     def close(self) -> None:
+        self._closed.set()
         logger = logging.getLogger("distributed.client")
         level = logger.level
         logger.setLevel(logging.CRITICAL)  # abandoning calls is no fault
@@ -92,6 +97,14 @@ class Cluster:
             self._client.close()
         finally:
             logger.setLevel(level)
+
+    def _watch(self, warn: Callable[[str], None]) -> None:
+        """Say once that there are no workers, at the start or later. Dask would wait in silence."""
+        with suppress(Exception):  # the client has closed, or the scheduler has gone, which a call reports
+            while not self._closed.wait(_WATCH_SECONDS):
+                if not self._client.nthreads():
+                    warn(Message("dask.waiting", address=self._address))
+                    return
 
     def _send(self, function: Callable[..., Any], *arguments: Any) -> Any:
         with warnings.catch_warnings():

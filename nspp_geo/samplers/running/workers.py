@@ -53,17 +53,21 @@ class Workers(Protocol):
 
 
 def start_workers(
-    tasks: int, jobs: int | None, scheduler: str | None, prepare: Callable[[int], Any] | None = None
+    tasks: int,
+    jobs: int | None,
+    scheduler: str | None,
+    prepare: Callable[[int], Any] | None = None,
+    warn: Callable[[str], None] = warnings.warn,
 ) -> closing[Workers]:
     """Workers for this many tasks at once, as a context.
 
     Each local process first calls `prepare` with its number, and no task begins until all have. That only
-    saves time, so an error in it is a warning.
+    saves time, so an error in it is a warning. `warn` is told if a cluster has no workers.
     """
     if scheduler is not None:
         from nspp_geo.samplers.running.cluster import Cluster
 
-        return closing(Cluster(scheduler))
+        return closing(Cluster(scheduler, warn))
     size = min(tasks, jobs or loky.cpu_count())
     return closing(Processes(size, prepare) if size > 1 else ThisProcess())
 

@@ -112,6 +112,8 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     # The output folder
     "folder.is_a_file": "{file} is a file, so the outputs cannot go in it. Change {@folder}.",
     "folder.unwritable": "{folder} cannot be written to: {cause}. Give another {@folder}.",
+    "folder.claimed": "Another run of nspp-geo is writing to {folder}. Wait until it ends, or change "
+    "{@folder}.",
     "folder.input_in_the_way": "{file} is an input, and an output has its name. Rename it, or change "
     "{@folder}.",
     "folder.file_in_the_way": "{file} is no part of an earlier result, and an output has its name. Rename "

@@ -65,6 +65,10 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "dask.no_workers": (
         'The Dask scheduler at {address} has no workers. Start some with "dask worker {address}".'
     ),
+    "dask.waiting": (
+        'Waiting for the Dask scheduler at {address}, which has no workers. Start some with "dask worker '
+        '{address}", or stop with Ctrl-C.'
+    ),
     "dask.gone": ("The Dask scheduler at {address} has gone. Start it again, and resume."),
     "dask.lacks_module": ("A Dask worker lacks {module}. Install this version of nspp-geo on every worker."),
     "dask.other_version": (
