@@ -350,6 +350,7 @@ class Posterior:
         end: date | str | None = None,
         season: str | None = None,
         where: Mapping[str, Any] | None = None,
+        centroids: bool | None = None,
         merge: bool | None = None,
         merge_km: float | None = None,
         merge_days: float | None = None,

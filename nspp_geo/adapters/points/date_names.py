@@ -38,6 +38,7 @@ _STEMS = {
         r"\b(ig|ign|disc|ini)\b"
     ),
     Meaning.REPORT: re.compile(r"report|alarm|alert|detec|aviso|\brep\b"),
+    Meaning.DATED: re.compile(r"dat[ae]|datum|fecha|tanggal|timestamp|\bdt\b"),
 }
 
 
@@ -52,10 +53,7 @@ def meaning_of(name: str) -> Meaning:
     if _STAMP.find([name]):
         return Meaning.STAMP
     spaced = " ".join(words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
-    for meaning, stems in _STEMS.items():
-        if stems.search(spaced):
-            return meaning
-    return Meaning.DATED if _DATE_WORDS & set(spaced.split()) else Meaning.UNKNOWN
+    return next((meaning for meaning, stems in _STEMS.items() if stems.search(spaced)), Meaning.UNKNOWN)
 
 
 def promises_dates(name: str) -> bool:
