@@ -11,6 +11,9 @@ def main() -> None:
     # Searching the libraries' objects for garbage, as they load and at the exit, would take over a second.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+    # glibc hands large arrays back to the system until it has seen a larger one freed. Getting them again
+    # took a fifth of the pixels' time.
+    bytes(30 << 20)
     if not any(argument.startswith(("batch", "--scheduler")) for argument in sys.argv):
         # Wherever Dask is installed, xarray and rioxarray import it, which takes half a second.
         sys.modules.setdefault("dask", None)  # type: ignore[arg-type]

@@ -21,11 +21,11 @@ def interval(values: Floats) -> tuple[Floats, Floats]:
     return _quantile_of_sorted(values, INTERVAL[0]), _quantile_of_sorted(values, INTERVAL[1])
 
 
-def mean_and_sd(values: Floats, ddof: int = 1) -> tuple[Floats, Floats]:
+def mean_and_sd(values: Floats) -> tuple[Floats, Floats]:
     """Along the last axis. `values` is overwritten."""
     mean = values.mean(axis=-1)
     values -= mean[..., None]
-    return mean, np.sqrt(np.einsum("...d,...d->...", values, values) / max(values.shape[-1] - ddof, 1))
+    return mean, np.sqrt(np.vecdot(values, values) / max(values.shape[-1] - 1, 1))
 
 
 def _quantile_of_sorted(values: Floats, share: float) -> Floats:

@@ -5,14 +5,14 @@ Blocks never depend on the number of threads, so neither do the numbers.
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TypeVar
 
 Block = TypeVar("Block")
 Outcome = TypeVar("Outcome")
 
-# Draws × places held at once by a thread. With twice as many, a fifth of the time went to getting memory.
-VALUES_PER_BLOCK = 2_000_000
+VALUES_PER_BLOCK = 3_000_000  # draws × places held at once by a thread
 POINTS_PER_BLOCK = 100_000
 MOST_THREADS = 8  # each holds a block in memory
 
@@ -30,6 +30,16 @@ def map_blocks(work: Callable[[Block], Outcome], blocks: Iterable[Block]) -> Ite
         yield from pool.map(work, blocks)
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def in_background() -> Iterator[Executor]:
+    """One more thread. An error or Ctrl-C cancels what it has not begun."""
+    thread = ThreadPoolExecutor(1)
+    try:
+        yield thread
+    finally:
+        thread.shutdown(cancel_futures=True)
 
 
 def slices(length: int, size: int) -> list[slice]:

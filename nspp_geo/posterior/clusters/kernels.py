@@ -20,6 +20,7 @@ from nspp_geo.posterior.parallel import POINTS_PER_BLOCK, map_blocks, slices
 from nspp_geo.posterior.result import Result
 
 _REACH = 3.5  # in widths; the tails beyond are added to the last pixels
+_DRAWS_AT_ONCE = 16  # as many as fill a line of the processor's cache
 
 
 class KernelsOnGrid:
@@ -49,20 +50,12 @@ class KernelsOnGrid:
         """Events per km² in some pixels of a few columns, given by rising flat index. Shape (pixel, draw)."""
         rows = self.grid.shape[1]
         first = pixels[0] // rows
-        shape = pixels[-1] // rows + 1 - first, rows
+        columns = pixels[-1] // rows + 1 - first
+        places = pixels - first * rows
         weights = (self.exposure.ravel()[pixels] * M2_PER_KM2 / self.grid.spacing**2).astype(np.float32)
-        places = (pixels - first * rows).astype(np.uint64)
         values = np.empty((len(pixels), len(self.kernels.starts) - 1), np.float32)
-        _spread(
-            self.kernels,
-            self._reach,
-            first,
-            link_table("probit"),
-            np.empty(shape, np.float32),
-            places,
-            values,
-        )
-        values *= weights[:, None]
+        strips = np.empty((min(_DRAWS_AT_ONCE, values.shape[1]), columns * rows), np.float32)
+        _spread(self.kernels, self._reach, first, rows, link_table("probit"), strips, places, weights, values)
         return values
 
 
@@ -121,16 +114,25 @@ def _renormalise(
 
 @compiled
 def _spread(
-    kernels: Kernels, reach: float, first: int, table: Floats, strip: Floats, places: Integers, values: Floats
+    kernels: Kernels,
+    reach: float,
+    first: int,
+    rows: int,
+    table: Floats,
+    strips: Floats,
+    places: Integers,
+    weights: Floats,
+    values: Floats,
 ) -> None:
-    """Spread each draw's kernels over a strip of the columns from `first` on, and copy out some places."""
+    """Spread a few draws at a time over `strips`, of the columns from `first` on, and weigh some places."""
     starts, x, y, widths, masses = kernels
-    columns, rows = strip.shape
-    flat = strip.reshape(-1)
+    columns = strips.shape[1] // rows
     along_x = np.empty(columns, np.float32)
     along_y = np.empty(rows, np.float32)
     for draw in range(values.shape[1]):
-        flat[:] = 0
+        own = draw % len(strips)
+        strip = strips[own]
+        strip[:] = 0
         kernel = _first_above(x, first - reach, starts[draw], starts[draw + 1])
         while kernel < starts[draw + 1] and x[kernel] < first + columns + reach:
             west, east = _pixel_shares(table, x[kernel], widths[kernel], first, first + columns, along_x)
@@ -138,12 +140,15 @@ def _spread(
                 south, north = _pixel_shares(table, y[kernel], widths[kernel], 0, rows, along_y)
                 for i in range(east - west):
                     mass = masses[kernel] * along_x[i]
-                    column = np.uint64(west - first + i)
+                    start = (west - first + i) * rows + south
                     for j in range(north - south):
-                        strip[column, np.uint64(south + j)] += mass * along_y[np.uint64(j)]
+                        strip[np.uint64(start + j)] += mass * along_y[np.uint64(j)]
             kernel += 1
-        for at in range(len(places)):
-            values[at, draw] = flat[places[at]]
+        if own == len(strips) - 1 or draw == values.shape[1] - 1:
+            for at in range(len(places)):
+                place = np.uint64(places[at])
+                for held in range(own + 1):
+                    values[at, np.uint64(draw - own + held)] = weights[at] * strips[held, place]
 
 
 @compiled

@@ -12,10 +12,11 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse, special
+from scipy import special
 
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.clusters import DURATIONS, KINDS, LASTING, WIDTHS, Clusters, find_sites
+from nspp_geo.model.compiled import no_refcount
 from nspp_geo.posterior.clusters.centroids import centroids
 from nspp_geo.posterior.result import Result
 from nspp_geo.posterior.thinning import thinned_draws
@@ -82,13 +83,22 @@ class ClusterMass:
         table = _gamma_quantiles(len(self.unseen))
         row = np.minimum(position.astype(int), len(_LOG_SHAPES) - 2)
         shares = gamma_share[:, None] * np.column_stack([row + 1 - position, position - row])
-        shares = shares.astype(np.float32)
-        rows = np.column_stack([row, row + 1])
-        # As a sparse product, two rows of the table are mixed in one pass.
-        starts = np.arange(0, rows.size + 1, 2)
-        factors = sparse.csr_array((shares.ravel(), rows.ravel(), starts), (len(rows), len(table))) @ table
-        factors += 1 - shares.sum(axis=1, keepdims=True)
+        factors = np.empty((len(row), table.shape[1]), np.float32)
+        _blend_rows(table, row, shares.astype(np.float32), factors)
         return factors, variance
+
+
+@no_refcount
+def _blend_rows(table: Floats, rows: Integers, shares: Floats, blends: Floats) -> None:
+    """Each blend takes its two shares from a row of the table and the next, and the rest from 1."""
+    for at in range(len(rows)):
+        row = np.uint64(rows[at])
+        next_row = np.uint64(rows[at] + 1)
+        below = shares[at, 0]
+        above = shares[at, 1]
+        rest = np.float32(1) - below - above
+        for column in range(table.shape[1]):
+            blends[at, column] = below * table[row, column] + above * table[next_row, column] + rest
 
 
 def cluster_mass(result: Result) -> ClusterMass:
@@ -250,4 +260,6 @@ def _gamma_quantiles(count: int) -> Floats:
     """For each shape, evenly spaced quantiles of the Gamma law with mean 1, in a fixed random order."""
     shapes = np.exp(_LOG_SHAPES)[:, None]
     levels = (np.random.default_rng(0).permutation(count) + 0.5) / count
-    return (special.gammaincinv(shapes, levels) / shapes).astype(np.float32)
+    quantiles = special.gammaincinv(shapes, levels) / shapes
+    # Smaller ones would give denormal numbers, which are slow.
+    return np.where(quantiles > 1e-20, quantiles, 0).astype(np.float32)

@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from nspp_geo.model.arrays import Floats
+from nspp_geo.model.arrays import Floats, Integers
+from nspp_geo.model.compiled import no_refcount
 from nspp_geo.model.problem import Window
 from nspp_geo.posterior.clusters.mass import ClusterMass, cluster_mass
 from nspp_geo.posterior.clusters.polygon_mass import kernels_in
 from nspp_geo.posterior.intensity.quadrature import Quadrature
-from nspp_geo.posterior.intervals import interval, mean_and_sd
+from nspp_geo.posterior.intervals import interval
 from nspp_geo.posterior.result import Result
 
 
@@ -77,15 +78,15 @@ class FittedIntensity:
         differ in rank within a draw, which a comparison of places needs and which would speckle a map.
         """
         mass = self.cluster_mass
-        unseen = self.unseen(background)
         unseen_mean = background.mean(axis=1) * mass.unseen.mean()
         factors, variance = mass.unseen_noise(unseen_mean * per_m2 * areas, np.sqrt(areas))
         if independent:
             factors = np.random.default_rng([self.result.run.seed, 3]).permuted(factors, axis=1)
-        draws = unseen * factors
-        draws += seen
-        unseen += seen
-        sd = np.sqrt(mean_and_sd(unseen, ddof=0)[1] ** 2 + unseen_mean.astype(float) ** 2 * variance)
+        draws = factors.astype(np.result_type(background, seen), copy=False)
+        thinned = np.arange(background.shape[1], dtype=np.uint32).reshape(self.result.draws.shape)
+        spread = np.empty(len(draws))
+        _add_clusters(background, thinned[:, :: mass.every].ravel(), mass.unseen, seen, draws, spread)
+        sd = np.sqrt(spread + unseen_mean.astype(float) ** 2 * variance)
         return IntensityDraws(draws, unseen_mean + seen_mean, sd)
 
     def totals(self, polygons: Sequence[Window], background: Floats) -> Floats:
@@ -98,3 +99,27 @@ class FittedIntensity:
         return self.with_clusters(
             background, seen, seen_mean, areas, per_m2=1 / areas, independent=True
         ).draws
+
+
+@no_refcount
+def _add_clusters(
+    background: Floats, thinned: Integers, shares: Floats, seen: Floats, draws: Floats, variances: Floats
+) -> None:
+    """Turn the unseen clusters' factors in `draws` into the intensity, in one pass over a block of places.
+
+    `thinned` picks the background's draws, and `shares` of it are unseen. `variances` get the intensity's
+    variance without the factors.
+    """
+    count = len(thinned)
+    for place in range(len(draws)):
+        # Sums about the first draw lose nothing to rounding where the draws are nearly equal.
+        first = np.float64(background[place, thinned[0]] * shares[0] + seen[place, 0])
+        total = 0.0
+        squares = 0.0
+        for draw in range(count):
+            unseen = background[place, thinned[draw]] * shares[draw]
+            departure = unseen + seen[place, draw] - first
+            total += departure
+            squares += departure * departure
+            draws[place, draw] = unseen * draws[place, draw] + seen[place, draw]
+        variances[place] = max(squares / count - (total / count) ** 2, 0.0)
