@@ -1,6 +1,7 @@
 """What several outputs share, computed once. What only one layer shows is computed by its entry."""
 
-from dataclasses import dataclass
+import copy
+from dataclasses import dataclass, replace
 from typing import Any
 
 import geopandas as gpd
@@ -16,10 +17,12 @@ from nspp_geo.outputs.options import ExportOptions, Zones
 from nspp_geo.outputs.seasons import describe_next_season
 from nspp_geo.outputs.summary import summarise
 from nspp_geo.posterior.checks.goodness_of_fit import Checks, run_checks
+from nspp_geo.posterior.checks.pseudo_likelihood import pseudo_likelihood_rhat
 from nspp_geo.posterior.clusters.probable import probable_clusters
-from nspp_geo.posterior.geometry.output_grid import from_raster
+from nspp_geo.posterior.geometry.output_grid import blank_raster, from_raster, output_grid
 from nspp_geo.posterior.intensity.fitted import FittedIntensity
 from nspp_geo.posterior.intensity.surfaces import surfaces
+from nspp_geo.posterior.parallel import in_background
 from nspp_geo.posterior.regions.matching import Matching, match_regions
 from nspp_geo.posterior.regions.partition import partition
 from nspp_geo.posterior.result import Result
@@ -65,14 +68,21 @@ def gather(result: Result, options: ExportOptions | None = None) -> Products:
     options = options or ExportOptions()
     zones = zones_of(result.study, options)
     intensity = FittedIntensity(result)
-    matching = match_regions(result)
-    clusters = probable_clusters(result)
-    maps = surfaces(intensity, options.pixel, options.exceed)
+    with in_background() as thread:
+        # The checks keep a second core busy while this thread does what cannot be shared out.
+        apart = _with_own_window(result)
+        checking = thread.submit(run_checks, apart, _blank_map(result.study, options.pixel))
+        tracing = thread.submit(pseudo_likelihood_rhat, FittedIntensity(apart))
+        matching = match_regions(result)
+        clusters = probable_clusters(result)
+        regions = partition(intensity, matching)
+        maps = surfaces(intensity, options.pixel, options.exceed)
+        checks = checking.result()
+        likelihood_rhat = tracing.result()
     forecast = make_forecast(result) if options.forecasts(result.study) else None
     forecast_map = None if forecast is None else forecast.raster(maps["background_mean"])
     shapes = None if zones is None else list(zones.polygons.geometry)
     next_season = None if forecast is None else describe_next_season(forecast, shapes)
-    checks = run_checks(result, maps["mean"])
     choices = _choices(options, zones, maps, forecast_map)
     return Products(
         result=result,
@@ -80,15 +90,24 @@ def gather(result: Result, options: ExportOptions | None = None) -> Products:
         intensity=intensity,
         matching=matching,
         surfaces=maps,
-        partition=partition(intensity, matching),
+        partition=regions,
         clusters=clusters,
         zones=None if zones is None else zone_table(intensity, zones.polygons, forecast, forecast_map),
         forecast=forecast,
         forecast_map=forecast_map,
         next_season=next_season,
         checks=checks,
-        summary=summarise(intensity, matching, clusters, checks.warnings, choices, next_season),
+        summary=summarise(result, matching, clusters, likelihood_rhat, checks.warnings, choices, next_season),
     )
+
+
+def _with_own_window(result: Result) -> Result:
+    """The same result for another thread: GEOS's prepared polygons are not safe to share."""
+    return replace(result, study=replace(result.study, window=copy.copy(result.study.window)))
+
+
+def _blank_map(study: Study, pixel: float | None) -> xr.DataArray:
+    return blank_raster(study.window, output_grid(study.window, pixel), study.crs)
 
 
 def _choices(

@@ -10,10 +10,8 @@ from nspp_geo.adapters.inspection import describe
 from nspp_geo.outputs.drivers import describe_effects
 from nspp_geo.outputs.formats.strict_json import json_value
 from nspp_geo.posterior.checks.convergence import Diagnostics, convergence_warning, diagnose
-from nspp_geo.posterior.checks.pseudo_likelihood import pseudo_likelihood_rhat
 from nspp_geo.posterior.clusters.probable import lasting_sources, tells_lasting
 from nspp_geo.posterior.drivers.coefficients import coefficients
-from nspp_geo.posterior.intensity.fitted import FittedIntensity
 from nspp_geo.posterior.regions.matching import Matching
 from nspp_geo.posterior.result import Result
 from nspp_geo.text.formatting import format_number
@@ -22,15 +20,15 @@ FORMAT_VERSION = 1
 
 
 def summarise(
-    intensity: FittedIntensity,
+    result: Result,
     matching: Matching,
     probable_clusters: gpd.GeoDataFrame,
+    likelihood_rhat: float,
     warnings: Sequence[str],
     outputs: dict[str, Any],
     next_season: dict[str, Any] | None = None,
 ) -> dict[str, Any]:
     """What was read, fitted and found, as JSON values. Warnings, notes and effects stay records."""
-    result = intensity.result
     study = result.study
     run = result.run
     clusters = result.draws.clusters
@@ -55,7 +53,7 @@ def summarise(
         "coefficients": coefficients(result, matching),
         "effects": effects,
         "forecast": next_season,
-        "diagnostics": asdict(diagnostics) | {"pseudo_likelihood_rhat": pseudo_likelihood_rhat(intensity)},
+        "diagnostics": asdict(diagnostics) | {"pseudo_likelihood_rhat": likelihood_rhat},
         "inputs": describe(study),
         "options": run.options,
         "outputs": outputs,

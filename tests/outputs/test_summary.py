@@ -6,6 +6,7 @@ import pytest
 
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.outputs.summary import summarise
+from nspp_geo.posterior.checks.pseudo_likelihood import pseudo_likelihood_rhat
 from nspp_geo.posterior.clusters.probable import probable_clusters
 from nspp_geo.posterior.intensity.fitted import FittedIntensity
 from nspp_geo.posterior.regions.matching import match_regions
@@ -13,7 +14,8 @@ from nspp_geo.text.messages import written
 
 
 def summary_of(result, warnings=()):
-    return summarise(FittedIntensity(result), match_regions(result), probable_clusters(result), warnings, {})
+    rhat = pseudo_likelihood_rhat(FittedIntensity(result))
+    return summarise(result, match_regions(result), probable_clusters(result), rhat, warnings, {})
 
 
 def test_chains_that_agree_bring_no_warning(make_result):
