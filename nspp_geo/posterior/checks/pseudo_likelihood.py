@@ -57,7 +57,8 @@ def _trace(intensity: FittedIntensity) -> Floats:
     draws = list(np.ndindex(result.draws.shape))
     for draw, (places, leaders, sizes) in zip(draws, centroids(result, draws), strict=True):
         alone[draw][leaders[sizes == 1]] = True
-        several.append(_exposed(result, places[sizes > 1], leaders[sizes > 1]))
+        shared = np.flatnonzero(sizes > 1)
+        several.append(_exposed(result, places.take(shared, axis=0), leaders[shared]))
     total = _at_events(result, alone) + _at_own_places(result, several)
     return total - clusters.number * np.log(clusters.scale) - integral / clusters.scale
 
@@ -78,8 +79,10 @@ def _at_events(result: Result, counted: Booleans) -> Floats:
 
 
 def _exposed(result: Result, places: Floats, leaders: Integers) -> Floats:
-    """A centroid can lie in a gap of the exposure finer than the lattice. Its first event then stands in."""
-    return np.where(exposure_at(result, places)[:, None] > 0, places, result.study.events[leaders])
+    """Move each centroid that lies in a gap of the exposure, finer than the lattice, to its first event."""
+    in_gap = np.flatnonzero(~(exposure_at(result, places) > 0))
+    places[in_gap] = result.study.events[leaders[in_gap]]
+    return places
 
 
 def _at_own_places(result: Result, places: list[Floats]) -> Floats:

@@ -30,8 +30,9 @@ def centroids(result: Result, draws: Iterable[tuple[int, ...]]) -> Iterator[Cent
     firsts, _ = result.sites
     axes = events[firsts].T.copy()
     for chain, draw in draws:
-        leader_of = clusters.leaders[chain, draw, firsts].astype(np.intp)
+        leader_of = clusters.leaders[chain, draw].take(firsts).astype(np.intp)
         sizes = np.bincount(leader_of)
-        leaders = np.flatnonzero(sizes)
-        sums = np.column_stack([np.bincount(leader_of, axis)[leaders] for axis in axes])
-        yield Centroids(sums / sizes[leaders, None], leaders, sizes[leaders])
+        leaders = np.flatnonzero(sizes > 0)
+        sizes = sizes[leaders]
+        places = np.column_stack([np.bincount(leader_of, axis)[leaders] / sizes for axis in axes])
+        yield Centroids(places, leaders, sizes)

@@ -143,7 +143,7 @@ def returning_kernels(result: Result, kept: Floats) -> Kernels:
         at_sites[:, 3] *= np.interp(
             _chance_of_recurring(result.study, site_of, repeats), (0, 1), kept[[0, LASTING]]
         )
-    return _sorted([[*_expect(seen, sites, factors), at_sites]])
+    return _sorted([[_heavier(rows, 0) for rows in (*_expect(seen, sites, factors), at_sites)]])
 
 
 def _chance_of_recurring(study: Study, site_of: Integers, repeats: Integers) -> Floats:
@@ -161,9 +161,9 @@ def _seen_clusters(result: Result, clusters: Clusters, every: int, site_of: Inte
     draws = thinned_draws(result, every)
     for draw, (places, leaders, sizes) in zip(draws, centroids(result, draws), strict=True):
         state = clusters.at(*draw)
-        several = sizes > 1
+        several = np.flatnonzero(sizes > 1)
         alone = site_of[leaders[sizes == 1]].astype(np.int32)
-        yield _Seen(state, places[several], sizes[several], state.kinds[leaders[several]], alone)
+        yield _Seen(state, places.take(several, axis=0), sizes[several], state.kinds[leaders[several]], alone)
 
 
 def _shares_inside(seen: list[_Seen]) -> Floats:
@@ -190,10 +190,10 @@ def _draw(rng: np.random.Generator, seen: _Seen, sites: Floats, factors: Floats)
     kinds = np.r_[seen.kinds, rng.choice(len(shares), len(seen.alone), p=shares)]
     sizes = np.r_[seen.sizes, np.ones(len(seen.alone))]
     widths = seen.state.widths[kinds // len(DURATIONS)]
-    centres = np.r_[seen.centroids, sites[seen.alone]]
+    centres = np.r_[seen.centroids, sites.take(seen.alone, axis=0)]
     centres += (widths / np.sqrt(sizes))[:, None] * rng.standard_normal(centres.shape)
     rows = np.column_stack([centres, widths, q * factors[kinds] * rng.standard_gamma(sizes - alpha)])
-    return rows[rows[:, 3] > _LEAST_MASS]
+    return _heavier(rows, _LEAST_MASS)
 
 
 def _expect(seen: list[_Seen], sites: Floats, factors: Floats) -> Iterator[Floats]:
@@ -223,7 +223,7 @@ class _RepeatMass:
     def draw(self, rng: np.random.Generator, seen: _Seen) -> Floats:
         alpha, q = seen.state.repeat_law
         rows = np.column_stack([self._places, q * self._factor * rng.standard_gamma(self._repeats - alpha)])
-        return rows[rows[:, 3] > _LEAST_MASS]
+        return _heavier(rows, _LEAST_MASS)
 
 
 def _moments(state: Clusters, factors: Floats) -> Floats:
@@ -238,10 +238,15 @@ def _moments(state: Clusters, factors: Floats) -> Floats:
     return np.column_stack([by_width, ratios(repeat_alpha, np.array(repeat_q))])
 
 
+def _heavier(rows: Floats, mass: float) -> Floats:
+    """The kernels above a mass. For rows, `compress` and `take` are several times quicker than indexing."""
+    return rows.compress(rows[:, 3] > mass, axis=0)
+
+
 def _sorted(draws: list[list[Floats]]) -> Kernels:
     """Kernels from each draw's blocks of rows."""
     joined = (np.concatenate(blocks) for blocks in draws)
-    tables = [rows[np.argsort(rows[:, 0])] for rows in joined]
+    tables = [rows.take(np.argsort(rows[:, 0]), axis=0) for rows in joined]
 
     def column(index: int) -> Floats:
         return np.concatenate([rows[:, index] for rows in tables])
