@@ -17,7 +17,7 @@ from nspp_geo.api.settings import Settings
 from nspp_geo.errors import InputError, NsppWarning, OutputError
 from nspp_geo.outputs.claiming import claimed
 from nspp_geo.outputs.options import ExportOptions
-from nspp_geo.samplers.registry import prepare_worker
+from nspp_geo.samplers.registry import engine_class, prepare_worker
 from nspp_geo.samplers.running.workers import start_workers
 from nspp_geo.text.messages import Message
 
@@ -63,7 +63,10 @@ def run_fit(
 
 def _fit(target: Target[Any], settings: Settings, display: Display, cores: int | None) -> "Result":
     warm_up = partial(prepare_worker, settings.engine, settings.has_clusters)
-    with start_workers(settings.first_chains, cores, settings.scheduler, warm_up, display.warn) as workers:
+    load_engine = partial(engine_class, settings.engine)
+    with start_workers(
+        settings.first_chains, cores, settings.scheduler, warm_up, display.warn, meanwhile=load_engine
+    ) as workers:
         from nspp_geo.api.sampling import sample
 
         result = sample(target.prepare(display), settings, workers, display, target.checkpoint, target.resume)

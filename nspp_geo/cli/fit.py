@@ -79,6 +79,7 @@ def _fit_and_report(folder: "Folder", settings: Settings, display: Display) -> N
 
     try:
         with display:
+            display.show(Message("progress.reading"))  # now, since the libraries take seconds to load
             summary = run_fit(folder, settings, display)
     except KeyboardInterrupt:
         display.interrupted(Message("fit.interrupted"))

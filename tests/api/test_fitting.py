@@ -95,10 +95,12 @@ def test_every_public_name_resolves():
     assert not hasattr(nspp, "Runner")
 
 
-def test_a_worker_imports_no_gis_library():
+def test_a_worker_imports_only_what_sampling_needs():
     code = (
-        "import sys, nspp_geo.samplers.running.runner, nspp_geo.samplers.registry as engines;"
-        "engines.engine_class('lattice'); print(*sys.modules)"
+        "import sys, nspp_geo.samplers.compilation, nspp_geo.samplers.registry;"
+        "import nspp_geo.samplers.running.runner; print(*sys.modules)"
     )
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert not {"pandas", "pyproj", "rasterio", "xarray", "matplotlib"} & set(modules.split())
+    heavy = {"pandas", "pyproj", "rasterio", "xarray", "matplotlib", "dask", "rich", "typer", "babel"}
+    heavy |= {"scipy.interpolate", "scipy.optimize", "scipy.signal", "scipy.stats"}
+    assert not heavy & set(modules.split())

@@ -146,5 +146,5 @@ def test_a_charts_points_lie_on_its_ticks():
 
 
 def test_the_pages_do_not_wait_for_matplotlib():
-    code = "import sys, nspp_geo.outputs.export; sys.exit('matplotlib' in sys.modules)"
+    code = "import sys, nspp_geo.outputs.export; sys.exit(any({'folium', 'matplotlib'} & {*sys.modules}))"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

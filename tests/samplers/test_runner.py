@@ -1,8 +1,10 @@
+import multiprocessing
 import os
 import signal
 from contextlib import closing
 from dataclasses import dataclass
 
+import loky
 import numpy as np
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
@@ -150,6 +152,20 @@ def test_an_error_in_a_warm_up_is_a_warning_and_the_fit_goes_on():
         draws = run(workers=workers).draws
     assert len(caught) == 1
     assert same_draws(draws, run().draws)
+
+
+def test_the_worker_for_the_last_core_waits_and_an_interrupt_meanwhile_ends_the_others(monkeypatch):
+    monkeypatch.setattr(loky, "cpu_count", lambda: 2)
+    earlier = set(multiprocessing.active_children())
+    started = []
+
+    def interrupt():
+        started.extend(set(multiprocessing.active_children()) - earlier)
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        Processes(2, meanwhile=interrupt)
+    assert [process.is_alive() for process in started] == [False]
 
 
 @pytest.mark.timeout(120)  # or a worker that is replaced for ever would hang the tests

@@ -58,18 +58,20 @@ def start_workers(
     scheduler: str | None,
     prepare: Callable[[int], Any] | None = None,
     warn: Callable[[str], None] = warnings.warn,
+    meanwhile: Callable[[], Any] = lambda: None,
 ) -> closing[Workers]:
     """Workers for this many tasks at once, as a context.
 
     Each local process first calls `prepare` with its number, and no task begins until all have. That only
-    saves time, so an error in it is a warning. `warn` is told if a cluster has no workers.
+    saves time, so an error in it is a warning. `warn` is told if a cluster has no workers. `meanwhile` is a
+    part of this process's own start, which `Processes` may call.
     """
     if scheduler is not None:
         from nspp_geo.samplers.running.cluster import Cluster
 
         return closing(Cluster(scheduler, warn))
     size = min(tasks, jobs or loky.cpu_count())
-    return closing(Processes(size, prepare) if size > 1 else ThisProcess())
+    return closing(Processes(size, prepare, meanwhile) if size > 1 else ThisProcess())
 
 
 def take_finished(running: dict[Future[Outcome], Key], seconds: float) -> Iterator[tuple[Key, Outcome]]:
@@ -107,17 +109,33 @@ class ThisProcess:
 class Processes:
     """Local processes, which end when this one does, however it ends.
 
-    Each has an executor to itself, so that the death of one takes no other's work with it.
+    Each has an executor to itself, so that the death of one takes no other's work with it. One that would
+    take the last core is started only after `meanwhile` has run here. This process has the most to do before
+    the first task, and would otherwise do all of it on a part of a core.
     """
 
-    def __init__(self, size: int, prepare: Callable[[int], Any] | None = None) -> None:
+    def __init__(
+        self,
+        size: int,
+        prepare: Callable[[int], Any] | None = None,
+        meanwhile: Callable[[], Any] = lambda: None,
+    ) -> None:
         self.size = size
         self._other_threads = set(threading.enumerate())
         self._lifeline, self._held_end = Pipe(duplex=False)
         self._latest: dict[loky.ProcessPoolExecutor, Future[Any]] = {}
         self._prepare = prepare
         self._warm_ups: dict[Future[str | None], int] = {}
-        self._executors = [self._start(number) for number in range(size)]
+        self._executors: list[loky.ProcessPoolExecutor] = []
+        last_core = loky.cpu_count() - 1
+        try:
+            for number in range(size):
+                if number == last_core:
+                    meanwhile()
+                self._executors.append(self._start(number))
+        except BaseException:
+            self.close()
+            raise
 
     def assign(self, task: Callable[..., Any]) -> None:
         self._task = task
