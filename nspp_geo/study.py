@@ -10,12 +10,15 @@ from typing import Any, Literal
 import numpy as np
 import pyproj
 
+from nspp_geo.coverage.record import Coverage, dates_spanned, days_of
+from nspp_geo.coverage.shares import coverage_of_seasons
+from nspp_geo.coverage.survey import coverage_of_events
 from nspp_geo.errors import InputError
 from nspp_geo.events import EventTable
 from nspp_geo.model.arrays import Booleans, Floats, Times
 from nspp_geo.model.grid import Raster
 from nspp_geo.model.problem import Window
-from nspp_geo.model.seasons import Seasons
+from nspp_geo.model.seasons import Seasons, Span
 from nspp_geo.text.facts import facts_as_html
 from nspp_geo.text.formatting import date_range, format_number, joined
 from nspp_geo.text.messages import Message
@@ -78,7 +81,9 @@ class Study:
         crs: True to area. None for local coordinates, with no place on Earth.
         account: What became of every row.
         period: The first and last day observed: those asked for, or else those of the rows.
-        seasons: Those of `season`, if it was given. Only their days were observed.
+        coverage: Which days the input observed, and by which satellites. None without dates. A study that
+            was not read from rows, or was stored without one, gets what its seasons or its period tell.
+        seasons: Those of `season`, if it was given, with how much of each was observed.
         earlier: The input's events from before `period`. Only the forecast uses them.
         covariates: In the user's units. A factor gives an indicator NAME=CLASS for all classes but one.
         drivers: What each of the covariates is, by the same names.
@@ -93,6 +98,7 @@ class Study:
     crs: pyproj.CRS | None
     account: Account
     period: tuple[date, date] | None
+    coverage: Coverage | None
     seasons: Seasons | None
     earlier: EventTable | None
     covariates: dict[str, Raster]
@@ -112,6 +118,7 @@ class Study:
         events: Floats | None = None,
         times: Times | EllipsisType | None = ...,
         period: tuple[date, date] | None = None,
+        coverage: Coverage | None = None,
         seasons: Seasons | None = None,
         earlier: EventTable | None = None,
         covariates: dict[str, Raster] | None = None,
@@ -125,12 +132,15 @@ class Study:
     ) -> None:
         covariates = covariates or {}
         known = drivers or {}
+        table = _table_with(table, events, times)
+        coverage = _coverage_for(coverage if times is ... else None, table, earlier, period, seasons)
         vars(self).update(
-            table=_table_with(table, events, times),
+            table=table,
             window=window,
             crs=crs,
             account=account,
             period=period,
+            coverage=coverage,
             seasons=seasons,
             earlier=earlier,
             covariates=covariates,
@@ -184,6 +194,24 @@ def _table_with(
     return EventTable(table.events if events is None else events, table.times if times is ... else times)
 
 
+def _coverage_for(
+    given: Coverage | None,
+    table: EventTable,
+    earlier: EventTable | None,
+    period: Span | None,
+    seasons: Seasons | None,
+) -> Coverage | None:
+    """The record given, unless `dataclasses.replace` has brought along that of other events or days."""
+    if table.times is None or np.isnat(table.times).all():
+        return None
+    period = period or dates_spanned(table.times)
+    times = table.times if earlier is None or earlier.times is None else np.r_[earlier.times, table.times]
+    times = times[~np.isnat(times)]
+    if given and given.first <= period[0] and period[1] <= given.last and given.observed(times).all():
+        return given
+    return coverage_of_events(times, period) if seasons is None else coverage_of_seasons(seasons)
+
+
 def _driver_with(
     name: str, driver: Covariate | None, distances: Collection[str] | None, curves: Collection[str] | None
 ) -> Covariate:
@@ -229,10 +257,9 @@ def days_in_period(study: Study) -> tuple[Floats, float]:
 
 def observed_days(study: Study) -> Booleans | None:
     """Which days of the period were observed. None if all were."""
-    if study.seasons is None or study.period is None:
+    if study.coverage is None or study.period is None:
         return None
-    first, last = np.array(study.period, "datetime64[D]")
-    observed = study.seasons.observed(np.arange(first, last + 1))
+    observed = (study.seasons or study.coverage).observed(days_of(study.period))
     return None if observed.all() else observed
 
 

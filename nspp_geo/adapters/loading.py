@@ -279,6 +279,7 @@ def _study(events: EventsRead, window: ProjectedWindow, options: PointOptions) -
         crs=window.crs,
         account=account,
         period=(start or account.first, end or account.last) if account.first and account.last else None,
+        coverage=events.coverage,
         seasons=events.seasons,
         earlier=events.earlier if len(events.earlier) else None,
     )

@@ -6,15 +6,16 @@ earlier years are others. A longer period is cut into years, back from its end.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
 
+from nspp_geo.coverage.record import dates_spanned
+from nspp_geo.coverage.shares import share_observed, slivers, survey_seasons
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats, Integers, Times
 from nspp_geo.model.problem import Window
-from nspp_geo.model.seasons import Season, Seasons, survey_seasons
+from nspp_geo.model.seasons import Season, Seasons
 from nspp_geo.posterior.geometry.polygons import count_events
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
@@ -27,6 +28,7 @@ class History:
     Attributes:
         years: Each event's season. One without a date belongs to the last.
         first_fitted: The first season that the fit has seen.
+        period_share: Without a `season`, the share of the period's usual events that its observed days bring.
     """
 
     seasons: Seasons
@@ -34,6 +36,7 @@ class History:
     times: Times
     years: Integers
     first_fitted: int
+    period_share: float = 1.0
 
     @cached_property
     def totals(self) -> dict[int, int]:
@@ -42,7 +45,11 @@ class History:
 
     @property
     def whole_years(self) -> list[int]:
-        """The whole seasons that have events. A part of one will not do: other months burn other places."""
+        """The whole seasons that tell where events fall.
+
+        A part of one will not do: other months burn other places. A quiet one tells only how many, so it is
+        among the `totals` and not here.
+        """
         return [year for year in self.seasons.whole if self.totals[year]]
 
     @property
@@ -109,32 +116,27 @@ def read_history(study: Study) -> History:
     if study.seasons is not None:
         years = study.seasons.season.years(study.times)
         return History(study.seasons, study.events, study.times, years, min(study.seasons.shares))
-    first, last = study.period or _span(study.times)
-    season = _season_of_period(first, last)
+    assert study.coverage is not None
+    period = study.period or dates_spanned(study.times)
+    season = Season.of_period(*period)
+    (first_fitted,) = season.years(np.array(period[:1], "datetime64[D]")).tolist()
     events = study.events
     times = study.times
+    left_out = []
     if study.earlier is not None:
         assert study.earlier.times is not None
-        kept = season.holds(study.earlier.times)
-        events = np.concatenate([study.earlier.events[kept], events])
-        times = np.concatenate([study.earlier.times[kept], times])
-    dated = ~np.isnat(times)
-    rows = times if study.earlier is None else np.concatenate([study.earlier.times, study.times])
-    start = first if len(events) == len(study.events) else None
-    seasons = survey_seasons(season, times[dated], rows[~np.isnat(rows)], (start, last))
-    first_fitted, last_year = season.years(np.array([first, last], "datetime64[s]")).tolist()
-    return History(seasons, events, times, np.where(dated, season.years(times), last_year), first_fitted)
-
-
-def _span(times: Times) -> tuple[date, date]:
-    days = times[~np.isnat(times)].astype("datetime64[D]")
-    return days.min().item(), days.max().item()
-
-
-def _season_of_period(first: date, last: date) -> Season:
-    """The period's own days, or for one of over a year the whole year that ends as it does."""
-    season = Season((first.month, first.day), (last.month, last.day))
-    if season.span(first.year) == (first, last):
-        return season
-    following = last + timedelta(days=1)
-    return Season((following.month, following.day), season.end)
+        earlier = study.earlier[season.holds(study.earlier.times)]
+        assert earlier.times is not None
+        dated = np.r_[earlier.times, times[~np.isnat(times)]]
+        left_out = [
+            year for year in slivers(season, study.coverage, dated, (None, period[1])) if year < first_fitted
+        ]
+        kept = ~np.isin(season.years(earlier.times), left_out)
+        events = np.concatenate([earlier.events[kept], events])
+        times = np.concatenate([earlier.times[kept], times])
+    is_dated = ~np.isnat(times)
+    limits = period if len(events) == len(study.events) else (None, period[1])
+    seasons = survey_seasons(season, study.coverage, times[is_dated], limits, left_out)
+    years = np.where(is_dated, season.years(times), max(seasons.shares))
+    share = share_observed(seasons, study.coverage, times[is_dated], period)
+    return History(seasons, events, times, years, first_fitted, share)

@@ -81,8 +81,8 @@ def make_forecast(result: Result, constants: Constants = CONSTANTS) -> Forecast:
     defaults = default_weights(history, kind, constants)
     weights = learn_weights(defaults, [season.densities for season in verifications], constants)
     total = next_total(history, constants)
-    if study.seasons is None:  # the same period again, with the same total
-        total = total._replace(mean=float(len(study.events)), growth=0.0)
+    if study.seasons is None:  # the same period again, with the total that it had if observed whole
+        total = total._replace(mean=len(study.events) / history.period_share, growth=0.0)
     law = CountLaw(total, history, [season.dispersions for season in verifications], constants)
     return Forecast(result, history, verifications, weights, law)
 

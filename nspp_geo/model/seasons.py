@@ -1,21 +1,16 @@
 """Seasons: the same days of every year, and how much of each one was observed."""
 
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from typing import TypeAlias
 
 import numpy as np
 
-from nspp_geo.model.arrays import Booleans, Floats, Integers, Times
+from nspp_geo.model.arrays import Booleans, Integers, Times
 
 Span: TypeAlias = tuple[date, date]
 
 WHOLE = 0.9  # a season counts as whole if the days observed usually hold this share of its events
-# What a run of days with no row must usually hold to be taken for a gap: a share of a season, and events.
-_GAP_AT_AN_END = (0.1, 10)
-_GAP_WITHIN = (0.2, 20)
-_FEW_IN_A_SEASON = 20
-_LEAST_GAP_DAYS = 28  # within the record; the weather alone makes shorter ones
 
 
 @dataclass(frozen=True)
@@ -28,6 +23,15 @@ class Season:
 
     start: tuple[int, int]
     end: tuple[int, int]
+
+    @classmethod
+    def of_period(cls, first: date, last: date) -> "Season":
+        """A period's own days, or for one of over a year the whole year that ends as it does."""
+        season = cls((first.month, first.day), (last.month, last.day))
+        if season.span(first.year) == (first, last):
+            return season
+        following = last + timedelta(days=1)
+        return cls((following.month, following.day), season.end)
 
     def __str__(self) -> str:
         return "{:02}-{:02}:{:02}-{:02}".format(*self.start, *self.end)
@@ -54,6 +58,13 @@ class Season:
         """The year in which the season last began, at or before each time."""
         return times.astype("datetime64[Y]").astype(int) + 1970 - (_month_and_day(times) < _code(self.start))
 
+    def positions(self, times: Times) -> Integers:
+        """How far into the season each time's date lies, in days. Every year counts a 29 February."""
+        dates = _month_and_day(np.arange("2000-01-01", "2001-01-01", dtype="datetime64[D]"))
+        return (
+            np.searchsorted(dates, _month_and_day(times)) - np.searchsorted(dates, _code(self.start))
+        ) % 366
+
     def days(self, first: int, last: int) -> Times:
         """Every day of the seasons from one year to another."""
         days = np.arange(f"{first:04}-01-01", f"{last + 2:04}-01-01", dtype="datetime64[D]")
@@ -65,6 +76,14 @@ class Season:
         days = self.days(year, year)
         return days[0].item(), days[-1].item()
 
+    def widened(self, span: Span) -> Span:
+        """Some days, out to the ends of any season that they begin or end in."""
+        ends = np.array(span, "datetime64[D]")
+        first_year, last_year = self.years(ends).tolist()
+        begins_in, ends_in = self.holds(ends)
+        first = self.span(first_year)[0] if begins_in else span[0]
+        return first, self.span(last_year)[1] if ends_in else span[1]
+
     def label(self, year: int) -> str:
         """One season's name: 2023, or 2023–24."""
         return f"{year}–{(year + 1) % 100:02}" if self.crosses_new_year else str(year)
@@ -72,7 +91,7 @@ class Season:
 
 @dataclass(frozen=True)
 class Seasons:
-    """The seasons that were observed.
+    """The seasons that were observed, as `survey_seasons` finds them in the record of coverage.
 
     Attributes:
         shares: By rising year, the share of a usual season's events that falls on the days observed.
@@ -113,82 +132,6 @@ class Seasons:
     def before(self, year: int) -> "Seasons":
         """Those that began before a year."""
         return replace(self, shares={begun: share for begun, share in self.shares.items() if begun < year})
-
-
-def survey_seasons(
-    season: Season, events: Times, rows: Times, limits: tuple[date | None, date | None] = (None, None)
-) -> Seasons:
-    """Which days of which seasons an input covers.
-
-    A run of days is a gap if it has no row, though other years have many events on those days. That finds a
-    year's file that was left out, and a download that ends in mid-season.
-
-    Args:
-        events: The times of the events, which are in the season and within the limits.
-        rows: The times of all rows. One outside the window still shows that its day was observed.
-        limits: The first and the last day asked for.
-    """
-    first, last = _outer_times(season, events, rows)
-    ends = np.array([limits[0] or first, limits[1] or last], "datetime64[s]")
-    days = season.days(*season.years(ends))
-    asked = (days >= np.datetime64(limits[0] or date.min)) & (days <= np.datetime64(limits[1] or date.max))
-    counts = np.bincount(np.searchsorted(days, events.astype("datetime64[D]")), minlength=len(days))
-    silent = ~np.isin(days[asked], rows.astype("datetime64[D]"))
-    observed = asked.copy()
-    for _ in range(2):  # the gaps that the first pass finds had thinned its calendar
-        usual, total = _usual_events(days, counts, observed)
-        observed[asked] = ~_in_gaps(silent, usual[asked], total, season.length)
-    usual, total = _usual_events(days, counts, observed)
-    years = season.years(days)
-    shares = {}
-    gaps = []
-    for year in np.unique(years[asked]).tolist():
-        own = years == year
-        if (share := 1 - usual[own & ~observed].sum() / total) > 0 and (own & observed).any():
-            shares[year] = float(share)
-        gaps += [(days[start].item(), days[stop - 1].item()) for start, stop in _runs(own & ~observed)]
-    return Seasons(season, shares, tuple(gaps))
-
-
-def _outer_times(season: Season, events: Times, rows: Times) -> tuple[np.datetime64, np.datetime64]:
-    """A time in the first season, and one in the last.
-
-    Where events are few, a season may have none. It then counts if the input has about its usual rows in it.
-    """
-    first, last = season.years(np.array([events.min(), events.max()]))
-    if len(events) >= _FEW_IN_A_SEASON * (last - first + 1):
-        return events.min(), events.max()
-    rows = rows[season.holds(rows)]
-    years = season.years(rows)
-    usual = np.count_nonzero((years >= first) & (years <= last)) / (last - first + 1)
-    while np.count_nonzero(years == first - 1) > usual / 2:
-        first -= 1
-    while np.count_nonzero(years == last + 1) > usual / 2:
-        last += 1
-    times = np.r_[events, rows[(years >= first) & (years <= last)]]
-    return times.min(), times.max()
-
-
-def _usual_events(days: Times, counts: Integers, observed: Booleans) -> tuple[Floats, float]:
-    """For each day, the mean count on that date over the years that observe it; and a season's total."""
-    dates = _month_and_day(days)
-    calendar = np.bincount(dates, counts) / np.maximum(np.bincount(dates, observed), 1)
-    return calendar[dates], float(calendar.sum())
-
-
-def _in_gaps(silent: Booleans, usual: Floats, total: float, season_days: int) -> Booleans:
-    gaps = np.zeros(len(silent), bool)
-    for start, stop in _runs(silent):
-        at_an_end = start == 0 or stop == len(silent)
-        share, events = _GAP_AT_AN_END if at_an_end else _GAP_WITHIN
-        is_long = at_an_end or stop - start >= min(_LEAST_GAP_DAYS, season_days)
-        gaps[start:stop] = is_long and usual[start:stop].sum() >= max(share * total, events)
-    return gaps
-
-
-def _runs(marked: Booleans) -> list[list[int]]:
-    """The start and the stop of each run of true values."""
-    return np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2).tolist()
 
 
 def _month_and_day(times: Times) -> Integers:

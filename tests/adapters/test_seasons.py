@@ -64,19 +64,13 @@ def test_a_missing_year_is_not_a_quiet_one():
     assert "The season of 2020 is missing" in study.account.warnings[0]
 
 
-def test_rows_beyond_the_window_show_that_a_year_was_quiet():
+def test_rows_around_a_small_window_show_that_its_years_were_quiet():
     table = fires()
-    table.loc[table.date.dt.year == 2020, "lon"] += 5
-    study = read(table)
-    assert (study.seasons.count, codes(study)) == (5, [])
-    assert any("2020 has no event" in note for note in study.account.notes)
-
-
-def test_a_small_windows_first_and_last_seasons_may_be_quiet():
-    table = fires()
-    table.loc[(table.index % 40 > 0) | table.date.dt.year.isin([2018, 2022]), "lon"] += 5
+    moved = (table.index % 40 > 0) | table.date.dt.year.isin([2018, 2020, 2022])
+    table.loc[moved, "lon"] += np.resize([-2, 2], moved.sum())
     study = read(table)
     assert (study.seasons.shares, codes(study)) == (dict.fromkeys(range(2018, 2023), 1.0), [])
+    assert any("2018, 2020, 2022 have no event" in note for note in study.account.notes)
 
 
 def test_a_missing_file_halves_the_two_seasons_that_it_spans():
@@ -108,7 +102,7 @@ def test_days_that_no_year_covers_are_said():
 def test_a_change_of_satellite_is_said(stays):
     table = fires().rename(columns={"lon": "longitude", "lat": "latitude", "date": "acq_date"})
     is_new = (table.acq_date.dt.year >= 2021) & ((table.index % 2 == 0) | (not stays))
-    table = table.assign(satellite=np.where(is_new, "N20", "N"), acq_time=1200, frp=1.0, confidence="n")
+    table = table.assign(satellite=np.where(is_new, "N21", "N20"), acq_time=1200, frp=1.0, confidence="n")
     (warning,) = (each for each in read(table).account.warnings if each.code == "season.satellites")
     assert "joins in 2021" in warning
     assert ("is gone in 2021" not in warning) == ("Keep one that is in every season" in warning) == stays

@@ -1,7 +1,6 @@
 """Warnings about rows that were read correctly, and would still give a misleading map."""
 
 from collections.abc import Sequence
-from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -9,11 +8,9 @@ import pandas as pd
 from nspp_geo.adapters.points.dates import DAY, Times
 from nspp_geo.adapters.points.headers import Names
 from nspp_geo.adapters.points.table import SHEET_ROWS
-from nspp_geo.adapters.wording import listing
 from nspp_geo.model.arrays import Booleans
 from nspp_geo.text.messages import Message
 
-LONG_GAP_DAYS = 7
 HEAVY_DUPLICATION = 0.1  # the share of events that repeat another's place
 # Of .NET, Windows, SQL Server, spreadsheets and Unix.
 _ORIGINS = np.array(
@@ -45,45 +42,6 @@ def placeholder_dates(times: Times) -> Booleans:
     is_origin = np.isin(days, [_ORIGINS - 1, _ORIGINS, _ORIGINS + 1])
     others = days[~is_origin & ~np.isnat(days)]
     return is_origin & (days < others.min() - _LONG_BEFORE_DAYS if len(others) else False)
-
-
-def mixed_satellites(satellites: dict[str, int]) -> list[Message]:
-    """Satellites differ in what they see, and join or leave the record."""
-    if len(satellites) < 2:
-        return []
-    return [
-        Message(
-            "caution.mixed_satellites",
-            number=len(satellites),
-            satellites=listing(satellites, 5),
-            commonest=next(iter(satellites)),
-        )
-    ]
-
-
-def long_gaps(times: pd.Series, start: date | None, end: date | None) -> list[Message]:
-    """Runs of days with no row, within the period asked for, that are long for this input's pace."""
-    days = np.unique(times.dropna().to_numpy().astype("datetime64[D]"))
-    if not len(days):
-        return []
-    pace = np.median(np.diff(days).astype(int)) if len(days) > 1 else 1
-    before = np.datetime64(start or days[0]) - 1
-    after = np.datetime64(end or days[-1]) + 1
-    marks = np.concatenate([[before], days[(days > before) & (days < after)], [after]])
-    empty = np.diff(marks).astype(int) - 1
-    long = empty >= LONG_GAP_DAYS * pace
-    if not long.any():
-        return []
-    longest = empty.argmax()
-    return [
-        Message(
-            "caution.gaps",
-            count=long.sum(),
-            days=empty[long].sum(),
-            first=marks[longest] + 1,
-            last=marks[longest + 1] - 1,
-        )
-    ]
 
 
 def heavy_duplication(events: pd.DataFrame) -> list[Message]:

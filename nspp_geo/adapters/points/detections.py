@@ -1,9 +1,9 @@
 """One input's usable rows, as a DataFrame of detections.
 
-Its columns: `x` and `y`, metres in the window's CRS; `lon` and `lat`, in WGS 84; `time`; `satellite`;
-`merges`, whether the row is to be merged with others; and `untyped`, for FIRMS's rows with no `type`. A plot
-has metres in `lon` and `lat` too, and without a window `x` and `y` repeat those. A column of the input that
-was asked for has the name of the option that asked.
+Its columns: `x` and `y`, metres in the window's CRS; `inside` the window or not; `lon` and `lat`, in WGS 84;
+`time`; `satellite`; `provider`, of a fire file; `merges`, whether the row is to be merged with others; and
+`untyped`, for FIRMS's rows with no `type`. A plot has metres in `lon` and `lat` too, and without a window `x`
+and `y` repeat those. A column of the input that was asked for has the name of the option that asked.
 """
 
 from collections.abc import Mapping
@@ -23,7 +23,8 @@ from nspp_geo.adapters.points.ledger import Ledger
 from nspp_geo.adapters.points.numerals import numbers
 from nspp_geo.adapters.points.options import PointOptions, UnsuitedOptionError
 from nspp_geo.adapters.points.pairs import point_coordinates
-from nspp_geo.adapters.points.placing import check_axis_order, in_likelier_order, in_metres, to_window
+from nspp_geo.adapters.points.placing import check_axis_order, in_likelier_order, in_metres, inside, to_window
+from nspp_geo.adapters.points.sightings import sightings_of
 from nspp_geo.adapters.points.signs import with_lost_signs
 from nspp_geo.adapters.points.sources import Source
 from nspp_geo.adapters.points.table import Cells, Column
@@ -32,7 +33,7 @@ from nspp_geo.adapters.projection import WGS84, project_points
 from nspp_geo.adapters.vector.windows import ProjectedWindow
 from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
-from nspp_geo.model.arrays import Booleans, Floats
+from nspp_geo.model.arrays import Booleans, Floats, Times
 from nspp_geo.text.messages import Message, Option
 
 
@@ -41,13 +42,14 @@ class Detections:
     """One input's usable rows, and what is needed to judge the reading as a whole.
 
     Attributes:
+        sightings: Those of its rows before the filters, but for any filter of satellites or dates.
         filtered: The column that each condition was tested on.
         static: The longitude, latitude and type of FIRMS's static sources. None without types.
     """
 
     rows: pd.DataFrame
+    sightings: pd.DataFrame
     on_earth: bool
-    from_fire_file: bool
     filtered: list[Column]
     static: Floats | None
 
@@ -77,6 +79,8 @@ class _Reading:
         self.provider = fires.fire_provider(table.header)
         self.merges = options.merges(self.provider is not None)
         self.type = fires.TYPE.find(table.header)[:1] if self.provider == "FIRMS" else []
+        self.industry = fires.INDUSTRY.find(table.header)[:1] if self.provider == "INPE" else []
+        self.is_reference = fires.is_reference_file(table.header)
         self.conditions = [
             (condition, self._position(condition)) for condition in parse_conditions(options.where)
         ]
@@ -88,16 +92,26 @@ class _Reading:
         self.status = [at for at in find_status_column(table.header) if at not in filtered]
         self.asked = {option: table.named(name, Option(option)) for option, name in columns.items()}
         wanted = self.place_columns.positions if self.place_columns else []
-        wanted += self.time_columns.positions + self.satellite + self.type + self.status + filtered
+        wanted += (
+            self.time_columns.positions + self.satellite + self.type + self.industry + self.status + filtered
+        )
         self.cells: Cells = table.read(list(dict.fromkeys([*wanted, *self.asked.values()])))
 
     def _is_on_type(self, condition: Condition) -> bool:
         return self.provider == "FIRMS" and bool(fires.TYPE.find([condition.column]))
 
     def _position(self, condition: Condition) -> int | None:
-        return (
-            None if self._is_on_type(condition) and not self.type else condition.position(self.source.table)
-        )
+        """None where the layout implies the column."""
+        is_on_reference = self.is_reference and fires.SATELLITE.find([condition.column])
+        if is_on_reference or (self._is_on_type(condition) and not self.type):
+            return None
+        return condition.position(self.source.table)
+
+    def _column(self, condition: Condition, position: int | None) -> Column:
+        if position is not None:
+            return self.cells.columns[position]
+        implied = 0.0 if self._is_on_type(condition) else fires.REFERENCE_SATELLITE
+        return Column(condition.column, np.array([implied]), np.zeros(len(self.cells.lines), np.int8))
 
     def detections(self, window: ProjectedWindow | None) -> Detections | None:
         if not len(self.cells.lines):
@@ -107,24 +121,42 @@ class _Reading:
         self.ledger.warnings += cautions.cut_by_spreadsheet(self.name, self.cells.lines[-1])
         if self.provider:
             self.ledger.notes.append(Message("fires.provider", file=self.name, provider=self.provider))
+        if self.is_reference:
+            self.ledger.notes.append(
+                Message("fires.reference", file=self.name, name=fires.REFERENCE_SATELLITE)
+            )
         places = self._places()
         if self.provider and places.crs is None:
             raise InputError(Message("fires.not_a_plot", file=self.name))
         if window is not None:
             places = in_likelier_order(self.name, places, self.options.unit, window)
             places = places if self.provider else with_lost_signs(self.name, places, window)
-        rows, static = self._vegetation_fires(self._located(places, window))
+        rows = self._located(places, window)
+        needs_dates = self.merges or self.options.selects_dates
+        dating = self._dating(needs_dates)
+        times = np.full(len(rows), NO_TIME) if dating is None else _less_placeholders(dating)[rows.index]
+        rows = rows.assign(time=times, satellite=self._satellites)
+        filtered = [self._column(condition, position) for condition, position in self.conditions]
+        sightings = sightings_of(rows[self._are_sightings(filtered)[rows.index]], window)
+        rows, static = self._vegetation_fires(self._off_industry(rows))
         for status in self.status:
             rows = self._presences(rows, self.cells.columns[status])
-        untyped = Column("type", np.zeros(1), np.zeros(len(self.cells.lines), np.int8))
-        filtered = [untyped if at is None else self.cells.columns[at] for _, at in self.conditions]
         for (condition, _), column in zip(self.conditions, filtered, strict=True):
             rows = self._passing(rows, condition, column)
-        rows = self._dated(rows).assign(satellite=self._satellites, merges=self.merges)
+        if dating is not None:
+            rows = self._dated(rows, dating, needs_dates)
+        rows = rows.assign(provider=self.provider or "", merges=self.merges)
         rows = rows.assign(**{option: self._numbers(at)[rows.index] for option, at in self.asked.items()})
         if self.options.merge is None and not self.merges and places.crs is not None:
             self.ledger.notes += cautions.unmerged_detections(self.name, self.source.table.header, rows)
-        return Detections(rows, places.crs is not None, self.provider is not None, filtered, static)
+        return Detections(rows, sightings, places.crs is not None, filtered, static)
+
+    def _are_sightings(self, filtered: list[Column]) -> Booleans:
+        passing = np.ones(len(self.cells.lines), bool)
+        for (condition, _), column in zip(self.conditions, filtered, strict=True):
+            if condition.limits_coverage:
+                passing &= condition.passes(self.name, column)
+        return passing
 
     def _numbers(self, position: int) -> Floats:
         values = numbers(self.cells.columns[position])
@@ -164,7 +196,8 @@ class _Reading:
             xy = to_window(self.name, places, self.options.unit, window)[rows.index]
             if doubt := check_axis_order(self.name, places, xy, self.options.unit, window):
                 self.ledger.warnings.append(doubt)
-        return rows.assign(x=xy[:, 0], y=xy[:, 1], lon=lonlat[:, 0], lat=lonlat[:, 1])
+        within = window is None or inside(window, xy)
+        return rows.assign(x=xy[:, 0], y=xy[:, 1], inside=within, lon=lonlat[:, 0], lat=lonlat[:, 1])
 
     def _drop_faulty(
         self, rows: pd.DataFrame, faulty: Booleans, reason: Message, places: Places
@@ -200,6 +233,17 @@ class _Reading:
         fault = Message("rows.other_shape") if reason == reasons.NOT_A_POINT else reason
         return Message("rows.faulty", file=self.name, count=len(faulty), fault=fault, first=first)
 
+    def _off_industry(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """The rows less those in INPE's industrial areas, unless a condition chooses by them."""
+        if not self.industry or any(position in self.industry for _, position in self.conditions):
+            return rows
+        industrial = self._numbers(self.industry[0])[rows.index] > 0
+        if industrial.any():
+            self.ledger.notes.append(
+                Message("fires.industry_dropped", file=self.name, count=industrial.sum())
+            )
+        return self.ledger.drop(rows, industrial, reasons.NOT_VEGETATION)
+
     def _vegetation_fires(self, rows: pd.DataFrame) -> tuple[pd.DataFrame, Floats | None]:
         """The rows less FIRMS's static sources, unless a condition chooses by type; and those sources."""
         if not self.type:
@@ -227,29 +271,23 @@ class _Reading:
             failing &= ~rows["untyped"].to_numpy()  # they are judged once all the inputs are read
         return self.ledger.drop(rows, failing, reasons.FILTERED)
 
-    def _dated(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """The rows with their times. A row with no date goes only where dates decide what is kept."""
-        needed = self.merges or self.options.selects_dates
-        dating = self._dating(needed)
-        if dating is None:
-            return rows.assign(time=np.full(len(rows), NO_TIME))
-        times = dating.times[rows.index]
+    def _dated(self, rows: pd.DataFrame, dating: Dating, needed: bool) -> pd.DataFrame:
+        """A row with no date goes only where dates are `needed` to decide what is kept."""
         self._account_for(dating)
-        if (future := cautions.in_the_future(times)).any():
+        if (future := cautions.in_the_future(dating.times[rows.index])).any():
             faults = self._describe(rows.index[future], Message("rows.future"), dating.columns)
             self.ledger.warnings.append(Message("dates.future", found=faults))
-        is_coarse = dating.partial > len(dating.times) / 2  # among years, 1970 is one more
-        placeholders = cautions.placeholder_dates(times) & (not is_coarse)
+        undated = rows["time"].isna().to_numpy()
+        unread = np.isnat(dating.times[rows.index])
         for faulty, fault in (
-            (np.isnat(times), Message("rows.no_readable_date")),
-            (placeholders, Message("rows.placeholder")),
+            (unread, Message("rows.no_readable_date")),
+            (undated & ~unread, Message("rows.placeholder")),
         ):
             if faulty.any():
                 faults = self._describe(rows.index[faulty], fault, dating.columns)
                 code = "rows.undated_dropped" if needed else "rows.undated_kept"
                 self.ledger.warnings.append(Message(code, found=faults))
-        times[placeholders] = NO_TIME
-        return self.ledger.drop(rows.assign(time=times), np.isnat(times) & needed, reasons.NO_DATE)
+        return self.ledger.drop(rows, undated & needed, reasons.NO_DATE)
 
     def _account_for(self, dating: Dating) -> None:
         names = [column.name for column in dating.columns]
@@ -286,11 +324,16 @@ class _Reading:
 
     def _satellites(self, rows: pd.DataFrame) -> np.ndarray:
         if not self.satellite:
-            return np.full(len(rows), "", object)
+            return np.full(len(rows), fires.REFERENCE_SATELLITE if self.is_reference else "", object)
         column = self.cells.columns[self.satellite[0]]
         return np.array([fires.satellite_name(text) for text in column.texts()], object)[
             column.codes[rows.index]
         ]
+
+
+def _less_placeholders(dating: Dating) -> Times:
+    is_coarse = dating.partial > len(dating.times) / 2  # among years, 1970 is one more
+    return np.where(cautions.placeholder_dates(dating.times) & (not is_coarse), NO_TIME, dating.times)
 
 
 def _order_notes(source: str, places: Places) -> tuple[Message, ...]:

@@ -1,6 +1,6 @@
 """From inputs to events: read every table, cut to the window and the period, and merge."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import reduce
@@ -12,23 +12,27 @@ import pandas as pd
 from nspp_geo.adapters.limits import check_rows
 from nspp_geo.adapters.points import cautions, seasonal
 from nspp_geo.adapters.points import ledger as reasons
+from nspp_geo.adapters.points.coverage_cautions import account_for_period, account_for_seasons
 from nspp_geo.adapters.points.dates import DAY
 from nspp_geo.adapters.points.detections import Detections, read_detections
 from nspp_geo.adapters.points.filters import parse_conditions
 from nspp_geo.adapters.points.ledger import Ledger
 from nspp_geo.adapters.points.options import PointOptions, UnsuitedOptionError
-from nspp_geo.adapters.points.placing import inside
+from nspp_geo.adapters.points.repeats import drop_repeats
 from nspp_geo.adapters.points.shared_notes import say_once
+from nspp_geo.adapters.points.sightings import read_coverage
 from nspp_geo.adapters.points.sources import as_inputs, input_name, open_sources
 from nspp_geo.adapters.points.static_sources import judge_untyped
 from nspp_geo.adapters.projection import WGS84, from_earth_centre, project_points
 from nspp_geo.adapters.vector.windows import ProjectedWindow
 from nspp_geo.adapters.wording import listing
+from nspp_geo.coverage.record import Coverage, dates_spanned
+from nspp_geo.coverage.shares import slivers, survey_seasons
 from nspp_geo.errors import InputError
 from nspp_geo.events import EventTable
 from nspp_geo.model.arrays import Floats, Integers, Times
 from nspp_geo.model.grid import Raster
-from nspp_geo.model.seasons import Season, Seasons, survey_seasons
+from nspp_geo.model.seasons import Season, Seasons, Span
 from nspp_geo.study import Account
 from nspp_geo.text.messages import Message
 
@@ -45,6 +49,7 @@ class EventsRead:
     earlier: EventTable
     lonlat: Floats | None
     account: Account
+    coverage: Coverage | None
     seasons: Seasons | None
 
 
@@ -55,43 +60,55 @@ def read_events(
     options: PointOptions,
     *,
     columns: Mapping[str, str] | None = None,
+    declared: Sequence[Span] = (),
 ) -> EventsRead:
     """Read points into a window. Without one, all are kept.
 
     Args:
         columns: Those whose numbers the events keep, by the option that asks: {"size": "area_ha"}.
+        declared: The days that the inputs are known to cover, with rows or without.
     """
     columns = columns or {}
     inputs = as_inputs(points)
     ledger = Ledger()
     names = [input_name(given) for given in inputs]
     name = names[0] if len(names) == 1 else Message("events.several_inputs", inputs=len(names))
-    rows, on_earth, from_fire_file = _read_all(name, inputs, window, options, columns, ledger)
+    rows, sighted, on_earth = _read_all(name, inputs, window, options, columns, ledger)
+    from_fire_file = bool((rows["provider"] != "").any())
     season = None if options.season is None else seasonal.parse_season(options.season)
-    all_times = _times(rows)
-    if season is None and (from_fire_file or any(options.period)):
-        ledger.warnings += cautions.long_gaps(rows["time"], *options.period)
     if window is not None:
         rows = _in_window(name, rows, window, ledger)
     if exposure is not None:
         rows = _exposed(name, rows, exposure, ledger)
     rows, earlier = _in_period(name, _in_order(rows, on_earth), *options.period, ledger)
     if season is not None:  # its seasons are the history that earlier rows would be
-        rows = _in_season(name, rows, season, options, ledger)
+        rows = _in_season(name, rows, season, ledger)
+        seasonal.check_years(name, _times(rows), options.period)
         earlier = earlier.iloc[:0]
+    coverage = read_coverage(sighted, _times(rows), options, declared)
+    left_out = []
+    if season is not None and coverage is not None:
+        left_out = slivers(season, coverage, _times(rows), options.period)
+        rows = _not_in_slivers(rows, season, left_out, ledger)
     satellites = {str(label): int(count) for label, count in _satellite_counts(rows).items()}
     leaders = _leaders(rows, on_earth, options)
     events = ledger.drop(rows, leaders != np.arange(len(rows)), reasons.MERGED)
     ledger.notes += _merging_notes(rows, events, from_fire_file, options)
-    ledger.warnings += cautions.mixed_satellites(satellites) + cautions.heavy_duplication(events)
-    seasons = None if season is None else _survey(season, events, all_times, options, ledger)
-    dated = rows["time"].dropna()
+    ledger.warnings += cautions.heavy_duplication(events)
+    dates = None if coverage is None else dates_spanned(_times(rows))
+    seasons = None
+    if season is not None and coverage is not None:
+        seasons = survey_seasons(season, coverage, _times(events), options.period, left_out)
+        ledger.notes += seasonal.season_notes(seasons, _times(events))
+        account_for_seasons(coverage, seasons, options.period, ledger)
+    elif coverage is not None and dates is not None:
+        account_for_period(coverage, (options.period[0] or dates[0], options.period[1] or dates[1]), ledger)
     account = Account(
         read=ledger.read,
         dropped=dict(ledger.dropped),
         sources={"points": names},
-        first=dated.min().date() if len(dated) else None,
-        last=dated.max().date() if len(dated) else None,
+        first=dates[0] if dates else None,
+        last=dates[1] if dates else None,
         satellites=satellites,
         notes=tuple(dict.fromkeys(ledger.notes)),
         warnings=tuple(dict.fromkeys(ledger.warnings)),
@@ -101,6 +118,7 @@ def read_events(
         earlier=_event_table(earlier, _leaders(earlier, on_earth, options), columns),
         lonlat=events[["lon", "lat"]].to_numpy() if on_earth else None,
         account=account,
+        coverage=coverage,
         seasons=seasons,
     )
 
@@ -112,8 +130,8 @@ def _read_all(
     options: PointOptions,
     columns: Mapping[str, str],
     ledger: Ledger,
-) -> tuple[pd.DataFrame, bool, bool]:
-    """The usable rows of all inputs, whether they have a place on Earth, and whether any is a fire file."""
+) -> tuple[pd.DataFrame, list[pd.DataFrame], bool]:
+    """The usable rows of all inputs, each input's sightings, and whether they have a place on Earth."""
     parts = []
     read = []
     empty = []
@@ -130,14 +148,15 @@ def _read_all(
         raise InputError(Message("events.plots_and_places", file=name))
     ledger.notes = say_once(ledger.notes, read)
     ledger.warnings += [Message("events.empty_input", file=file) for file in empty]
-    rows = pd.concat([part.rows for part in parts], ignore_index=True)
+    rows = pd.concat([part.rows.assign(input=at) for at, part in enumerate(parts)], ignore_index=True)
+    rows = drop_repeats(rows, read, parts[0].on_earth, ledger)
     rows = judge_untyped(
         name, rows, [part.static for part in parts if part.static is not None], options, ledger
     )
     _check_filters(name, parts, len(rows), options, ledger)
     if rows.empty:
         raise InputError(Message("events.none_usable", file=name, reasons=ledger.tally()))
-    return rows, parts[0].on_earth, any(part.from_fire_file for part in parts)
+    return rows, [part.sightings for part in parts], parts[0].on_earth
 
 
 def _check_filters(
@@ -164,7 +183,7 @@ def _check_filters(
 
 
 def _in_window(name: str, rows: pd.DataFrame, window: ProjectedWindow, ledger: Ledger) -> pd.DataFrame:
-    within = inside(window, rows[["x", "y"]].to_numpy())
+    within = rows["inside"].to_numpy()
     if not within.any():
         centre = np.array(window.polygon.centroid.coords)
         x, y = (centre if window.crs is None else project_points(centre, window.crs, WGS84))[0]
@@ -204,16 +223,7 @@ def _in_period(
     return kept, rows[before]
 
 
-def _in_season(
-    name: str, rows: pd.DataFrame, season: Season, options: PointOptions, ledger: Ledger
-) -> pd.DataFrame:
-    rows = _not_out_of_season(name, rows, season, ledger)
-    seasonal.check_years(name, _times(rows), options.period)
-    ledger.warnings += seasonal.satellite_cautions(season, rows)
-    return rows
-
-
-def _not_out_of_season(name: str, rows: pd.DataFrame, season: Season, ledger: Ledger) -> pd.DataFrame:
+def _in_season(name: str, rows: pd.DataFrame, season: Season, ledger: Ledger) -> pd.DataFrame:
     times = _times(rows)
     dated = ~np.isnat(times)
     within = season.holds(times)
@@ -224,15 +234,12 @@ def _not_out_of_season(name: str, rows: pd.DataFrame, season: Season, ledger: Le
     return ledger.drop(rows, dated & ~within, reasons.OUT_OF_SEASON)
 
 
-def _survey(
-    season: Season, events: pd.DataFrame, all_times: Times, options: PointOptions, ledger: Ledger
-) -> Seasons:
-    seasons = survey_seasons(season, _times(events), all_times, options.period)
-    ledger.notes += seasonal.season_notes(seasons, _times(events))
-    ledger.warnings += seasonal.coverage_cautions(seasons)
-    if len(seasons.shares) == 1:  # with no other season to compare, only a gap's length tells
-        ledger.warnings += cautions.long_gaps(pd.Series(all_times), *seasons.days()[[0, -1]].tolist())
-    return seasons
+def _not_in_slivers(rows: pd.DataFrame, season: Season, years: list[int], ledger: Ledger) -> pd.DataFrame:
+    stray = np.isin(season.years(_times(rows)), years)
+    if stray.any():
+        labels = [season.label(year) for year in np.unique(season.years(_times(rows[stray]))).tolist()]
+        ledger.notes.append(Message("season.sliver", count=stray.sum(), seasons=labels))
+    return ledger.drop(rows, stray, reasons.SLIVER)
 
 
 def _times(rows: pd.DataFrame) -> Times:

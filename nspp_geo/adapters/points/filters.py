@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 
 from nspp_geo.adapters.points import fires
+from nspp_geo.adapters.points.date_names import promises_dates
+from nspp_geo.adapters.points.headers import DATE_PARTS
 from nspp_geo.adapters.points.numerals import distinct_numbers, number
 from nspp_geo.adapters.points.options import UnsuitedOptionError
 from nspp_geo.adapters.points.table import Column, Table
-from nspp_geo.adapters.spelling import fold, key
+from nspp_geo.adapters.spelling import fold, key, words
 from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans, Floats
@@ -36,6 +38,18 @@ class Condition:
 
     def __str__(self) -> str:
         return self.column + ", ".join(sign + value for sign, value in self.terms)
+
+    @property
+    def limits_coverage(self) -> bool:
+        """Whether it chooses satellites or dates. The rows that it drops then show no day to be observed."""
+        by_name = [self.column]
+        by_word = words(self.column)
+        return bool(
+            fires.SATELLITE.find(by_name)
+            or fires.INSTRUMENT.find(by_name)
+            or promises_dates(self.column)
+            or any(part.find(by_word) for part in DATE_PARTS)
+        )
 
     def position(self, table: Table) -> int:
         """The column's position. Satellite and confidence are found under any layout's name for them."""

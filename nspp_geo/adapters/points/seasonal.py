@@ -3,19 +3,16 @@
 import re
 from contextlib import suppress
 from datetime import date
-from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Times
-from nspp_geo.model.seasons import WHOLE, Season, Seasons
+from nspp_geo.model.seasons import Season, Seasons
 from nspp_geo.text.messages import Message
 
 MOST_SEASONS = 200
 _LEAP_YEAR = 2000
-_NOTABLE_SHARE = 0.05  # of a season's detections, for a satellite
 
 
 def parse_season(text: object) -> Season:
@@ -49,41 +46,3 @@ def season_notes(seasons: Seasons, events: Times) -> list[Message]:
     if empty := [season.label(year) for year in np.setdiff1d(seasons.whole, season.years(events)).tolist()]:
         notes.append(Message("season.quiet", count=len(empty), seasons=empty))
     return notes
-
-
-def coverage_cautions(seasons: Seasons) -> list[Message]:
-    """Warnings of the seasons that are missing, and of those that lack a part."""
-    season = seasons.season
-    days = seasons.days()
-    gap_years = season.years(np.array([first for first, _ in seasons.gaps], "datetime64[D]")).tolist()
-    cautions = []
-    if missing := [season.label(year) for year in dict.fromkeys(gap_years) if year not in seasons.shares]:
-        cautions.append(Message("season.missing", count=len(missing), seasons=missing))
-    for year, share in seasons.shares.items():
-        if share < WHOLE:
-            own = (gap for gap, of in zip(seasons.gaps, gap_years, strict=True) if of == year)
-            gaps = [Message("period.days", days=gap) for gap in own]
-            cautions.append(Message("season.partial", season=season.label(year), gaps=gaps, share=share))
-    dates_seen = len({(day.month, day.day) for day in days.tolist()})
-    length = season.length
-    if dates_seen < WHOLE * length:
-        cautions.append(Message("season.never_observed", seen=dates_seen, days=length))
-    return cautions
-
-
-def satellite_cautions(season: Season, rows: pd.DataFrame) -> list[Message]:
-    """A warning if the satellites change from one season to the next, which would pass for a trend."""
-    named = rows[rows["satellite"] != ""]
-    shares = pd.crosstab(
-        season.years(named["time"].to_numpy()), named["satellite"].to_numpy(), normalize="index"
-    )
-    changes = []
-    for (_, before), (year, after) in pairwise(shares.iterrows()):
-        for code, rare, common in (("season.joins", before, after), ("season.leaves", after, before)):
-            names = shares.columns[(common >= _NOTABLE_SHARE) & (rare < common / 10)]
-            changes += [Message(code, satellite=name, season=season.label(year)) for name in names]
-    if not changes:
-        return []
-    steadiest = shares.min().idxmax() if shares.min().max() > 0 else None
-    remedy = Message("season.one_satellite", name=steadiest) if steadiest else Message("season.one_stretch")
-    return [Message("season.satellites", changes=changes[:6], remedy=remedy)]

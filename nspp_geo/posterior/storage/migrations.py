@@ -39,7 +39,8 @@ def _from_version_1(groups: Groups) -> None:
 def _from_version_2(groups: Groups) -> None:
     """Version 3 says how the points were read and what each covariate is, and names a hindcast's maps.
 
-    The events' last times and numbers of detections were not kept, and stay unknown.
+    The events' last times and numbers of detections were not kept, and stay unknown. Nor was a record of
+    coverage: the study derives one from its seasons, or from its period and its earlier events.
     """
     study = groups["study"].record
     account = study["account"]

@@ -7,6 +7,7 @@ import numpy as np
 import pyproj
 import shapely
 
+from nspp_geo.coverage.record import Coverage, Gap, Satellite
 from nspp_geo.events import EventTable
 from nspp_geo.model.arrays import Times
 from nspp_geo.model.grid import Raster
@@ -29,6 +30,7 @@ def study_group(study: Study) -> Group:
             "account": _account_record(study.account),
             "reading": study.reading,
             "period": study.period,
+            "coverage": study.coverage and _coverage_record(study.coverage),
             "seasons": study.seasons and _seasons_record(study.seasons),
             "unit": study.unit,
             "covariates": [{"name": name, **fields_of(study.drivers[name])} for name in study.covariates],
@@ -61,6 +63,7 @@ def study_from(group: Group) -> Study:
         account=_account_from(record["account"]),
         reading=record["reading"],
         period=record["period"] and _span_from(record["period"]),
+        coverage=_coverage_from(record["coverage"]) if record.get("coverage") else None,
         seasons=_seasons_from(record["seasons"]) if record.get("seasons") else None,
         unit=record.get("unit"),
         covariates=covariates,
@@ -116,6 +119,24 @@ def _account_from(record: dict[str, Any]) -> Account:
         "warnings": tuple(from_record(record["warnings"])),
     }
     return Account(**known_fields(Account, record) | restored)
+
+
+def _coverage_record(coverage: Coverage) -> dict[str, Any]:
+    return fields_of(coverage) | {"satellites": [fields_of(satellite) for satellite in coverage.satellites]}
+
+
+def _coverage_from(record: dict[str, Any]) -> Coverage:
+    gaps = (Gap(*_span_from(days), cause) for *days, cause in record["gaps"])
+    satellites = (
+        Satellite(
+            satellite["name"],
+            satellite["pace"],
+            absences=tuple(map(_span_from, satellite["absences"])),
+            outages=tuple(map(_span_from, satellite["outages"])),
+        )
+        for satellite in record["satellites"]
+    )
+    return Coverage(*_span_from([record["first"], record["last"]]), tuple(gaps), tuple(satellites))
 
 
 def _seasons_record(seasons: Seasons) -> dict[str, Any]:

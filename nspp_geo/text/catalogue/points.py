@@ -115,6 +115,28 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "{file}: dropped {count:,} rows that FIRMS marks as a volcano, a factory or a gas flare. {@where} "
         '"type>=0" keeps them.',
     ),
+    "fires.industry_dropped": (
+        "{file}: dropped {count} row that INPE places in an industrial area. {@where} "
+        '"id_area_industrial>=0" keeps them.',
+        "{file}: dropped {count:,} rows that INPE places in an industrial area. {@where} "
+        '"id_area_industrial>=0" keeps them.',
+    ),
+    "fires.reference": "{file} is laid out as INPE's reference files, so its satellite is {name}.",
+    "repeats.replaced": (
+        "Dropped {count} recent row of a day that the archive covers: the archive's rows replace it.",
+        "Dropped {count:,} recent rows of days that the archive covers: the archive's rows replace them.",
+    ),
+    "repeats.dropped": (
+        "The inputs overlap: {count} row repeats another input's, and counts once.",
+        "The inputs overlap: {count:,} rows repeat another input's, and count once.",
+    ),
+    "repeats.whole": "{file} only repeats rows of {other}. Check that it is the file that you meant.",
+    "repeats.kept": (
+        "{count} row of {file} repeats the place and date of one in {other}. It was kept, since the files "
+        "differ otherwise. If it is the same event, merge them with {@merge_km} and {@merge_days}.",
+        "{count:,} rows of {file} repeat the place and date of ones in {other}. They were kept, since the "
+        "files differ otherwise. If they are the same events, merge them with {@merge_km} and {@merge_days}.",
+    ),
     "fires.provider": "{file} holds fire detections from {provider}.",
     "fires.not_a_plot": "{file} is a fire file in degrees, not a plot. Leave out {@crs:local}.",
     "fires.untyped": (
@@ -264,6 +286,8 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "dropped.not_vegetation": "not a vegetation fire",
     "dropped.filtered": "filtered out",
     "dropped.no_date": "no date",
+    "dropped.replaced": "replaced by the archive",
+    "dropped.repeated": "a repeat of another input's row",
     "dropped.outside": "outside the window",
     "dropped.zero_exposure": "zero exposure",
     "dropped.before": "before the period",

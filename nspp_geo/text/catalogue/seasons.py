@@ -29,8 +29,34 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "usually bring {share:chance} of the events, and the forecast allows for that.",
     "season.never_observed": "The input covers only {seen} of the season's {days} days, in any year, so the "
     "forecast is for those days alone. Widen {@start} and {@end}, or shorten {@season}.",
-    "season.satellites": "The satellites change between seasons: {changes:joined}. Each sees different "
-    "fires, so the seasons' counts and trends are not comparable. {remedy}",
+    "season.nearly_whole": "The season of {season} lacks {gaps:all}. Those days do not count as free of "
+    "events. The others usually bring {share:chance} of them, and the forecast allows for that.",
+    "season.elsewhere": (
+        "The season of {seasons:joined} has rows, but none in the window, which has many in other years. It "
+        "is left out, and does not count as a quiet one. Check whether its file is that of another place.",
+        "The seasons of {seasons:joined} have rows, but none in the window, which has many in other years. "
+        "They are left out, and do not count as quiet ones. Check whether their files are those of another "
+        "place.",
+    ),
+    "dropped.sliver": "in a season that was barely observed",
+    "season.sliver": (
+        "Left out {count} row of {seasons:joined}: so little of that season was observed that it does not "
+        "count as one.",
+        "Left out {count:,} rows of {seasons:joined}: so little of that season was observed that it does not "
+        "count as one.",
+    ),
+    # Satellites
+    "satellite.out": "{satellite} was out of order from {days:period}. Those days were not observed, and do "
+    "not count as free of fire.",
+    "satellite.out_of_several": "{satellite} was out of order from {days:period}. Those days count as partly "
+    "observed.",
+    "satellite.steady": "The detections come from the same {number} satellites throughout ({satellites}).",
+    "satellite.ended": "The record of {satellite} ended on {last}. To compare later seasons with these, "
+    "download all of them from a satellite that still flies, such as NOAA-20.",
+    "satellite.longest": "Keep the longest record of one that still flies, with {@where:satellite={name}}, "
+    "and add any downloads of it that are missing.",
+    "season.satellites": "The satellites change: {changes:joined}. Each sees different fires, so counts and "
+    "trends are not comparable across the change. {remedy}",
     "season.joins": "{satellite} joins in {season}",
     "season.leaves": "{satellite} is gone in {season}",
     "season.one_satellite": "Keep one that is in every season, with {@where:satellite={name}}.",

@@ -59,7 +59,7 @@ def test_a_zipped_shapefile_from_firms_is_a_fire_file(tmp_path):
     geopandas.GeoDataFrame(columns, geometry=points).to_file(tmp_path / "in" / "MODIS.shp")
     account = inspect(shutil.make_archive(tmp_path / "fires", "zip", tmp_path / "in"))
     assert (account["events"], account["satellites"]) == (2, {"Terra": 2, "Aqua": 1})
-    assert "2 satellites" in account["warnings"][0]
+    assert any("2 satellites" in note for note in account["notes"])
 
 
 def firms(column, *values):
@@ -139,13 +139,21 @@ def test_a_misspelt_value_among_several_gives_a_warning(read):
 
 def test_long_gaps_in_the_dates_give_a_warning(read):
     def days(*numbers):
-        return "lat,lon,data_pas\n" + "".join(f"1,{day},2023-01-{day:02}\n" for day in numbers)
+        dates = (pd.Timestamp("2022-12-31") + pd.Timedelta(days=day) for day in numbers)
+        return "lat,lon,data_pas\n" + "".join(f"1,{day.dayofyear},{day}\n" for day in dates)
 
+    cut = days(*range(1, 16), *range(32, 47))
     assert read(days(1, 2, 3, 7, 8))["warnings"] == []
     assert read(days(1, 11, 21, 31))["warnings"] == []
-    assert "from 2023-01-04 to 2023-01-19" in read(days(1, 2, 3, 20, 21))["warnings"][0]
+    assert "from 2023-01-16 to 2023-01-31" in read(cut)["warnings"][0]
     assert "from 2023-01-04 to 2023-02-28" in read(days(1, 2, 3), end="2023-02-28")["warnings"][0]
-    assert read(days(1, 2, 3, 20, 21), start="2023-01-20")["warnings"] == []
+    assert read(cut, start="2023-02-01")["warnings"] == []
+
+
+def test_several_satellites_in_one_period_give_a_warning(read):
+    (warning,) = read(firms("satellite", "N", "N", "N20", "Aqua", "N20"))["warnings"]
+    assert "3 satellites" in warning
+    assert "satellite=NOAA-20" in warning
 
 
 def test_a_plain_table_is_merged_only_on_request(read):
