@@ -73,15 +73,22 @@ def find_angles(table: Table, x: list[int], y: list[int]) -> dict[int, Angle]:
 
 def whole_header(rows: Sequence[list[str]], index: int) -> tuple[list[str], int]:
     """The header in a row, and where the data start. A row below may divide a name: Grados, Minutos, ..."""
-    below = rows[index + 1] if index + 1 < len(rows) else []
-    if sum(key(cell) in _PARTS["minutes"] for cell in below) < 2 or re.search(r"\d", "".join(below)):
+    dividing = [at for at in range(index + 1, min(index + 3, len(rows))) if _divides(rows[at], rows[index])]
+    if not dividing:
         return rows[index], index + 1
     header = []
     spanning = ""  # a merged cell has its text in its first column
-    for upper, lower in zip_longest(rows[index], below, fillvalue=""):
+    for upper, lower in zip_longest(rows[index], rows[dividing[0]], fillvalue=""):
         spanning = upper.strip() or (spanning if lower.strip() else "")
         header.append(f"{spanning} {lower.strip()}".strip())
-    return header, index + 2
+    return header, dividing[0] + 1
+
+
+def _divides(row: list[str], header: list[str]) -> bool:
+    """Whether a row has no numbers, and names minutes or seconds under a blank of the header."""
+    unnamed = {key(lower) for upper, lower in zip_longest(header, row, fillvalue="") if not upper.strip()}
+    names_a_part = bool(unnamed & (_PARTS["minutes"] | _PARTS["seconds"]))
+    return names_a_part and all(np.isnan(number(cell)) for cell in row)
 
 
 def _parts(table: Table, at: int, axis: int) -> dict[str, int]:

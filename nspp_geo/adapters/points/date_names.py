@@ -4,7 +4,7 @@ import re
 from enum import IntEnum
 
 from nspp_geo.adapters.points.headers import Names
-from nspp_geo.adapters.spelling import words
+from nspp_geo.adapters.spelling import key, words
 
 
 class Meaning(IntEnum):
@@ -58,4 +58,5 @@ def meaning_of(name: str) -> Meaning:
 
 def promises_dates(name: str) -> bool:
     """Whether a column is read as dates on its name alone, so that a number such as 45900 is one too."""
-    return meaning_of(name) in (Meaning.PLAIN, Meaning.STAMP) or bool(_DATE_WORDS & set(words(name)))
+    is_marked = _DATE_WORDS & set(words(name)) or re.search(r"(?<!vali)(?<!candi)date(time)?$", key(name))
+    return meaning_of(name) in (Meaning.PLAIN, Meaning.STAMP) or bool(is_marked)

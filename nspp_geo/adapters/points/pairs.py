@@ -23,7 +23,7 @@ _MEMBER = re.compile(
     r"""(?i)\b(?:(x|lon|lng|long|longitude?)|y|lat|latitude?)['"]?\s*[:=]\s*['"]?(-?[\d.]+)"""
 )
 _SHAPE = re.compile(
-    r"""(?i)(?P<wkt>(srid=\d+;)?((multi)?(polygon|linestring)|geometrycollection)[ zm]*\()"""
+    r"""(?i)(?P<wkt>(srid=\d+;)?((multi)?(polygon|linestring)|geometrycollection)[\szm]*\()"""
     r"""|(?P<json>\{.*?['"](multi)?(polygon|linestring)['"])"""
     r"|(?P<wkb>(\\x)?(010[23567]0000|0000[0-9a-f]{4}0[23567])[0-9a-f]{60})"
 )
@@ -105,6 +105,7 @@ def _outline(text: str) -> shapely.Geometry | None:
     form = _SHAPE.match(text)
     if form is None:
         return None
+    text = " ".join(text.split())  # with no unbreakable spaces
     if form["json"]:
         return shapely.from_geojson(text.replace("'", '"'), on_invalid="ignore")
     if form["wkb"]:

@@ -25,6 +25,7 @@ SQUARE = shapely.Point(-55.51, -12.255).buffer(0.01, cap_style="square")
         "Latitude;Min;Seg;N/S;Longitude;Min;Seg;E/W\n12°;15';18,0;S;55°;30';36,0;W",
         "lat_deg,long_deg,lat_min,long_min\n-12,-55,15.3,30.6",
         "Clave,Latitud Sur,,,Longitud Oeste,,\n,G,M,S,G,M,S\nA,-12,15,18,-55,30,36",
+        "Latitud,,,Longitud,,\n(deg),,,(deg),,\nG,M,S,G,M,S\n-12,15,18,-55,30,36",
         "lat,lat_dir,lon,lon_dir\n12.255,S,55.51,W",
         "Latitude (°S),longitud_oeste\n12.255,55.51",
         "lat,lon,lat_min,lon_min\n-12.255,-55.51,-13,-56",
@@ -42,6 +43,10 @@ def test_an_angle_may_be_spread_over_columns(read, text):
 )
 def test_other_columns_are_no_part_of_an_angle(read, text):
     assert read(text)["centroid"] == pytest.approx([5, 6])
+
+
+def test_a_row_of_units_is_no_part_of_the_header(read):
+    assert read("a,b,depth,height\ndeg,deg,m,m\n5,6,1,1\n5,6,1,1", x="a", y="b")["events"] == 2
 
 
 def test_a_workbook_with_two_rows_of_header_and_no_signs(tmp_path):
@@ -134,7 +139,11 @@ def test_perimeters_are_events_by_the_option_that_the_stop_names(tmp_path, form)
     burns = geopandas.GeoDataFrame(
         {"FIREDATE": ["2022-05-01", "2022-06-01"]}, geometry=[SQUARE] * 2, crs=4326
     )
-    cells = {"wkt": SQUARE.wkt, "wkb": SQUARE.wkb_hex, "json": shapely.to_geojson(SQUARE)}
+    cells = {
+        "wkt": SQUARE.wkt.replace(" ", "\u00a0"),
+        "wkb": SQUARE.wkb_hex,
+        "json": shapely.to_geojson(SQUARE),
+    }
     path = tmp_path / f"burns.{'csv' if form in cells else form}"
     if form in cells:
         burns[["FIREDATE"]].assign(outline=cells[form]).to_csv(path, index=False)
