@@ -12,7 +12,7 @@ from typing import TypeVar
 Block = TypeVar("Block")
 Outcome = TypeVar("Outcome")
 
-VALUES_PER_BLOCK = 3_000_000  # draws × places held at once by a thread
+VALUES_PER_BLOCK = 2_000_000  # draws × places held at once by a thread
 POINTS_PER_BLOCK = 100_000
 MOST_THREADS = 8  # each holds a block in memory
 
