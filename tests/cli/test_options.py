@@ -182,3 +182,10 @@ def test_a_command_cannot_have_two_options_of_one_name():
 
     with pytest.raises(TypeError, match="two options named --seed"):
         flags_of(command)
+
+
+def test_centroids_is_a_key_of_a_batch(tmp_path):
+    text = 'version = 1\npoints = "a.shp"\ncentroids = true\n[windows]\npark = "park.gpkg"\n'
+    (tmp_path / "batch.toml").write_text(text)
+    (job,) = read_batch(tmp_path / "batch.toml")
+    assert job.flags["centroids"] is True
