@@ -52,6 +52,8 @@ def _report(found: dict[str, Any]) -> Iterator[str]:
 
 def _scores(row: dict[str, Any]) -> list[str]:
     maps = row["maps"].values()
+    if row["maps"]["forecast"]["log_score"] is None:  # a quiet season
+        return [*"-" * 2 * len(maps), f"{row['coverage']:.0%}"]
     return [
         *(f"{scores['log_score']:.2f}" for scores in maps),
         *(f"{scores['top_10']:.0%}" for scores in maps),

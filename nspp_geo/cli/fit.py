@@ -108,6 +108,8 @@ def _closing_lines(summary: dict[str, Any], folder: Path) -> Iterator[str]:
             lower=next_season["lower"],
             upper=next_season["upper"],
         )
+        if next_season["trend"]:
+            yield Message("closing.note", note=next_season["trend"])
     figures = summary["diagnostics"]
     if figures["converged"]:
         yield Message("closing.converged", median=figures["rhat_median"], p95=figures["rhat_p95"])

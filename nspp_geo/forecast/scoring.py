@@ -54,7 +54,10 @@ def score_map(bins: Bins, values: Floats, events: Floats) -> dict[str, Any]:
 
     `log_score` is in nats per event, and 0 for a flat map. Its `standard_error` allows for clustering, and is
     None if all events lie together. `top_5` is the share of events in the highest 5% of the area, and so on.
+    Without events all are None.
     """
+    if not len(events):
+        return dict.fromkeys(["log_score", "standard_error", *(f"top_{percent}" for percent in TOP_PERCENTS)])
     inside = bins.area > 0
     known = np.nan_to_num(values).astype(float)
     area = bins.area[inside]

@@ -2,6 +2,8 @@
 
 The logs of the totals are normal about a level or about a line. Their variance has a conjugate prior, so the
 next log has Student's t law. The line is followed where it is the more probable of the two.
+
+A quiet season has no log. It counts in the mean, and in the chance that the next is quiet too.
 """
 
 import math
@@ -16,6 +18,8 @@ from nspp_geo.model.arrays import Floats
 
 _DAMPING = 0.8  # of a trend beyond the last season; the low end of Hyndman and Athanasopoulos's (2021) range
 _LEAST_OBSERVED = 0.5  # of a season, for its total to be scaled up
+_FEWEST_FOR_A_TREND = 5  # events in every season: the logs of fewer are mostly noise
+_QUIET = 1e-6  # the factor of a quiet season
 _QUANTILES = (np.arange(100) + 0.5) / 100
 
 
@@ -39,13 +43,15 @@ def next_total(history: History, constants: Constants) -> Total:
     """The seasons that the fit has seen set its level, and all of them its spread."""
     shares = history.seasons.shares
     fitted = {year: share for year, share in shares.items() if year >= history.first_fitted}
-    years = np.array([year for year, share in shares.items() if share >= _LEAST_OBSERVED] or list(shares))
+    counted = [year for year, share in shares.items() if share >= _LEAST_OBSERVED] or list(shares)
+    years = np.array([year for year in counted if history.totals[year]] or counted)
     totals = np.array([(history.totals[year] + 0.5) / shares[year] for year in years])
     ages = years - years.mean()
     logs = np.log(totals)
     # The slope's prior sd is the totals' own, which adds 1 to its precision.
     precision = float(ages @ ages + 1)
-    slope = _followed_slope(ages, logs, precision, constants) if len(fitted) > 1 else 0.0
+    may_trend = len(fitted) > 1 and min(history.totals[year] for year in counted) >= _FEWEST_FOR_A_TREND
+    slope = _followed_slope(ages, logs, precision, constants) if may_trend else 0.0
     ahead = max(shares) + _DAMPING
     exposure = sum(share * math.exp(slope * (year - ahead)) for year, share in fitted.items())
     mean = sum(history.totals[year] for year in fitted) / exposure
@@ -60,8 +66,11 @@ def next_total(history: History, constants: Constants) -> Total:
     leverage = 1 / len(behind) + bool(slope) * (ahead - years.mean()) ** 2 / precision
     scale = math.sqrt(variance * (1 + leverage) + 1 / behind.sum())
     centre = np.log(behind / behind.mean()).mean()  # the median lies below the mean
-    factors = np.exp(centre + scale * special.stdtrit(degrees, _QUANTILES))
-    return Total(mean, factors, len(totals), math.expm1(slope))
+    quiet = (len(counted) - len(years)) / (len(counted) + 1)
+    levels = (_QUANTILES[quiet < _QUANTILES] - quiet) / (1 - quiet)
+    factors = np.exp(centre + scale * special.stdtrit(degrees, levels)) * len(counted) / len(years)
+    factors = np.r_[np.full(len(_QUANTILES) - len(levels), _QUIET), factors]
+    return Total(mean, factors, len(counted), math.expm1(slope))
 
 
 def _followed_slope(ages: Floats, logs: Floats, precision: float, constants: Constants) -> float:

@@ -24,29 +24,38 @@ def track_record(
 ) -> dict[str, Any]:
     """Each of one or more `seasons`, their means under `overall`, and a `sentence`.
 
-    The intervals are judged on `zones`, or else on squares.
+    The intervals are judged on `zones`, or else on squares. A quiet season tests them, but gives its maps no
+    scores: they are None.
     """
     window = verifications[0].bins.window
     places = [place for place in clip_to_window(zones or squares_over(window), window) if not place.is_empty]
     seasons = [_judge(verifications[: index + 1], places) for index in range(len(verifications))]
 
+    scored = [season for season in seasons if season["events"]]
+
     def scores(name: str, key: str) -> list[float]:
-        return [season["maps"][name][key] for season in seasons]
+        return [season["maps"][name][key] for season in scored]
 
     maps = {
-        name: {key: float(np.mean(scores(name, key))) for key in ("log_score", "top_10")}
+        name: {key: float(np.mean(scores(name, key))) if scored else None for key in ("log_score", "top_10")}
         for name in seasons[0]["maps"]
     }
     coverage = float(np.mean([season["coverage"] for season in seasons]))
-    sentence = Message(
-        "record.sentence",
-        count=len(seasons),
-        caught=maps["forecast"]["top_10"],
-        rival=maps["last_season"]["top_10"],
-        wins=int(np.greater(scores("forecast", "log_score"), scores("last_season", "log_score")).sum()),
-        coverage=coverage,
-        places=Message("record.zones" if zones else "record.squares", count=len(places)),
-    )
+    where = Message("record.zones" if zones else "record.squares", count=len(places))
+    if scored:
+        sentence = Message(
+            "record.sentence",
+            count=len(scored),
+            caught=maps["forecast"]["top_10"],
+            rival=maps["last_season"]["top_10"],
+            wins=int(np.greater(scores("forecast", "log_score"), scores("last_season", "log_score")).sum()),
+            coverage=coverage,
+            places=where,
+        )
+    else:
+        sentence = Message("record.all_quiet", coverage=coverage, places=where)
+    if 0 < len(scored) < len(seasons):
+        sentence = Message("record.with_quiet", record=sentence, count=len(seasons) - len(scored))
     return {
         "seasons": seasons,
         "overall": {"maps": maps, "coverage": coverage},

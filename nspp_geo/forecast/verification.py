@@ -43,8 +43,8 @@ class Verification:
 
 
 def hindcast_years(history: History) -> list[int]:
-    """The latest whole seasons that have events, and enough before them to fit."""
-    years = [year for year in history.whole_years if history.count_before(year) >= FEWEST_EARLIER_EVENTS]
+    """The latest whole seasons, quiet ones included, that have enough events before them to fit."""
+    years = [year for year in history.seasons.whole if history.count_before(year) >= FEWEST_EARLIER_EVENTS]
     return years[-MOST_HINDCASTS:]
 
 

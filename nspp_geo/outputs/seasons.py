@@ -8,7 +8,7 @@ from nspp_geo.forecast.calendar import read_calendar
 from nspp_geo.forecast.history import History
 from nspp_geo.forecast.next_season import Forecast
 from nspp_geo.forecast.track_record import track_record
-from nspp_geo.forecast.wording import describe_basis
+from nspp_geo.forecast.wording import describe_basis, describe_trend
 from nspp_geo.model.problem import Window
 from nspp_geo.outputs.chart_data import Chart, Series
 from nspp_geo.outputs.palette import ACCENT, BAND, QUIET
@@ -26,6 +26,7 @@ def describe_next_season(forecast: Forecast, zones: list[Window] | None) -> dict
         "lower": lower,
         "upper": upper,
         "growth": total.growth,
+        "trend": describe_trend(total),
         "basis": describe_basis(total),
         "track_record": record,
     }
@@ -88,7 +89,7 @@ def _record_chart(record: dict[str, Any]) -> Chart:
         return Series(
             label,
             colour,
-            np.array([100 * season["maps"][name]["top_10"] for season in seasons]),
+            100 * np.array([season["maps"][name]["top_10"] for season in seasons], float),
         )
 
     return Chart(

@@ -15,7 +15,7 @@ from nspp_geo.forecast.history import read_history
 from nspp_geo.forecast.total import next_total
 from nspp_geo.forecast.track_record import squares_over, track_record
 from nspp_geo.forecast.trends import trend_map, zone_trends
-from nspp_geo.forecast.verification import verify
+from nspp_geo.forecast.verification import hindcast_years, verify
 from nspp_geo.forecast.wording import describe_basis
 from nspp_geo.model.seasons import Season, Seasons
 from nspp_geo.posterior.geometry.output_grid import from_raster, output_grid
@@ -136,6 +136,28 @@ def test_a_steady_trend_in_the_totals_is_followed_damped_and_said(years, growth,
 def test_scatter_or_one_bad_year_is_no_trend(totals):
     total = law_of(history_of(totals)).total
     assert (total.mean, total.growth) == (pytest.approx(np.mean(totals)), 0)
+
+
+@pytest.mark.parametrize(
+    "totals", [[0, 0, 0, 24, 36, 30], [40, 50, 0, 0, 0, 0], [30, 30, 0, 30, 30], [0, 0, 0, 0, 0, 42]]
+)
+def test_quiet_seasons_count_in_the_mean_and_the_interval_and_make_no_trend(totals):
+    law = law_of(history_of(totals))
+    lower, upper = law.total_limits()
+    assert (law.total.mean, law.total.growth, lower) == (pytest.approx(np.mean(totals)), 0, 0)
+    assert max(totals) < upper < 2 * max(totals)
+
+
+@pytest.mark.parametrize("quiet", [[2011], [2011, 2012]])
+def test_a_quiet_season_is_in_the_track_record_with_its_zero(quiet):
+    study = seasons(np.random.default_rng(0), years=3, total=100)
+    study = replace(study, table=study.table[~np.isin(SUMMER.years(study.times), quiet)])
+    assert hindcast_years(read_history(study)) == [2011, 2012]
+    record = track_record(verified(study))
+    first, second = record["seasons"]
+    assert (first["events"], first["maps"]["forecast"]["log_score"]) == (0, None)
+    assert record["overall"]["maps"]["forecast"]["top_10"] == second["maps"]["forecast"]["top_10"]
+    assert "no event" in record["sentence"]
 
 
 def test_with_one_season_it_says_what_it_assumes():

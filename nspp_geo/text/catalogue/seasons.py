@@ -113,6 +113,12 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "the better log score in {wins} of the {count}, and its 90% intervals held the count in "
         "{coverage:.0%} of {places}.",
     ),
+    "record.with_quiet": (
+        "{record} That includes {count} more season with no event, which tests only the intervals.",
+        "{record} That includes {count} more seasons with no event, which test only the intervals.",
+    ),
+    "record.all_quiet": "The past seasons that could be forecast had no event, so the map is untested. The "
+    "90% intervals held the count in {coverage:.0%} of {places}.",
     "record.zones": ("the {count} zone's seasons", "the {count:,} zones"),
     "record.squares": "{count:,} squares",
     "backtest.no_season": "A backtest needs seasons. Read the events with one, such as "
