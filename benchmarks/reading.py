@@ -3,7 +3,8 @@
     python -m benchmarks.reading [ROWS]
 
 It writes its own files in INPE's layout, of ROWS rows (2 million by default) and a tenth of that. In each,
-50,000 rows share one place, as a gas flare's do. Each is read in a fresh process.
+50,000 rows share one place, as a gas flare's do. Each is read in a fresh process, and then again with
+a second download that repeats its last three months.
 """
 
 import resource
@@ -23,6 +24,7 @@ from nspp_geo.adapters.inspection import inspect
 AT_ONE_PLACE = 50_000
 BOX = (-61.0, -18.0, -50.0, -8.0)
 DAY = 86_400
+OVERLAP = "last_months.csv"
 
 
 def write_detections(path: Path, rows: int) -> None:
@@ -41,23 +43,25 @@ def write_detections(path: Path, rows: int) -> None:
         "bioma": "Amazônia",
         "frp": rng.exponential(10, rows).round(1),
     }
-    pd.DataFrame(columns).to_csv(path, index=False)
+    table = pd.DataFrame(columns)
+    table.to_csv(path, index=False)
+    table[table["data_hora_gmt"] >= "2025-10-01"].to_csv(path.with_name(OVERLAP), index=False)
 
 
-def measure(path: Path) -> tuple[int, float, float]:
+def measure(paths: list[Path]) -> tuple[int, float, float]:
     """The events, the CPU seconds and the process's peak gigabytes."""
     window = shapely.Point(-55.5, -13).buffer(5, quad_segs=6000)  # as many vertices as a state's outline
     inspect([(-55.0, -12.0)], window, merge=True)  # start-up and compilation would flatter the ratio
     start = time.process_time()
-    events = inspect(path, window)["events"]
+    events = inspect(paths, window, season="01-01:12-31")["events"]
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     return events, time.process_time() - start, peak / 1e9
 
 
 def main(most: int = 2_000_000) -> None:
-    print("| Rows | Events | CPU seconds | Against the first | Peak memory, GB |")
-    print("| ---: | ---: | ---: | ---: | ---: |")
-    first = None
+    print("| Rows | Files | Events | CPU seconds | Against the first | Peak memory, GB |")
+    print("| ---: | ---: | ---: | ---: | ---: | ---: |")
+    first = dict[int, float]()
     with (
         tempfile.TemporaryDirectory() as folder,
         ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool,
@@ -65,9 +69,10 @@ def main(most: int = 2_000_000) -> None:
         for rows in (most // 10, most):
             path = Path(folder) / "detections.csv"
             pool.submit(write_detections, path, rows).result()
-            events, seconds, peak = pool.submit(measure, path).result()
-            first = first or seconds
-            print(f"| {rows:,} | {events:,} | {seconds:.1f} | {seconds / first:.1f} | {peak:.2f} |")
+            for paths in ([path], [path, path.with_name(OVERLAP)]):
+                events, seconds, peak = pool.submit(measure, paths).result()
+                growth = seconds / first.setdefault(len(paths), seconds)
+                print(f"| {rows:,} | {len(paths)} | {events:,} | {seconds:.1f} | {growth:.1f} | {peak:.2f} |")
 
 
 if __name__ == "__main__":

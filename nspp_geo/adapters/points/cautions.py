@@ -13,6 +13,7 @@ from nspp_geo.text.messages import Message
 
 HEAVY_DUPLICATION = 0.1  # the share of events that repeat another's place
 # Of .NET, Windows, SQL Server, spreadsheets and Unix.
+_FEWEST_COPIES = 10
 _ORIGINS = np.array(
     ["0001-01-01", "1601-01-01", "1753-01-01", "1899-12-30", "1900-01-01", "1904-01-01", "1970-01-01"],
     "M8[D]",
@@ -46,9 +47,12 @@ def placeholder_dates(times: Times) -> Booleans:
 
 def heavy_duplication(events: pd.DataFrame) -> list[Message]:
     """Events that were not merged and share a place, which no intensity explains."""
-    unmerged = events.loc[~events["merges"], ["x", "y"]]
-    repeats = int(unmerged.duplicated().sum())
-    if repeats <= max(1, HEAVY_DUPLICATION * len(unmerged)):
+    unmerged = events.loc[~events["merges"], ["x", "y", "time"]]
+    repeats = int(unmerged.duplicated(["x", "y"]).sum())
+    # One year that was pasted twice is a small share of many.
+    by_year = unmerged.duplicated().groupby(unmerged["time"].dt.year).agg(["sum", "mean"])
+    has_year_twice = ((by_year["sum"] >= _FEWEST_COPIES) & (by_year["mean"] > HEAVY_DUPLICATION)).any()
+    if repeats <= max(1, HEAVY_DUPLICATION * len(unmerged)) and not has_year_twice:
         return []
     return [Message("caution.duplicates", repeats=repeats, events=len(unmerged))]
 

@@ -38,14 +38,16 @@ def drop_repeats(rows: pd.DataFrame, names: Sequence[str], on_earth: bool, ledge
     pairs = np.where(ranks[inputs[pairs[:, :1]]] > ranks[inputs[pairs[:, 1:]]], pairs, pairs[:, ::-1])
     repeats = np.zeros(len(rows), bool)
     by_inputs = pd.Series(pairs[:, 0]).groupby([inputs[pairs[:, 0]], inputs[pairs[:, 1]]]).unique()
+    needless = {}
     for (lesser, greater), twins in by_inputs.items():
         files = {"file": names[lesser], "other": names[greater]}
-        if _are_repeats(rows, twins, inside & (inputs == lesser), inside & (inputs == greater)):
+        if _are_repeats(rows, twins, lesser, greater):
             repeats[twins] = True
             if len(twins) == sizes[lesser]:
-                ledger.warnings.append(Message("repeats.whole", **files))
+                needless[lesser] = Message("repeats.whole", **files)
         elif rows["time"].iloc[twins].notna().any():
             ledger.warnings.append(Message("repeats.kept", count=len(twins), **files))
+    ledger.warnings += needless.values()
     if repeats.any():
         ledger.notes.append(Message("repeats.dropped", count=repeats.sum()))
     return ledger.drop(rows, repeats, reasons.REPEATED)
@@ -101,17 +103,16 @@ def _twins(rows: pd.DataFrame, on_earth: bool) -> Integers:
     return np.concatenate(found)
 
 
-def _are_repeats(rows: pd.DataFrame, twins: Integers, lesser: Booleans, greater: Booleans) -> bool:
+def _are_repeats(rows: pd.DataFrame, twins: Integers, lesser: int, greater: int) -> bool:
     """Whether some rows of one input, which another has too, are the same events."""
     if rows["provider"].iloc[twins[0]]:
         return True
-    times = rows["time"].to_numpy()
-    if np.isnat(times[twins]).all():
-        return len(twins) == lesser.sum() == greater.sum()
-    first = max(np.nanmin(times[lesser]), np.nanmin(times[greater]))
-    last = min(np.nanmax(times[lesser]), np.nanmax(times[greater]))
-    in_both = (times >= first) & (times <= last)
-    return len(twins) >= _LEAST_REPEATED * min((in_both & lesser).sum(), (in_both & greater).sum())
+    times = [rows["time"][rows["inside"] & (rows["input"] == position)] for position in (lesser, greater)]
+    if rows["time"].iloc[twins].isna().all():
+        return all(len(own) == len(twins) for own in times)
+    first = max(own.min() for own in times)
+    last = min(own.max() for own in times)
+    return len(twins) >= _LEAST_REPEATED * min(own.between(first, last).sum() for own in times)
 
 
 def _scaled(rows: pd.DataFrame, on_earth: bool, metres: float, seconds: float) -> Floats:

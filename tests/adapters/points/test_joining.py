@@ -93,6 +93,11 @@ def test_a_year_given_twice_counts_once_in_either_order(layout):
         assert account["dropped"] == {"a repeat of another input's row": 150}
 
 
+def test_a_year_pasted_twice_into_one_file_gives_a_warning():
+    table = fires(2011, 2024)
+    assert codes(read(pd.concat([table, table[table.date.dt.year == 2023]]))) == ["caution.duplicates"]
+
+
 def test_overlapping_downloads_join_whatever_their_layout_and_rounding():
     table = fires(2025, 2025)
     later = monthly("AQUA_M-T", table[table.date > "2025-07-01"].round({"lon": 3, "lat": 3}))
