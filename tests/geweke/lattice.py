@@ -46,8 +46,10 @@ _RUNAWAY = 7.0  # standard deviations: a chance of 1e-12 under the prior, and ev
 STEEP = "steep fields, many events"  # where a quadrature errs most, so the faults are planted here
 POOLED = "adaptive, pooled"
 SPLIT = "steep fields, split cells"
+SPIKE = "adaptive, pooled, bounds moved alone"
 SHORT = "adaptive, many events, trajectories cut short"
 _SPLITS = {STEEP: np.ones(GRID.shape, np.int64), SPLIT: np.arange(12).reshape(GRID.shape) % 4 + 1}
+_SPLITS[SPIKE] = np.where(np.arange(12).reshape(GRID.shape) == 4, 8, 1)
 _PROBES = np.array([[1.5, 2.6], [3.2, 4.2], [4.6, 3.9]])
 _HERMITE = np.polynomial.hermite_e.hermegauss(120)
 
@@ -75,6 +77,7 @@ def _problems() -> dict[str, Problem]:
         ),
         "Gamma priors on φ and λ*, logistic": replace(paper, prior=with_phi, link="logistic"),
         SHORT: replace(adaptive, regions=2, average=20.0),
+        SPIKE: replace(adaptive, pooled=True),
         STEEP: steep,
         SPLIT: replace(steep, regions=3),
     }

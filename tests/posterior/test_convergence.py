@@ -7,7 +7,7 @@ from arviz_stats.base import array_stats
 from scipy.signal import lfilter
 
 from nspp_geo.posterior.checks.chain_statistics import rhat_and_ess
-from nspp_geo.posterior.checks.convergence import convergence_warning, diagnose
+from nspp_geo.posterior.checks.convergence import convergence_warning, diagnose, has_stalled
 
 
 @pytest.fixture(scope="module")
@@ -59,6 +59,17 @@ def test_chains_too_short_to_judge_or_that_never_move_have_no_rhat(make_result, 
     diagnostics = diagnose(result.draws, result.study.window)
     assert math.isnan(diagnostics.rhat_median)
     assert not diagnostics.converged
+
+
+def test_a_stalled_field_is_caught_though_its_bound_moves(make_result):
+    draws = make_result(chains=2, draws=40, cells=12).draws
+    parameters = np.random.default_rng(0).uniform(1, 2, draws.field_parameters.shape)
+    draws = replace(draws, field_parameters=parameters, statistics={"n_steps": np.ones(draws.shape)})
+    assert not has_stalled(draws)
+    parameters[0, :, 0] = parameters[0, 0, 0]
+    assert has_stalled(draws)
+    parameters[:] = 1  # as a prior fixes them
+    assert not has_stalled(draws)
 
 
 def test_a_chain_that_stalls_in_a_tiny_region_is_caught_and_explained(make_result):

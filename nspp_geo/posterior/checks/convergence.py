@@ -158,6 +158,11 @@ def has_stalled(draws: Draws) -> bool:
     """Whether some chain seldom moves in some region. R̂ misses that where the region is small."""
     bounds = draws.bounds if draws.clusters is None else draws.bounds / draws.clusters.scale[..., None]
     moves = np.count_nonzero(np.abs(np.diff(bounds, axis=1)) > 1e-12 * bounds[:, 1:], axis=1)
+    if "n_steps" in draws.statistics:  # a trajectory moves all free parameters, and a bound may move alone
+        parameters = draws.field_parameters
+        changes = np.count_nonzero(np.diff(parameters, axis=1).any(-1), axis=1)
+        is_free = np.ptp(parameters, axis=(0, 1)).any(-1)
+        moves = np.where(is_free, np.minimum(moves, changes), moves)
     return bool(moves.min() < _LEAST_MOVES * (draws.shape[1] - 1))
 
 

@@ -7,7 +7,8 @@ from nspp_geo.model.draws import Draw, node_spans, pack_nodes, window_spans
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import Problem
 from nspp_geo.samplers.engine import State, Statistics
-from nspp_geo.samplers.lattice.events import CellEvents
+from nspp_geo.samplers.lattice.bound_move import move_bound
+from nspp_geo.samplers.lattice.events import CellEvents, has_spike
 from nspp_geo.samplers.lattice.hmc import Transition, move_fields
 from nspp_geo.samplers.lattice.model import Model, Unknowns, build_model, region_nodes
 from nspp_geo.samplers.lattice.parameters import (
@@ -79,7 +80,13 @@ class LatticeEngine:
 
     def sweep(self, state: State, rng: np.random.Generator, index: int) -> Statistics:
         """Make all moves, on the events of this sweep's stage."""
-        return self.move(state, rng, index, self.stage(index))
+        statistics = self.move(state, rng, index, self.stage(index))
+        if index >= self.held_sweeps and self._moves_bounds_alone():
+            unknowns = Unknowns(*(state[name] for name in Unknowns._fields))
+            model = self._pooled_model(rng, unknowns) if self.problem.pooled else self.model
+            for region in range(self.problem.regions):
+                move_bound(rng, model, self.events, unknowns, region)
+        return statistics
 
     def stage(self, index: int) -> CellEvents:
         """The events that a sweep sees: early in the warm-up, only some."""
@@ -122,6 +129,10 @@ class LatticeEngine:
             spans=spans,
             nodes=pack_nodes(state["nodes"], spans),
         )
+
+    def _moves_bounds_alone(self) -> bool:
+        """Only where an edge can close on a spike, and where a field's parameters still show a stall."""
+        return self.problem.regions > 1 and has_spike(self.events) and bool(self.model.prior.free.any())
 
     def _pooled_model(self, rng: np.random.Generator, unknowns: Unknowns) -> Model:
         """The model under a fresh draw of the pool, which therefore needs no place in the state."""

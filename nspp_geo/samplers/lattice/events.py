@@ -53,6 +53,11 @@ def cell_splits(points: Floats, shape: tuple[int, int], areas: Floats | float = 
     return np.maximum(splits, 2 * thin) if counts[thin].sum() > _NOTABLE_SHARE * len(points) else splits
 
 
+def has_spike(events: CellEvents) -> bool:
+    """Whether some cell is split as far as any can be, which takes an excess of about 200 events."""
+    return bool(events.splits.max() == _MOST_SPLITS)
+
+
 def _count(points: Floats, shape: tuple[int, ...]) -> tuple[Integers, Integers]:
     """Each point's cell, and the number in each cell."""
     cells = points[:, 0].astype(int) * shape[1] + points[:, 1].astype(int)

@@ -7,6 +7,7 @@ from tests.geweke.lattice import (
     FAULTS,
     POOLED,
     PROBLEMS,
+    SPIKE,
     STEEP,
     geweke_scores,
     switched_off,
@@ -19,7 +20,8 @@ LIMIT = 4.5  # Student's t with 39 degrees of freedom passes this once in 17,000
 
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_every_unknown_keeps_its_prior(name):
-    statistic, size = worst(geweke_scores(name, SWEEPS, seed=1))
+    sweeps = SWEEPS // 2 if name == SPIKE else SWEEPS  # its sweeps cost the most
+    statistic, size = worst(geweke_scores(name, sweeps, seed=1))
     assert size < LIMIT, statistic
 
 

@@ -147,6 +147,6 @@ def test_a_spike_far_sharper_than_a_cell_keeps_its_mass(seed):
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
-def test_beside_an_edge_it_keeps_its_mass_or_the_stall_is_noticed(seed):
+def test_beside_an_edge_it_keeps_its_mass_too(seed):
     draws = run(pose(SPIKED), 100, seed=seed)
-    assert has_stalled(draws) or mass_of_spike(draws) == pytest.approx(300, rel=0.1)
+    assert mass_of_spike(draws) == pytest.approx(300, rel=0.1)
