@@ -47,6 +47,10 @@ def _on_globe(polygons: gpd.GeoDataFrame) -> list[shapely.MultiPolygon]:
 
 
 def _cut_at_antimeridian(polygon: shapely.Polygon) -> list[shapely.Polygon]:
+    rounded = shapely.set_precision(polygon, DEGREE_PRECISION, mode="pointwise")
+    west, _, east, _ = rounded.bounds
+    if east - west < 180 and rounded.is_valid:  # nearly always; the overlays below take far longer
+        return [rounded]
     shell = _enclosed_by(polygon.exterior)
     holes = [_enclosed_by(ring) for ring in polygon.interiors]
     return _polygons(shapely.difference(shell, shapely.union_all(holes), grid_size=DEGREE_PRECISION))
