@@ -39,6 +39,7 @@ from nspp_geo.posterior.intensity.surfaces import BACKGROUND, background_surface
 from nspp_geo.posterior.regions.boundaries import boundary_concentration, boundary_probability
 from nspp_geo.posterior.regions.matching import Matching, match_regions
 from nspp_geo.posterior.regions.partition import INTENSITY_LIMITS, partition, partition_draws, region_bounds
+from nspp_geo.posterior.regions.regimes import find_regimes
 from nspp_geo.posterior.result import Result
 from nspp_geo.study import Study, study_facts
 from nspp_geo.text.facts import facts_as_html
@@ -189,6 +190,19 @@ class Posterior:
             Dims (point, y, x). `.rio.to_raster("correlation.tif")` writes a band for each point.
         """
         return correlation_maps(self._intensity, read_places(points, self.study), pixel)
+
+    def regimes(self, count: int | None = None) -> gpd.GeoDataFrame:
+        """Cut the window into the Voronoi regions whose means describe the background best.
+
+        They are a summary, so an edge is no break. `partition` has the model's own regions.
+
+        Args:
+            count: Their number, up to 100. By default a rule chooses, from 1 to 20.
+
+        Returns:
+            The regimes from the densest down, with the properties of regimes.geojson.
+        """
+        return find_regimes(self._intensity, ExportOptions(regimes=count).regimes)
 
     def partition(self) -> gpd.GeoDataFrame:
         """Give the draw of the partition that agrees best with all others, by Binder's loss.
@@ -399,6 +413,7 @@ class Posterior:
         zone_name: str | None = None,
         exceed: float | str | None = None,
         forecast: bool = False,
+        regimes: int | None = None,
         tiles: str | None = None,
         language: LanguageName = "en",
     ) -> Figure:
@@ -408,6 +423,7 @@ class Posterior:
         | --- | --- |
         | mean, sd, background, background_sd, rate, exceedance, forecast, trend, boundaries | That raster |
         | partition | The events, and the regions of the most typical draw |
+        | regimes | The regimes, numbered from the densest down |
         | zones | The 20 densest zones, with intervals |
         | seasons | The calendar, the years and the track record |
         | coefficients, effects | Coefficients for one standard deviation; the curves |
@@ -441,6 +457,7 @@ class Posterior:
         zone_name: str | None = None,
         exceed: float | str | None = None,
         forecast: bool = False,
+        regimes: int | None = None,
         tiles: str | None = None,
         language: LanguageName = "en",
     ) -> folium.Map:
@@ -469,6 +486,7 @@ class Posterior:
         zone_name: str | None = None,
         exceed: float | str | None = None,
         forecast: bool = False,
+        regimes: int | None = None,
         tiles: str | None = None,
         language: LanguageName = "en",
     ) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import shapely
 from nspp_geo.outputs.products import Products
 from nspp_geo.posterior.clusters.probable import lasting_sources
 from nspp_geo.posterior.regions.partition import INTENSITY_LIMITS
+from nspp_geo.posterior.regions.regimes import find_regimes
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message, written
 
@@ -45,6 +46,12 @@ def regions(products: Products) -> gpd.GeoDataFrame:
     """The most typical partition."""
     table = products.partition.drop(columns=INTENSITY_LIMITS)
     table["provisional"] = products.partition_is_provisional
+    return _with_unit(table, "intensity_unit", products.result.study)
+
+
+def regimes(products: Products) -> gpd.GeoDataFrame:
+    """The regimes, the densest first."""
+    table = find_regimes(products.intensity, products.options.regimes)
     return _with_unit(table, "intensity_unit", products.result.study)
 
 

@@ -197,6 +197,14 @@ LAYERS: tuple[Layer, ...] = (
         table="zones.csv",
         needs=ZONES,
     ),
+    VectorLayer(
+        "regimes",
+        "regimes.geojson",
+        features.regimes,
+        palette.zone_scale,
+        look="regimes",
+        column="intensity_mean",
+    ),
     RasterLayer(
         "boundaries",
         "boundary_probability.tif",

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from nspp_geo.options import Flag, check_options
+from nspp_geo.options.checks import whole_number
 from nspp_geo.options.parsing import parse_threshold
 from nspp_geo.text.languages import LanguageName
 
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from nspp_geo.study import Study
 
 _output = partial(Flag, group="Output")
+
+MOST_REGIMES = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +65,12 @@ class ExportOptions:
             toolbox="Forecast the same season next year",
         ),
     ] = False
+    regimes: Annotated[
+        int | None,
+        _output(
+            "The number of regimes. By default a rule chooses.", "K", check=whole_number(1, MOST_REGIMES)
+        ),
+    ] = None
     tiles: Annotated[
         str | None, _output("The URL of the web map's basemap, with {z}, {x} and {y}.", "URL")
     ] = None

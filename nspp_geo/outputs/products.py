@@ -119,6 +119,7 @@ def _choices(
         "zones": None if zones is None else zones.source,
         "zone_name": options.zone_name,
         "exceed": options.exceed,
+        "regimes": options.regimes,
         "language": options.language,
         "threshold_per_km2": maps["exceedance"].attrs["threshold"] if "exceedance" in maps else None,
         "forecast": None if forecast_map is None else forecast_map.attrs.get("smoothing", ""),

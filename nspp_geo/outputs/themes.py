@@ -39,6 +39,12 @@ class Theme(Generic[Entry]):
         return self.classes
 
     @property
+    def colours(self) -> list[str]:
+        """That of each feature's class."""
+        classes = self.scale.classify(classified(self.layer, self.content))
+        return [self.scale.colours[index] for index in classes]
+
+    @property
     def name(self) -> Message:
         return self._marked("name")
 

@@ -190,6 +190,21 @@ def test_the_legend_and_the_colours_follow_the_layer(show, products):
         assert "#" + bytes(screenshot(page)[row, column]).hex() == scale.colours[scale.classify(value)]
 
 
+def test_the_regimes_are_a_layer_and_answer_a_click(show, products):
+    themes = Themes(products)
+    page = show(render_map(themes))
+    point = (12_500, -30_500)
+    regimes = themes.by_key["regimes"]
+    index = regimes.content.contains(shapely.Point(point)).idxmax()
+    page.get_by_label("Zone names").uncheck()
+    page.get_by_label("Regimes").check()
+    expect(page.locator(".nspp-legend")).to_contain_text("An edge is no break")
+    column, row = on_screen(page, products, [point])[0].astype(int)
+    assert "#" + bytes(screenshot(page)[row, column]).hex() == regimes.colours[index]
+    page.mouse.click(int(column), int(row))
+    expect(page.locator(".nspp-place")).to_contain_text(f"Regime {index + 1}")
+
+
 def test_events_are_drawn_on_a_canvas_and_thinned_past_a_stated_count(show, products, monkeypatch):
     monkeypatch.setattr(content, "MOST_DOTS", 250)
     page = show(render_map(Themes(products)))
@@ -299,7 +314,7 @@ def test_the_report_shows_names_as_text_and_fits_a_phone(show, products):
     page = show(render_report(Themes(products)), PHONE)
     assert set(NAMES) <= set(page.locator("td").all_text_contents())
     assert page.locator("script").count() == 0
-    assert page.locator("figure svg").count() == 8
+    assert page.locator("figure svg").count() == 9
     assert page.evaluate("document.documentElement.scrollWidth") == 360
 
 

@@ -10,7 +10,7 @@ from nspp_geo.errors import InputError
 from nspp_geo.outputs.layers import LAYERS, FitContext, RasterLayer
 from nspp_geo.outputs.plots.intervals import bounds_plot, coefficients_plot, zones_plot
 from nspp_geo.outputs.plots.lines import effects_plot, k_function_plot, seasons_plot, trace_plot
-from nspp_geo.outputs.plots.maps import events_map, theme_map
+from nspp_geo.outputs.plots.maps import events_map, regimes_map, theme_map
 from nspp_geo.outputs.products import Products
 from nspp_geo.outputs.themes import Themes
 from nspp_geo.text.messages import Message
@@ -26,7 +26,7 @@ _OTHERS: dict[str, Callable[[Products, Sequence[Axes]], Figure]] = {
     "k_function": k_function_plot,
 }
 OF_A_FORECAST = ("forecast", "trend", "seasons")
-KINDS = tuple(sorted((*_RASTERS, *_OTHERS, "zones")))
+KINDS = tuple(sorted((*_RASTERS, *_OTHERS, "regimes", "zones")))
 
 
 def plot(themes: Themes, kind: str = "mean", ax: Axes | Sequence[Axes] | None = None) -> Figure:
@@ -39,6 +39,8 @@ def plot(themes: Themes, kind: str = "mean", ax: Axes | Sequence[Axes] | None = 
     if kind == "zones":
         return zones_plot(themes, user_axes)
     products = themes.products
+    if kind == "regimes":
+        return regimes_map(themes.by_key[kind], products.result.study, user_axes)
     if kind in _OTHERS:
         return _OTHERS[kind](products, user_axes)
     result = products.result

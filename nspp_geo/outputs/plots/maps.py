@@ -12,12 +12,13 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter
+from shapely.plotting import patch_from_polygon
 
 from nspp_geo.model.problem import window_diagonal
 from nspp_geo.outputs import palette
 from nspp_geo.outputs.captions import headline, partition_title
 from nspp_geo.outputs.chart_data import map_unit
-from nspp_geo.outputs.layers import RasterLayer
+from nspp_geo.outputs.layers import RasterLayer, VectorLayer
 from nspp_geo.outputs.plots.figures import axes_for, set_title
 from nspp_geo.outputs.products import Products
 from nspp_geo.outputs.themes import Theme
@@ -25,10 +26,9 @@ from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
 
 _LEGEND: dict[str, Any] = {"frameon": False, "fontsize": 9}
-_REGION_NUMBER: dict[str, Any] = {
+_NUMBER: dict[str, Any] = {
     "ha": "center",
     "va": "center",
-    "color": palette.REGION_COLOUR,
     "fontweight": "bold",
     "path_effects": [withStroke(linewidth=3, foreground="white")],
 }
@@ -39,7 +39,6 @@ def theme_map(theme: Theme[RasterLayer], study: Study, user_axes: Sequence[Axes]
     figure, axes = _map_axes(user_axes, study, theme.title, theme.unit or "")
     west, south, east, north = theme.content.rio.bounds()
     colours = theme.scale.colours
-    labels = theme.scale.labels
     axes.imshow(
         np.ma.masked_less(theme.scale.classify(theme.content), 0),
         cmap=ListedColormap(colours),
@@ -48,11 +47,17 @@ def theme_map(theme: Theme[RasterLayer], study: Study, user_axes: Sequence[Axes]
         extent=(west, east, south, north),
         interpolation_stage="rgba",
     )
-    patches = [Patch(facecolor=colour, edgecolor=palette.QUIET, linewidth=0.3) for colour in colours]
-    if user_axes:
-        axes.legend(patches[::-1], labels[::-1], loc="center left", bbox_to_anchor=(1, 0.5), **_LEGEND)
-    else:
-        figure.legend(patches[::-1], labels[::-1], loc="outside right center", **_LEGEND)
+    _legend(figure, axes, theme.scale, beside_axes=bool(user_axes))
+    return figure
+
+
+def regimes_map(theme: Theme[VectorLayer], study: Study, user_axes: Sequence[Axes]) -> Figure:
+    """The regimes in their classes, numbered as in the tables."""
+    figure, axes = _map_axes(user_axes, study, theme.title, theme.unit or "")
+    for polygon, colour in zip(shapely.orient_polygons(theme.content.geometry), theme.colours, strict=True):
+        axes.add_patch(patch_from_polygon(polygon, facecolor=colour, edgecolor="white"))
+    _number(axes, theme.content.geometry, palette.INK)
+    _legend(figure, axes, theme.scale, beside_axes=bool(user_axes))
     return figure
 
 
@@ -67,10 +72,21 @@ def events_map(products: Products, user_axes: Sequence[Axes]) -> Figure:
     axes.scatter(x, y, s=size, color=palette.EVENT_COLOUR, linewidths=0, rasterized=True)
     _outline(axes, products.partition.geometry, palette.REGION_COLOUR)
     if len(products.partition) > 1:
-        places = products.partition.representative_point()
-        for number, place in zip(products.partition["region"], places, strict=True):
-            axes.annotate(str(number), (place.x, place.y), **_REGION_NUMBER)
+        _number(axes, products.partition.geometry, palette.REGION_COLOUR)
     return figure
+
+
+def _number(axes: Axes, polygons: Any, colour: str) -> None:
+    for number, place in enumerate(shapely.point_on_surface(polygons), 1):
+        axes.annotate(str(number), (place.x, place.y), color=colour, **_NUMBER)
+
+
+def _legend(figure: Figure, axes: Axes, scale: palette.Scale, *, beside_axes: bool) -> None:
+    patches = [Patch(facecolor=colour, edgecolor=palette.QUIET, linewidth=0.3) for colour in scale.colours]
+    if beside_axes:
+        axes.legend(patches[::-1], scale.labels[::-1], loc="center left", bbox_to_anchor=(1, 0.5), **_LEGEND)
+    else:
+        figure.legend(patches[::-1], scale.labels[::-1], loc="outside right center", **_LEGEND)
 
 
 def _map_axes(user_axes: Sequence[Axes], study: Study, title: str, subtitle: str) -> tuple[Figure, Axes]:

@@ -42,9 +42,6 @@ class Sheet:
         """The sheet for rasters on this one's grid."""
         west, south, east, north = raster.rio.bounds()
         units = _SIDE / max(east - west, north - south)
-        drawn = shapely.transform(window, lambda points: (points - (west, north)) * (units, -units))
-        rings = shapely.get_rings(shapely.get_parts(drawn.simplify(1, preserve_topology=False)))
-        paths = (" ".join(f"{x:.0f},{y:.0f}" for x, y in ring.coords) for ring in rings)
         decade = 10 ** np.floor(np.log10((east - west) / 4))
         bar = max(multiple * decade for multiple in (1, 2, 5) if multiple * decade <= (east - west) / 3.99)
         return cls(
@@ -52,7 +49,7 @@ class Sheet:
             height=round((north - south) * units, 1),
             units_per_metre=units,
             corner=(west, north),
-            outline="".join(f"M{path}Z" for path in paths),
+            outline=_path(_on_sheet(window, (west, north), units)),
             bar=(bar / (east - west), format_length(bar)),
         )
 
@@ -65,9 +62,17 @@ class Sheet:
             "picture": class_picture(theme.scale.classify(raster), theme.scale),
             "height": round(raster.shape[0] * pixel, 1),
             "width": round(raster.shape[1] * pixel, 1),
+            "shapes": [],
             "marked": marked,
             "circles": [] if marked is None else self._circles(marked),
         }
+
+    def choropleth(self, theme: Theme[VectorLayer]) -> dict[str, Any]:
+        """A theme of polygons, each with its path, its colour and a place for its number."""
+        drawn = _on_sheet(theme.content.geometry.to_numpy(), self.corner, self.units_per_metre)
+        places = shapely.get_coordinates(shapely.point_on_surface(drawn)).round().tolist()
+        shapes = list(zip(map(_path, drawn), theme.colours, places, strict=True))
+        return {"theme": theme, "picture": None, "shapes": shapes, "marked": None, "circles": []}
 
     def _circles(self, theme: Theme[VectorLayer]) -> list[list[int]]:
         """The x, y and radius of each of the largest."""
@@ -76,3 +81,14 @@ class Sheet:
         centres = (shapely.get_coordinates(clusters.geometry) - self.corner) * (units, -units)
         radii = _LEAST_RADIUS * circle_diameters(clusters["events"])
         return np.column_stack([centres, radii]).round().astype(int).tolist()
+
+
+def _on_sheet(shapes: Any, corner: tuple[float, float], units_per_metre: float) -> Any:
+    return shapely.transform(shapes, lambda points: (points - corner) * (units_per_metre, -units_per_metre))
+
+
+def _path(drawn: Window) -> str:
+    """The data of an SVG path."""
+    rings = shapely.get_rings(shapely.get_parts(drawn.simplify(1, preserve_topology=False)))
+    paths = (" ".join(f"{x:.0f},{y:.0f}" for x, y in ring.coords) for ring in rings)
+    return "".join(f"M{path}Z" for path in paths)

@@ -68,6 +68,7 @@ def _render(themes: Themes) -> str:
         top_share=_share_in_top_tenth(mean if products.forecast_map is None else products.forecast_map),
         sheet=sheet,
         maps=[sheet.figure(theme, marks.get(key)) for key, theme in themes.rasters("map").items()],
+        regimes=sheet.choropleth(themes.by_key["regimes"]),
         checks=[sheet.figure(theme) for theme in themes.rasters("check").values()],
         smoothing=None if products.forecast_map is None else products.forecast_map.attrs.get("smoothing"),
         next_season=products.next_season,

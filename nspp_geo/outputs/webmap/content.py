@@ -55,6 +55,7 @@ def map_content(themes: Themes, tiles: str | None) -> dict[str, Any]:
         "colours": {"ink": palette.INK, "zone": palette.ZONE_COLOUR},
         "window": frame.outlines([study.window])[0],
         "zones": None if zones is None else _zones(zones, study, frame, has_clusters),
+        "regimes": _regimes(themes.by_key["regimes"], frame),
         "overlays": [_overlay(theme, frame) for theme in themes.overlays()],
         **_rasters(themes, frame),
     }
@@ -127,19 +128,34 @@ def _rasters(themes: Themes, frame: Frame) -> dict[str, Any]:
 
 def _zones(theme: Theme[VectorLayer], study: Study, frame: Frame, has_clusters: bool) -> dict[str, Any]:
     zones = theme.content
-    scale = theme.scale
-    shapes = _within_window(zones, study)
-    centres = frame.latlngs(shapely.get_coordinates(shapely.point_on_surface(shapes)))
-    colours = [scale.colours[index] for index in scale.classify(zones[theme.layer.column])]
-    items = [
+    labels = [
         {"name": str(zone["name"]), "facts": _zone_facts(zone, len(zones), has_clusters)}
-        | {"rings": rings, "centre": centre, "colour": colour}
-        for zone, rings, centre, colour in zip(
-            zones.to_dict("records"), frame.outlines(shapes), centres, colours, strict=True
-        )
+        for zone in zones.to_dict("records")
     ]
     heading = Message("map.forecast_ranking" if "forecast" in zones else "map.ranking")
-    return _legend(theme) | {"items": items, "ranking": localised(heading)}
+    return _choropleth(theme, _within_window(zones, study), labels, frame) | {"ranking": localised(heading)}
+
+
+def _regimes(theme: Theme[VectorLayer], frame: Frame) -> dict[str, Any]:
+    labels = []
+    for regime in theme.content.to_dict("records"):
+        fact = Message("map.regime", number=regime["regime"]), _estimate(regime, "intensity")
+        labels.append({"name": str(regime["regime"]), "facts": localised([fact])})
+    return _choropleth(theme, theme.content.geometry.to_numpy(), labels, frame)
+
+
+def _choropleth(
+    theme: Theme[VectorLayer], shapes: Any, labels: list[dict[str, Any]], frame: Frame
+) -> dict[str, Any]:
+    """Polygons in their classes' colours, each with its `name` and the `facts` that answer a click."""
+    centres = frame.latlngs(shapely.get_coordinates(shapely.point_on_surface(shapes)))
+    items = [
+        label | {"rings": rings, "centre": centre, "colour": colour}
+        for label, rings, centre, colour in zip(
+            labels, frame.outlines(shapes), centres, theme.colours, strict=True
+        )
+    ]
+    return _legend(theme) | {"items": items}
 
 
 def _within_window(zones: gpd.GeoDataFrame, study: Study) -> Any:

@@ -101,6 +101,7 @@ const showResult = (() => {
       const className = theme.classNames[theme.breaks.filter((limit) => limit < value).length];
       if (className) facts.push([theme.title, className]);
     }
+    facts.push(...(content.regimes.items.find(({ rings }) => holds(rings, place))?.facts ?? []));
     const zone = content.zones?.items.find(({ rings }) => holds(rings, place));
     return element(
       "div",
@@ -175,12 +176,14 @@ const showResult = (() => {
     const layers = content.themes.map((theme) =>
       L.imageOverlay(theme.picture, corners, { pane: "themes", alt: theme.name, legend: theme }),
     );
-    if (content.zones) {
-      const renderer = L.canvas({ pane: "themes" });
-      const fill = ({ rings, colour }) =>
-        outline(rings, { renderer, fill: true, fillColor: colour, fillOpacity: 1, color: "#fff", weight: 0.5 });
-      layers.push(L.layerGroup(content.zones.items.map(fill), { legend: content.zones }));
-    }
+    const renderer = L.canvas({ pane: "themes" });
+    const filled = ({ items }, weight) =>
+      items.map(({ rings, colour }) =>
+        outline(rings, { renderer, fill: true, fillColor: colour, fillOpacity: 1, color: "#fff", weight }),
+      );
+    const { regimes, zones } = content;
+    layers.push(L.layerGroup([...filled(regimes, 1.5), zoneNames(map, regimes.items)], { legend: regimes }));
+    if (zones) layers.push(L.layerGroup(filled(zones, 0.5), { legend: zones }));
     return Object.fromEntries(layers.map((layer) => [layer.options.legend.name, layer]));
   }
 

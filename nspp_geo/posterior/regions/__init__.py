@@ -1,1 +1,1 @@
-"""The Voronoi partitions in the draws, and their edges."""
+"""The Voronoi partitions in the draws, their edges, and the regimes that summarise the background."""

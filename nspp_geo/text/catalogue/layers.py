@@ -38,6 +38,11 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "layer.regions.reading": "The most typical partition. An edge marks a change of pattern, and does not "
     "say why.",
     "layer.regions.fact": "Regions of the most typical draw",
+    "layer.regimes.name": "Regimes",
+    "layer.regimes.title": "Mean intensity by regime",
+    "layer.regimes.unit": "events per km², {period}",
+    "layer.regimes.reading": "A regime is an area of like intensity, and number 1 is the densest. An edge is "
+    "no break: the intensity may change gradually across it, and another fit may draw it elsewhere.",
     "layer.zones.name": "Zones",
     "layer.zones.title": "Density by zone",
     "layer.zones.unit": "expected events per km², {period}",

@@ -56,6 +56,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "map.observed": "Observed events",
     "map.expected": "Expected",
     "map.estimate": "{mean:number} ({lower:number} to {upper:number})",
+    "map.regime": "Regime {number}",
     "map.background": "Background",
     "map.top_tenth": "Chance of top tenth",
     "map.forecast": "Forecast (90% interval)",

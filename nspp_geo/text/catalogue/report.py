@@ -9,6 +9,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "report.calendar": "The calendar",
     "report.clusters": "Clusters",
     "report.drivers": "Drivers",
+    "report.regimes": "Regimes",
     "report.regions": "Regions",
     "report.provisional_regions": "Regions, provisional",
     "report.input": "What was read",
@@ -111,6 +112,10 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "report.fewer_events": "Fewer events where it is higher",
     "report.no_association": "No clear association",
     # Regions
+    "report.regimes_are": "The regimes are a summary of the broad pattern: the areas with straight edges "
+    "whose averages describe it best. Within each, some places are denser than others.",
+    "report.one_regime": "One regime covers the whole area.",
+    "report.regime": "Regime",
     "report.typical_regions": "These are the regions of the most typical draw, from west to east; one with a "
     "stability near 100% is much the same in every draw, and one with a low stability is only a means of "
     "fitting.",

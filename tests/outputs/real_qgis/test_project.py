@@ -105,7 +105,7 @@ def test_each_layer_draws_and_looks_the_same_alone(seen, folders, products, plac
         assert layer["abstract"]
         assert (pixels(layer) < 255).any(), name
         assert np.array_equal(pixels(layer), pixels(alone)), name
-        if crs is not None and name != "partition.geojson":
+        if crs is not None and not name.endswith(".geojson"):
             assert is_same_crs(layer["crs"], crs)
             assert is_same_crs(alone["crs"], crs)
 
@@ -131,7 +131,7 @@ def test_layers_are_ordered_and_named(seen):
     layers = seen["full"]["layers"]
     assert [Path(layer["file"]).stem for layer in layers] == [
         *("clusters", "clusters", "events_used", "zones", "window_used", "partition", "zones", "zones"),
-        *("boundary_probability", "exceedance", "forecast", "rate_mean", "background_mean"),
+        *("regimes", "boundary_probability", "exceedance", "forecast", "rate_mean", "background_mean"),
         *("intensity_mean", "intensity_upper", "intensity_lower", "intensity_sd", "background_sd"),
     ]
     assert [Path(layer["file"]).stem for layer in layers if layer["visible"]] == [
@@ -140,8 +140,8 @@ def test_layers_are_ordered_and_named(seen):
         "window_used",
         "forecast",
     ]
-    assert layers[13]["name"] == "Mean intensity (events per km², 1 Jun to 30 Sep 2024)"
-    assert [label.split(" (")[0] for label in layers[10]["legend"]] == [
+    assert layers[14]["name"] == "Mean intensity (events per km², 1 Jun to 30 Sep 2024)"
+    assert [label.split(" (")[0] for label in layers[11]["legend"]] == [
         "Very low",
         "Low",
         "Moderate",

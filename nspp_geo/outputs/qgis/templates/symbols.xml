@@ -18,6 +18,24 @@
 </symbol>
 {% endmacro %}
 
+{# Polygons in the classes of a theme, whose values run from `lowest` to `highest`. #}
+{% macro graduated(theme, lowest, highest, outline, width) %}
+{% set limits = (lowest,) + theme.scale.breaks + (highest,) %}
+<renderer-v2 type="graduatedSymbol" attr="{{ theme.layer.column }}" graduatedMethod="GraduatedColor">
+  <ranges>
+    {% for label in theme.scale.labels %}
+    <range symbol="{{ loop.index0 }}" lower="{{ limits[loop.index0] }}" upper="{{ limits[loop.index] }}"
+           label="{{ label }}" render="true"/>
+    {% endfor %}
+  </ranges>
+  <symbols>
+    {% for colour in theme.scale.colours %}
+    {{ polygon(loop.index0, outline, width, colour) }}
+    {% endfor %}
+  </symbols>
+</renderer-v2>
+{% endmacro %}
+
 {% macro dot(name, colour, size, opacity) %}
 <symbol name="{{ name }}" type="marker" alpha="{{ opacity }}" clip_to_extent="1">
   {{ symbol_layer("SimpleMarker", {
@@ -30,6 +48,10 @@
    A printed page has a table of the names, so its map shows only the ranks. #}
 {% macro zone_labels(count, colour, rank) %}
 {% set expression = "if(%s <= %d, %s || if(@layout_name IS NULL, '. ' || name, ''), NULL)" % (rank, count, rank) %}
+{{ labels(expression, colour, "%d - %s" % (count, rank)) }}
+{% endmacro %}
+
+{% macro labels(expression, colour, priority) %}
 <labeling type="simple">
   <settings calloutType="simple">
     <text-style fieldName="{{ expression }}" isExpression="1" allowHtml="0" fontSize="9" fontSizeUnit="Point"
@@ -46,7 +68,7 @@
           <Option name="Priority" type="Map">
             <Option name="active" type="bool" value="true"/>
             <Option name="type" type="int" value="3"/>
-            <Option name="expression" type="QString" value="{{ count }} - {{ rank }}"/>
+            <Option name="expression" type="QString" value="{{ priority }}"/>
           </Option>
         </Option>
       </Option>
