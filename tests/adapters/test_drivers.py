@@ -118,3 +118,57 @@ def test_ridges_finer_than_a_cell_keep_their_slope():
 def test_what_cannot_be_a_driver_is_refused(options, cause):
     with pytest.raises(InputError, match=cause):
         on_plot(**options)
+
+
+def codes(study):
+    return [warning.code for warning in study.account.warnings]
+
+
+def roads(*eastings):
+    return shapely.MultiLineString([[(x, 0), (x, 5000)] for x in eastings])
+
+
+TOWNS = np.random.default_rng(0).uniform((0, 0), (10_000, 5000), (300, 2))
+STREETS = roads(*range(100, 10_000, 400)) | shapely.LineString([(0, 2500), (10_000, 2500)])
+PARTS = {
+    "roads in the west": roads(500, 1500, 2500, 3500, 4500),
+    "streets but in one corner": STREETS - shapely.box(5000, 2000, 10_000, 5000),
+    "towns in the south": shapely.MultiPoint(TOWNS[TOWNS[:, 1] < 3000]),
+    "farms in the east": shapely.MultiPoint(TOWNS[TOWNS[:, 0] > 6000]).buffer(40),
+}
+WHOLES = {
+    "streets": STREETS,
+    "two roads": roads(1000, 3000),
+    "many towns": shapely.MultiPoint(TOWNS),
+    "five towns": shapely.MultiPoint(TOWNS[:5]),
+    "one town": shapely.Point(900, 900),
+    "a winding river": shapely.LineString([(1000 + 300 * np.sin(y / 400), y) for y in range(0, 5000, 50)]),
+    "a park": shapely.box(0, 0, 3000, 3000) - shapely.box(2000, 2000, 3000, 3000),
+    "a coast beyond the window": roads(12_000),
+}
+
+
+@pytest.mark.parametrize("name", PARTS | WHOLES)
+def test_a_network_that_covers_part_of_the_window_is_named(name):
+    study = on_plot(distances={name: (PARTS | WHOLES)[name]})
+    assert codes(study) == ["distance.covers_part"] * (name in PARTS)
+    assert all(name in warning for warning in study.account.warnings)
+
+
+def test_covariates_that_hide_each_other_are_named_and_no_others():
+    x = np.arange(50, 10_000, 100.0)
+    y = np.arange(50, 5000, 100.0)
+    noises = np.random.default_rng(0).normal(size=(4, len(y), len(x)))
+    height, rain, wind, error = (xr.DataArray(noise, {"y": y, "x": x}, ("y", "x")) for noise in noises)
+
+    def named(**covariates):
+        return [warning.values["names"] for warning in on_plot(covariates=covariates).account.warnings]
+
+    assert named(height=height, wind=wind, heat=20 - 6 * height + error) == [["height", "heat"]]
+    assert named(height=height, rain=rain, wind=wind, fuel=rain + wind) == [["rain", "wind", "fuel"]]
+    assert named(height=height, heat=height + 0.7 * error) == []
+
+
+def test_two_distances_to_the_same_roads_are_named():
+    study = on_plot(distances={"roads": STREETS, "power": shapely.transform(STREETS, lambda xy: xy + 2)})
+    assert codes(study) == ["covariate.coincide"]

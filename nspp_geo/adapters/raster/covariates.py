@@ -12,6 +12,7 @@ from nspp_geo.adapters.paths import as_tiles, label_of
 from nspp_geo.adapters.raster.distances import read_distance
 from nspp_geo.adapters.raster.factors import read_factor
 from nspp_geo.adapters.raster.grid import WindowGrid
+from nspp_geo.adapters.raster.misleading import misleading_covariates
 from nspp_geo.adapters.raster.mosaics import Mosaic, mosaic_label, read_mosaic
 from nspp_geo.adapters.raster.resampling import resample
 from nspp_geo.adapters.raster.slopes import resample_slope
@@ -100,6 +101,7 @@ def read_covariates(
         # Interpolation would leak land into the water beside it.
         layers.exposure = _read_values(_EXPOSURE, exposure, target, fills[_EXPOSURE], layers, _BY_AREA)
         _check_exposure(exposure, layers.exposure.values)
+    layers.warnings += misleading_covariates(layers.covariates, layers.drivers, window.polygon)
     return layers
 
 

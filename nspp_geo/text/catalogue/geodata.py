@@ -217,6 +217,10 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     ),
     "covariate.named_twice": "The name {name:quoted} is given to two kinds of covariate. Give each its own.",
     "distance.made": "The covariate {name} is the distance in metres to the nearest feature of {files:all}.",
+    "distance.covers_part": "The features of {name} cover only part of the window: {share} of it lies far "
+    "beyond them. If the layer stops short, its effect will come out too weak, so add the rest.",
+    "covariate.coincide": "The covariates {names:all} say nearly the same (their correlation is "
+    "{correlation:.2f}), so each can hide the effect of another. Leave one out to read their effects.",
     "distance.no_features": "{file} holds no features. Pass a layer of lines, points or polygons.",
     "distance.elsewhere": "{file} has no feature in or near the window. Check that it is of the same place, "
     "and its CRS.",
