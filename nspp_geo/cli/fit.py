@@ -12,6 +12,7 @@ from nspp_geo.api.progress import Display
 from nspp_geo.api.settings import Settings
 from nspp_geo.cli.flags import FitFlags, Only, Out, Overwrite, PosteriorFile, Resume
 from nspp_geo.cli.messages import print_lines
+from nspp_geo.errors import InputError
 from nspp_geo.options import Flag
 from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.text.messages import Message
@@ -40,6 +41,9 @@ def demo(
             positional=True,
         ),
     ] = "bei",
+    paper: Annotated[
+        bool, Flag("Make the paper's own fit: its prior and its number of regions, with no clusters.")
+    ] = False,
     settings: Annotated[Settings, Only("regions", "chains", "draws", "seed", "jobs", "max_minutes")],
     resume: Resume = False,
     outputs: Annotated[ExportOptions, Only("pixel", "language")],
@@ -47,12 +51,17 @@ def demo(
     display: Display,
 ) -> None:
     """Fit an example, to see what you get."""
-    from nspp_geo.adapters.remote.demos import DEMO_REGIONS, load_example
+    from nspp_geo.adapters.remote.demos import DEMO_REGIONS, PAPERS_REGIONS, load_example
     from nspp_geo.api.driver import Folder
 
-    settings = replace(settings, regions=settings.regions or DEMO_REGIONS[name])
+    if paper and name not in PAPERS_REGIONS:
+        raise InputError(Message("demo.not_in_paper", name=name, names=list(PAPERS_REGIONS)))
+    regions = settings.regions or (PAPERS_REGIONS if paper else DEMO_REGIONS).get(name)
+    settings = replace(settings, regions=regions, prior="paper" if paper else None)
     folder = Folder(partial(load_example, name), out.expanduser(), outputs, overwrite, resume)
-    _fit_and_report(folder, settings, display)
+    summary = _fit_and_report(folder, settings, display)
+    if paper and not display.quiet:
+        print_lines(_against_paper(summary))
 
 
 def export(
@@ -74,7 +83,7 @@ def export(
     _report(summary, folder, display)
 
 
-def _fit_and_report(folder: "Folder", settings: Settings, display: Display) -> None:
+def _fit_and_report(folder: "Folder", settings: Settings, display: Display) -> dict[str, Any]:
     from nspp_geo.api.driver import run_fit
 
     try:
@@ -85,6 +94,7 @@ def _fit_and_report(folder: "Folder", settings: Settings, display: Display) -> N
         display.interrupted(Message("fit.interrupted"))
         raise typer.Exit(130) from None
     _report(summary, folder.path, display)
+    return summary
 
 
 def _report(summary: dict[str, Any], folder: Path, display: Display) -> None:
@@ -126,3 +136,14 @@ def _closing_lines(summary: dict[str, Any], folder: Path) -> Iterator[str]:
         report=folder / "report.html",
         project=folder / "project.qgz",
     )
+
+
+def _against_paper(summary: dict[str, Any]) -> Iterator[str]:
+    """How the fit differs from the paper's, and how far it converged by our measure and by the paper's."""
+    yield ""
+    yield Message("demo.paper", regions=summary["regions"])
+    figures = summary["diagnostics"]
+    rhats = {name: figures[name] for name in ("rhat_median", "rhat_p95", "pseudo_likelihood_rhat")}
+    if None not in rhats.values():
+        verdict = Message("demo.converged" if figures["converged"] else "demo.not_converged")
+        yield Message("demo.convergence", verdict=verdict, **rhats)

@@ -15,12 +15,14 @@ import geopandas as gpd
 import pytest
 import requests
 from shapely import box
+from typer.testing import CliRunner
 
 from nspp_geo.adapters.raster.covariates import read_covariates
 from nspp_geo.adapters.remote import demos
 from nspp_geo.adapters.remote.downloads import download_folder, fetch_zip
 from nspp_geo.adapters.vector.sources import read_polygons
 from nspp_geo.adapters.vector.windows import read_window
+from nspp_geo.cli.app import app
 from nspp_geo.errors import InputError
 
 BIOMES = gpd.GeoDataFrame(
@@ -173,6 +175,20 @@ def test_the_demo_downloads_the_papers_case_once(served, network):
     served.unlink()
     assert (demos.load_example("mato-grosso").events == study.events).all()
     assert len(network.fetched) == 1
+
+
+@needs_geobr
+def test_the_papers_fit_of_mato_grosso_has_every_detection_and_its_prior(served, monkeypatch, tmp_path):
+    write_fires(served)
+    asked = []
+
+    def stop_before_sampling(study, settings, *others):
+        asked.append((len(study.events), settings.regions, settings.prior, settings.has_clusters))
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("nspp_geo.api.sampling.sample", stop_before_sampling)
+    CliRunner().invoke(app, ["demo", "mato-grosso", "--paper", "--jobs=1", f"--out={tmp_path / 'out'}"])
+    assert asked == [(3, 20, "paper", False)]
 
 
 def test_offline_the_demo_says_what_to_put_where_and_then_runs(served, network):

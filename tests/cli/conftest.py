@@ -55,6 +55,7 @@ def fits(monkeypatch):
                 "partition_converged": True,
                 "rhat_median": 1.0,
                 "rhat_p95": 1.02,
+                "pseudo_likelihood_rhat": 1.01,
             },
             "files": ["map.html", "summary.json"],
         }

@@ -9,6 +9,7 @@ import pytest
 import nspp_geo
 from nspp_geo.api import sampling
 from nspp_geo.api.progress import Display
+from nspp_geo.model.priors import Prior
 from nspp_geo.outputs import products
 from nspp_geo.samplers.running.runner import Status
 from nspp_geo.text.messages import written
@@ -124,6 +125,14 @@ def test_the_checkpoint_outlives_a_failure_to_write_the_outputs(project, command
 def test_the_demo_fits_bei_with_its_covariates(project, command, fits):
     assert command("demo --out out --draws 4 --jobs 1").exit_code == 0
     assert (len(fits[0].study.events), list(fits[0].study.covariates)) == (3604, ["elevation", "gradient"])
+
+
+def test_the_papers_fit_of_bei_has_its_prior_and_its_regions(project, command, fits):
+    said = command("demo --paper --out out --draws 4 --jobs 1").stdout
+    (result,) = fits
+    assert (result.run.prior, result.run.options["regions"]) == (Prior.paper(), 10)
+    assert "the paper's measure, is 1.010" in said
+    assert "pick bei or mato-grosso" in command("demo clmfires --paper --out other").stderr
 
 
 def test_the_bar_shows_users_text_as_text(monkeypatch):

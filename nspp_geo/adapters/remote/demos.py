@@ -12,8 +12,8 @@ from nspp_geo.errors import InputError
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
 
-# The number of regions for each demo: the paper's where it gives one, and None for the default.
-DEMO_REGIONS: dict[str, int | None] = {"bei": None, "clmfires": None, "mato-grosso": 20}
+PAPERS_REGIONS = {"bei": 10, "mato-grosso": 20}  # its section 4.2
+DEMO_REGIONS = {"mato-grosso": 20}  # otherwise the data choose
 
 INPE_2023_URL = (
     "https://dataserver-coids.inpe.br/queimadas/queimadas/focos/csv/anual/EstadosBr_sat_ref/MT/"

@@ -105,6 +105,14 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "closing.averaged": "The maps average chains that keep different edges, as the warning above explains.",
     "closing.not_converged": "The chains do not agree yet, so treat the map as a draft. The warning above "
     "says what to do.",
+    "demo.not_in_paper": "The paper does not fit {name}. Leave out {@paper}, or pick {names:alternatives}.",
+    "demo.paper": "This is the paper's model and prior, with L = {regions}. The "
+    "sampler is ours, and the fields' range is estimated, since the paper gives none.",
+    "demo.convergence": "{verdict} R-hat is {rhat_median:.3f} at a typical place and {rhat_p95:.3f} at the "
+    "95th percentile. That of the pseudo-likelihood, which is the paper's measure, is "
+    "{pseudo_likelihood_rhat:.3f}.",
+    "demo.converged": "It converged.",
+    "demo.not_converged": "It has not converged.",
     "closing.files": "Map:     {map}\nReport:  {report}\nQGIS:    {project}",
     "qgis.script_written": "Wrote {file}\nIn QGIS, open the Processing Toolbox, click its Python icon, "
     "choose Add Script to Toolbox, and pick that file.",
