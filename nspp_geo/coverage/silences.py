@@ -21,7 +21,7 @@ _LONGEST_LULL = 90  # days: missing files must not pass for the ordinary
 _AT_AN_END = 0.4  # of the surprise asked elsewhere: downloads begin and end on any day
 _NEARBY_DATES = 21  # over which a date's chance is averaged
 _FLANK_DAYS = 14  # on each side of a silence
-_DOUBTED_YEARS = 0.5
+_DOUBTED_YEARS = 0.5  # one other year may just have been a dry one, so it counts for two thirds
 _PRIOR_DAYS = 3.0  # with rows, that hold the flanks' level to the usual
 
 
@@ -35,20 +35,21 @@ def find_silences(
         vouched: The days on which rows lie all around the place. Only those that usually have a row count.
     """
     silences = runs(known & ~has_rows)
-    may_be_lull = silences[:, 1] - silences[:, 0] <= _LONGEST_LULL
+    lengths = silences[:, 1] - silences[:, 0]
     at_an_end = (silences[:, 0] == 0) | (silences[:, 1] == len(days))
     found = np.zeros(len(days), bool)
     for _ in range(2):  # the gaps that the first pass finds had thinned its calendar
         trusted = known & ~found
         chances, years = _by_other_years(days, has_rows, trusted)
         is_compared = years > 0.5
+        # The flanks say nothing of a few dates amid months that are silent every year.
+        is_compared |= _on_days(_sums(is_compared, silences) > lengths / 2, silences, len(days)) > 0
         levels, of_flanks = _by_flanks(has_rows, trusted, chances, silences)
-        # One other year may just have been a dry one.
         surprises = np.where(is_compared, levels * years / (years + _DOUBTED_YEARS), 1)
         chances = np.where(is_compared, chances, of_flanks)
         surprises *= -np.log1p(-chances) * (~vouched | (chances > 0.5))
         totals = _sums(surprises, silences)
-        limit = times_a_lull * _ordinary_lull(totals[may_be_lull], int(has_rows.sum()))
+        limit = times_a_lull * _ordinary_lull(totals[lengths <= _LONGEST_LULL], int(has_rows.sum()))
         is_likely_cut = at_an_end & (_sums(is_compared, silences) > 0)
         found = np.zeros(len(days), bool)
         for start, stop in silences[totals > np.where(is_likely_cut, _AT_AN_END, 1) * limit]:
@@ -94,8 +95,12 @@ def _by_flanks(
     )
     levels = np.minimum((seen.sum(axis=0) + _PRIOR_DAYS) / (expected.sum(axis=0) + _PRIOR_DAYS), 1)
     quieter = np.where(asked > 0, seen / (asked + 2), 1).min(axis=0) * asked.any(axis=0)
-    latest = np.searchsorted(silences[:, 0], np.arange(len(has_rows)), "right")
-    return np.r_[1, levels][latest], np.r_[0, quieter][latest]
+    return _on_days(levels, silences, len(has_rows)), _on_days(quieter, silences, len(has_rows))
+
+
+def _on_days(values: Floats | Booleans, silences: Integers, days: int) -> Floats:
+    """For each day, the value of the last silence that began on or before it."""
+    return np.r_[0.0, values][np.searchsorted(silences[:, 0], np.arange(days), "right")]
 
 
 def _ordinary_lull(surprises: Floats, days_with_rows: int) -> float:

@@ -12,6 +12,7 @@ from nspp_geo.adapters.loading import load_events, read_study
 from nspp_geo.adapters.points.events import read_events
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.coverage.record import Gap, days_of
+from nspp_geo.errors import InputError
 from nspp_geo.forecast.constants import CONSTANTS
 from nspp_geo.forecast.history import read_history
 from nspp_geo.forecast.total import next_total
@@ -112,6 +113,12 @@ def test_a_known_outage_is_not_observed_however_few_the_rows():
     assert study.seasons.shares[2022] < 0.95
     assert study.account.warnings[0].startswith("Suomi NPP was out of order from 27 Jul to 10 Aug 2022")
     assert read(seen_by("N", fires())).coverage.gaps == ()
+
+
+def test_an_outage_in_months_that_never_burn_is_only_a_note():
+    study = read(seen_by("Aqua", fires(2021)), YEAR)
+    assert codes(study) == []
+    assert "satellite.out" in [note.code for note in study.account.notes]
 
 
 def test_an_outage_of_one_satellite_in_two_halves_its_days():
@@ -225,3 +232,25 @@ def test_a_study_with_other_dates_does_not_keep_the_record():
     study = read(less(fires(2021, 2021, a_day=20), "2021-07-01", "2021-07-20"), season=None)
     assert replace(study, table=study.table[::2]).coverage == study.coverage
     assert observed_days(replace(study, times=study.times.copy())) is None
+
+
+def test_whatever_the_dates_every_row_is_counted_and_every_event_is_on_an_observed_day():
+    rng = np.random.default_rng(0)
+    for _ in range(25):
+        table = fires(2019, 2022, a_day=rng.choice([0.005, 0.05, 1]), months=(1, 12), seed=rng.integers(99))
+        first, last, start, end = (
+            rng.choice(days_of((date(2018, 6, 1), date(2023, 6, 1)))) for _ in range(4)
+        )
+        table = seen_by(rng.choice(["N", "Aqua"], len(table)), table)
+        table.loc[rng.random(len(table)) < rng.random(), "lon"] += 3
+        limits = {"start": str(start), "end": str(end)} if start < end else {}
+        season = rng.choice([None, YEAR, SUMMER, "11-01:02-29", "08-01:08-03"])
+        try:
+            study = read([less(table, first, last), table[:2]], season, **limits)
+        except InputError:  # no row is left
+            continue
+        history = read_history(study)
+        assert study.account.read == len(study.events) + sum(study.account.dropped.values())
+        assert history.seasons.observed(history.times).all()
+        assert all(0 < share <= 1 for share in [*history.seasons.shares.values(), history.period_share])
+        assert 0 < forecast(study) < np.inf

@@ -78,14 +78,21 @@ def _in_gaps(coverage: Coverage, days: Times, cause: str) -> Booleans:
     return within(days, (gap[:2] for gap in coverage.gaps if gap.cause == cause))
 
 
-def _account_for_satellites(coverage: Coverage, days: Times, seasons: Seasons | None, ledger: Ledger) -> None:
+def _account_for_outages(coverage: Coverage, days: Times, seasons: Seasons | None, ledger: Ledger) -> None:
+    """A note will do where another satellite was watching, or where few fires burn on those dates."""
     for satellite in coverage.satellites:
         for outage in satellite.outages:
-            if (out := days[within(days, [outage])]).size:
-                is_covered = coverage.observed(out).all()
-                said = ledger.notes if is_covered else ledger.warnings
-                code = "satellite.out_of_several" if is_covered else "satellite.out"
-                said.append(Message(code, satellite=satellite.name, days=outage))
+            if not len(out := days[within(days, [outage])]):
+                continue
+            is_covered = coverage.observed(out).all()
+            share = 0 if seasons is None else seasons.shares.get(int(seasons.season.years(out)[0]), 0)
+            said = ledger.notes if is_covered or share >= _ALL_BUT_WHOLE else ledger.warnings
+            code = "satellite.out_of_several" if is_covered else "satellite.out"
+            said.append(Message(code, satellite=satellite.name, days=outage))
+
+
+def _account_for_satellites(coverage: Coverage, days: Times, seasons: Seasons | None, ledger: Ledger) -> None:
+    _account_for_outages(coverage, days, seasons, ledger)
     days = days[coverage.observed(days) if seasons is None else seasons.observed(days)]
     present = [satellite for satellite in coverage.satellites if satellite.present(days).any()]
     names = [satellite.name for satellite in sorted(present, key=lambda one: -one.pace) if satellite.name]

@@ -28,7 +28,8 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "season.partial": "The season of {season} is incomplete: it lacks {gaps:all}. The days that it has "
     "usually bring {share:chance} of the events, and the forecast allows for that.",
     "season.never_observed": "The input covers only {seen} of the season's {days} days, in any year, so the "
-    "forecast is for those days alone. Widen {@start} and {@end}, or shorten {@season}.",
+    "forecast is for those days alone. Add any downloads that are missing, widen {@start} and {@end}, or "
+    "shorten {@season}.",
     "season.nearly_whole": "The season of {season} lacks {gaps:all}. Those days do not count as free of "
     "events. The others usually bring {share:chance} of them, and the forecast allows for that.",
     "season.elsewhere": (

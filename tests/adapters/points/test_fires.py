@@ -140,7 +140,7 @@ def test_a_misspelt_value_among_several_gives_a_warning(read):
 def test_long_gaps_in_the_dates_give_a_warning(read):
     def days(*numbers):
         dates = (pd.Timestamp("2022-12-31") + pd.Timedelta(days=day) for day in numbers)
-        return "lat,lon,data_pas\n" + "".join(f"1,{day.dayofyear},{day}\n" for day in dates)
+        return "lat,lon,data_pas\n" + "".join(f"1,{day.day_of_year},{day}\n" for day in dates)
 
     cut = days(*range(1, 16), *range(32, 47))
     assert read(days(1, 2, 3, 7, 8))["warnings"] == []
