@@ -18,6 +18,8 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 
+from nspp_geo.model.checked_cache import CheckedCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -53,12 +55,12 @@ def inlined(function: Function) -> Function:
 
 def _compile(function: Function, **options: Any) -> Function:
     config: Any = numba.config
-    dispatcher = numba.njit(function, **_OPTIONS, **options)
+    dispatcher: Any = numba.njit(function, **_OPTIONS, **options)
     configured = config.CACHE_DIR
     root = Path(configured) if configured else platformdirs.user_cache_path("nspp-geo") / "compiled"
     config.CACHE_DIR = str(_cache_folder(root, _fingerprint(Path(inspect.getfile(function)))))
     with suppress(RuntimeError):  # no folder is writable, so each run compiles afresh
-        dispatcher.enable_caching()
+        dispatcher._cache = CheckedCache(function)  # where `enable_caching` would put numba's own
     config.CACHE_DIR = configured
     return cast(Function, dispatcher)
 

@@ -1,4 +1,5 @@
 import ast
+import errno
 import os
 import subprocess
 import sys
@@ -100,6 +101,43 @@ def test_compiled_code_is_cached_in_the_users_folder_and_runs_without_one(tmp_pa
         )
         assert float(printed.stdout) == 0.5
     assert list((tmp_path / "cache").rglob("links.look_up*.nbi"))
+
+
+def _doubled(number):
+    return 2 * number
+
+
+DAMAGE = {
+    "emptied": lambda content: b"",
+    "cut short": lambda content: content[: len(content) // 2],
+    "zeroed": lambda content: bytes(len(content)),
+    "garbled within": lambda content: content[:-300] + bytes(8 * [255]) + content[-292:],
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE.values(), ids=DAMAGE)
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_damaged_cache_is_compiled_again_and_mended(tmp_path, monkeypatch, suffix, damage):
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path))
+
+    def is_loaded():
+        function = compiled.compiled(_doubled)
+        assert function(21) == 42
+        return bool(function.stats.cache_hits)
+
+    assert not is_loaded()
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    file.write_bytes(damage(file.read_bytes()))
+    assert [is_loaded(), is_loaded()] == [False, True]
+
+
+def test_a_cache_on_a_full_disk_is_no_obstacle(tmp_path, monkeypatch):
+    def fail(*paths):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(os, "replace", fail)
+    assert compiled.compiled(_doubled)(21) == 42
 
 
 @compiled.compiled
