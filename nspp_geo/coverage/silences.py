@@ -26,17 +26,23 @@ _PRIOR_DAYS = 3.0  # with rows, that hold the flanks' level to the usual
 
 
 def find_silences(
-    days: Times, has_rows: Booleans, known: Booleans, vouched: Booleans, times_a_lull: float = TIMES_A_LULL
+    days: Times,
+    has_rows: Booleans,
+    known: Booleans,
+    vouched: Booleans,
+    times_a_lull: float = TIMES_A_LULL,
+    at_an_end: float = _AT_AN_END,
 ) -> Booleans:
     """Which of some consecutive days lie in a silence that is too long.
 
     Args:
         known: The days that are not yet known to be gaps. No others are judged, or learned from.
         vouched: The days on which rows lie all around the place. Only those that usually have a row count.
+        at_an_end: The share of the surprise that is asked of a silence at either end.
     """
     silences = runs(known & ~has_rows)
     lengths = silences[:, 1] - silences[:, 0]
-    at_an_end = (silences[:, 0] == 0) | (silences[:, 1] == len(days))
+    is_at_an_end = (silences[:, 0] == 0) | (silences[:, 1] == len(days))
     found = np.zeros(len(days), bool)
     for _ in range(2):  # the gaps that the first pass finds had thinned its calendar
         trusted = known & ~found
@@ -50,9 +56,9 @@ def find_silences(
         surprises *= -np.log1p(-chances) * (~vouched | (chances > 0.5))
         totals = _sums(surprises, silences)
         limit = times_a_lull * _ordinary_lull(totals[lengths <= _LONGEST_LULL], int(has_rows.sum()))
-        is_likely_cut = at_an_end & (_sums(is_compared, silences) > 0)
+        is_likely_cut = is_at_an_end & (_sums(is_compared, silences) > 0)
         found = np.zeros(len(days), bool)
-        for start, stop in silences[totals > np.where(is_likely_cut, _AT_AN_END, 1) * limit]:
+        for start, stop in silences[totals > np.where(is_likely_cut, at_an_end, 1) * limit]:
             found[start:stop] = _less_quiet_edges(days[start:stop], surprises[start:stop])
     return found
 

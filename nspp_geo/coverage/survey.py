@@ -7,7 +7,7 @@ import numpy as np
 
 from nspp_geo.coverage.record import Coverage, Gap, Satellite, dates_spanned, days_of, runs, spans_of, within
 from nspp_geo.coverage.satellites import known_outages
-from nspp_geo.coverage.silences import find_silences, whole_months
+from nspp_geo.coverage.silences import TIMES_A_LULL, find_silences, whole_months
 from nspp_geo.model.arrays import Booleans, Integers, Times
 from nspp_geo.model.seasons import Season, Span
 
@@ -15,6 +15,8 @@ _LEAST_OF_AN_OUTAGE = 2 / 3  # that must have no row, for it to hold for this in
 _ABSENCE_SURPRISE = 12.0  # −log of the chance that a satellite misses so many days on which others have rows
 _LEAST_ABSENCE_DAYS = 28
 _MOST_SHARE = 0.9  # of the rows: a satellite that had them all could still miss a day
+_WIDER_SHARE = 0.25  # of the window's days with rows, on which a wider input has others too
+_IN_A_WIDER_INPUT = 2.0  # times the surprise that makes a gap
 _FEWEST_COARSE_ROWS = 10  # all on the first of a month, for that to be no chance
 
 
@@ -63,7 +65,11 @@ def survey_coverage(sightings: Sightings, span: Span, declared: Sequence[Span] =
     elsewhere = np.zeros(len(days), bool)
     if (anywhere != in_window).any():
         vouched = _surrounded(~in_window, np.array([count(side) > 0 for side in sightings.sides.T]))
-        elsewhere = find_silences(days, in_window, ~out & ~silent, vouched) & open_to_doubt
+        # A wider input's other rows speak a little for the window. A wrong file's only take its place.
+        is_wider = np.mean(count(~sightings.inside)[in_window] > 0) > _WIDER_SHARE
+        times_a_lull = TIMES_A_LULL * (_IN_A_WIDER_INPUT if is_wider else 1)
+        elsewhere = find_silences(days, in_window, ~out & ~silent, vouched, times_a_lull, at_an_end=1)
+        elsewhere &= open_to_doubt
     gaps = [
         *(Gap(*run, "outage") for run in spans_of(days, out)),
         *(Gap(*run, "silence") for run in spans_of(days, silent)),

@@ -91,7 +91,7 @@ def test_few_events_quiet_seasons_and_a_prior_by_region_still_give_a_plan(tmp_pa
     posterior = nspp.fit(study, **QUICK | {"regions": None, "prior": nspp.Prior.adaptive(sd=[2, 1])})
     next_season = posterior.export(tmp_path, zones=ZONES, pixel=200)["forecast"]
     assert next_season["events"] == pytest.approx(7)
-    assert [season["year"] for season in next_season["track_record"]["seasons"]] == [2023]
+    assert [season["year"] for season in next_season["track_record"]["seasons"]] == [2022, 2023, 2024]
 
 
 @pytest.mark.parametrize("kind", ["seasons", "trend", "zones"])
