@@ -36,7 +36,11 @@ def earnings(regions: Regions, folds: Mapping[str, Constants], final: Constants)
         for name in components_of(kind):
             without = {region: of_kind.with_weights(folds[region], region, {kind: name}) for region in folds}
             yield row(f"{name}, in a {kind} fit", final.weights[kind][name], of_kind.map_gain, without)
-    for choices, score in ((patterns.CHOICES, regions.map_gain), (intervals.CHOICES, regions.count_score)):
+    for choices, score in (
+        (patterns.CHOICES, regions.map_gain),
+        (intervals.TOTAL_CHOICES, regions.total_score),
+        (intervals.PLACE_CHOICES, regions.place_score),
+    ):
         for name, (neutral, *_) in choices.items():
             without = {region: replace(constants, **{name: neutral}) for region, constants in folds.items()}
             yield row(name, getattr(final, name), score, without)
@@ -59,7 +63,7 @@ def main() -> None:
     folds = {region: regions.fit_map(start, region) for region in regions.series}
     for region, constants in folds.items():
         # So that its counts are judged about a map that it had no part in.
-        regions.count_score(region, constants)
+        regions.place_score(region, constants)
     folds = {region: regions.fit_intervals(constants, region) for region, constants in folds.items()}
     final = regions.fit_intervals(regions.fit_map(start, None), None)
     print_table(list(earnings(regions, folds, final)))

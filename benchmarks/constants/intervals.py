@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy import special, stats
+from scipy import stats
 
 from benchmarks.constants.series import Series
 from nspp_geo.forecast.constants import Constants
-from nspp_geo.forecast.counts import counts_given
 from nspp_geo.forecast.dispersion import dispersions, own_dispersions
 from nspp_geo.forecast.history import History
 from nspp_geo.forecast.total import next_total
@@ -19,19 +18,17 @@ from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.posterior.geometry.polygons import clip_to_window, count_events, raster_totals
 
 # The first of each does without the constant.
-CHOICES = {
-    "season_sd": (0.01, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5),
+TOTAL_CHOICES = {
+    "season_sd": (0.01, 0.1, 0.15, 0.2, 0.25, 0.3),
     "prior_seasons": (1000, 8, 4, 2, 1),
-    "trend_odds": (1, 0.3, 0.1),
-    "clumping": (0.01, 0.25, 0.5, 1, 2, 4),
-    "clumping_power": (0, 0.25, 0.5),
-    "weather": (0.001, 0.05, 0.1, 0.2, 0.4),
-    "weather_power": (0, -0.25, -0.5),
-    "dispersion_sd": (0.2, 0.5, 1, 2),
+}
+PLACE_CHOICES = {
+    "clumping": (0.01, 1, 2, 3, 4, 6, 8),
+    "clumping_power": (0, 0.25, 0.5, 0.75),
+    "dispersion_sd": (0.02, 0.1, 0.2, 0.35, 0.5, 1),
     "scatter_seasons": (1000, 16, 8, 4),
 }
 _SQUARES = (8, 60, 240)
-_SOME_FACTORS = slice(2, None, 5)  # all hundred would take five times as long
 
 
 class Places(NamedTuple):
@@ -46,11 +43,12 @@ class Places(NamedTuple):
 
 
 def places_of(series: Series, constants: Constants) -> list[Places]:
-    """The whole window and squares of several sizes, in each season that has a hindcast."""
+    """Squares of several sizes, in each season that has a hindcast."""
     window = series.study.window
     seasons = verify(series.history, window, series.hindcasts, series.kind, constants)
     found = []
-    for squares in ([window.envelope], *(squares_over(window, count) for count in _SQUARES)):
+    for count in _SQUARES:
+        squares = squares_over(window, count)
         places = [place for place in clip_to_window(squares, window) if not place.is_empty]
         found += [
             Places(
@@ -66,17 +64,24 @@ def places_of(series: Series, constants: Constants) -> list[Places]:
     return found
 
 
-def log_score(many: Sequence[Places], constants: Constants) -> float:
-    """The mean log chance of the counts that came, in nats per place."""
+def total_score(many: Sequence[Series], constants: Constants) -> float:
+    """The mean log density of the logs of the seasons' totals, in nats per season."""
+    scores = []
+    for series in many:
+        for year in series.hindcasts:
+            total = next_total(series.history.before(year), constants)
+            came = np.log(series.history.totals[year] / total.mean)
+            scores.append(stats.t.logpdf(came, total.degrees, total.centre, total.scale))
+    return float(np.mean(scores))
+
+
+def place_score(many: Sequence[Places], constants: Constants) -> float:
+    """The mean log chance of the counts that came, given their total, in nats per place."""
     scores = []
     for places in many:
-        total = next_total(places.before, constants)
         usual = dispersions(places.evidence, places.areas, constants)
         own = own_dispersions(usual, places.past, places.before.whole_totals, constants.scatter_seasons)
-        law = counts_given(total, total.mean * places.shares, own)
-        sizes = law.sizes[:, _SOME_FACTORS]
-        logs = stats.nbinom.logpmf(
-            places.counts[:, None], sizes, sizes / (sizes + law.means[:, _SOME_FACTORS])
-        )
-        scores.append(np.mean(special.logsumexp(logs, axis=1, b=1 / logs.shape[1])))
+        means = np.maximum(places.counts.sum() * places.shares, 1e-12)
+        sizes = means / np.maximum((1 - places.shares) * own, 1e-6)
+        scores.append(stats.nbinom.logpmf(places.counts, sizes, sizes / (sizes + means)).mean())
     return float(np.mean(scores))

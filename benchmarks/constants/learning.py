@@ -28,16 +28,20 @@ class Regions:
     def map_gain(self, region: str, constants: Constants) -> float:
         return patterns.gain(self.series[region], constants)
 
-    def count_score(self, region: str, constants: Constants) -> float:
+    def total_score(self, region: str, constants: Constants) -> float:
+        return intervals.total_score(self._clustered(region), constants)
+
+    def place_score(self, region: str, constants: Constants) -> float:
         """About the maps that the first constants given for this region made."""
         if region not in self._places:
-            clustered = [series for series in self.series[region] if series.kind == "clusters"]
             self._places[region] = [
-                places for series in clustered for places in intervals.places_of(series, constants)
+                places
+                for series in self._clustered(region)
+                for places in intervals.places_of(series, constants)
             ]
-        key = (region, constants.fading, *(getattr(constants, name) for name in intervals.CHOICES))
+        key = (region, *(getattr(constants, name) for name in intervals.PLACE_CHOICES))
         if key not in self._scores:
-            self._scores[key] = intervals.log_score(self._places[region], constants)
+            self._scores[key] = intervals.place_score(self._places[region], constants)
         return self._scores[key]
 
     def with_weights(
@@ -54,8 +58,12 @@ class Regions:
 
     def fit_intervals(self, constants: Constants, left_out: str | None) -> Constants:
         for _ in range(_PASSES):
-            constants = self._search(constants, intervals.CHOICES, self.count_score, left_out)
+            constants = self._search(constants, intervals.TOTAL_CHOICES, self.total_score, left_out)
+            constants = self._search(constants, intervals.PLACE_CHOICES, self.place_score, left_out)
         return constants
+
+    def _clustered(self, region: str) -> list[Series]:
+        return [series for series in self.series[region] if series.kind == "clusters"]
 
     def _search(
         self, constants: Constants, choices: Mapping[str, Sequence[float]], score: Score, left_out: str | None
@@ -69,5 +77,5 @@ class Regions:
 
 def starting_constants() -> Constants:
     """The middle value of each, so that a refit owes nothing to the last one."""
-    choices = patterns.CHOICES | intervals.CHOICES
+    choices = patterns.CHOICES | intervals.TOTAL_CHOICES | intervals.PLACE_CHOICES
     return Constants(weights={}, **{name: values[len(values) // 2] for name, values in choices.items()})

@@ -17,8 +17,9 @@ from nspp_geo.model.arrays import Floats
 from nspp_geo.posterior.geometry.smoothing import log_scores
 
 # The values that are tried. The first of each does without the constant.
-CHOICES = {"recency": (1, 0.85, 0.7, 0.5), "fading": (1, 0.5, 0.25), "prior_events": (0, 40, 200, 1000)}
+CHOICES = {"recency": (1, 0.85, 0.7, 0.5)}
 _MOST_EVENTS = 1500  # of a season
+_FEW_EVENTS = 10
 _EM_STEPS = 150
 _FLAT = 0.01 / 0.99  # what the log score mixes in
 
@@ -45,16 +46,26 @@ def targets(series: Series, recency: float) -> list[Target]:
 
 
 def gain(many: Sequence[Series], constants: Constants) -> float:
-    """The mean log score of the seasons, each forecast as a fit would have, in nats per event."""
+    """The mean log score of the seasons, each forecast as a fit would have, in nats per event.
+
+    The cases are large, so each season is also forecast with weights learned from as few events as a park has.
+    """
     scores = []
     for series in many:
         seasons = targets(series, constants.recency)
         for index, season in enumerate(seasons):
             defaults = default_weights(season.before, series.kind, constants)
-            weights = learn_weights(defaults, [earlier.densities for earlier in seasons[:index]], constants)
-            used = {name: season.densities[name] for name in weights}
-            scores.append(log_scores(mix(weights, used)).mean())
+            whole = [earlier.densities for earlier in seasons[:index]]
+            for past in (whole, [_thinned(densities) for densities in whole]):
+                weights = learn_weights(defaults, past)
+                scores.append(
+                    log_scores(mix(weights, {name: season.densities[name] for name in weights})).mean()
+                )
     return float(np.mean(scores))
+
+
+def _thinned(densities: Densities) -> Densities:
+    return {name: values[:: len(values) // _FEW_EVENTS + 1] for name, values in densities.items()}
 
 
 def with_weights(constants: Constants, many: Sequence[Series], without: Mapping[str, str]) -> Constants:

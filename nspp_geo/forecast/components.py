@@ -53,21 +53,26 @@ class Smoothing:
 
 @dataclass(frozen=True)
 class Fitted:
-    """A component that needs a fit, so posterior.nc stores its hindcasts. `words` names it to a reader."""
+    """A component that needs a fit, so posterior.nc stores its hindcasts.
 
+    Attributes:
+        kind: The kind of fit that has it.
+        words: The code of the message that names it to a reader.
+    """
+
+    kind: str
     words: str
     make: Callable[[Fit], Floats]
-    kinds: tuple[str, ...] = KINDS_OF_FIT
 
 
 @dataclass(frozen=True)
 class Smoothed:
     """A component that needs only past events. Its `bandwidth` is in diagonals of the window."""
 
+    kind: str
     words: str
     make: Callable[[Smoothing, float], Floats]
     bandwidth: float
-    kinds: tuple[str, ...] = KINDS_OF_FIT
 
 
 def background(fit: Fit) -> Floats:
@@ -110,16 +115,15 @@ def last_season(smoothing: Smoothing, bandwidth: float) -> Floats:
     return smoothing.smoother(bandwidth)(smoothing.counts[last] + missing * smoothing.counts.get(last - 1, 0))
 
 
+# Of bandwidths from 1/1000 to 1/12, these are left when each that earns under 0.002 is dropped in turn.
 COMPONENTS: dict[str, Fitted | Smoothed] = {
-    "background": Fitted("forecast.background", background),
-    "lasting": Fitted("forecast.lasting", partial(returning_clusters, lasting=True), ("clusters",)),
-    "passing": Fitted("forecast.passing", partial(returning_clusters, lasting=False), ("clusters",)),
-    **{
-        f"typical_{w}": Smoothed("forecast.typical", typical_season, 1 / w)
-        for w in (1000, 400, 200, 100, 50, 25, 12)
-    },
-    **{f"last_{w}": Smoothed("forecast.last", last_season, 1 / w) for w in (1000, 200, 50)},
-    "even": Smoothed("forecast.even", last_season, np.inf),
+    "lasting": Fitted("clusters", "forecast.lasting", partial(returning_clusters, lasting=True)),
+    "passing": Fitted("clusters", "forecast.passing", partial(returning_clusters, lasting=False)),
+    "last": Smoothed("clusters", "forecast.last", last_season, 1 / 1000),
+    "background": Fitted("plain", "forecast.background", background),
+    "typical_fine": Smoothed("plain", "forecast.typical", typical_season, 1 / 1000),
+    "typical_wide": Smoothed("plain", "forecast.typical", typical_season, 1 / 50),
+    "even": Smoothed("plain", "forecast.even", last_season, np.inf),
 }
 
 
@@ -130,7 +134,7 @@ def kind_of_fit(has_clusters: bool) -> str:
 
 def components_of(kind: str) -> list[str]:
     """The names of those that a kind of fit has."""
-    return [name for name, component in COMPONENTS.items() if kind in component.kinds]
+    return [name for name, component in COMPONENTS.items() if component.kind == kind]
 
 
 def fitted_components(names: Iterable[str], fit: Fit) -> dict[str, Floats]:

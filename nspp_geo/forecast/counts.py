@@ -12,7 +12,7 @@ import shapely
 from scipy import special
 
 from nspp_geo.forecast.constants import Constants
-from nspp_geo.forecast.dispersion import Dispersions, dispersions, own_dispersions
+from nspp_geo.forecast.dispersion import dispersions, own_dispersions
 from nspp_geo.forecast.history import History
 from nspp_geo.forecast.total import Total
 from nspp_geo.model.arrays import Floats, Integers
@@ -56,12 +56,12 @@ class Counts(NamedTuple):
         return above
 
 
-def counts_given(total: Total, expected: Floats, scatter: Dispersions) -> Counts:
-    """The counts of places that expect so much of a total."""
+def counts_given(total: Total, expected: Floats, phi: Floats) -> Counts:
+    """The counts of places that expect so much of a total, and have these dispersions."""
     means = np.maximum(expected, 1e-12)[:, None] * total.factors
     # The more of the events a place has, the less it can stray from their total.
     freedom = np.maximum(1 - expected / total.mean, _NEARLY_POISSON)[:, None]
-    excess = np.maximum(scatter.phi[:, None] + scatter.psi[:, None] * means, _NEARLY_POISSON)
+    excess = np.maximum(phi[:, None], _NEARLY_POISSON)
     return Counts(expected, means, means / (freedom * excess))
 
 
@@ -83,6 +83,6 @@ class CountLaw:
 
     def total_limits(self) -> tuple[int, int]:
         """The 90% interval for the whole window."""
-        whole = counts_given(self.total, np.array([self.total.mean]), Dispersions(np.ones(1), np.zeros(1)))
+        whole = counts_given(self.total, np.array([self.total.mean]), np.ones(1))
         lower, upper = whole.limits()
         return int(lower[0]), int(upper[0])

@@ -79,7 +79,7 @@ def make_forecast(result: Result, constants: Constants = CONSTANTS) -> Forecast:
     kind = kind_of_fit(result.draws.clusters is not None)
     verifications = verify(history, study.window, result.hindcasts, kind, constants)
     defaults = default_weights(history, kind, constants)
-    weights = learn_weights(defaults, [season.densities for season in verifications], constants)
+    weights = learn_weights(defaults, [season.densities for season in verifications])
     total = next_total(history, constants)
     if study.seasons is None:  # the same period again, with the total that it had if observed whole
         total = total._replace(mean=len(study.events) / history.period_share, growth=0.0)

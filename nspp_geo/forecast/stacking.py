@@ -17,7 +17,7 @@ from nspp_geo.model.arrays import Floats
 Weights: TypeAlias = dict[str, float]
 Densities: TypeAlias = Mapping[str, Floats]  # each component's, on a grid or at some events
 
-_EM_STEPS = 100
+_EM_STEPS = 40
 _UNTRIED = (0.05, 0.05)  # the default weights of a component that the constants do not know yet
 
 
@@ -40,8 +40,8 @@ def default_weights(history: History, kind: str, constants: Constants) -> Weight
     return dict(Counter(_scaled(usual(kind), seen)) + Counter(_scaled(smoothed, 1 - seen)))
 
 
-def learn_weights(defaults: Weights, seasons: Sequence[Densities], constants: Constants) -> Weights:
-    """The weights that would have forecast some past seasons best, the latest above all.
+def learn_weights(defaults: Weights, seasons: Sequence[Densities]) -> Weights:
+    """The weights that would have forecast some past seasons best.
 
     `seasons` has the components' densities at each season's events. A component that one of them lacks
     keeps its default.
@@ -49,33 +49,26 @@ def learn_weights(defaults: Weights, seasons: Sequence[Densities], constants: Co
     names = [name for name in defaults if all(name in season for season in seasons)]
     if not seasons or not names:
         return defaults
-    densities = [np.array([season[name] for name in names]) for season in seasons]
-    sizes = np.array([season.shape[1] for season in densities])
-    fading = constants.fading ** np.arange(len(seasons))[::-1]
+    densities = np.hstack([[season[name] for name in names] for season in seasons])
     prior = np.array([defaults[name] for name in names])
-    shrinkage = constants.prior_events / (constants.prior_events + fading @ sizes)
-    shares = stack(np.hstack(densities), fading.repeat(sizes), prior / prior.sum(), shrinkage)
+    shares = stack(densities, prior / prior.sum())
     return defaults | dict(zip(names, (prior.sum() * shares).tolist(), strict=True))
 
 
-def stack(densities: Floats, weights: Floats, prior: Floats, shrinkage: float) -> Floats:
+def stack(densities: Floats, prior: Floats) -> Floats:
     """The shares of several maps whose mixture best predicts held-out events.
 
     Args:
         densities: Each map at each event, with shape (map, event).
-        weights: How much each event counts.
-        prior: The shares to shrink toward.
-        shrinkage: The prior's part of the evidence, from 0 to 1.
+        prior: The shares to shrink toward. As in Laplace's rule, they count for one event a map.
 
-    >>> stack(np.array([[1.0, 1.0, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0]]), np.ones(4), np.array([0.5, 0.5]), 0.0)
+    >>> stack(np.array([[1.0] * 5 + [0.0], [0.0] * 5 + [1.0]]), np.array([0.5, 0.5]))
     array([0.75, 0.25])
     """
     shares = prior
     for _ in range(_EM_STEPS):
-        earned = shares * (densities @ (weights / np.maximum(shares @ densities, 1e-300)))
-        if not earned.any():  # every event fell where no map expects any
-            return prior
-        shares = (1 - shrinkage) * earned / earned.sum() + shrinkage * prior
+        events = shares * (densities @ (1 / np.maximum(shares @ densities, 1e-300))) + len(prior) * prior
+        shares = events / events.sum()
     return shares
 
 

@@ -28,15 +28,26 @@ class Total(NamedTuple):
 
     Attributes:
         mean: The count to expect.
-        factors: Equally likely factors on it, for good and bad years.
-        seasons: The number of past totals behind those.
+        quiet: The chance of a season with no event.
+        centre, scale, degrees: In any other, Student's t law of the log of the total over the mean.
+        seasons: The number of past totals behind it.
         growth: The trend's change from one season to the next, as a share. It is 0 where none is followed.
     """
 
     mean: float
-    factors: Floats
+    quiet: float
+    centre: float
+    scale: float
+    degrees: float
     seasons: int
-    growth: float = 0.0
+    growth: float
+
+    @property
+    def factors(self) -> Floats:
+        """Equally likely factors on the mean, for good and bad years."""
+        levels = (_QUANTILES[self.quiet < _QUANTILES] - self.quiet) / (1 - self.quiet)
+        factors = np.exp(self.centre + self.scale * special.stdtrit(self.degrees, levels))
+        return np.r_[np.full(len(_QUANTILES) - len(levels), _QUIET), factors]
 
 
 def next_total(history: History, constants: Constants) -> Total:
@@ -66,11 +77,9 @@ def next_total(history: History, constants: Constants) -> Total:
     leverage = 1 / len(behind) + bool(slope) * (ahead - years.mean()) ** 2 / precision
     scale = math.sqrt(variance * (1 + leverage) + 1 / behind.sum())
     centre = np.log(behind / behind.mean()).mean()  # the median lies below the mean
+    centre += math.log(len(counted) / len(years))
     quiet = (len(counted) - len(years)) / (len(counted) + 1)
-    levels = (_QUANTILES[quiet < _QUANTILES] - quiet) / (1 - quiet)
-    factors = np.exp(centre + scale * special.stdtrit(degrees, levels)) * len(counted) / len(years)
-    factors = np.r_[np.full(len(_QUANTILES) - len(levels), _QUIET), factors]
-    return Total(mean, factors, len(counted), math.expm1(slope))
+    return Total(mean, quiet, centre, scale, degrees, len(counted), math.expm1(slope))
 
 
 def _followed_slope(ages: Floats, logs: Floats, precision: float, constants: Constants) -> float:
@@ -80,4 +89,4 @@ def _followed_slope(ages: Floats, logs: Floats, precision: float, constants: Con
     about_line = about_level - precision * slope**2
     degrees = constants.prior_seasons + len(logs) - 1
     bayes_factor = (about_level / about_line) ** (degrees / 2) / math.sqrt(precision)
-    return slope if constants.trend_odds * bayes_factor > 1 else 0.0
+    return slope if bayes_factor > 1 else 0.0

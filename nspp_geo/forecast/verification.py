@@ -60,7 +60,7 @@ def verify(
     for year in sorted(hindcasts) or hindcast_years(history):
         before = history.before(year) if hindcasts else history.before(year).unfitted()
         defaults = default_weights(before, kind, constants)
-        weights = learn_weights(defaults, [season.densities for season in verifications], constants)
+        weights = learn_weights(defaults, [season.densities for season in verifications])
         components = hindcast_components(list(weights), before, bins, hindcasts.get(year), constants.recency)
         pattern = mix(weights, components).astype(np.float32)
         events = history.of(year)
@@ -78,8 +78,8 @@ def hindcast_components(
     offset = np.ones(bins.grid.shape) if hindcast is None else hindcast.offset
     stored = {} if hindcast is None else hindcast.components
     fitted = {
-        # A file from before a component was added has only the background to stand in for it.
-        name: bins.density(stored[name if name in stored else "background"])
+        # In a file from before a component was added, another stands in for it.
+        name: bins.density(stored[name if name in stored else min(stored)])
         for name in names
         if isinstance(COMPONENTS[name], Fitted)
     }

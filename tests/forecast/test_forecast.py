@@ -9,7 +9,7 @@ import shapely
 
 from nspp_geo.errors import InputError
 from nspp_geo.events import EventTable
-from nspp_geo.forecast.components import COMPONENTS, KINDS_OF_FIT, Smoothed, components_of
+from nspp_geo.forecast.components import COMPONENTS, KINDS_OF_FIT, Smoothed, components_of, kind_of_fit
 from nspp_geo.forecast.constants import CONSTANTS
 from nspp_geo.forecast.history import read_history
 from nspp_geo.forecast.next_season import make_forecast
@@ -182,7 +182,8 @@ def test_a_component_is_one_entry(strip, monkeypatch):
         return smoothing.smoother(bandwidth)(smoothing.bins.count(cluster()))
 
     before = at_spot(forecast_of(strip))
-    monkeypatch.setitem(COMPONENTS, "spot", Smoothed("forecast.typical", at_the_spot, 1e-3))
+    kind = kind_of_fit(strip.draws.clusters is not None)
+    monkeypatch.setitem(COMPONENTS, "spot", Smoothed(kind, "forecast.typical", at_the_spot, 1e-3))
     assert at_spot(forecast_of(strip)) == pytest.approx(before + 600 * 0.05 / 1.05, rel=0.05)
 
 

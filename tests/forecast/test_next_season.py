@@ -10,7 +10,7 @@ import shapely
 from nspp_geo.forecast.calendar import peak_months, read_calendar
 from nspp_geo.forecast.constants import CONSTANTS
 from nspp_geo.forecast.counts import CountLaw
-from nspp_geo.forecast.dispersion import Dispersions, own_dispersions
+from nspp_geo.forecast.dispersion import own_dispersions
 from nspp_geo.forecast.history import read_history
 from nspp_geo.forecast.total import next_total
 from nspp_geo.forecast.track_record import squares_over, track_record
@@ -112,10 +112,8 @@ def test_the_total_allows_for_the_years_that_were_seen(year_sd):
 def test_a_large_zones_own_scatter_is_not_discounted_twice():
     totals = np.full(4000, 400.0)
     half = np.random.default_rng(0).beta(49.5, 49.5, len(totals)) * totals  # with a variance of 400
-    phi, psi = own_dispersions(
-        Dispersions(np.ones(2), np.zeros(2)), np.column_stack([half, totals - half]), totals, 4
-    )
-    assert 0.5 * 200 * (1 + phi + 200 * psi) == pytest.approx(400, rel=0.05)
+    phi = own_dispersions(np.ones(2), np.column_stack([half, totals - half]), totals, 4)
+    assert 0.5 * 200 * (1 + phi) == pytest.approx(400, rel=0.05)
 
 
 @pytest.mark.parametrize(
