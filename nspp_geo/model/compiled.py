@@ -19,10 +19,11 @@ import numba
 import platformdirs
 
 from nspp_geo.model.checked_cache import CheckedCache
+from nspp_geo.model.inner_code import InnerCompiler, TwoWayDispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(rb"^from nspp_geo\.(?!errors|text\.)([\w.]+) import", re.MULTILINE)  # but not words
 
@@ -55,7 +56,10 @@ def inlined(function: Function) -> Function:
 
 def _compile(function: Function, **options: Any) -> Function:
     config: Any = numba.config
-    dispatcher: Any = numba.njit(function, **_OPTIONS, **options)
+    options |= _OPTIONS
+    dispatcher: Any = TwoWayDispatcher(function, targetoptions=options)
+    for_callers: dict[str, Any] = options | {"no_cpython_wrapper": True, "pipeline_class": InnerCompiler}
+    dispatcher.inner = numba.jit(function, **for_callers)
     configured = config.CACHE_DIR
     root = Path(configured) if configured else platformdirs.user_cache_path("nspp-geo") / "compiled"
     config.CACHE_DIR = str(_cache_folder(root, _fingerprint(Path(inspect.getfile(function)))))
