@@ -75,6 +75,13 @@ def test_an_interrupted_fit_resumes_to_the_numbers_of_a_whole_one(tmp_path, ever
     assert same_draws(resumed.draws, run(TESTED, tests=AgreeAfter(60)).draws)
 
 
+def test_a_fit_resumes_under_a_higher_cap_with_the_draws_that_it_kept(tmp_path):
+    run(FakeEngine(Schedule(0, 650, 650, draws=100)), folder=tmp_path, tests=AgreeAfter(9999))
+    resumed = run(FakeEngine(Schedule(0, 1000, 1000, draws=100)), folder=tmp_path, tests=AgreeAfter(9999))
+    assert resumed.sweeps == 1000
+    assert 30 < resumed.draws.shape[1] < 100
+
+
 def test_a_finished_fit_resumes_without_a_sweep(tmp_path):
     first = run(TESTED, folder=tmp_path, tests=AgreeAfter(60))
     idle = FakeEngine(TESTED.schedule)

@@ -22,8 +22,10 @@ from nspp_geo.samplers.engine import State
 from nspp_geo.samplers.running.chain import Chain
 from nspp_geo.text.messages import Message
 
-FORMAT_VERSION = 2  # version 1 has no sweeps' statistics and no clusters, and is read as it is
+# Versions 1 and 2 have a member of the .npz for each array, and 1 has no sweeps' statistics and no clusters.
+FORMAT_VERSION = 3
 FILE_NAME = "chains.sqlite"
+_RECORD = "record"
 
 _TABLES = (
     "fit (inputs TEXT, tested INTEGER, seconds REAL)",
@@ -170,11 +172,18 @@ def _in_use(folder: Path) -> OutputError:
 
 
 def _pack(arrays: dict[str, Any]) -> bytes:
+    """As the fields of one record, since a member of the .npz for each takes several times as long."""
+    record = np.empty((), [(name, values.dtype, values.shape) for name, values in arrays.items()])
+    for name, values in arrays.items():
+        record[name] = values
     buffer = io.BytesIO()
-    np.savez(buffer, allow_pickle=False, **arrays)
+    np.savez(buffer, allow_pickle=False, **{_RECORD: record})
     return buffer.getvalue()
 
 
 def _unpack(packed: bytes) -> State:
     with np.load(io.BytesIO(packed), allow_pickle=False) as arrays:
-        return dict(arrays)
+        if _RECORD not in arrays:
+            return dict(arrays)
+        record = arrays[_RECORD]
+    return {name: record[name].copy() for name in record.dtype.names}

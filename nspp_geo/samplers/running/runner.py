@@ -121,12 +121,7 @@ class Runner:
                 sweeps = sweeps[1::2]
             self._wanted = set(sweeps)
             self._reach(count, spare=count)
-            # Chains that were added at an earlier test, before a resumption without them, lack some draws.
-            held = self._ensemble.draws
-            numbers = range(self._active)
-            draws = self._stack(
-                [sweep for sweep in sweeps if all((chain, sweep) in held for chain in numbers)]
-            )
+            draws = self._stack(sweeps)
             if not self._may_double(count) or self.tests.reproducible(draws):
                 return draws
 
@@ -171,8 +166,11 @@ class Runner:
             self._ensemble.draws.update({(number, sweep): draw for sweep, draw in draws.items()})
 
     def _stack(self, sweeps: list[int]) -> Draws:
+        """Those that all chains hold. A resumed fit may lack some: it began with other chains or cap."""
         held = self._ensemble.draws
-        chains = [[held[number, sweep] for sweep in sweeps] for number in range(self._active)]
+        numbers = range(self._active)
+        common = [sweep for sweep in sweeps if all((number, sweep) in held for number in numbers)]
+        chains = [[held[number, sweep] for sweep in common] for number in numbers]
         return Draws.stack(self.engine.grid, self.link, chains)
 
     def _verdict(self, draws: Draws, reached: int, count: int) -> Stop | None:
