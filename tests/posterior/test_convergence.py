@@ -82,3 +82,48 @@ def test_a_chain_that_stalls_in_a_tiny_region_is_caught_and_explained(make_resul
     assert diagnostics.rhat_p95 < 1.05
     assert not diagnostics.converged
     assert "stalled" in convergence_warning(diagnostics, stalled)
+
+
+def with_coefficients(result, values):
+    """`values` broadcast to (chain, draw, region, covariate)."""
+    shape = *result.draws.bounds.shape, values.shape[-1]
+    return replace(result, draws=replace(result.draws, coefficients=np.broadcast_to(values, shape)))
+
+
+def verdict(result):
+    """None if it has converged, and otherwise the warning's code."""
+    diagnostics = diagnose(result.draws, result.study.window)
+    return None if diagnostics.converged else convergence_warning(diagnostics, result).code
+
+
+def test_one_coefficient_on_which_the_chains_differ_is_caught(agreeing):
+    values = np.random.default_rng(0).normal(size=(4, 120, 1, 3))
+    assert verdict(with_coefficients(agreeing, values)) is None
+    values[0, :, :, 2] += 1.5
+    assert verdict(with_coefficients(agreeing, values)) == "convergence.coefficients_disagree"
+
+
+def test_a_coefficient_that_creeps_is_caught_although_the_chains_agree(agreeing):
+    phases = np.random.default_rng(0).uniform(0, 2 * np.pi, (4, 1, 1, 1))
+    values = np.sin(2 * np.pi * np.arange(120)[:, None, None] / 60 + phases)
+    assert verdict(with_coefficients(agreeing, values)) == "convergence.few_for_coefficients"
+
+
+def test_a_map_that_creeps_is_caught_although_the_chains_agree(agreeing):
+    waves = np.exp(5 * np.sin(2 * np.pi * np.arange(120) / 60))[:, None]
+    creeping = replace(agreeing, draws=replace(agreeing.draws, bounds=agreeing.draws.bounds * waves))
+    assert verdict(creeping) == "convergence.few_for_map"
+
+
+def test_regional_coefficients_are_judged_by_place_and_not_by_label(agreeing):
+    noise = np.random.default_rng(0).normal(size=(*agreeing.draws.bounds.shape, 1))
+    eastward = agreeing.draws.generators[..., :1].argsort(2).argsort(2)
+    assert verdict(with_coefficients(agreeing, noise + 10 * eastward)) is None
+    labels = np.arange(noise.shape[2])[:, None]
+    assert verdict(with_coefficients(agreeing, noise + 10 * labels)) == "convergence.coefficients_disagree"
+
+
+@pytest.mark.parametrize(("every", "code"), [(60, None), (3, "convergence.divergent")])
+def test_many_divergences_are_caught(agreeing, every, code):
+    flags = np.tile(np.arange(120) % every == 0, (4, 1))
+    assert verdict(replace(agreeing, draws=replace(agreeing.draws, statistics={"diverging": flags}))) == code

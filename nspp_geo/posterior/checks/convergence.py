@@ -1,7 +1,7 @@
 """Whether the chains agree, judged by their maps: unlike the parameters, those have no labels to swap."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,6 +20,11 @@ POINTS = 500
 RHAT_MEDIAN_LIMIT = 1.01
 RHAT_P95_LIMIT = 1.05
 CLUSTERS_RHAT_LIMIT = 1.1
+COEFFICIENTS_RHAT_LIMIT = 1.05
+LEAST_ESS = 100  # a mean is then known to a tenth of its posterior standard deviation
+LEAST_CLUSTERS_ESS = 25  # and this to a fifth: the maps, which the number bears on, are judged themselves
+DIVERGENT_LIMIT = 0.05  # such a move is refused, so a few cost only time; many mark ground left unvisited
+_POINTS_FOR_COEFFICIENTS = 50
 BOUNDARY_GAP_LIMIT = 0.15
 _PIXELS_PER_DISTANCE = 2
 _NOTABLE_CLUSTERS = 0.05  # of the events; where clusters hold fewer, their number matters little
@@ -38,13 +43,18 @@ class Diagnostics:
         rhat_p95: Its 95th percentile over the points.
         ess_median: The effective sample size at the median point.
         converged: R̂ has a median of at most 1.01 and a 95th percentile of at most 1.05, over two or more
-            chains of 50 or more draws, none of which has stalled. `clusters_rhat` is at most 1.1.
-        clusters_rhat: R̂ of the number of clusters. None unless they hold over 5% of the events.
+            chains of 50 or more draws, none of which has stalled. The figures below are within their limits.
+        clusters_rhat: R̂ of the number of clusters, at most 1.1. None unless they hold over 5% of the events.
         boundary_gap: How far another seed's boundary map would be from this one, at the 99th percentile of
             the window. It is 0 with one region, and otherwise NaN with one chain.
         partition_converged: That gap is at most 0.15, over chains of 50 or more draws, or there is no edge.
         background_gap: How far another seed's mean background would be from this one, in posterior standard
             deviations, at the 95th percentile of the window. It is NaN with one chain.
+        ess_p5: The 5th percentile of the effective sample size over the points, at least 100.
+        clusters_ess: That of the number of clusters, at least 25.
+        coefficients_rhat: The highest R̂ of any coefficient, at most 1.05. None without covariates.
+        coefficients_ess: The lowest effective sample size of any, at least 100.
+        divergent_share: Of a region's Hamiltonian moves, at most 0.05. None where a fit records none.
     """
 
     rhat_median: float
@@ -55,23 +65,37 @@ class Diagnostics:
     boundary_gap: float = math.nan
     partition_converged: bool = False
     background_gap: float = math.nan
+    ess_p5: float = math.nan
+    clusters_ess: float | None = None
+    coefficients_rhat: float | None = None
+    coefficients_ess: float | None = None
+    divergent_share: float | None = None
 
 
 def diagnose(draws: Draws, window: Window) -> Diagnostics:
     """The diagnostics of some draws."""
     logs = log_intensity(draws, spread_points(window, POINTS))
     rhat, ess = rhat_and_ess(logs)
-    median = float(np.median(rhat))
-    p95 = float(np.quantile(rhat, 0.95))
+    clusters_rhat, clusters_ess = _of_clusters(draws)
+    coefficients_rhat, coefficients_ess = _of_coefficients(draws, window)
     enough = draws.shape[0] > 1 and draws.shape[1] >= LEAST_DRAWS
-    agree = median <= RHAT_MEDIAN_LIMIT and p95 <= RHAT_P95_LIMIT
-    of_clusters = _clusters_rhat(draws)
-    agree &= of_clusters is None or of_clusters <= CLUSTERS_RHAT_LIMIT
-    converged = enough and agree and not has_stalled(draws)
     gap = boundary_gap(draws, window)
-    edges_agree = draws.bounds.shape[2] == 1 or (enough and gap <= BOUNDARY_GAP_LIMIT)
-    shift = background_gap(np.exp(logs))
-    return Diagnostics(median, p95, float(np.median(ess)), converged, of_clusters, gap, edges_agree, shift)
+    found = Diagnostics(
+        rhat_median=float(np.median(rhat)),
+        rhat_p95=float(np.quantile(rhat, 0.95)),
+        ess_median=float(np.median(ess)),
+        converged=False,
+        clusters_rhat=clusters_rhat,
+        boundary_gap=gap,
+        partition_converged=draws.bounds.shape[2] == 1 or (enough and gap <= BOUNDARY_GAP_LIMIT),
+        background_gap=background_gap(np.exp(logs)),
+        ess_p5=float(np.quantile(ess, 0.05)),
+        clusters_ess=clusters_ess,
+        coefficients_rhat=coefficients_rhat,
+        coefficients_ess=coefficients_ess,
+        divergent_share=_divergent_share(draws),
+    )
+    return replace(found, converged=enough and not has_stalled(draws) and _shortfall(found) is None)
 
 
 def convergence_warning(diagnostics: Diagnostics, result: Result) -> Message:
@@ -86,25 +110,42 @@ def convergence_warning(diagnostics: Diagnostics, result: Result) -> Message:
     if result.run.stopped == "averaged":
         return Message("convergence.averaged", chains=chains, gap=diagnostics.background_gap)
     longer = Message("convergence.more_time" if result.run.stopped == "time" else "convergence.more_draws")
-    if diagnostics.rhat_median <= RHAT_MEDIAN_LIMIT and diagnostics.rhat_p95 <= RHAT_P95_LIMIT:
-        remedy = Message("convergence.run_longer", longer=longer)
+    many_regions = result.draws.bounds.shape[2] > 2
+    remedy = Message(
+        "convergence.run_longer_or_simplify" if many_regions else "convergence.run_longer", longer=longer
+    )
+    shortfall = _shortfall(diagnostics, remedy)
+    assert shortfall is not None
+    return shortfall
+
+
+def _shortfall(found: Diagnostics, remedy: Message | None = None) -> Message | None:
+    """The first figure that misses its limit, if any does. NaN misses."""
+    if not (found.rhat_median <= RHAT_MEDIAN_LIMIT and found.rhat_p95 <= RHAT_P95_LIMIT):
         return Message(
-            "convergence.clusters_disagree",
-            rhat=diagnostics.clusters_rhat,
-            limit=CLUSTERS_RHAT_LIMIT,
+            "convergence.disagree",
+            median=found.rhat_median,
+            p95=found.rhat_p95,
+            median_limit=RHAT_MEDIAN_LIMIT,
+            p95_limit=RHAT_P95_LIMIT,
             remedy=remedy,
         )
-    many_regions = result.draws.bounds.shape[2] > 2
-    return Message(
-        "convergence.disagree",
-        median=diagnostics.rhat_median,
-        p95=diagnostics.rhat_p95,
-        median_limit=RHAT_MEDIAN_LIMIT,
-        p95_limit=RHAT_P95_LIMIT,
-        remedy=Message(
-            "convergence.run_longer_or_simplify" if many_regions else "convergence.run_longer", longer=longer
-        ),
-    )
+    for code, rhat, limit in (
+        ("convergence.coefficients_disagree", found.coefficients_rhat, COEFFICIENTS_RHAT_LIMIT),
+        ("convergence.clusters_disagree", found.clusters_rhat, CLUSTERS_RHAT_LIMIT),
+    ):
+        if rhat is not None and not rhat <= limit:
+            return Message(code, rhat=rhat, limit=limit, remedy=remedy)
+    for code, ess, least in (
+        ("convergence.few_for_map", found.ess_p5, LEAST_ESS),
+        ("convergence.few_for_coefficients", found.coefficients_ess, LEAST_ESS),
+        ("convergence.few_for_clusters", found.clusters_ess, LEAST_CLUSTERS_ESS),
+    ):
+        if ess is not None and not ess >= least:
+            return Message(code, ess=ess, least=least, remedy=remedy)
+    if found.divergent_share is not None and found.divergent_share > DIVERGENT_LIMIT:
+        return Message("convergence.divergent", share=found.divergent_share, limit=DIVERGENT_LIMIT)
+    return None
 
 
 def background_gap(values: Floats) -> float:
@@ -145,25 +186,52 @@ def boundary_gap(draws: Draws, window: Window) -> float:
     return _seed_gap(np.array(maps), 0.99, count)
 
 
-def _clusters_rhat(draws: Draws) -> float | None:
+def _of_clusters(draws: Draws) -> tuple[float, float] | tuple[None, None]:
+    """R̂ and the effective sample size of their number."""
     if draws.clusters is None or draws.clusters.clustered.mean() <= _NOTABLE_CLUSTERS:
-        return None
+        return None, None
     numbers = draws.clusters.number.astype(float)
     if numbers.shape[1] >= 8 and numbers.min() == numbers.max():  # no doubt about any cluster
-        return 1.0
-    return float(rhat_and_ess(numbers[..., None])[0][0])
+        return 1.0, float(numbers.size)
+    rhat, ess = rhat_and_ess(numbers[..., None])
+    return float(rhat[0]), float(ess[0])
+
+
+def _of_coefficients(draws: Draws, window: Window) -> tuple[float, float] | tuple[None, None]:
+    """The worst R̂ and effective sample size. Labels swap, so regional ones are judged by place."""
+    coefficients = draws.coefficients
+    if not coefficients.size:
+        return None, None
+    if (coefficients == coefficients[:, :, :1]).all():
+        by_place = coefficients[:, :, :1]
+    else:
+        points = spread_points(window, _POINTS_FOR_COEFFICIENTS)
+        owners = np.linalg.norm(draws.generators[:, :, None] - points[:, None], axis=-1).argmin(-1)
+        by_place = np.take_along_axis(coefficients, owners[..., None], 2)
+    rhat, ess = (
+        part.reshape(by_place.shape[2:]) for part in rhat_and_ess(by_place.reshape(*draws.shape, -1))
+    )
+    return float(np.quantile(rhat, 0.95, axis=0).max()), float(np.quantile(ess, 0.05, axis=0).min())
+
+
+def _divergent_share(draws: Draws) -> float | None:
+    """A draw says only whether any move of its sweep diverged, so the regions are taken to be alike."""
+    flags = np.asarray(draws.statistics.get("diverging", ()), float)
+    recorded = flags[np.isfinite(flags)]
+    return float(1 - (1 - recorded.mean()) ** (1 / draws.bounds.shape[2])) if len(recorded) else None
 
 
 def has_stalled(draws: Draws) -> bool:
-    """Whether some chain seldom moves in some region. R̂ misses that where the region is small."""
-    bounds = draws.bounds if draws.clusters is None else draws.bounds / draws.clusters.scale[..., None]
-    moves = np.count_nonzero(np.abs(np.diff(bounds, axis=1)) > 1e-12 * bounds[:, 1:], axis=1)
-    if "n_steps" in draws.statistics:  # a trajectory moves all free parameters, and a bound may move alone
-        parameters = draws.field_parameters
-        changes = np.count_nonzero(np.diff(parameters, axis=1).any(-1), axis=1)
-        is_free = np.ptp(parameters, axis=(0, 1)).any(-1)
-        moves = np.where(is_free, np.minimum(moves, changes), moves)
-    return bool(moves.min() < _LEAST_MOVES * (draws.shape[1] - 1))
+    """Whether some chain seldom moves in some region. R̂ misses that where the region is small.
+
+    The cluster layer moves the bounds by itself, so there a field's parameters tell, unless all are fixed.
+    """
+    watched = draws.bounds[..., None]
+    if draws.clusters is not None:
+        are_estimated = np.ptp(draws.field_parameters, axis=(0, 1)).any()
+        watched = draws.field_parameters if are_estimated else watched / draws.clusters.scale[..., None, None]
+    changes = np.abs(np.diff(watched, axis=1)) > 1e-12 * np.abs(watched[:, 1:])
+    return bool(changes.any(-1).sum(1).min() < _LEAST_MOVES * (draws.shape[1] - 1))
 
 
 def log_intensity(draws: Draws, points: Floats) -> Floats:

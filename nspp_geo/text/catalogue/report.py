@@ -154,6 +154,11 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "report.of_intensity": "intensity",
     "report.rhat_median": "R-hat of the {surface}, median of {count} places",
     "report.rhat_p95": "The same, 95th percentile",
+    "report.coefficients_rhat": "Highest R-hat of the drivers' effects",
+    "report.ess_p5": "Effective draws over the worst 5% of the window",
+    "report.coefficients_ess": "Fewest effective draws of the drivers' effects",
+    "report.clusters_ess": "Effective draws of the number of clusters",
+    "report.divergent_share": "Share of the moves that diverged",
     "report.clusters_rhat": "R-hat of the number of clusters",
     "report.background_gap": "Change in the {surface} with another seed, in standard deviations, 95th "
     "percentile",

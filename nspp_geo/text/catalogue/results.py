@@ -18,7 +18,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "The model has {count} region, chosen for {events}.",
         "The model has {count} regions, chosen for {events}.",
     ),
-    "run.no_break": "The model has 1 region, since the events show no clear straight break.",
+    "run.no_break": "The model has 1 region, since the events do not pin down a straight break.",
     "run.few_events": "The model has 1 region, since the events are too few to show a break.",
     "run.breaks": "The model has {count} regions, since the events show that the intensity changes abruptly.",
     "run.lattice": "The lattice has {across} by {up} cells of {side:precise_length}.",
@@ -51,6 +51,17 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "convergence.clusters_disagree": "The chains disagree on the number of clusters: its R-hat is "
     "{rhat:.2f}, where at most {limit} is wanted. Another seed may change which events are grouped. "
     "{remedy}",
+    "convergence.coefficients_disagree": "The chains disagree on a driver's effect: its R-hat is {rhat:.2f}, "
+    "where at most {limit} is wanted. Another seed may change that effect and its interval. {remedy}",
+    "convergence.few_for_map": "The chains move slowly: over the worst 5% of the window they are worth "
+    "{ess:.0f} independent draws or fewer, where {least} are wanted. {remedy}",
+    "convergence.few_for_coefficients": "The chains move slowly: for a driver's effect they are worth "
+    "{ess:.0f} independent draws, where {least} are wanted. {remedy}",
+    "convergence.few_for_clusters": "The chains move slowly: for the number of clusters they are worth "
+    "{ess:.0f} independent draws, where {least} are wanted. {remedy}",
+    "convergence.divergent": "{share:.1%} of the sampler's moves diverged, where at most {limit:.0%} may, so "
+    "the chains may have missed some maps that fit. One cause is many events at nearly one place. Merge them "
+    "with {@merge_km} and {@merge_days}, or try another {@seed}.",
     "convergence.run_longer": "For a steadier map, fit again with {longer}.",
     "convergence.run_longer_or_simplify": "For a steadier map, fit again with {longer}, or with fewer "
     "{@regions}.",
