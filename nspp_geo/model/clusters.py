@@ -96,10 +96,10 @@ def log_size_weight(size: int, alpha: float, q: float) -> float:
 
 
 @compiled
-def size_at(quantile: float, alpha: float, q: float) -> int:
-    """The size at which the law's distribution function passes a quantile."""
+def size_at(quantile: float, single: float, alpha: float, q: float) -> int:
+    """The size at which the law's distribution function passes a quantile. `single` is p(1)."""
     size = 1
-    chance = math.exp(log_size_weight(1, alpha, q))
+    chance = single
     while quantile > chance and (chance > 1e-18 or (size - alpha) * q > size + 1):
         quantile -= chance
         chance *= (size - alpha) * q / (size + 1)

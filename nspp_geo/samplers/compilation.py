@@ -4,8 +4,6 @@ numba compiles a function when it is first called, so workers that all begin wit
 everything. Instead each first runs some of the moves on a toy problem, and finds the rest in the disk cache.
 """
 
-from dataclasses import replace
-
 import numpy as np
 import shapely
 
@@ -13,10 +11,7 @@ from nspp_geo.model.grid import Grid
 from nspp_geo.model.priors import Prior
 from nspp_geo.model.problem import Problem
 from nspp_geo.samplers.clusters.engine import ClusterEngine
-from nspp_geo.samplers.clusters.weights import Intensity
 from nspp_geo.samplers.lattice.engine import LatticeEngine
-from nspp_geo.samplers.lattice.model import Unknowns
-from nspp_geo.samplers.lattice.partition_move import move_generators
 
 _SIDE = 6
 _GRID = Grid((0.0, 0.0), 1.0, (_SIDE, _SIDE))
@@ -24,29 +19,18 @@ _WINDOW = shapely.box(0, 0, _SIDE, _SIDE)
 
 
 def compile_share(worker: int, clusters: bool) -> None:
-    """The first worker compiles the fields' move, which is half of the work, and the second the rest."""
+    """The first worker compiles the fields' move, and the second the clusters'. Few fits need the rest."""
     rng = np.random.default_rng(0)
     events = rng.uniform(0, _SIDE, (_SIDE**2, 2))
     problem = Problem(events=events, window=_WINDOW, average=1.0, regions=1, prior=Prior.adaptive())
     if worker == 0:
         engine = LatticeEngine(problem, grid=_GRID)
         engine.sweep(engine.start(rng), rng, 0)
-    elif worker == 1:
-        if clusters:
-            _move_clusters(ClusterEngine(problem, grid=_GRID), rng)
-        # With no events, the start anneals no partition.
-        _move_partition(LatticeEngine(replace(problem, events=events[:0], regions=2), grid=_GRID), rng)
+    elif worker == 1 and clusters:
+        _move_clusters(ClusterEngine(problem, grid=_GRID), rng)
 
 
 def _move_clusters(engine: ClusterEngine, rng: np.random.Generator) -> None:
-    model = engine.lattice.model
-    nodes = np.zeros((1, _SIDE + 1, _SIDE + 1))
-    flat = Intensity(model.window, model.link, np.ones((1, 2)), np.ones(1), nodes)
-    engine.layer.update(engine.layer.start(rng), rng, flat)
-
-
-def _move_partition(engine: LatticeEngine, rng: np.random.Generator) -> None:
-    state = engine.start(rng)
-    move_generators(
-        rng, engine.model, engine.events, Unknowns(*(state[name] for name in Unknowns._fields)), 1
-    )
+    regions = {"generators": np.ones((1, 2)), "log_bounds": np.zeros(1), "scores": np.zeros((1, 4))}
+    state = engine.layer.start(rng) | regions | {"nodes": np.zeros((1, _SIDE + 1, _SIDE + 1))}
+    engine.layer.update(state, rng, engine.lattice.model)

@@ -4,12 +4,12 @@ import pytest
 
 from nspp_geo.samplers.clusters import layer
 from nspp_geo.samplers.compilation import compile_share
-from nspp_geo.samplers.lattice import hmc, partition_move
+from nspp_geo.samplers.lattice import hmc
 
 
 @pytest.mark.parametrize(
     ("worker", "module", "move"),
-    [(0, hmc, "_propose"), (1, layer, "scan_sites"), (1, partition_move, "_try_moves")],
+    [(0, hmc, "_propose"), (1, layer, "run_rounds")],
 )
 def test_each_worker_reaches_its_moves(worker, module, move, monkeypatch):
     real = getattr(module, move)

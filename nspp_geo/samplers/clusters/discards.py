@@ -14,11 +14,8 @@ from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.clusters import DURATIONS, LASTING, size_at
 from nspp_geo.model.compiled import compiled, no_refcount
 from nspp_geo.model.date_density import DateDensity, draw_day, is_observed
-from nspp_geo.model.links import look_up
-from nspp_geo.model.voronoi import column_span, nearest_generator
-from nspp_geo.samplers.clusters.laws import choose_index
-from nspp_geo.samplers.clusters.weights import Intensity, Law
-from nspp_geo.samplers.lattice.cells import region_bilinear, region_peak
+from nspp_geo.samplers.clusters.envelope import Envelope, draw_under
+from nspp_geo.samplers.clusters.weights import Intensity, Law, prior_kind
 from nspp_geo.samplers.lattice.window import CellWindow, contains
 
 
@@ -38,19 +35,20 @@ class Discards(NamedTuple):
 
 
 @compiled
-def draw_discards(rng: np.random.Generator, intensity: Intensity, law: Law, date_law: DateLaw) -> Discards:
+def draw_discards(
+    rng: np.random.Generator, intensity: Intensity, envelope: Envelope, law: Law, date_law: DateLaw
+) -> Discards:
     """Simulate the clusters of two or more sites, and keep those that would be discarded."""
     single = law.single
-    shares = law.shares.reshape(-1)
-    centroids = _draw_centroids(rng, intensity, 1 - single)
+    centroids = draw_under(rng, intensity, envelope, 1 - single)
     sizes = np.empty(len(centroids), np.int64)
     kinds = np.empty(len(centroids), np.int64)
     count = 0
     for cluster in range(len(centroids)):
         x = centroids[cluster, 0]
         y = centroids[cluster, 1]
-        size = max(size_at(single + (1 - single) * rng.random(), law.alpha, law.q), 2)
-        kind = choose_index(rng, shares)
+        size = max(size_at(single + (1 - single) * rng.random(), single, law.alpha, law.q), 2)
+        kind = prior_kind(rng, law)
         if _crosses_edge(rng, intensity.window, date_law, x, y, size, law.widest, kind):
             centroids[count, 0] = x
             centroids[count, 1] = y
@@ -58,32 +56,6 @@ def draw_discards(rng: np.random.Generator, intensity: Intensity, law: Law, date
             kinds[count] = kind
             count += 1
     return Discards(centroids[:count], sizes[:count], kinds[:count])
-
-
-@compiled
-def _draw_centroids(rng: np.random.Generator, intensity: Intensity, share: float) -> Floats:
-    """A Poisson process with a share of the intensity, by thinning under each cell's peak."""
-    window, link, generators, bounds, nodes = intensity
-    nx, ny = window.exposure.shape
-    wait = rng.standard_exponential()
-    kept = [0.0 for _ in range(0)]
-    for region in range(len(generators)):
-        for i in range(nx):
-            for j in range(*column_span(generators, region, i, ny, 1.0)):
-                peak = look_up(link, region_peak(nodes, region, (i, j, 0.0, 0.0, 1.0)))
-                wait -= share * bounds[region] * peak * window.exposure[i, j]
-                while wait < 0:
-                    wait += rng.standard_exponential()
-                    x = i + rng.random()
-                    y = j + rng.random()
-                    if (
-                        rng.random() * peak < look_up(link, region_bilinear(nodes, region, x, y))
-                        and nearest_generator(generators, x, y, np.int64(-1))[0] == region
-                        and contains(window, x, y)
-                    ):
-                        kept.append(x)
-                        kept.append(y)
-    return np.array(kept).reshape(-1, 2)
 
 
 @no_refcount

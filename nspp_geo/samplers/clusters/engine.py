@@ -22,7 +22,6 @@ from nspp_geo.samplers.clusters.discards import DateLaw
 from nspp_geo.samplers.clusters.layer import ClusterLayer
 from nspp_geo.samplers.clusters.scales import kept_draws, plan_effort, widest_cluster
 from nspp_geo.samplers.clusters.sites import build_sites, spatial_order
-from nspp_geo.samplers.clusters.weights import Intensity
 from nspp_geo.samplers.engine import State, Statistics
 from nspp_geo.samplers.lattice.engine import LatticeEngine
 from nspp_geo.samplers.lattice.events import cell_splits, index_events
@@ -54,14 +53,11 @@ class ClusterEngine:
 
     def sweep(self, state: State, rng: np.random.Generator, index: int) -> Statistics:
         """Move the cluster layer, then the fields and the partition."""
-        model = self.lattice.model
         share = self.lattice.stage(index).share
-        intensity = Intensity(
-            model.window, model.link, state["generators"], np.exp(state["log_bounds"]), state["nodes"]
-        )
         if index == self.lattice.held_sweeps:  # the shares so far were those of other widths
             state["shares"] = self.layer.even_shares()
-        centroids, labels, statistics = self._layer_at(index).update(state, rng, intensity)
+        model = self.lattice.model_for(state, rng)
+        centroids, labels, statistics = self._layer_at(index).update(state, rng, model)
         self.layer.update_repeats(state, rng)
         state["centroids"] = np.array(len(centroids))
         if share < 1:  # the warm-up's growing subsets; most clusters keep their label from sweep to sweep
@@ -83,18 +79,18 @@ class ClusterEngine:
         """The state as a draw, whose bounds are scaled so that its intensity is the background."""
         draw = self.lattice.snapshot(state, rng)
         labels = state["labels"][self._site_of]
-        _, firsts, cluster_of, sizes = np.unique(
-            labels, return_index=True, return_inverse=True, return_counts=True
-        )
+        sizes = np.bincount(labels)
+        firsts = np.full(len(sizes), len(labels))
+        np.minimum.at(firsts, labels, np.arange(len(labels)))
         has_repeats = len(labels) > len(state["labels"])
         clusters = Clusters(
-            leaders=firsts[cluster_of].astype(np.int32),
+            leaders=firsts[labels].astype(np.int32),
             kinds=state["kinds"][self._site_of].astype(np.uint8),
             shares=state["shares"],
             widths=halving_widths(self.layer.widest * self.grid.spacing),
             size_law=np.array(size_parameters(state["size_law"])),
             repeat_law=np.array(size_parameters(state["repeat_law"]) if has_repeats else (0.0, 0.0)),
-            number=np.array(len(sizes)),
+            number=np.array(np.count_nonzero(sizes)),
             clustered=np.array(sizes[sizes > 1].sum() / len(labels)),
             scale=np.array(len(labels) / state["centroids"]),
         )

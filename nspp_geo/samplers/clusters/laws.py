@@ -7,7 +7,7 @@ import numpy as np
 
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.cluster_density import duration_terms, load_sums, log_shape_density
-from nspp_geo.model.clusters import DURATIONS, KINDS, SizePrior, log_size_weight, size_parameters
+from nspp_geo.model.clusters import DURATIONS, WIDTHS, SizePrior, log_size_weight, size_parameters
 from nspp_geo.model.compiled import compiled, no_refcount
 from nspp_geo.samplers.clusters.weights import Law
 
@@ -16,24 +16,33 @@ _LEAST_SHARE = 1e-12
 
 
 class Tally(NamedTuple):
-    """The number of clusters of each size, and of each kind. A single site has no kind."""
+    """The number of clusters: in all, of each size, and of each kind. A single site has no kind."""
 
+    clusters: int
     sizes: Integers
     kinds: Integers
 
 
 @compiled
 def draw_kinds(
-    rng: np.random.Generator, sums: Floats, law: Law, discarded_sizes: Integers, discarded_kinds: Integers
-) -> tuple[Integers, Tally]:
-    """The kind of each label that has two or more sites, or else 0, and a tally of all clusters."""
-    kinds = np.zeros(len(sums), np.int64)
+    rng: np.random.Generator,
+    sums: Floats,
+    kinds: Integers,
+    law: Law,
+    discarded_sizes: Integers,
+    discarded_kinds: Integers,
+) -> Tally:
+    """Write the kind of each label that has two or more sites, and tally all clusters."""
     shares = law.shares
     by_duration = np.empty(len(DURATIONS))
-    capacity = len(sums) + 1
+    clusters = len(discarded_sizes)
+    largest = 0
     for size in discarded_sizes:
-        capacity = max(capacity, size + 1)
-    tally = Tally(np.zeros(capacity, np.int64), np.zeros(shares.size, np.int64))
+        largest = max(largest, size)
+    for label in range(len(sums)):
+        clusters += sums[label, 0] > 0
+        largest = max(largest, int(sums[label, 0]))
+    tally = Tally(clusters, np.zeros(largest + 1, np.int64), np.zeros(shares.size, np.int64))
     for discard in range(len(discarded_sizes)):
         tally.sizes[discarded_sizes[discard]] += 1
         tally.kinds[discarded_kinds[discard]] += 1
@@ -42,17 +51,17 @@ def draw_kinds(
         if sums[label, 0] > 1:
             own = load_sums(sums, label)
             log_shape_density(own, law.widest, shares, law.by_width)
-            width = choose_index(rng, law.by_width)
+            width = _choose_index(rng, law.by_width)
             terms = duration_terms(own, shares[0, 0] > 0, shares[0, 1] > 0)
             for duration in range(len(DURATIONS)):
                 by_duration[duration] = terms[duration] * shares[width, duration]
-            kinds[label] = width * len(DURATIONS) + choose_index(rng, by_duration)
+            kinds[label] = width * len(DURATIONS) + _choose_index(rng, by_duration)
             tally.kinds[kinds[label]] += 1
-    return kinds, tally
+    return tally
 
 
 @no_refcount
-def choose_index(rng: np.random.Generator, weights: Floats) -> int:
+def _choose_index(rng: np.random.Generator, weights: Floats) -> int:
     """An index, in proportion to its weight."""
     total = 0.0
     for index in range(len(weights)):
@@ -65,25 +74,28 @@ def choose_index(rng: np.random.Generator, weights: Floats) -> int:
     return index
 
 
-def draw_shares(rng: np.random.Generator, counts: Integers, concentrations: Floats) -> Floats:
-    """The kinds' shares, given the number of clusters of each."""
-    weights = rng.standard_gamma(concentrations + counts.reshape(KINDS))
-    weights += _LEAST_SHARE * (concentrations > 0)
-    return weights / weights.sum()
-
-
-def move_size_law(rng: np.random.Generator, coordinates: Floats, counts: Integers, prior: SizePrior) -> float:
-    """Move log(1 − α) and logit q in place, given the count of each size. Returns the acceptance rate."""
-    (sizes,) = (counts > 0).nonzero()
-    return _random_walk(rng, coordinates, sizes, counts[sizes], prior) / _SIZE_LAW_TRIES
+@compiled
+def draw_shares(rng: np.random.Generator, shares: Floats, counts: Integers, concentrations: Floats) -> None:
+    """Write the kinds' shares, given the number of clusters of each."""
+    total = 0.0
+    for width in range(WIDTHS):
+        for duration in range(len(DURATIONS)):
+            if concentrations[width, duration] > 0:
+                shape = concentrations[width, duration] + counts[width * len(DURATIONS) + duration]
+                shares[width, duration] = rng.standard_gamma(shape) + _LEAST_SHARE
+                total += shares[width, duration]
+    for width in range(WIDTHS):
+        for duration in range(len(DURATIONS)):
+            shares[width, duration] /= total
 
 
 @compiled
-def _random_walk(
-    rng: np.random.Generator, coordinates: Floats, sizes: Integers, counts: Integers, prior: SizePrior
-) -> int:
-    """Steps of every length, so that nothing needs tuning. Half follow the ridge that keeps (1 − α) q."""
-    density = _log_posterior(coordinates, sizes, counts, prior)
+def move_size_law(rng: np.random.Generator, coordinates: Floats, counts: Integers, prior: SizePrior) -> float:
+    """Move log(1 − α) and logit q in place, given the count of each size. Returns the acceptance rate.
+
+    Steps are of every length, so that nothing needs tuning. Half follow the ridge that keeps (1 − α) q.
+    """
+    density = _log_posterior(coordinates, counts, prior)
     proposed = np.empty(2)
     accepted = 0
     for attempt in range(_SIZE_LAW_TRIES):
@@ -95,21 +107,24 @@ def _random_walk(
             )
         else:
             proposed[0] = coordinates[0] + step * rng.standard_normal()
-        candidate = _log_posterior(proposed, sizes, counts, prior)
+        candidate = _log_posterior(proposed, counts, prior)
         if math.log(rng.random()) < candidate - density:
             coordinates[0] = proposed[0]
             coordinates[1] = proposed[1]
             density = candidate
             accepted += 1
-    return accepted
+    return accepted / _SIZE_LAW_TRIES
 
 
 @no_refcount
-def _log_posterior(coordinates: Floats, sizes: Integers, counts: Integers, prior: SizePrior) -> float:
+def _log_posterior(coordinates: Floats, counts: Integers, prior: SizePrior) -> float:
     alpha, q = size_parameters(coordinates)
     total = 0.0 if coordinates[1] <= prior.highest_logit else -math.inf
     for index in range(2):
         total -= ((coordinates[index] - prior.means[index]) / prior.sds[index]) ** 2 / 2
-    for index in range(len(sizes)):
-        total += counts[index] * log_size_weight(sizes[index], alpha, q)
+    log_q = math.log(q)
+    of_any_size = log_size_weight(1, alpha, q) - math.lgamma(1 - alpha) - log_q
+    for size in range(1, len(counts)):
+        if counts[size]:
+            total += counts[size] * (of_any_size + math.lgamma(size - alpha) + size * log_q)
     return total

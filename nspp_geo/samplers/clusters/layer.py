@@ -1,4 +1,4 @@
-"""The cluster layer's part of a sweep, given the centroids' intensity."""
+"""The cluster layer's part of a sweep, given the fields and the partition."""
 
 import math
 from dataclasses import dataclass
@@ -7,16 +7,21 @@ from typing import NamedTuple
 import numpy as np
 
 from nspp_geo.model.arrays import Floats, Integers
+from nspp_geo.model.cluster_density import cluster_sums
 from nspp_geo.model.clusters import SizePrior, size_parameters
 from nspp_geo.samplers.clusters.discards import DateLaw, draw_discards
-from nspp_geo.samplers.clusters.laws import draw_kinds, draw_shares, move_size_law
-from nspp_geo.samplers.clusters.membership import Membership, scan_sites
+from nspp_geo.samplers.clusters.envelope import build_envelope
+from nspp_geo.samplers.clusters.laws import move_size_law
+from nspp_geo.samplers.clusters.level import LevelPrior
+from nspp_geo.samplers.clusters.membership import Membership
+from nspp_geo.samplers.clusters.rounds import Priors, run_rounds
 from nspp_geo.samplers.clusters.sites import Sites
 from nspp_geo.samplers.clusters.split_merge import split_and_merge
-from nspp_geo.samplers.clusters.weights import Intensity, Law, centroid_rates, cluster_law, weigh_partition
+from nspp_geo.samplers.clusters.weights import Intensity, centroid_rates, cluster_law
 from nspp_geo.samplers.engine import State, Statistics
+from nspp_geo.samplers.lattice.model import Model
 
-_SPLITS_PER_SITE = 0.2  # tries of a split or a merge
+_SPLITS_PER_SITE = 0.1  # tries of a split or a merge
 
 
 class Update(NamedTuple):
@@ -58,43 +63,37 @@ class ClusterLayer:
         """The prior mean of the kinds' shares."""
         return self.concentrations / self.concentrations.sum()
 
-    def update(self, state: State, rng: np.random.Generator, intensity: Intensity) -> Update:
-        """Split and merge, then alternate the laws' moves with the scan.
-
-        The laws and the number of wide clusters hold each other in place, so they need several rounds.
-        """
-        law = self._law(state)
+    def update(self, state: State, rng: np.random.Generator, model: Model) -> Update:
+        """Draw the discarded clusters, split and merge, and then run the rounds."""
+        bounds = np.exp(state["log_bounds"])
+        intensity = Intensity(model.window, model.link, state["generators"], bounds, state["nodes"])
+        envelope = build_envelope(intensity)
+        law = cluster_law(*size_parameters(state["size_law"]), self.widest, state["shares"])
+        discards = draw_discards(rng, intensity, envelope, law, self.date_law)
         sites = self.sites
         labels = state["labels"]
-        partition = weigh_partition(sites.sums, labels, intensity, law)
-        discards = draw_discards(rng, intensity, law, self.date_law)
-        tries = _SPLITS_PER_SITE * len(labels)
+        sums = cluster_sums(sites.sums, labels)
+        tries = math.ceil(_SPLITS_PER_SITE * len(labels))
+        split = split_and_merge(rng, sites, labels, sums, intensity, law, tries)
+        kinds = np.zeros_like(labels)
+        membership = Membership(
+            labels, centroid_rates(sites.sums, intensity), sums, kinds, centroid_rates(sums, intensity)
+        )
+        priors = Priors(LevelPrior(model.prior, state["scores"]), self.prior, self.concentrations)
+        level, accepted, changed = run_rounds(
+            rng, self.rounds, sites, membership, discards, intensity, envelope, law, state["size_law"], priors
+        )
+        state["log_bounds"] += math.log(level)
+        state["kinds"] = (kinds * (sums[:, 0] > 1))[labels]
         statistics = {
             "discarded_clusters": len(discards.sizes),
-            "split_merge_acceptance_rate": split_and_merge(
-                rng, sites, partition, intensity, law, math.ceil(tries)
-            ),
+            "split_merge_acceptance_rate": split,
+            "size_law_acceptance_rate": accepted,
+            "membership_change_rate": changed,
         }
-        sums = partition.sums
-        site_rates = centroid_rates(sites.sums, intensity)
-        rates = centroid_rates(sums, intensity)
-        for _ in range(self.rounds):
-            kinds, tally = draw_kinds(rng, sums, law, discards.sizes, discards.kinds)
-            state["shares"] = draw_shares(rng, tally.kinds, self.concentrations)
-            statistics["size_law_acceptance_rate"] = move_size_law(
-                rng, state["size_law"], tally.sizes, self.prior
-            )
-            law = self._law(state)
-            statistics["membership_change_rate"] = scan_sites(
-                rng, sites, Membership(labels, site_rates, sums, kinds, rates), intensity, law
-            )
-        state["kinds"] = (kinds * (sums[:, 0] > 1))[labels]
         seen = np.flatnonzero(sums[:, 0])
         centroids = np.concatenate([sums[seen, 1:3], discards.centroids])
-        return Update(centroids, np.r_[seen, np.arange(len(discards.sizes))], statistics)
-
-    def _law(self, state: State) -> Law:
-        return cluster_law(*size_parameters(state["size_law"]), self.widest, state["shares"])
+        return Update(centroids, np.concatenate([seen, np.arange(len(discards.sizes))]), statistics)
 
     def update_repeats(self, state: State, rng: np.random.Generator) -> None:
         """Move the law of the events at a site, on which nothing else depends."""

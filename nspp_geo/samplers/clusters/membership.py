@@ -1,9 +1,10 @@
 """The scan: each site's cluster is drawn given all the others', and given each cluster's kind.
 
-A site leaves its cluster, then stands alone or joins any cluster that has a member in its block. The choice
-is in proportion to approximate weights, and a Metropolis step makes it exact; nearly every choice is
-accepted. A site whose own cluster has no other member in the block is left there, since no move would lead
-back.
+A site leaves its cluster, to stand alone or to join any other that has a member in its block. The choice is
+in proportion to rough weights, and is never its present place, so it moves more often than by a Gibbs draw
+(Liu, 1996). It is accepted in two stages (Christen and Fox, 2005): the first as if those weights were exact,
+and the second, which nearly always passes, for their error. A site whose own cluster has no other member in
+the block is left there, since no move would lead back.
 
 A single site's kind changes nothing, so it is drawn from the prior whenever it is needed.
 
@@ -16,7 +17,7 @@ The part in time is left out for a lasting cluster, and where the site or all th
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,13 +25,13 @@ from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.cluster_density import Sums, combine, load_sums, store_sums
 from nspp_geo.model.clusters import DURATIONS, LASTING
 from nspp_geo.model.compiled import compiled, inlined, no_refcount
-from nspp_geo.samplers.clusters.laws import choose_index
-from nspp_geo.samplers.clusters.sites import Sites
-from nspp_geo.samplers.clusters.weights import Intensity, Law, centroid_rate, unused_labels
-from nspp_geo.samplers.lattice.link_float32 import Single
+from nspp_geo.samplers.clusters.sites import BLOCK, Sites
+from nspp_geo.samplers.clusters.weights import Intensity, Law, centroid_rate, prior_kind, unused_labels
+from nspp_geo.samplers.lattice.link_float32 import Single, multiply_add
 
-_UNIT = 2.0**14  # the proposal weight of standing alone
+_UNIT = 2**14  # the proposal weight of standing alone
 _HEAVIEST = Single(2.0**30)
+_LANES = 16  # the weights are worked out for a multiple of so many slots, so that their loop has no remainder
 
 
 class Predictive(NamedTuple):
@@ -49,7 +50,11 @@ class Predictive(NamedTuple):
     undated: float
 
 
-NOTHING = Predictive(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+# A block's table has a run of slots for each part of a `Predictive`. Fixed offsets let its loop vectorise.
+_SLOTS = (BLOCK // _LANES + 1) * _LANES
+_SPARE = _SLOTS - 1
+_PARTS = len(Predictive._fields)
+_X, _Y, _DAY, _IN_SPACE, _IN_TIME, _LEVEL, _PER_H, _UNDATED = np.arange(_PARTS, dtype=np.uint64) * _SLOTS
 
 
 @inlined
@@ -78,45 +83,48 @@ def site_density(cluster: Predictive, site: Sums) -> float:
 
 
 @inlined
-def store_predictive(table: Floats, slot: int, cluster: Predictive) -> None:
-    """Write a column of the table that `proposal_weights` reads."""
-    table[0, slot] = cluster.x
-    table[1, slot] = cluster.y
-    table[2, slot] = cluster.day
-    table[3, slot] = cluster.in_space
-    table[4, slot] = cluster.in_time
-    table[5, slot] = cluster.level
-    table[6, slot] = cluster.per_h
-    table[7, slot] = cluster.undated
+def _store_predictive(table: Floats, index: int | np.int64, cluster: Predictive) -> None:
+    slot = np.uint64(index)
+    table[_X + slot] = cluster.x
+    table[_Y + slot] = cluster.y
+    table[_DAY + slot] = cluster.day
+    table[_IN_SPACE + slot] = cluster.in_space
+    table[_IN_TIME + slot] = cluster.in_time
+    table[_LEVEL + slot] = cluster.level
+    table[_PER_H + slot] = cluster.per_h
+    table[_UNDATED + slot] = cluster.undated
+
+
+@inlined
+def _rough_weight(table: Floats, slot: Any, site: Sums, scale: Single) -> np.int32:
+    """A slot's `site_density` times a scale, as a whole number above 0. An unsigned slot vectorises."""
+    dated = Single(site.dated)
+    per_h = Single(1 / site.h if site.dated else 0.0)
+    across = Single(site.x) - table[_X + slot]
+    up = Single(site.y) - table[_Y + slot]
+    later = dated * (Single(site.day) - table[_DAY + slot])
+    power = table[_IN_SPACE + slot] * multiply_add(across, across, up * up)
+    power = multiply_add(table[_IN_TIME + slot], later * later, power)
+    decay = max(multiply_add(power, Single(-1 / 64), Single(1)), Single(0.6))
+    for _ in range(6):  # (1 − z / 64)⁶⁴ is close to exp(−z)
+        decay *= decay
+    peak = dated * multiply_add(table[_PER_H + slot], per_h, table[_LEVEL + slot])
+    peak = multiply_add(Single(1) - dated, table[_UNDATED + slot], peak)
+    return np.int32(min(multiply_add(decay, scale * peak, Single(1)), _HEAVIEST))
 
 
 @no_refcount
-def proposal_weights(table: Floats, slots: int, site: Sums, alone: float, weights: Integers) -> int:
-    """Write `site_density` for each slot as a whole number, and after them `alone`. Returns their sum.
-
-    They only make a proposal, so they may be rough, and this loop vectorises. Only NOTHING gets 0.
-    """
-    x = Single(site.x)
-    y = Single(site.y)
-    day = Single(site.day)
-    dated = Single(site.dated)
-    scale = Single(min(_UNIT / alone, 1e20))
-    per_h = Single(1 / site.h if site.dated else 0.0)
-    levels = table[5 if site.dated else 7]
+def _weigh_others(
+    table: Floats, slots: np.int64, own: int, site: Sums, scale: Single, weights: Integers
+) -> int:
+    """Write the `_rough_weight` of each slot, but 0 for the site's own. Returns their sum."""
+    padded = np.uint64((slots + _LANES - 1) & -_LANES)
+    for slot in range(padded):
+        is_open = (np.int32(slot) < np.int32(slots)) & (np.int32(slot) != np.int32(own))
+        weights[slot] = _rough_weight(table, slot, site, scale) * is_open
     total = 0
-    for slot in range(slots):
-        across = x - table[0, slot]
-        up = y - table[1, slot]
-        later = day - table[2, slot]
-        power = table[3, slot] * (across * across + up * up) + dated * table[4, slot] * later * later
-        decay = max(Single(1) - power * Single(1 / 64), Single(0.6))
-        for _ in range(6):  # (1 − z / 64)⁶⁴ is close to exp(−z)
-            decay *= decay
-        weight = decay * scale * (levels[slot] + table[6, slot] * per_h)
-        weights[slot] = np.int32(min(weight, _HEAVIEST) + (Single(1) if levels[slot] > 0 else Single(0)))
-    weights[slots] = _UNIT
-    for slot in range(slots + 1):
-        total += weights[slot]
+    for slot in range(padded):  # a wider sum within that loop would halve its lanes
+        total += int(weights[slot])
     return total
 
 
@@ -142,64 +150,97 @@ class Block(NamedTuple):
 
 @compiled
 def scan_sites(
-    rng: np.random.Generator, sites: Sites, state: Membership, intensity: Intensity, law: Law
+    rng: np.random.Generator, sites: Sites, state: Membership, intensity: Intensity, law: Law, level: float
 ) -> float:
-    """Update every site, in the blocks of a random tiling. Returns the share that changed cluster."""
+    """Update every site, in the blocks of a random tiling. Returns the share that changed cluster.
+
+    `level` is a factor on the intensity.
+    """
     order = sites.tilings[int(rng.random() * len(sites.tilings))]
-    capacity = 2 * sites.starts[1] + 3
+    slot_of = np.empty(len(order), np.int64)
+    slot_of[:] = -1
     block = Block(
-        np.full(len(order), -1),
-        np.empty(capacity, np.int64),
-        np.empty(capacity, np.int64),
-        np.empty((len(NOTHING), capacity), np.float32),
-        np.empty(capacity, np.int32),
+        slot_of,
+        np.empty(_SLOTS, np.int64),
+        np.empty(_SLOTS, np.int64),
+        np.zeros(_PARTS * _SLOTS, np.float32),
+        np.empty(_SLOTS, np.int32),
     )
     free_labels, free_count = unused_labels(state.sums)
-    shares = law.shares.reshape(-1)
     changed = 0
     for index in range(len(sites.starts) - 1):
         members = order[sites.starts[index] : sites.starts[index + 1]]
-        slots = 0
-        for site in members:
-            slots = _enter(rng, block, slots, state, state.labels[site], law, shares)
-        for site in members:
-            own = state.labels[site]
-            unused = free_labels[free_count - 1]
-            label = _move_site(rng, sites.sums, site, block, slots, state, intensity, law, unused)
-            if label != own:
-                changed += 1
-                free_count -= state.sums[label, 0] == 1
-                slots = _enter(rng, block, slots, state, label, law, shares)
-                if state.sums[own, 0] == 0:
-                    free_labels[free_count] = own
-                    block.slot_of[own] = -1
-                    free_count += 1
-        for slot in range(slots):
-            block.slot_of[block.labels[slot]] = -1
+        changed_here, free_count = _scan_block(
+            rng, sites.sums, members, block, state, intensity, law, level, free_labels, free_count
+        )
+        changed += changed_here
     return changed / max(len(order), 1)
+
+
+@no_refcount
+def _scan_block(
+    rng: np.random.Generator,
+    site_sums: Floats,
+    members: Integers,
+    block: Block,
+    state: Membership,
+    intensity: Intensity,
+    law: Law,
+    level: float,
+    free_labels: Integers,
+    free_count: int,
+) -> tuple[int, int]:
+    """The number of its sites that changed cluster, and the new height of the stack of free labels."""
+    slots = np.int64(0)
+    for site in members:
+        slots = _enter(rng, block, slots, state, state.labels[site], law)
+    changed = 0
+    for site in members:
+        own = state.labels[site]
+        unused = free_labels[free_count - 1]
+        label = _move_site(rng, site_sums, site, block, slots, state, intensity, law, level, unused)
+        if label != own:
+            changed += 1
+            free_count -= state.sums[label, 0] == 1
+            slots = _enter(rng, block, slots, state, label, law)
+            if state.sums[own, 0] == 0:
+                free_labels[free_count] = own
+                free_count += 1
+                slots = _vacate(block, slots, own)
+    for slot in range(slots):
+        block.slot_of[block.labels[slot]] = -1
+    return changed, free_count
 
 
 @inlined
 def _enter(
-    rng: np.random.Generator,
-    block: Block,
-    slots: int,
-    state: Membership,
-    label: int,
-    law: Law,
-    shares: Floats,
-) -> int:
+    rng: np.random.Generator, block: Block, slots: np.int64, state: Membership, label: int, law: Law
+) -> np.int64:
     """Count one more member of a cluster in the block, and return the number of slots."""
     if block.slot_of[label] >= 0:
         block.members[block.slot_of[label]] += 1
         return slots
     if state.sums[label, 0] == 1:
-        state.kinds[label] = choose_index(rng, shares)
+        state.kinds[label] = prior_kind(rng, law)
     block.slot_of[label] = slots
     block.labels[slots] = label
     block.members[slots] = 1
-    store_predictive(block.table, slots, predictive(load_sums(state.sums, label), state.kinds[label], law))
+    _store_predictive(block.table, slots, predictive(load_sums(state.sums, label), state.kinds[label], law))
     return slots + 1
+
+
+@inlined
+def _vacate(block: Block, slots: np.int64, label: int) -> np.int64:
+    """Move the last slot into that of a cluster that is gone, and return the number of slots."""
+    slot = block.slot_of[label]
+    last = slots - 1
+    for part in range(_PARTS):
+        block.table[part * _SLOTS + slot] = block.table[part * _SLOTS + last]
+    block.labels[slot] = block.labels[last]
+    block.members[slot] = block.members[last]
+    block.slot_of[block.labels[last]] = slot
+    block.slot_of[label] = -1
+    return last
 
 
 @inlined
@@ -208,61 +249,75 @@ def _move_site(
     site_sums: Floats,
     site: int,
     block: Block,
-    slots: int,
+    slots: np.int64,
     state: Membership,
     intensity: Intensity,
     law: Law,
+    level: float,
     unused: int,
 ) -> int:
     """Return the site's new label, which is `unused` if it leaves to stand alone."""
     own = state.labels[site]
-    member = load_sums(site_sums, site)
-    alone = state.site_rates[site] * law.single
     slot = block.slot_of[own]
     whole = load_sums(state.sums, own)
     is_single = whole.size == 1
-    rest = combine(whole, member, -1.0)
     if not is_single and block.members[slot] == 1:
         return own
-    without = NOTHING if is_single else predictive(rest, state.kinds[own], law)
-    store_predictive(block.table, slot, without)
-    back = slots if is_single else slot
-    choice = _pick(rng, block.weights, proposal_weights(block.table, slots, member, alone, block.weights))
-    if choice != back:
-        label = unused if choice == slots else block.labels[choice]
-        target = load_sums(state.sums, label)
-        grown = combine(target, member, 1.0)
-        gain = alone
-        grown_rate = state.site_rates[site]
-        if choice < slots:
-            grown_rate = centroid_rate(grown, intensity)
-            gain = site_density(predictive(target, state.kinds[label], law), member)
-            gain *= grown_rate / state.rates[label]
-        loss = alone
-        rest_rate = 0.0
-        if not is_single:
-            rest_rate = centroid_rate(rest, intensity)
-            loss = site_density(without, member) * state.rates[own] / rest_rate
-        if rng.random() * loss * block.weights[choice] < gain * block.weights[back]:
-            store_sums(state.sums, own, rest)
-            store_sums(state.sums, label, grown)
-            state.labels[site] = label
-            state.rates[own] = rest_rate
-            state.rates[label] = grown_rate
-            block.members[slot] -= 1
-            if choice < slots:
-                store_predictive(block.table, choice, predictive(grown, state.kinds[label], law))
-            return label
-    store_predictive(block.table, slot, predictive(whole, state.kinds[own], law))
-    return own
-
-
-@no_refcount
-def _pick(rng: np.random.Generator, weights: Integers, total: int) -> int:
-    """An index, in proportion to its whole-number weight."""
+    member = load_sums(site_sums, site)
+    alone = level * state.site_rates[site] * law.single
+    scale = Single(min(_UNIT / alone, 1e20))
+    rest = combine(whole, member, -1.0)
+    to_join = _weigh_others(block.table, slots, slot, member, scale, block.weights)
+    total = to_join
+    back = np.int32(_UNIT)
+    if not is_single:  # the spare slot holds its cluster without it
+        _store_predictive(block.table, np.int64(_SPARE), predictive(rest, state.kinds[own], law))
+        back = _rough_weight(block.table, np.uint64(_SPARE), member, scale)
+        total += _UNIT
+    uniform = rng.random()
+    if uniform * back >= total:  # no choice could pass the first stage
+        return own
     target = int(rng.random() * total)
+    choice = _pick(block.weights, target) if target < to_join else -1
+    forth = block.weights[choice] if choice >= 0 else _UNIT
+    if uniform * (total - forth + back) >= total:
+        return own
+
+    label = block.labels[choice] if choice >= 0 else unused
+    joined = load_sums(state.sums, label)
+    grown = combine(joined, member, 1.0)
+    gain = alone
+    grown_rate = state.site_rates[site]
+    if choice >= 0:
+        grown_rate = centroid_rate(grown, intensity)
+        gain = site_density(predictive(joined, state.kinds[label], law), member)
+        gain *= grown_rate / state.rates[label]
+    loss = alone
+    rest_rate = 0.0
+    if not is_single:
+        rest_rate = centroid_rate(rest, intensity)
+        loss = site_density(predictive(rest, state.kinds[own], law), member) * state.rates[own] / rest_rate
+    if not rng.random() * loss * forth < gain * back:
+        return own
+
+    store_sums(state.sums, own, rest)
+    store_sums(state.sums, label, grown)
+    state.labels[site] = label
+    state.rates[own] = rest_rate
+    state.rates[label] = grown_rate
+    block.members[slot] -= 1
+    for part in range(0 if is_single else _PARTS):
+        block.table[part * _SLOTS + slot] = block.table[part * _SLOTS + _SPARE]
+    if choice >= 0:
+        _store_predictive(block.table, choice, predictive(grown, state.kinds[label], law))
+    return label
+
+
+@inlined
+def _pick(weights: Integers, target: int) -> int:
+    """The index at which the running sum of some weights passes a target."""
     index = 0
-    while target >= weights[index]:
-        target -= weights[index]
+    while target >= weights[np.uint64(index)]:
+        target -= weights[np.uint64(index)]
         index += 1
     return index

@@ -13,11 +13,12 @@ _LEAST_CELLS = 100  # along the diagonal
 _FINER_FOR_COVARIATES = 1.6
 _WIDEST_CLUSTER = 0.7  # σ, in cells
 _SHORTEST_RANGE = 1.5  # in cells
-_ROUNDS = (2, 8)
+_ROUNDS = (2, 4)
+_ROUNDS_AT_ONE_SITE = 12  # by effective draws a second of the number of clusters, on the benchmarks
 _PASSES_FOR_AN_EDGE = 3  # among few events an edge roams, and is then far slower than the layer
 _SITES_THAT_PIN_AN_EDGE = 2000
-_CAP_FACTOR = 1.8  # the number of clusters mixes more slowly than the fields
-_REGIONS_FOR_USUAL_CAP = 3  # among clusters, edges creep, but in time they do mix
+_CAP_FACTOR = 3.0  # the number of clusters mixes more slowly than the fields
+_CAP_FACTOR_PER_REGION = 0.6  # among clusters, edges creep, but in time they do mix
 _LABELS_PER_CHAIN = 6_000_000  # events × draws
 _DRAWS = (100, 250)
 
@@ -41,9 +42,9 @@ def plan_effort(problem: Problem) -> Effort:
     passes = _PASSES_FOR_AN_EDGE if problem.regions == 2 and sites < _SITES_THAT_PIN_AN_EDGE else 1
     if not cluster_finely(problem.events, problem.diagonal):
         return Effort(lattice_of(problem, finer * usual_cells(sites)), _ROUNDS[0], passes, 1.0)
-    wanted = (30 if problem.regions <= 2 else 15) / sites ** (1 / 6)  # many edges need more sweeps anyway
+    wanted = _ROUNDS_AT_ONE_SITE / sites ** (1 / 6)
     rounds = min(max(round(wanted), _ROUNDS[0]), _ROUNDS[1])
-    cap_factor = _CAP_FACTOR * max(problem.regions / _REGIONS_FOR_USUAL_CAP, 1)
+    cap_factor = max(_CAP_FACTOR, _CAP_FACTOR_PER_REGION * problem.regions)
     return Effort(lattice_of(problem, finer * _cells(sites)), rounds, passes, cap_factor)
 
 

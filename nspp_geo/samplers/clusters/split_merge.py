@@ -16,7 +16,6 @@ from nspp_geo.samplers.clusters.sites import Sites
 from nspp_geo.samplers.clusters.weights import (
     Intensity,
     Law,
-    Partition,
     log_weight,
     log_weight_given_centroid,
     unused_labels,
@@ -30,10 +29,15 @@ _ALWAYS_TRIED = 8
 
 @compiled
 def split_and_merge(
-    rng: np.random.Generator, sites: Sites, partition: Partition, intensity: Intensity, law: Law, tries: int
+    rng: np.random.Generator,
+    sites: Sites,
+    labels: Integers,
+    sums: Floats,
+    intensity: Intensity,
+    law: Law,
+    tries: int,
 ) -> float:
-    """Make some tries, and return the share that were accepted."""
-    labels, sums, log_weights = partition
+    """Make some tries on the sites' labels and the labels' sums, and return the share that were accepted."""
     free_labels, free_count = unused_labels(sums)
     following = _link_members(labels)
     accepted = 0
@@ -52,15 +56,15 @@ def split_and_merge(
             whole = combine(whole, load_sums(sums, other), 1.0)
         if whole.size > _ALWAYS_TRIED and rng.random() * whole.size > _ALWAYS_TRIED:
             continue
-        together = log_weights[kept] if is_split else log_weight(whole, intensity, law)
+        together = log_weight(whole, intensity, law)
         log_uniform = math.log(rng.random())
-        if not (is_split or log_uniform < together - log_weights[kept] - log_weights[other]):
-            continue  # the chance of the way back can only lower the ratio
+        if not is_split:
+            apart = _log_weight_apart(load_sums(sums, kept), load_sums(sums, other), intensity, law)
+            if not log_uniform < together - apart:
+                continue  # the chance of the way back can only lower the ratio
         count = _list_members(rng, following, labels, first, second, members, with_second)
         one, two, log_chance = _allocate(rng, sites.sums, members, with_second, count, law, is_split)
-        weight_one = log_weight(one, intensity, law)
-        weight_two = log_weight(two, intensity, law)
-        log_ratio = weight_one + weight_two - together - log_chance  # of the split
+        log_ratio = _log_weight_apart(one, two, intensity, law) - together - log_chance  # of the split
         if not log_uniform < (log_ratio if is_split else -log_ratio):
             continue
         accepted += 1
@@ -70,16 +74,17 @@ def split_and_merge(
         else:
             one = whole
             two = combine(two, two, -1.0)
-            weight_one = together
-            weight_two = 0.0
             free_labels[free_count] = other
             free_count += 1
         store_sums(sums, kept, one)
         store_sums(sums, other, two)
-        log_weights[kept] = weight_one
-        log_weights[other] = weight_two
         _relabel(labels, following, members, with_second, count, kept, other if is_split else kept)
     return accepted / max(tries, 1)
+
+
+@no_refcount
+def _log_weight_apart(one: Sums, two: Sums, intensity: Intensity, law: Law) -> float:
+    return log_weight(one, intensity, law) + log_weight(two, intensity, law)
 
 
 @no_refcount

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from nspp_geo.model.arrays import Floats, Integers
-from nspp_geo.model.cluster_density import Sums, cluster_sums, load_sums, log_shape_density
-from nspp_geo.model.clusters import log_size_weight
+from nspp_geo.model.cluster_density import Sums, load_sums, log_shape_density
+from nspp_geo.model.clusters import DURATIONS, WIDTHS, log_size_weight
 from nspp_geo.model.compiled import compiled, inlined, no_refcount
 from nspp_geo.model.links import look_up
 from nspp_geo.model.voronoi import nearest_generator
@@ -16,6 +16,7 @@ from nspp_geo.samplers.lattice.window import CellWindow, contains
 
 _LEAST_EXPOSURE = 1e-30  # for an event on a sliver of the window too thin to count
 _TABULATED = 64  # sizes
+_KINDS = WIDTHS * len(DURATIONS)
 
 
 class Intensity(NamedTuple):
@@ -37,44 +38,42 @@ class Law(NamedTuple):
     log_size_weights: Floats
     widest: float
     shares: Floats
+    running_shares: Floats
     by_width: Floats
-
-
-class Partition(NamedTuple):
-    """Each site's label, and each label's `Sums` and log weight, 0 if unused. Moves change them in place."""
-
-    labels: Integers
-    sums: Floats
-    log_weights: Floats
 
 
 @compiled
 def cluster_law(alpha: float, q: float, widest: float, shares: Floats) -> Law:
     """The law with these parameters."""
-    weights = np.zeros(_TABULATED)
+    weights = np.empty(_TABULATED)
+    weights[0] = 0.0
     for size in range(1, _TABULATED):
         weights[size] = log_size_weight(size, alpha, q)
-    return Law(alpha, q, min(math.exp(weights[1]), 1.0), weights, widest, shares, np.zeros(len(shares)))
+    running_shares = np.empty(_KINDS)
+    total = 0.0
+    for kind in range(_KINDS):
+        total += shares[kind // len(DURATIONS), kind % len(DURATIONS)]
+        running_shares[kind] = total
+    single = min(math.exp(weights[1]), 1.0)
+    return Law(alpha, q, single, weights, widest, shares, running_shares, np.empty(WIDTHS))
 
 
-@compiled
-def weigh_partition(members: Floats, labels: Integers, intensity: Intensity, law: Law) -> Partition:
-    """The partition that some labels define."""
-    sums = cluster_sums(members, labels)
-    log_weights = np.zeros(len(labels))
-    for label in range(len(labels)):
-        if sums[label, 0] > 0:
-            log_weights[label] = log_weight(load_sums(sums, label), intensity, law)
-    return Partition(labels, sums, log_weights)
+@inlined
+def prior_kind(rng: np.random.Generator, law: Law) -> int:
+    """A kind, in proportion to its share. A search would lose more by its branches than it saved."""
+    target = rng.random() * law.running_shares[_KINDS - 1]
+    kind = 0
+    for earlier in range(_KINDS - 1):
+        kind += law.running_shares[earlier] <= target
+    return kind
 
 
 @compiled
 def centroid_rates(rows: Floats, intensity: Intensity) -> Floats:
     """The `centroid_rate` of each row of `Sums`, or 0 if it has no member."""
-    rates = np.zeros(len(rows))
+    rates = np.empty(len(rows))
     for row in range(len(rows)):
-        if rows[row, 0] > 0:
-            rates[row] = centroid_rate(load_sums(rows, row), intensity)
+        rates[row] = centroid_rate(load_sums(rows, row), intensity) if rows[row, 0] > 0 else 0.0
     return rates
 
 

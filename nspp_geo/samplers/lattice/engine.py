@@ -1,6 +1,7 @@
 """The lattice engine: its start, its sweep and its draws."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from nspp_geo.model.arrays import Integers
 from nspp_geo.model.draws import Draw, node_spans, pack_nodes, window_spans
@@ -21,7 +22,6 @@ from nspp_geo.samplers.lattice.parameters import (
     with_level_scores,
 )
 from nspp_geo.samplers.lattice.partition_move import move_generators
-from nspp_geo.samplers.lattice.patch import region_patch
 from nspp_geo.samplers.lattice.resolution import choose_lattice, choose_padding
 from nspp_geo.samplers.lattice.warmup import (
     FIRST_STEP_SCALE,
@@ -68,12 +68,15 @@ class LatticeEngine:
         coefficients = np.zeros((regions, len(problem.covariates)))
         modes = _FIRST_AMPLITUDE * rng.standard_normal((regions, len(model.basis.slots)))
         log_bounds = np.empty(regions)
+        tree = KDTree(generators)
+        counts = np.bincount(tree.query(self.events.points)[1], minlength=regions)
+        owners = tree.query(self.grid.to_cells(self.grid.centres()))[1]
+        areas = np.bincount(owners.ravel(), (self.areas * model.window.exposure).ravel(), regions)
         nodes = []
         for region in range(regions):
             values = field_parameters(model.prior, region, scores[region])
-            patch = region_patch(model.window, self.events, generators, region)
             log_share = log_mean_link(model.link, values[MEAN], values[SD])[0]
-            log_bounds[region] = first_log_intensity(model.prior, patch) - log_share
+            log_bounds[region] = first_log_intensity(model.prior, counts[region], areas[region]) - log_share
             nodes.append(region_nodes(model, region, scores[region], modes[region], coefficients[region]))
         unknowns = Unknowns(generators, log_bounds, scores, modes, coefficients, np.array(nodes))
         return {**unknowns._asdict(), "step_scales": np.full(regions + 1, FIRST_STEP_SCALE)}
@@ -96,7 +99,7 @@ class LatticeEngine:
         """Move each region's field, then all fields with what they share, then the generators."""
         unknowns = Unknowns(*(state[name] for name in Unknowns._fields))
         scales = state["step_scales"]
-        model = self._pooled_model(rng, unknowns) if self.problem.pooled else self.model
+        model = self.model_for(state, rng)
         transitions = []
         for slot, (regions, with_coefficients) in self._trajectories(index).items():
             move = move_fields(rng, model, events, unknowns, regions, scales[slot], with_coefficients)
@@ -130,14 +133,12 @@ class LatticeEngine:
             nodes=pack_nodes(state["nodes"], spans),
         )
 
-    def _moves_bounds_alone(self) -> bool:
-        """Only where an edge can close on a spike, and where a field's parameters still show a stall."""
-        return self.problem.regions > 1 and has_spike(self.events) and bool(self.model.prior.free.any())
-
-    def _pooled_model(self, rng: np.random.Generator, unknowns: Unknowns) -> Model:
-        """The model under a fresh draw of the pool, which therefore needs no place in the state."""
+    def model_for(self, state: State, rng: np.random.Generator) -> Model:
+        """The model under a fresh draw of any pool, which therefore needs no place in the state."""
+        if not self.problem.pooled:
+            return self.model
         prior = self.model.prior
-        scores = with_level_scores(prior, self.model.link, unknowns.scores, unknowns.log_bounds)
+        scores = with_level_scores(prior, self.model.link, state["scores"], state["log_bounds"])
         centres, spreads = draw_pool(rng, scores)
         return self.model._replace(prior=prior._replace(centres=centres, spreads=spreads))
 

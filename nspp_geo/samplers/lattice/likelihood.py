@@ -23,7 +23,7 @@ from nspp_geo.samplers.lattice.window import contains
 
 # The variance of the factor's log is about ∫ d² / g. It is the least where points cost next to nothing.
 _LEAST_NOISE = 0.01
-_MOST_NOISE = 0.1
+_MOST_NOISE = 0.25  # where points are dear: from 0.1, a fifteenth fewer moves pass, for 60% fewer points
 _MOST_POINTS = 1e6
 _MOST_POINTS_NEEDED = 1e8  # a move that needs more is refused, and so is its reverse
 
@@ -91,6 +91,7 @@ def log_poisson_factor(
     points = min(max(cheap, error**2 / _MOST_NOISE), error**2 / _LEAST_NOISE, _MOST_POINTS)
     boost = points / (error + 1e-9)
     total = 0.0
+    product = 1.0
     wait = rng.standard_exponential()  # one clock runs through all pieces, so most need no draw
     for piece in range(len(reach)):
         middle = max(reach[piece] / 2, boost * typical[piece])
@@ -114,8 +115,11 @@ def log_poisson_factor(
             area = patch.frames[piece, 2] * patch.frames[piece, 3]
             half_error = window.exposure[i, j] * patch.share * area * (change - control) / 2
             if rng.random() * ceiling < middle + half_error:
-                total += math.log((middle - half_error) / (middle + half_error))
-    return total
+                product *= (middle - half_error) / (middle + half_error)
+                if not 1e-100 < product < 1e100:  # one logarithm serves many points
+                    total += math.log(product)
+                    product = 1.0
+    return total + math.log(product)
 
 
 @compiled

@@ -15,7 +15,6 @@ from nspp_geo.model.problem import Problem
 from nspp_geo.samplers.engine import Schedule
 from nspp_geo.samplers.lattice.events import CellEvents, sort_events
 from nspp_geo.samplers.lattice.parameters import RANGE, CellPrior, field_parameters
-from nspp_geo.samplers.lattice.patch import Patch
 
 STAGE_SWEEPS = 20
 FIRST_STEP_SCALE = 1.5
@@ -47,12 +46,12 @@ def first_scores(prior: CellPrior) -> Floats:
     return scores
 
 
-def first_log_intensity(prior: CellPrior, patch: Patch) -> float:
+def first_log_intensity(prior: CellPrior, events: int, area: float) -> float:
     """A region's first mean intensity: the window's, but at most ten times its own.
 
     From higher up, its level would fall through the prior's floor, and its step size would collapse.
     """
-    own = (len(patch.events) + 1) / max(patch.weights.sum(), 1e-9)
+    own = (events + 1) / max(area, 1e-9)
     lowest = prior.log_average + math.log(10 * LOWEST_BOUND)
     return min(prior.log_average, max(math.log(10 * own), lowest))
 

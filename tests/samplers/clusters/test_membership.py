@@ -15,7 +15,7 @@ from nspp_geo.samplers.clusters.laws import draw_kinds
 from nspp_geo.samplers.clusters.membership import Membership, scan_sites
 from nspp_geo.samplers.clusters.sites import build_sites
 from nspp_geo.samplers.clusters.split_merge import split_and_merge
-from nspp_geo.samplers.clusters.weights import Intensity, centroid_rates, cluster_law, weigh_partition
+from nspp_geo.samplers.clusters.weights import Intensity, centroid_rates, cluster_law
 from nspp_geo.samplers.lattice.window import cut_window
 
 # Two groups. Some centroids fall in the lake between them.
@@ -39,20 +39,21 @@ INTENSITY = Intensity(
 
 
 def scan(rng, sites, labels, law):
-    sums = weigh_partition(sites.sums, labels, INTENSITY, law).sums
+    sums = cluster_sums(sites.sums, labels)
     none = np.empty(0, np.int64)
-    kinds = draw_kinds(rng, sums, law, none, none)[0]
+    kinds = np.zeros_like(labels)
+    draw_kinds(rng, sums, kinds, law, none, none)
     rates = centroid_rates(sums, INTENSITY)
     state = Membership(labels, centroid_rates(sites.sums, INTENSITY), sums, kinds, rates)
     for _ in range(2):
-        scan_sites(rng, sites, state, INTENSITY, law)
+        scan_sites(rng, sites, state, INTENSITY, law, 1.0)
     return rates[labels], centroid_rates(cluster_sums(sites.sums, labels), INTENSITY)[labels]
 
 
 def split(rng, sites, labels, law):
-    partition = weigh_partition(sites.sums, labels, INTENSITY, law)
-    split_and_merge(rng, sites, partition, INTENSITY, law, 20)
-    return partition.log_weights, weigh_partition(sites.sums, labels, INTENSITY, law).log_weights
+    sums = cluster_sums(sites.sums, labels)
+    split_and_merge(rng, sites, labels, sums, INTENSITY, law, 20)
+    return sums[labels].T, cluster_sums(sites.sums, labels)[labels].T
 
 
 MOVES = {"scan": scan, "split and merge": split}  # each returns what it kept up to date, and the same afresh
