@@ -8,7 +8,7 @@ Demmler and Reinsch (1975): uncorrelated over the window, and ever more wiggly a
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import interpolate, linalg
+import scipy  # it loads a subpackage at first use, and most fits have no spline
 
 from nspp_geo.model.arrays import Floats
 
@@ -56,7 +56,7 @@ def _bends(scores: Floats, at: Floats) -> Floats:
     if np.diff(knots).min() < 0.02:  # much of the window has one value
         low, high = np.quantile(np.unique(scores), _KNOTS[[0, -1]])
         knots = np.linspace(low, high, len(_KNOTS))
-    cardinal = interpolate.CubicSpline(knots, np.eye(len(knots)), bc_type="natural")
+    cardinal = scipy.interpolate.CubicSpline(knots, np.eye(len(knots)), bc_type="natural")
 
     def basis(points: Floats) -> Floats:
         held = np.clip(points, knots[0], knots[-1])
@@ -66,5 +66,5 @@ def _bends(scores: Floats, at: Floats) -> Floats:
     even = np.linspace(knots[0], knots[-1], 200)
     design = basis(np.r_[np.quantile(scores, np.linspace(0, 1, 4000)), even])
     curvature = cardinal(even, 2)
-    bends = linalg.eigh(curvature.T @ curvature, design.T @ design / len(design))[1][:, 2:]
+    bends = scipy.linalg.eigh(curvature.T @ curvature, design.T @ design / len(design))[1][:, 2:]
     return basis(at) @ (bends * np.where(bends[0] < 0, -1, 1)) * _FIRST_BEND / np.arange(1, len(knots) - 1)
