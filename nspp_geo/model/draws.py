@@ -112,7 +112,7 @@ class Draws:
         """
         count = np.size(points) // 2
         sums = self.weighted_sums(points, np.ones(count), np.arange(count), every)
-        return sums.reshape(self.shape[0], len(sums) // self.shape[0], count)
+        return np.ascontiguousarray(sums).reshape(self.shape[0], len(sums) // self.shape[0], count)
 
     def weighted_sums(self, points: Floats, weights: Floats, groups: Integers, every: int = 1) -> Floats:
         """Sums of weight · `intensity` over groups of points, as float32 with shape (chain × draw, group)."""

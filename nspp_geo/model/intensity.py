@@ -1,27 +1,24 @@
 """The compiled loops that evaluate stored draws. Places are in cells from the lattice's origin.
 
-Sorted by column and row, the places that a region's stored cells cover in one column are consecutive, so no
-place needs a search for its region. Each such run is evaluated in stages, which keeps the look-ups, which
-cannot vectorise, apart from the arithmetic, which can. Unsigned indices spare the test for negative ones.
+Places are taken cell by cell. The corners of a cell are gathered once from every field that covers it, and
+each place in it is then evaluated along those fields. That is done in stages, which keeps the look-ups, which
+cannot vectorise, apart from the arithmetic, which can.
 """
 
 import math
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from nspp_geo.model.arrays import Floats, Integers
-from nspp_geo.model.compiled import compiled
+from nspp_geo.model.compiled import compiled, no_refcount
 from nspp_geo.model.links import KNOTS_PER_UNIT, TABLE_REACH, look_up
 from nspp_geo.model.voronoi import nearest_generator
 
 NODE_STEP = 1 / 256  # node values are stored as 16-bit multiples of this
 _SLACK = 1e-6  # a place this far off the stored cells is on their edge, but for rounding
-_PLACES_AT_ONCE = 2048  # few enough to stay in the processor's cache from one draw to the next
 _MIDDLE_KNOT = np.float32(TABLE_REACH * KNOTS_PER_UNIT)
 _KNOTS_PER_STEP = np.float32(NODE_STEP * KNOTS_PER_UNIT)
-
-Run: TypeAlias = tuple[Any, Any]  # the first of some places, and how many, both unsigned
 
 
 class Fields(NamedTuple):
@@ -35,47 +32,64 @@ class Fields(NamedTuple):
     table: Floats
 
 
-class Places(NamedTuple):
-    """Places sorted by cell.
+class Strips(NamedTuple):
+    """The fields that are stored along one column of cells, in the order of their draws and regions.
 
     Attributes:
-        x, y, rows: Where they lie. `across` and `up` are the same within the cell.
-        columns: The columns that hold any.
-        starts: For each such column and each row, the index of the first place at or after that cell.
+        low, high: The rows [low, high) that each covers.
+        west, east: Where row 0 of its two columns of nodes would lie in `Fields.nodes`.
     """
 
-    x: Floats
-    y: Floats
-    across: Floats
-    up: Floats
-    rows: Integers
-    columns: Integers
-    starts: Integers
+    draws: Integers
+    regions: Integers
+    low: Integers
+    high: Integers
+    west: Integers
+    east: Integers
+
+
+class Cell(NamedTuple):
+    """The fields that cover one cell: each one's draw, bound, generator and four corners.
+
+    The corners have shape (4, field): south-west, north-west, south-east and north-east.
+    """
+
+    draws: Integers
+    bounds: Floats
+    generators: Floats
+    corners: Floats
 
 
 def weighted_sums(
     fields: Fields, shape: tuple[int, int], places: Floats, weights: Floats, groups: Integers
 ) -> Floats:
-    """Σ weight · λ(place) over each group, with shape (draw, group). `shape` is the lattice's, in cells."""
-    sums = np.zeros((len(fields.bounds), groups.max(initial=-1) + 1), np.float32)
+    """Σ weight · λ(place) over each group, with shape (draw, group). `shape` is the lattice's, in cells.
+
+    Each group's draws are consecutive in memory.
+    """
+    sums = np.zeros((groups.max(initial=-1) + 1, len(fields.bounds)), np.float32)
     on_lattice = np.all((places > -_SLACK) & (places < np.add(shape, _SLACK)), axis=1)
-    sums[:, groups[~on_lattice]] = np.nan
-    places = places[on_lattice]
-    weights = weights[on_lattice]
-    groups = groups[on_lattice]
-    cells = np.minimum(places.astype(np.int64), np.subtract(shape, 1))
+    sums[groups[~on_lattice]] = np.nan
+    chosen = np.flatnonzero(on_lattice)
+    cells = np.minimum(places[chosen].astype(np.int64), np.subtract(shape, 1))
     order = np.argsort(cells[:, 0] * shape[1] + cells[:, 1], kind="stable")
+    chosen = chosen[order]
     # A knot's value and slope share one 64-bit word, so that one look-up brings both.
-    lines = (
+    table = (
         np.column_stack([fields.table[:-1], np.diff(fields.table)]).astype(np.float32).ravel().view(np.uint64)
     )
-    for first in range(0, len(order), _PLACES_AT_ONCE):
-        batch = order[first : first + _PLACES_AT_ONCE]
-        indexed = _index_places(places[batch], cells[batch], shape[1])
-        _add_weighted(
-            fields, lines, indexed, weights[batch].astype(np.float32), groups[batch].astype(np.uint32), sums
-        )
-    return sums
+    most = fields.bounds.size
+    strips = Strips(*np.empty((len(Strips._fields), most), np.int64))
+    cell = Cell(
+        draws=np.empty(most, np.int64),
+        bounds=np.empty(most, np.float32),
+        generators=np.empty((most, 2)),
+        corners=np.empty((4, most), np.float32),
+    )
+    weights = weights[chosen].astype(np.float32)
+    groups = groups[chosen].astype(np.int64)
+    _add_weighted(fields, table, strips, cell, places[chosen], cells[order], weights, groups, sums)
+    return sums.T
 
 
 @compiled
@@ -88,122 +102,145 @@ def paired_values(fields: Fields, places: Floats) -> Floats:
     return values
 
 
-def _index_places(places: Floats, cells: Integers, rows: int) -> Places:
-    columns = np.unique(cells[:, 0])
-    starts = np.searchsorted(cells[:, 0] * rows + cells[:, 1], columns[:, None] * rows + np.arange(rows + 1))
-    x, y = places.T.copy()
-    across, up = np.ascontiguousarray((places - cells).T, np.float32)
-    return Places(x, y, across, up, cells[:, 1].astype(np.uint32), columns, starts.astype(np.uint64))
-
-
 @compiled
 def _add_weighted(
-    fields: Fields, table: Integers, places: Places, weights: Floats, groups: Integers, sums: Floats
+    fields: Fields,
+    table: Integers,
+    strips: Strips,
+    cell: Cell,
+    places: Floats,
+    cells: Integers,
+    weights: Floats,
+    groups: Integers,
+    sums: Floats,
 ) -> None:
-    generators, bounds, spans, offsets, nodes, _ = fields
-    x, y, across, up, rows, columns, starts = places
-    cell_words = np.empty(starts.shape[1], np.uint64)
-    words = np.empty(len(x), np.uint64)
-    cell_corners = cell_words.view(np.int16)
-    corners = words.view(np.int16)
+    """The places are sorted by their cells. `strips` and `cell` are scratch space."""
+    draws = sums.shape[1]
+    knots = np.empty(len(cell.draws), np.uint32)
+    words = np.empty(len(cell.draws), np.uint64)
     lines = words.view(np.float32)
-    knots = np.empty(len(x), np.uint32)
-    fractions = np.empty(len(x), np.float32)
-    values = np.empty(len(x), np.float32)
-    nearest = np.empty(len(x))
-    for draw in range(len(bounds)):
-        nearest[:] = np.inf
-        for region in range(bounds.shape[1]):
-            generator = generators[draw, region, 0], generators[draw, region, 1]
-            for index in range(len(columns)):
-                i = np.uint64(columns[index])
-                next_i = i + np.uint64(1)
-                low = max(spans[draw, region, i, 0], spans[draw, region, next_i, 0])
-                high = min(spans[draw, region, i, 1], spans[draw, region, next_i, 1]) - 1
-                if low < high and starts[index, low] < starts[index, high]:
-                    run = starts[index, low], starts[index, high] - starts[index, low]
-                    west = offsets[draw, region, i]
-                    east = offsets[draw, region, next_i]
-                    _pack_corners(nodes, west, east, rows, run, cell_corners)
-                    _gather(cell_words, rows, run, words)
-                    _interpolate(corners, across, up, run, knots, fractions)
-                    _gather(table, knots, (np.uint64(0), run[1]), words)
-                    _keep_if_nearest(
-                        lines, fractions, bounds[draw, region], generator, x, y, run, nearest, values
-                    )
-        if _any_infinite(nearest):  # rounding has put a place on the window's edge just off its cell
-            for missed in np.flatnonzero(nearest == np.inf):
-                values[missed] = _value_at(fields, draw, x[missed], y[missed])
-        for at in range(len(x)):
-            sums[draw, groups[at]] += weights[at] * values[at]
+    values = np.empty(len(cell.draws), np.float32)
+    by_draw = np.empty(draws, np.float32)
+    nearest = np.empty(draws)
+    stored = 0
+    covering = 0
+    one_to_a_draw = False
+    for at in range(len(places)):
+        column = cells[at, 0]
+        row = cells[at, 1]
+        new_column = at == 0 or column != cells[at - 1, 0]
+        if new_column:
+            stored = _find_strips(fields, column, strips)
+        if new_column or row != cells[at - 1, 1]:
+            covering, one_to_a_draw = _gather_cell(fields, strips, stored, row, cell)
+        x = places[at, 0]
+        y = places[at, 1]
+        _interpolate(cell.corners, covering, np.float32(x - column), np.float32(y - row), knots, values)
+        _apply_link(table, knots, covering, words, lines, cell.bounds, values)
+        if one_to_a_draw:
+            _add(sums, groups[at], weights[at], values)
+        else:
+            _keep_nearest(cell, covering, x, y, values, nearest, by_draw)
+            for draw in range(draws):
+                if nearest[draw] == np.inf:  # rounding has put a place on the window's edge just off its cell
+                    by_draw[draw] = _value_at(fields, draw, x, y)
+            _add(sums, groups[at], weights[at], by_draw)
 
 
-@compiled
-def _pack_corners(nodes: Integers, west: int, east: int, rows: Integers, run: Run, corners: Integers) -> None:
-    """The four nodes of each cell that a run passes through, side by side in one 64-bit word."""
-    for j in range(np.int64(rows[run[0]]), np.int64(rows[run[0] + run[1] - np.uint64(1)]) + 1):
-        for corner, node in enumerate((west + j, west + j + 1, east + j, east + j + 1)):
-            corners[np.uint64(4 * j + corner)] = nodes[np.uint64(node)]
+@no_refcount
+def _find_strips(fields: Fields, column: int, strips: Strips) -> int:
+    """Fill in a column's strips, and count them."""
+    spans = fields.spans
+    count = 0
+    for draw in range(spans.shape[0]):
+        for region in range(spans.shape[1]):
+            low = max(spans[draw, region, column, 0], spans[draw, region, column + 1, 0])
+            high = min(spans[draw, region, column, 1], spans[draw, region, column + 1, 1]) - 1
+            if low < high:
+                strips.draws[count] = draw
+                strips.regions[count] = region
+                strips.low[count] = low
+                strips.high[count] = high
+                strips.west[count] = fields.offsets[draw, region, column]
+                strips.east[count] = fields.offsets[draw, region, column + 1]
+                count += 1
+    return count
 
 
-@compiled
-def _gather(source: Integers, indices: Integers, run: Run, words: Integers) -> None:
-    start, length = run
-    for at in range(length):
-        words[at] = source[indices[start + at]]
+@no_refcount
+def _gather_cell(fields: Fields, strips: Strips, stored: int, row: int, cell: Cell) -> tuple[int, bool]:
+    """Fill in a cell's fields. Return their number, and whether each draw has just one."""
+    count = np.uint64(0)  # an unsigned index spares the test for a negative one
+    one_to_a_draw = True
+    for strip in range(stored):
+        if strips.low[strip] <= row < strips.high[strip]:
+            draw = np.uint64(strips.draws[strip])
+            region = np.uint64(strips.regions[strip])
+            one_to_a_draw &= draw == count
+            cell.draws[count] = draw
+            cell.bounds[count] = fields.bounds[draw, region]
+            cell.generators[count, 0] = fields.generators[draw, region, 0]
+            cell.generators[count, 1] = fields.generators[draw, region, 1]
+            cell.corners[0, count] = fields.nodes[np.uint64(strips.west[strip] + row)]
+            cell.corners[1, count] = fields.nodes[np.uint64(strips.west[strip] + row + 1)]
+            cell.corners[2, count] = fields.nodes[np.uint64(strips.east[strip] + row)]
+            cell.corners[3, count] = fields.nodes[np.uint64(strips.east[strip] + row + 1)]
+            count += np.uint64(1)
+    return np.int64(count), one_to_a_draw and np.int64(count) == len(fields.bounds)
 
 
-@compiled
+@no_refcount
 def _interpolate(
-    corners: Integers, across: Floats, up: Floats, run: Run, knots: Integers, fractions: Floats
+    corners: Floats, count: int, across: float, up: float, knots: Integers, fractions: Floats
 ) -> None:
-    """The bilinear field along a run, as a knot of the link's table and a fraction of the way to the next."""
-    start, length = run
-    for at in range(length):
-        first = 4 * np.int64(at)
-        south_west = np.float32(corners[np.uint64(first)])
-        north_west = np.float32(corners[np.uint64(first + 1)])
-        south_east = np.float32(corners[np.uint64(first + 2)])
-        north_east = np.float32(corners[np.uint64(first + 3)])
-        west = south_west + up[start + at] * (north_west - south_west)
-        east = south_east + up[start + at] * (north_east - south_east)
-        field = (west + across[start + at] * (east - west)) * _KNOTS_PER_STEP
+    """The bilinear fields at a place, as knots of the link's table and fractions of the way to the next."""
+    for at in range(count):
+        west = corners[0, at] + up * (corners[1, at] - corners[0, at])
+        east = corners[2, at] + up * (corners[3, at] - corners[2, at])
+        field = (west + across * (east - west)) * _KNOTS_PER_STEP
         position = min(max(field, -_MIDDLE_KNOT), _MIDDLE_KNOT) + _MIDDLE_KNOT
         knots[at] = np.int32(position)
         fractions[at] = position - np.floor(position)
 
 
-@compiled
-def _keep_if_nearest(
+@no_refcount
+def _apply_link(
+    table: Integers,
+    knots: Integers,
+    count: int,
+    words: Integers,
     lines: Floats,
-    fractions: Floats,
-    bound: float,
-    generator: tuple[float, float],
-    x: Floats,
-    y: Floats,
-    run: Run,
-    nearest: Floats,
+    bounds: Floats,
     values: Floats,
 ) -> None:
-    """Take a region's intensity along a run, wherever its generator is the nearest so far."""
-    start, length = run
-    for at in range(length):
-        first = 2 * np.int64(at)
-        place = start + at
-        value = np.float32(bound) * (lines[np.uint64(first)] + fractions[at] * lines[np.uint64(first + 1)])
-        distance = (x[place] - generator[0]) ** 2 + (y[place] - generator[1]) ** 2
-        shortest = nearest[place]
-        earlier = values[place]
-        values[place] = value if distance < shortest else earlier
-        nearest[place] = min(distance, shortest)
+    """Turn the fractions in `values` into intensities. `lines` is a view of `words`."""
+    for at in range(count):
+        words[at] = table[knots[at]]
+    for at in range(count):
+        values[at] = bounds[at] * (lines[np.uint64(2 * at)] + values[at] * lines[np.uint64(2 * at + 1)])
 
 
-@compiled
-def _any_infinite(values: Floats) -> bool:
-    found = False
-    for at in range(len(values)):
-        found |= values[at] == np.inf
-    return found
+@no_refcount
+def _keep_nearest(
+    cell: Cell, count: int, x: float, y: float, values: Floats, nearest: Floats, by_draw: Floats
+) -> None:
+    """Each draw's value in its nearest region, and that one's squared distance: infinite if it has none."""
+    for at in range(len(nearest)):
+        nearest[at] = np.inf
+    for at in range(count):
+        draw = np.uint64(cell.draws[at])
+        distance = (x - cell.generators[at, 0]) ** 2 + (y - cell.generators[at, 1]) ** 2
+        shortest = nearest[draw]
+        earlier = by_draw[draw]
+        value = values[at]
+        by_draw[draw] = value if distance < shortest else earlier
+        nearest[draw] = min(distance, shortest)
+
+
+@no_refcount
+def _add(sums: Floats, group: int, weight: float, values: Floats) -> None:
+    for draw in range(sums.shape[1]):
+        sums[np.uint64(group), draw] += weight * values[draw]
 
 
 @compiled

@@ -51,7 +51,7 @@ def summarise_pixels(
             at_risk = 1.0 if result.study.exposure is None else result.study.exposure.at(squares.points)
             exposures = np.bincount(groups, weights * at_risk).astype(float)
             weights *= exposure_at(result, squares.points)
-            values = result.draws.weighted_sums(squares.points, weights * M2_PER_KM2, groups).T.copy()
+            values = result.draws.weighted_sums(squares.points, weights * M2_PER_KM2, groups).T
             summaries.reshape(layers, -1)[:, pixels] = summarise(Pixels(pixels, values, exposures))
 
     pixels_at_once = min(VALUES_PER_BLOCK // draws, POINTS_PER_BLOCK // split**2)

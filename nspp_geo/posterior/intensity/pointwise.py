@@ -94,7 +94,7 @@ def _describe_at(intensity: FittedIntensity, points: Floats) -> dict[str, Floats
 def _background_at(result: Result, points: Floats) -> Floats:
     """Events per km², with shape (point, draw)."""
     weights = exposure_at(result, points) * M2_PER_KM2
-    return result.draws.weighted_sums(points, weights, np.arange(len(points))).T.copy()
+    return result.draws.weighted_sums(points, weights, np.arange(len(points))).T
 
 
 def _standardised(values: Floats) -> Floats:
