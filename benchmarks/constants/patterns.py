@@ -48,7 +48,7 @@ def targets(series: Series, recency: float) -> list[Target]:
 def gain(many: Sequence[Series], constants: Constants) -> float:
     """The mean log score of the seasons, each forecast as a fit would have, in nats per event.
 
-    The cases are large, so each season is also forecast with weights learned from as few events as a park has.
+    The cases are large, so each is also forecast with weights learned from as few events as a park has.
     """
     scores = []
     for series in many:

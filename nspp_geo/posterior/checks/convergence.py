@@ -224,14 +224,15 @@ def _divergent_share(draws: Draws) -> float | None:
 def has_stalled(draws: Draws) -> bool:
     """Whether some chain seldom moves in some region. R̂ misses that where the region is small.
 
-    The cluster layer moves the bounds by itself, so there a field's parameters tell, unless all are fixed.
+    Beside trajectories a bound may move alone, so there a field's parameters tell, unless they are fixed.
     """
-    watched = draws.bounds[..., None]
-    if draws.clusters is not None:
-        are_estimated = np.ptp(draws.field_parameters, axis=(0, 1)).any()
-        watched = draws.field_parameters if are_estimated else watched / draws.clusters.scale[..., None, None]
-    changes = np.abs(np.diff(watched, axis=1)) > 1e-12 * np.abs(watched[:, 1:])
-    return bool(changes.any(-1).sum(1).min() < _LEAST_MOVES * (draws.shape[1] - 1))
+    bounds = draws.bounds if draws.clusters is None else draws.bounds / draws.clusters.scale[..., None]
+    moves = np.count_nonzero(np.abs(np.diff(bounds, axis=1)) > 1e-12 * bounds[:, 1:], axis=1)
+    if draws.clusters is not None or "n_steps" in draws.statistics:
+        parameters = draws.field_parameters
+        changes = np.count_nonzero(np.diff(parameters, axis=1).any(-1), axis=1)
+        moves = np.where(np.ptp(parameters, axis=(0, 1)).any(-1), changes, moves)
+    return bool(moves.min() < _LEAST_MOVES * (draws.shape[1] - 1))
 
 
 def log_intensity(draws: Draws, points: Floats) -> Floats:

@@ -86,7 +86,7 @@ class LatticeEngine:
         statistics = self.move(state, rng, index, self.stage(index))
         if index >= self.held_sweeps and self._moves_bounds_alone():
             unknowns = Unknowns(*(state[name] for name in Unknowns._fields))
-            model = self._pooled_model(rng, unknowns) if self.problem.pooled else self.model
+            model = self.model_for(state, rng)
             for region in range(self.problem.regions):
                 move_bound(rng, model, self.events, unknowns, region)
         return statistics
@@ -132,6 +132,10 @@ class LatticeEngine:
             spans=spans,
             nodes=pack_nodes(state["nodes"], spans),
         )
+
+    def _moves_bounds_alone(self) -> bool:
+        """Only where an edge can close on a spike, and where a field's parameters still show a stall."""
+        return self.problem.regions > 1 and has_spike(self.events) and bool(self.model.prior.free.any())
 
     def model_for(self, state: State, rng: np.random.Generator) -> Model:
         """The model under a fresh draw of any pool, which therefore needs no place in the state."""
