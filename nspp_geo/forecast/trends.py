@@ -12,7 +12,6 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
-from nspp_geo.forecast.constants import CONSTANTS
 from nspp_geo.forecast.history import History, has_dates, read_history
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.problem import Window, window_diagonal
@@ -62,8 +61,7 @@ def _chance_of_rise(history: History, counts: Floats) -> Floats:
     years = np.array(history.whole_years, float)[:, None]
     totals = history.whole_totals[:, None]
     shares = counts / totals
-    usual = counts.sum(axis=0) / totals.sum()
-    weights = totals / (1 + CONSTANTS.weather * usual * totals)
+    weights = np.broadcast_to(totals, shares.shape)  # a share's variance falls with its season's total
     years = years - (weights * years).sum(axis=0) / weights.sum(axis=0)
     shares = shares - np.average(shares, axis=0, weights=weights)
     spread = (weights * years**2).sum(axis=0)

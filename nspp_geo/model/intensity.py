@@ -186,12 +186,12 @@ def _gather_cell(fields: Fields, strips: Strips, stored: int, row: int, cell: Ce
             cell.corners[2, count] = fields.nodes[np.uint64(strips.east[strip] + row)]
             cell.corners[3, count] = fields.nodes[np.uint64(strips.east[strip] + row + 1)]
             count += np.uint64(1)
-    return np.int64(count), one_to_a_draw and np.int64(count) == len(fields.bounds)
+    return int(np.int64(count)), one_to_a_draw and bool(np.int64(count) == len(fields.bounds))
 
 
 @no_refcount
 def _interpolate(
-    corners: Floats, count: int, across: float, up: float, knots: Integers, fractions: Floats
+    corners: Floats, count: int, across: np.float32, up: np.float32, knots: Integers, fractions: Floats
 ) -> None:
     """The bilinear fields at a place, as knots of the link's table and fractions of the way to the next."""
     for at in range(count):
