@@ -20,12 +20,11 @@ from nspp_geo.posterior.geometry.polygons import clip_to_window, count_events, r
 # The first of each does without the constant.
 TOTAL_CHOICES = {
     "season_sd": (0.01, 0.1, 0.15, 0.2, 0.25, 0.3),
-    "prior_seasons": (1000, 8, 4, 2, 1),
+    "prior_seasons": (1000, 2, 1),  # with more, intervals hold too few of a volatile region's totals
 }
 PLACE_CHOICES = {
     "clumping": (0.01, 1, 2, 3, 4, 6, 8),
     "clumping_power": (0, 0.25, 0.5, 0.75),
-    "dispersion_sd": (0.02, 0.1, 0.2, 0.35, 0.5, 1),
     "scatter_seasons": (1000, 16, 8, 4),
 }
 _SQUARES = (8, 60, 240)

@@ -120,6 +120,8 @@ COMPONENTS: dict[str, Fitted | Smoothed] = {
     "lasting": Fitted("clusters", "forecast.lasting", partial(returning_clusters, lasting=True)),
     "passing": Fitted("clusters", "forecast.passing", partial(returning_clusters, lasting=False)),
     "last": Smoothed("clusters", "forecast.last", last_season, 1 / 1000),
+    # This earns less, but is all that a fit can fall back on if its hindcasts fail.
+    "fallback": Smoothed("clusters", "forecast.even", last_season, np.inf),
     "background": Fitted("plain", "forecast.background", background),
     "typical_fine": Smoothed("plain", "forecast.typical", typical_season, 1 / 1000),
     "typical_wide": Smoothed("plain", "forecast.typical", typical_season, 1 / 50),

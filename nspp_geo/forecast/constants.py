@@ -23,7 +23,6 @@ class Constants:
         prior_seasons: What that counts for, against the study's own totals.
         clumping: The median of φ in `dispersion`, for a 60th of the window.
         clumping_power: The power of a place's area that it grows by.
-        dispersion_sd: Of the log of φ, between studies.
         scatter_seasons: What φ counts for, against a place's own scatter.
     """
 
@@ -33,7 +32,6 @@ class Constants:
     prior_seasons: float
     clumping: float
     clumping_power: float
-    dispersion_sd: float
     scatter_seasons: float
 
 

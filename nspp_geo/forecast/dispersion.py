@@ -39,7 +39,7 @@ def log_likelihoods(bins: Bins, pattern: Floats, events: Floats) -> Floats:
 def dispersions(seasons: Sequence[Floats], shares: Floats, constants: Constants) -> Floats:
     """φ of places that are these shares of the window, from some seasons' `log_likelihoods`."""
     medians = constants.clumping * (SQUARES * _SHARES[:, None]) ** constants.clumping_power
-    log_prior = -((np.log(_PHI / medians) / constants.dispersion_sd) ** 2) / 2
+    log_prior = -(np.log(_PHI / medians) ** 2) / 2  # wide, since the cases are all merged fires
     logs = special.softmax(sum(seasons, log_prior), axis=1) @ np.log(_PHI)
     return np.exp(np.interp(np.log(np.maximum(shares, 1e-12)), np.log(_SHARES), logs))
 

@@ -1,7 +1,7 @@
 """Next season's total: the mean of past seasons, or their trend if they have one, in a good or a bad year.
 
 The logs of the totals are normal about a level or about a line. Their variance has a conjugate prior, so the
-next log has Student's t law. The line is followed where it is the more probable of the two.
+next log has Student's t law. The line is followed where the evidence favours it.
 
 A quiet season has no log. It counts in the mean, and in the chance that the next is quiet too.
 """
@@ -17,6 +17,7 @@ from nspp_geo.forecast.history import History
 from nspp_geo.model.arrays import Floats
 
 _DAMPING = 0.8  # of a trend beyond the last season; the low end of Hyndman and Athanasopoulos's (2021) range
+_EVIDENCE = 3  # the Bayes factor from which Kass and Raftery (1995) call evidence positive
 _LEAST_OBSERVED = 0.5  # of a season, for its total to be scaled up
 _FEWEST_FOR_A_TREND = 5  # events in every season: the logs of fewer are mostly noise
 _QUIET = 1e-6  # the factor of a quiet season
@@ -83,10 +84,10 @@ def next_total(history: History, constants: Constants) -> Total:
 
 
 def _followed_slope(ages: Floats, logs: Floats, precision: float, constants: Constants) -> float:
-    """The slope's posterior mean if a line is more probable than a level, and otherwise 0."""
+    """The slope's posterior mean if the totals favour a line over a level, and otherwise 0."""
     slope = float(ages @ logs / precision)
     about_level = constants.prior_seasons * constants.season_sd**2 + logs.var() * len(logs)
     about_line = about_level - precision * slope**2
     degrees = constants.prior_seasons + len(logs) - 1
     bayes_factor = (about_level / about_line) ** (degrees / 2) / math.sqrt(precision)
-    return slope if bayes_factor > 1 else 0.0
+    return slope if bayes_factor > _EVIDENCE else 0.0

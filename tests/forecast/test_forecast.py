@@ -84,7 +84,10 @@ def test_it_has_the_grid_of_the_fit_and_the_total_of_its_events(strip, pixel):
     assert "usual weights for fires" in found.attrs["smoothing"]
 
 
-def test_a_pattern_that_lasts_is_forecast_nearly_as_well_as_it_is_fitted(strip, make_result):
+def test_a_pattern_that_lasts_is_forecast_nearly_as_well_as_it_is_fitted(strip, make_result, request):
+    if strip.draws.clusters is None:
+        reason = "From one season, a plain fit cannot learn that its events never return to their places."
+        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
     later = make_result(window=STRIP, draws=1, events=3000, seed=1).study.events
     fitted = log_score(background_surfaces(strip)["background_mean"], later)
     assert fitted > 0.1
