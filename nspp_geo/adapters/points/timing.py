@@ -131,7 +131,7 @@ class TimeColumns:
             except InputError as refusal:
                 if needed or at in self.named or meaning == Meaning.STAMP:
                     raise
-                raise AmbiguousDatesError(*refusal.args) from None
+                raise AmbiguousDatesError(Message("dates.in_doubt", cause=refusal)) from None
             if _holds_dates(cells.columns[at], times):
                 readings[cells.columns[at]] = times
         if not readings:

@@ -183,6 +183,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "The column {column:quoted} of {file} holds {example:quoted}, and no dates. Give {@time} a column "
         "of dates such as 2025-08-31."
     ),
+    "dates.in_doubt": "{cause}",
     "dates.disagree": "{file} has different dates in the columns {columns:listed}. Choose one with {@time}.",
     "dates.year_is_last": (
         "{column} holds {example}, which has its year last. Use {@date_order:dmy} or {@date_order:mdy}."
