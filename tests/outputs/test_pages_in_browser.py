@@ -148,9 +148,10 @@ def test_a_click_gives_the_geotiffs_value_and_interval(show, products, tmp_path)
 
 
 def test_a_click_names_the_risk_class(show, products):
-    assert re.search(
-        r"Forecast risk\s+Very high", ask(show(render_map(Themes(products))), products, (22_500, -7_500))
-    )
+    forecast = products.forecast_map
+    peak = forecast.isel(forecast.argmax(...))
+    popup = ask(show(render_map(Themes(products))), products, (float(peak.x), float(peak.y)))
+    assert re.search(r"Forecast risk\s+Very high", popup)
 
 
 def test_a_click_in_a_hole_gives_no_value(show, products):
