@@ -60,14 +60,9 @@ def test_the_zones_plot_shows_each_density_under_its_name(products):
     assert [label.get_text() for label in axes.get_yticklabels()] == [NAMES[0], "A" * 39 + "…"]
     np.testing.assert_allclose(axes.lines[0].get_xdata(), products.zones["forecast_density"], rtol=1e-5)
     one_period = replace(products.result, study=replace(products.result.study, seasons=None))
-    (axes,) = plot(
-        Themes(
-            replace(
-                products, forecast=None, options=replace(products.options, forecast=False), result=one_period
-            )
-        ),
-        "zones",
-    ).axes
+    options = replace(products.options, forecast=False)
+    without = replace(products, forecast=None, forecast_map=None, options=options, result=one_period)
+    (axes,) = plot(Themes(without), "zones").axes
     np.testing.assert_allclose(axes.lines[0].get_xdata(), products.zones["density"], rtol=1e-5)
 
 
