@@ -21,15 +21,19 @@ pytestmark = pytest.mark.filterwarnings("ignore::nspp_geo.NsppWarning")  # the c
 
 PLOT = {"window": shapely.box(0, 0, 10, 10) - shapely.box(4, 4, 5, 6), "crs": "local", "unit": "km"}
 FLAT = nspp.Prior.paper(sd=0.01, range=3000)
+SMOOTH = nspp.Prior.paper(sd=0.5, range=2500)
 YEAR = {"start": "2024-01-01", "end": "2024-12-31"}
 SHORT = {"regions": 1, "chains": 2, "draws": 80, "jobs": 1, "progress": False}
 
 
+def simulate_clusters(seed):
+    clusters = nspp.Clustering(width=[15, 50], duration=[math.inf, 4])
+    return nspp.simulate(**PLOT, **YEAR, bounds=14, prior=SMOOTH, clusters=clusters, seed=seed)
+
+
 @pytest.fixture(scope="module")
 def simulation():
-    clusters = nspp.Clustering(width=[15, 50], duration=[math.inf, 4])
-    prior = nspp.Prior.paper(sd=0.5, range=2500)
-    return nspp.simulate(**PLOT, **YEAR, bounds=14, prior=prior, clusters=clusters)
+    return simulate_clusters(1)
 
 
 @pytest.fixture(scope="module")
@@ -108,7 +112,14 @@ def test_the_background_is_as_near_the_truth_as_it_claims(simulation, posterior)
     assert 0.5 < float(((found["mean"] - truth) / found["sd"]).std()) < 1.5
 
 
-def test_it_is_nearer_than_a_kernel_estimate_whose_bandwidth_was_chosen_by_the_truth(simulation, posterior):
+def test_it_is_nearer_than_a_kernel_estimate_whose_bandwidth_was_chosen_by_the_truth():
+    """On average: in a single pattern, either may be."""
+    ours, kernels = np.mean([squared_errors(simulate_clusters(seed)) for seed in range(5)], axis=0)
+    assert ours < kernels
+
+
+def squared_errors(simulation):
+    posterior = nspp.fit(simulation.study, **SHORT)
     truth = simulation.background(pixel=200)
     found = posterior.background(pixel=200)["mean"]
     inside = truth.notnull().to_numpy()
@@ -117,7 +128,7 @@ def test_it_is_nearer_than_a_kernel_estimate_whose_bandwidth_was_chosen_by_the_t
         partial(ndimage.gaussian_filter, sigma=sigma, mode="constant") for sigma in np.geomspace(2, 30, 15)
     )
     errors = [float(((blur(counts) / blur(1.0 * inside) - truth) ** 2).mean()) for blur in blurs]
-    assert float(((found - truth) ** 2).mean()) < min(errors)
+    return float(((found - truth) ** 2).mean()), min(errors)
 
 
 def test_the_narrow_clusters_are_found_to_last_and_the_wide_to_pass(posterior):
@@ -127,9 +138,10 @@ def test_the_narrow_clusters_are_found_to_last_and_the_wide_to_pass(posterior):
     assert large["radius_m"][lasts].median() < large["radius_m"][~lasts].median() / 2
 
 
-def test_only_the_fit_without_clusters_is_warned(posterior, plain):
+def test_only_the_fit_without_clusters_is_warned(simulation, posterior):
     assert checks(posterior).warnings == ()
-    (warning,) = checks(plain).warnings
+    # A field that is free to be rough can take the clusters in, and leave the check nothing to find.
+    (warning,) = checks(nspp.fit(simulation.study, clusters=False, prior=SMOOTH, **SHORT)).warnings
     assert "clusters=True" in warning
 
 

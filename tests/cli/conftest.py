@@ -16,9 +16,9 @@ from tests.samplers.fake_engine import FakeFit
 def project(tmp_path, monkeypatch):
     """The current folder, with fires.csv (60 events in 2023, 40 in 2024) and two windows round them."""
     places = np.random.default_rng(0).uniform([-56.4, -13.4], [-56.1, -13.1], (100, 2))
+    days = np.datetime64("2023-07-01") + np.r_[np.linspace(0, 182, 60), np.linspace(186, 393, 40)].astype(int)
     rows = [
-        f"{lon:.5f},{lat:.5f},{2023 + (index >= 60)}-07-{index % 28 + 1:02},{'abcd'[index % 4]}"
-        for index, (lon, lat) in enumerate(places)
+        f"{lon:.5f},{lat:.5f},{days[index]},{'abcd'[index % 4]}" for index, (lon, lat) in enumerate(places)
     ]
     (tmp_path / "fires.csv").write_text("\n".join(["lon,lat,date,kind", *rows]))
     for name, east in (("park", -56.0), ("state", -55.9)):
