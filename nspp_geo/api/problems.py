@@ -41,7 +41,8 @@ def build_problem(study: Study, settings: Settings) -> tuple[Problem, Design]:
         coefficients=settings.coefficients,
         exposure=study.exposure,
     )
-    return _with_regions(_with_clusters(problem, study) if clusters else problem, settings), design
+    problem = _with_regions(problem, settings)
+    return _with_clusters(problem, study) if clusters else problem, design
 
 
 def stated_regions(prior: Prior, settings: Settings) -> int | None:

@@ -42,7 +42,7 @@ class Line(NamedTuple):
 
 
 # The prior's two ends. A field that saturates the link tells its bound closely, so it needs more levels.
-SATURATING = [Field(np.array([0.5, 1.1, r, 1.4]), 1.3 ** np.arange(-4.0, 4)) for r in (-0.3, 0.6, 1.2)]
+SATURATING = [Field(np.array([0.5, 1.1, r, 1.0]), 1.3 ** np.arange(-4.0, 4)) for r in (-0.3, 0.4, 1.1)]
 PEAKED = [Field(np.array([-0.6, -0.5, r, -0.6]), 2.2 ** np.arange(-1.0, 2)) for r in (-0.7, 0.1, 0.9)]
 
 
@@ -96,8 +96,6 @@ class Limits(NamedTuple):
 
 INDEPENDENT = Limits(math.log(3), math.log(20))
 CLUSTERED = Limits(math.log(20), 15.0)  # clusters inflate the evidence, and pin a needless edge
-# Many events show even the slightest misfit of a smooth field, as the benchmarks' senegal_years does.
-_SEVERAL_PER_EVENT = 5e-4  # the least log Bayes factor that is worth several regions
 _SQUARES = (100, 400)  # across the window: one for each event, within these
 _MOST_SQUARES = 1600  # for the tiles
 _EVENTS_PER_SQUARE = 2.5
@@ -132,8 +130,7 @@ def find_breaks(problem: Problem) -> Literal["none", "one", "several"]:
     places = grid.to_cells(fine_grid.from_cells(np.column_stack([fine.x, fine.y])))
     beyond = places @ line.normal - line.offset
     sides = [beyond > _CLEARANCE, beyond < -_CLEARANCE] if has_line else [np.full(len(beyond), True)]
-    needed = max(limits.several, _SEVERAL_PER_EVENT * len(problem.events))
-    if sum(_evidence_in_tiles(fine, side, fields) for side in sides) > needed:
+    if sum(_evidence_in_tiles(fine, side, fields) for side in sides) > limits.several:
         return "several"
     return "one" if has_line else "none"
 

@@ -9,15 +9,13 @@ from nspp_geo.model.problem import Problem
 from nspp_geo.model.random_points import uniform_points
 from nspp_geo.samplers.search.annealing import Candidate
 from nspp_geo.samplers.search.breaks import find_breaks
-from nspp_geo.samplers.search.squares import are_clustered, count_in_squares, thin_clusters
+from nspp_geo.samplers.search.squares import count_in_squares, thin_clusters
 from nspp_geo.samplers.search.start import Cooling, run_annealing
 
 LADDER = (20, 16, 12, 9, 7, 5, 4, 3)
 _EVENTS_PER_REGION = 100  # at least, beyond two regions
 _COST_OF_A_REGION = 1.5  # in log density: about what annealing gains from a needless one
 _MOST_SHORTFALL = 15.0  # below the best so far; fewer regions would be worse still
-# With fewer, as in the benchmarks' chile and bei, an edge roams: it costs much time, and gains nothing.
-_CLUSTERS_THAT_PIN_AN_EDGE = 2000
 _SQUARES = 800
 # Warmer than for a start, since a frozen partition cannot close the gap that a generator leaves.
 _FIRST = Cooling(1250, 1.7, 1.0)
@@ -26,15 +24,12 @@ _AFTER_PRUNING = Cooling(375, 1.2, 0.7)
 
 def choose_regions(problem: Problem) -> int:
     """The number of regions for a problem, whose own is ignored. It does not depend on the seed."""
-    thinned = thin_clusters(problem)
-    # A missed break would bias the covariates' effects, so with them it is always looked for.
-    if len(thinned.events) < _CLUSTERS_THAT_PIN_AN_EDGE and not problem.covariates and are_clustered(problem):
-        return 1
     breaks = find_breaks(problem)
     if breaks == "none":
         return 1
-    ladder = [count for count in LADDER if count * _EVENTS_PER_REGION <= len(thinned.events)]
-    return _prune(thinned, ladder) if breaks == "several" and ladder else 2
+    problem = thin_clusters(problem)
+    ladder = [count for count in LADDER if count * _EVENTS_PER_REGION <= len(problem.events)]
+    return _prune(problem, ladder) if breaks == "several" and ladder else 2
 
 
 def _prune(problem: Problem, ladder: list[int]) -> int:

@@ -15,13 +15,12 @@ from nspp_geo.model.clusters import find_sites
 from nspp_geo.model.covariance import correlation
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.links import link_table
-from nspp_geo.model.priors import LEVEL_LOG_SD, PAPER_DIAGONAL
+from nspp_geo.model.priors import PAPER_DIAGONAL
 from nspp_geo.model.problem import Problem
-from nspp_geo.samplers.lattice.parameters import EXPONENT, MEAN, RANGE, SD
 from nspp_geo.samplers.lattice.resolution import CLUSTER_SIZES, cluster_finely
 
-SCORE_LIMIT = 2.1  # a parameter's values are tabulated at even steps of its score, from minus this to this
-_STEPS = (43, 43, 15, 7)  # of the mean, the sd, the range and the exponent
+RANGES = np.geomspace(1 / 70, 1 / 5, 16)  # in diagonals
+EXPONENTS = (0.8, 1.3, 1.65, 1.9)
 _MOST_EVENTS = 20  # a fuller square is scaled down to these, since it would pin the field too finely
 _LEAST_FILL = 1 / 50  # of its box; it bounds the work for scattered islands
 _MEAN_SD = 0.7  # of a region's field, round the mean that is tried
@@ -35,9 +34,7 @@ class Squares(NamedTuple):
         covariates: Shape (covariate, square), after a constant. Each has a N(0, 1) coefficient.
         owners, x, y, counts, areas: Each part's square, centre, events and area. A square's are consecutive.
         allowed: By column and row, where a generator may lie.
-        means, sds: Those of the field, by their scores.
-        level_precision: Of the log mean intensity round the average. It is 0 under a Gamma prior.
-        correlations: By the scores of range and exponent, and the columns and rows between two squares.
+        correlations: By range, exponent, and the columns and rows between two squares.
         paper_unit: The length that is 1 on the paper's window.
     """
 
@@ -50,9 +47,6 @@ class Squares(NamedTuple):
     areas: Floats
     average: float
     allowed: Booleans
-    means: Floats
-    sds: Floats
-    level_precision: float
     correlations: Floats
     link: Floats
     log_link: Floats
@@ -108,10 +102,7 @@ def count_in_squares(problem: Problem, number: int, split: int) -> tuple[Grid, S
         areas=areas,
         average=(counts.sum() + 1) / (areas.sum() + 1),
         allowed=shares.mean(-1) >= shares.mean(-1).max() / 3,
-        means=_tabulated(problem, MEAN)[0],
-        sds=_tabulated(problem, SD)[0],
-        level_precision=0.0 if problem.prior.bound else LEVEL_LOG_SD**-2,
-        correlations=_correlations(problem, grid),
+        correlations=_correlations(grid.shape, problem.diagonal / grid.spacing),
         link=link,
         log_link=np.log(link),
         paper_unit=problem.diagonal / grid.spacing / PAPER_DIAGONAL,
@@ -139,24 +130,11 @@ def _shares_and_areas(problem: Problem, grid: Grid) -> tuple[Floats, Floats]:
     return _by_square(inside, 3).mean(-1), _by_square(weights, 3).mean(-1)
 
 
-def _tabulated(problem: Problem, *parameters: int) -> Floats:
-    """The prior's values of some parameters, with shape (parameter, the first's steps, the second's ...).
-
-    Where the prior has a value for each region, they are the first region's.
-    """
-    steps = [np.linspace(-SCORE_LIMIT, SCORE_LIMIT, _STEPS[parameter]) for parameter in parameters]
-    scores = np.zeros((*map(len, steps), len(_STEPS)))
-    scores[..., parameters] = np.stack(np.meshgrid(*steps, indexing="ij"), -1)
-    values = problem.prior.field_parameters(scores, 0, problem.diagonal)
-    return np.array([values[..., parameter] for parameter in parameters])
-
-
-def _correlations(problem: Problem, grid: Grid) -> Floats:
-    distances = grid.spacing * np.hypot(*np.indices(grid.shape))
-    ranges, exponents = _tabulated(problem, RANGE, EXPONENT)
-    pairs = zip(ranges.flat, exponents.flat, strict=True)
-    table = np.array([correlation(distances, *pair) for pair in pairs], np.float32)
-    table = table.reshape(ranges.shape + grid.shape)
+def _correlations(shape: tuple[int, int], diagonal: float) -> Floats:
+    distances = np.hypot(*np.indices(shape))
+    table = np.array(
+        [[correlation(distances, diagonal * r, e) for e in EXPONENTS] for r in RANGES], np.float32
+    )
     table[table < 1e-6] = 0  # products of smaller ones would be subnormal, and slow
     table[..., 0, 0] += 2e-3  # keeps single precision stable
     return table

@@ -7,10 +7,9 @@ from scipy import special
 
 from nspp_geo.model.covariance import correlation
 from nspp_geo.model.grid import Grid, Raster
-from nspp_geo.model.priors import Prior
 from nspp_geo.samplers.search.breaks import SATURATING, running_evidence, scan_lines
 from nspp_geo.samplers.search.evidence import Pieces, log_predictives, region_pieces
-from nspp_geo.samplers.search.squares import SCORE_LIMIT, count_in_squares
+from nspp_geo.samplers.search.squares import EXPONENTS, RANGES, count_in_squares
 from tests.samplers.planted_breaks import BREAK, SQUARE, pose
 
 
@@ -32,26 +31,23 @@ def test_the_pieces_of_two_regions_add_up_to_the_squares():
     assert counts == pytest.approx(np.bincount(squares.owners, squares.counts))
 
 
-@pytest.mark.parametrize(
-    "prior", [Prior.adaptive(), Prior.adaptive(mean=0.5, sd=0.6, range=6.0, exponent=1.0)]
-)
-def test_the_filter_agrees_with_an_average_over_the_fits_own_prior(prior):
+def test_the_filter_agrees_with_an_average_over_the_prior():
     """Seventy sparse squares fill three blocks of the factorisation, and still suit plain Monte Carlo."""
     rng = np.random.default_rng(0)
     covariate = Raster(Grid((0, 0), 5.0, (2, 2)), np.array([[-1.0, 0], [0.5, 1]]))
-    grid, squares = count_in_squares(pose(BREAK[:90], covariates=(covariate,), prior=prior), 100, 1)
+    grid, squares = count_in_squares(pose(BREAK[:90], covariates=(covariate,)), 100, 1)
     pieces = Pieces(squares.owners[:70], squares.counts[:70], squares.areas[:70])
     level = 0.9
-    scores = np.array([0.0, 0.0, SCORE_LIMIT, SCORE_LIMIT])
-    found = log_predictives(squares, pieces, scores, level).sum()
+    found = log_predictives(squares, pieces, np.array([0.0, 0.0, 3.0, 3.0]), level).sum()
 
     cells = squares.cells[:70]
     layers = squares.covariates[:, :70].astype(float)
     distances = grid.spacing * np.linalg.norm(cells[:, None] - cells, axis=-1)
-    mean, sd, *shape = prior.field_parameters(scores, 0, np.hypot(10, 10))
-    covariance = sd**2 * correlation(distances, *shape) + layers.T @ layers
-    fields = rng.multivariate_normal(np.full(70, mean), covariance, 300_000)
-    rates = level / special.ndtr(mean / np.hypot(1, sd)) * special.ndtr(fields)
+    covariance = (
+        1.2**2 * correlation(distances, RANGES[-1] * np.hypot(10, 10), EXPONENTS[-1]) + layers.T @ layers
+    )
+    fields = rng.multivariate_normal(np.full(70, -0.8), covariance, 300_000)
+    rates = level / special.ndtr(-0.8 / np.hypot(1, 1.2)) * special.ndtr(fields)
     log_likelihoods = np.log(rates) @ pieces.counts - rates @ pieces.areas
     assert found == pytest.approx(special.logsumexp(log_likelihoods) - np.log(len(fields)), abs=0.4)
 

@@ -50,9 +50,8 @@ def test_clusters_are_no_breaks_and_hide_none():
 
     smooth = simulate(lambda x, y: 10 + 5 * np.sin(x) * np.cos(y), 15)
     sharp = simulate(lambda x, y: np.where(slanted(x, y), 40, 2), 40)
-    too_few = clustered(sharp[::3])
-    patterns = np.r_[smooth, smooth[[0] * 500]], clustered(smooth), clustered(sharp), too_few
-    assert [choose_regions(pose(events)) for events in patterns] == [1, 1, 2, 1]
+    patterns = np.r_[smooth, smooth[[0] * 500]], clustered(smooth), clustered(sharp)
+    assert [choose_regions(pose(events)) for events in patterns] == [1, 1, 2]
 
 
 def test_the_edges_of_an_exposure_are_no_breaks():
