@@ -13,10 +13,16 @@ from tests.samplers.fake_engine import FakeFit
 
 
 @pytest.fixture
-def project(tmp_path, monkeypatch):
+def days():
+    """With no long gap, which would bring a warning."""
+    offsets = np.r_[np.linspace(0, 182, 60), np.linspace(186, 393, 40)]
+    return np.datetime64("2023-07-01") + offsets.astype(int)
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch, days):
     """The current folder, with fires.csv (60 events in 2023, 40 in 2024) and two windows round them."""
     places = np.random.default_rng(0).uniform([-56.4, -13.4], [-56.1, -13.1], (100, 2))
-    days = np.datetime64("2023-07-01") + np.r_[np.linspace(0, 182, 60), np.linspace(186, 393, 40)].astype(int)
     rows = [
         f"{lon:.5f},{lat:.5f},{days[index]},{'abcd'[index % 4]}" for index, (lon, lat) in enumerate(places)
     ]

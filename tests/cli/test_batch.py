@@ -24,6 +24,12 @@ BATCH = "batch jobs.toml --out out --jobs 1"
 LEAST = 'version = 1\npoints = "fires.csv"\nwindow = "park.geojson"\n'
 
 
+@pytest.fixture
+def days():
+    """All in the summers that the batch file asks for."""
+    return [f"{2023 + (index >= 60)}-07-{index % 28 + 1:02}" for index in range(100)]
+
+
 def write(text=VERSION_1, encoding="utf-8", newline="\n"):
     Path("jobs.toml").write_text(text, encoding=encoding, newline=newline)
     return Path("jobs.toml")
