@@ -201,7 +201,7 @@ LAYERS: tuple[Layer, ...] = (
         "regimes",
         "regimes.geojson",
         features.regimes,
-        palette.zone_scale,
+        palette.intensity_scale,
         look="regimes",
         column="intensity_mean",
     ),

@@ -55,7 +55,7 @@ def regimes_map(theme: Theme[VectorLayer], study: Study, user_axes: Sequence[Axe
     """The regimes in their classes, numbered as in the tables."""
     figure, axes = _map_axes(user_axes, study, theme.title, theme.unit or "")
     for polygon, colour in zip(shapely.orient_polygons(theme.content.geometry), theme.colours, strict=True):
-        axes.add_patch(patch_from_polygon(polygon, facecolor=colour, edgecolor="white"))
+        axes.add_patch(patch_from_polygon(polygon, facecolor=colour, edgecolor=palette.INK, linewidth=0.6))
     _number(axes, theme.content.geometry, palette.INK)
     _legend(figure, axes, theme.scale, beside_axes=bool(user_axes))
     return figure

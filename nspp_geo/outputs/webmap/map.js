@@ -177,13 +177,14 @@ const showResult = (() => {
       L.imageOverlay(theme.picture, corners, { pane: "themes", alt: theme.name, legend: theme }),
     );
     const renderer = L.canvas({ pane: "themes" });
-    const filled = ({ items }, weight) =>
+    const filled = ({ items }, border) =>
       items.map(({ rings, colour }) =>
-        outline(rings, { renderer, fill: true, fillColor: colour, fillOpacity: 1, color: "#fff", weight }),
+        outline(rings, { renderer, fill: true, fillColor: colour, fillOpacity: 1, ...border }),
       );
     const { regimes, zones } = content;
-    layers.push(L.layerGroup([...filled(regimes, 1.5), zoneNames(map, regimes.items)], { legend: regimes }));
-    if (zones) layers.push(L.layerGroup(filled(zones, 0.5), { legend: zones }));
+    const cells = filled(regimes, { color: content.colours.ink, weight: 1.4 });
+    layers.push(L.layerGroup([...cells, zoneNames(map, regimes.items)], { legend: regimes }));
+    if (zones) layers.push(L.layerGroup(filled(zones, { color: "#fff", weight: 0.5 }), { legend: zones }));
     return Object.fromEntries(layers.map((layer) => [layer.options.legend.name, layer]));
   }
 

@@ -10,6 +10,7 @@ stage. That is deterministic annealing (Rose, 1998). Then the regimes that add l
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,7 @@ class _Stage(NamedTuple):
 # Of the schedules tried on the paper's fires, this varied least between fits. See benchmarks/regimes.py.
 _STAGES = (_Stage(1.0, 2.0, 60), _Stage(0.6, 0.6, 60), _Stage(0.3, 0.3, 60))
 _AFTER_REMOVAL = _STAGES[-1]._replace(steps=10)
+_UNTIED = _Stage(0.15, 0.03, 80)  # for a number that was asked for: it explains more, but varies more
 
 
 class Cells(NamedTuple):
@@ -54,7 +56,8 @@ def find_generators(cells: Cells, events: float, count: int | None = None) -> Fl
         return np.zeros((1, 2))
     partitions = _ever_fewer(cells, max(count or 0, FIRST_COUNT))
     if count is not None:
-        return next(generators for generators in partitions if len(generators) <= count)
+        tied = next(generators for generators in partitions if len(generators) <= count)
+        return max(tied, _improved(cells, tied, _UNTIED), key=partial(_explained, cells))
     best: Floats = np.zeros((1, 2))
     highest = -math.inf
     for generators in partitions:
