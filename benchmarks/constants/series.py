@@ -4,16 +4,14 @@ Only training events are read. The fits are kept in a folder, since they do not 
 """
 
 import pickle
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
-import nspp_geo as nspp
 from benchmarks.case import Case
 from nspp_geo.api.hindcasts import SWEEPS, run_hindcasts
 from nspp_geo.api.progress import Display
@@ -30,14 +28,11 @@ _LONGEST_RUN = 6  # seasons
 _PAIRS = 2  # of one season and the next, for the whole year and again for its busiest months
 _BUSY_MONTHS = 4
 
-Kept = TypeVar("Kept")
-
 
 @dataclass(frozen=True, eq=False)
 class Series:
     """Some seasons of a region, and the hindcasts of one kind of fit."""
 
-    region: str
     kind: str
     study: Study
     hindcasts: dict[int, Hindcast]
@@ -60,21 +55,18 @@ def series_of(case: Case, kind: str, cache: Path) -> Iterator[Series]:
     for season, first, final in runs:
         study = case.study(season=season, start=f"{first}-01-01", end=f"{final}-12-31")
         name = f"{case.name} {kind} {season.replace(':', ' ')} {first} {final}"
-        hindcasts = kept(cache / f"{name}.pickle", _hindcasts, study, kind)
-        yield Series(case.region, kind, study, hindcasts)
+        yield Series(kind, study, _hindcasts(study, kind, cache / f"{name}.pickle"))
 
 
-def kept(path: Path, make: Callable[..., Kept], *arguments: object) -> Kept:
-    """What an earlier run left in a file, or else what `make` gives."""
+def _hindcasts(study: Study, kind: str, path: Path) -> dict[int, Hindcast]:
+    """Those that an earlier run left in a file, or else new ones."""
     if not path.exists():
+        settings = Settings(clusters=kind == "clusters", chains=1, draws=SWEEPS)
+        grid = output_grid(study.window)
+        hindcasts = run_hindcasts(study, settings, grid, ThisProcess(), Display(visible=False))
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(pickle.dumps(make(*arguments)))
+        path.write_bytes(pickle.dumps(hindcasts))
     return pickle.loads(path.read_bytes())
-
-
-def _hindcasts(study: nspp.Study, kind: str) -> dict[int, Hindcast]:
-    settings = Settings(clusters=kind == "clusters", chains=1, draws=SWEEPS)
-    return run_hindcasts(study, settings, output_grid(study.window), ThisProcess(), Display(visible=False))
 
 
 def _busiest_months(case: Case) -> str:

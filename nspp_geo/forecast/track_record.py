@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from nspp_geo.forecast.constants import CONSTANTS, Constants
+from nspp_geo.forecast.constants import CONSTANTS
 from nspp_geo.forecast.counts import LEVEL, CountLaw
 from nspp_geo.forecast.dispersion import SQUARES
 from nspp_geo.forecast.scoring import kernel_estimate, score_map
@@ -73,16 +73,9 @@ def squares_over(window: Window, count: int = SQUARES) -> list[Window]:
     return list(shapely.box(*corners.T, *(corners + grid.spacing).T))
 
 
-def law_before(verifications: Sequence[Verification], constants: Constants = CONSTANTS) -> CountLaw:
-    """The law of the last one's counts, as it could be known beforehand."""
-    *earlier, last = verifications
-    evidence = [season.dispersions for season in earlier]
-    return CountLaw(next_total(last.before, constants), last.before, evidence, constants)
-
-
 def _judge(verifications: Sequence[Verification], places: Sequence[Window]) -> dict[str, Any]:
     """The record of the last one."""
-    verified = verifications[-1]
+    *earlier, verified = verifications
     bins = verified.bins
     before = verified.before
     season = before.seasons.season
@@ -91,7 +84,8 @@ def _judge(verifications: Sequence[Verification], places: Sequence[Window]) -> d
         "last_season": kernel_estimate(bins, before.of(max(before.whole_years or before.years)))[0],
         "flat": np.ones(bins.grid.shape),
     }
-    law = law_before(verifications)
+    evidence = [past.dispersions for past in earlier]
+    law = CountLaw(next_total(before, CONSTANTS), before, evidence, CONSTANTS)
     expected = law.total.mean * raster_totals(verified.pattern, bins.grid, places)
     lower, upper = law.counts(expected, places, bins.window).limits()
     counts = count_events(verified.events, places)

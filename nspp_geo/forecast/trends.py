@@ -21,7 +21,6 @@ from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
 
 _FEWEST_SEASONS = 3  # whole ones with events: a line through two leaves no scatter
-SURE = 0.95
 _ROUNDING = 1 / 12  # the least variance of a count
 _EVENTS_IN_KERNEL = 10  # in a season, at an average place: it sets how local the map is
 _BANDWIDTHS = 1 / 60, 1 / 15  # in diagonals

@@ -18,12 +18,13 @@ from nspp_geo.adapters.points.detections import Detections, read_detections
 from nspp_geo.adapters.points.filters import parse_conditions
 from nspp_geo.adapters.points.ledger import Ledger
 from nspp_geo.adapters.points.options import PointOptions, UnsuitedOptionError
+from nspp_geo.adapters.points.placing import in_space_and_time
 from nspp_geo.adapters.points.repeats import drop_repeats
 from nspp_geo.adapters.points.shared_notes import say_once
 from nspp_geo.adapters.points.sightings import read_coverage
 from nspp_geo.adapters.points.sources import as_inputs, input_name, open_sources
 from nspp_geo.adapters.points.static_sources import judge_untyped
-from nspp_geo.adapters.projection import WGS84, from_earth_centre, project_points
+from nspp_geo.adapters.projection import WGS84, project_points
 from nspp_geo.adapters.vector.windows import ProjectedWindow
 from nspp_geo.adapters.wording import listing
 from nspp_geo.coverage.record import Coverage, dates_spanned
@@ -267,10 +268,7 @@ def _leaders(rows: pd.DataFrame, on_earth: bool, options: PointOptions) -> Integ
     if merges.any():
         from nspp_geo.adapters.points.merging import group_leaders
 
-        lonlat = rows[["lon", "lat"]].to_numpy()[merges]
-        times = rows["time"].to_numpy()[merges]
-        places = from_earth_centre(lonlat) if on_earth else np.pad(lonlat, ((0, 0), (0, 1)))
-        seconds = times.astype("datetime64[s]").astype(np.int64)  # NaT gives one time, far from all others
+        places, seconds = in_space_and_time(rows.loc[merges, ["lon", "lat", "time"]], on_earth)
         km, days = options.merge_reach
         leaders[merges] = leaders[merges][group_leaders(places, seconds, 1000 * km, DAY * days)]
     return leaders

@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from nspp_geo.adapters.points.coordinates import Places, swap_remedy
-from nspp_geo.adapters.projection import metres_per_unit, project_points
+from nspp_geo.adapters.projection import from_earth_centre, metres_per_unit, project_points
 from nspp_geo.adapters.vector.windows import ProjectedWindow
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans, Floats
@@ -76,3 +77,10 @@ def check_axis_order(
     if not share:
         raise InputError(doubt)
     return doubt
+
+
+def in_space_and_time(rows: pd.DataFrame, on_earth: bool) -> tuple[Floats, Floats]:
+    """Places in metres, with shape (row, 3), and seconds. Undated rows have one time, far from all others."""
+    lonlat = rows[["lon", "lat"]].to_numpy()
+    places = from_earth_centre(lonlat) if on_earth else np.pad(lonlat, ((0, 0), (0, 1)))
+    return places, rows["time"].to_numpy().astype("datetime64[s]").astype(np.int64).astype(float)

@@ -8,7 +8,7 @@ import pandas as pd
 from nspp_geo.adapters.points import fires
 from nspp_geo.adapters.points import ledger as reasons
 from nspp_geo.adapters.points.ledger import Ledger
-from nspp_geo.adapters.projection import from_earth_centre
+from nspp_geo.adapters.points.placing import in_space_and_time
 from nspp_geo.model.arrays import Booleans, Floats, Integers
 from nspp_geo.text.messages import Message
 
@@ -116,8 +116,6 @@ def _are_repeats(rows: pd.DataFrame, twins: Integers, lesser: int, greater: int)
 
 
 def _scaled(rows: pd.DataFrame, on_earth: bool, metres: float, seconds: float) -> Floats:
-    """Places and times, in units of a reach. Rows with no date have one time, far from all others."""
-    lonlat = rows[["lon", "lat"]].to_numpy()
-    places = from_earth_centre(lonlat) if on_earth else np.pad(lonlat, ((0, 0), (0, 1)))
-    times = rows["time"].to_numpy().astype("datetime64[s]").astype(np.int64)
+    """Places and times, in units of a reach."""
+    places, times = in_space_and_time(rows, on_earth)
     return np.column_stack([places / metres, times / seconds])
