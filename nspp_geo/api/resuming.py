@@ -25,8 +25,6 @@ def identify(problem: Problem, settings: Settings, lattice: Grid | None = None) 
     layer = {"clusters": "yes", "dates": _digest(problem.days, problem.period)} if problem.clusters else {}
     if problem.clusters and lattice is not None:  # a state fits only the lattice that it was made on
         layer["lattice"] = "{} by {}".format(*lattice.shape)
-    if problem.observed is not None:
-        layer["season"] = _digest(problem.observed)
     if problem.pooled:
         layer["pooling"] = "yes"
     return {
@@ -55,6 +53,11 @@ def problem_as_begun(problem: Problem, settings: Settings, saved: dict[str, str]
         return problem
     regions = stated_regions(problem.prior, settings) or int(saved["regions"])
     return replace(problem, regions=regions, pooled="pooling" in saved)
+
+
+def inputs_as_begun(inputs: dict[str, str], saved: dict[str, str]) -> dict[str, str]:
+    """Version 2 also has the days observed, as "season". Today's rule may find other gaps in its rows."""
+    return inputs | {name: saved[name] for name in saved.keys() & {"season"}}
 
 
 def _held_by_value(settings: Settings) -> dict[str, str]:

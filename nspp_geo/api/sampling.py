@@ -9,7 +9,7 @@ from pathlib import Path
 
 from nspp_geo.api.problems import LEAST_EVENTS_PER_REGION, build_problem, stated_regions
 from nspp_geo.api.progress import Display
-from nspp_geo.api.resuming import identify, problem_as_begun, settings_as_begun
+from nspp_geo.api.resuming import identify, inputs_as_begun, problem_as_begun, settings_as_begun
 from nspp_geo.api.settings import Settings
 from nspp_geo.api.stopping import StoppingRule
 from nspp_geo.model.problem import Problem
@@ -55,7 +55,7 @@ def sample(
     if checkpoint and not resume:
         discard_checkpoint(checkpoint)
     setup_seconds = time.monotonic() - began
-    inputs = identify(problem, settings, engine.grid)
+    inputs = inputs_as_begun(identify(problem, settings, engine.grid), saved)
     with closing(Checkpoint(checkpoint, inputs)) if checkpoint else nullcontext() as store:
         outcome = Runner(
             engine=engine,

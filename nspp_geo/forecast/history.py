@@ -13,7 +13,7 @@ import numpy as np
 from nspp_geo.coverage.record import dates_spanned
 from nspp_geo.coverage.shares import share_observed, slivers, survey_seasons
 from nspp_geo.errors import InputError
-from nspp_geo.model.arrays import Floats, Integers, Times
+from nspp_geo.model.arrays import Booleans, Floats, Integers, Times
 from nspp_geo.model.problem import Window
 from nspp_geo.model.seasons import Season, Seasons
 from nspp_geo.posterior.geometry.polygons import count_events
@@ -83,14 +83,11 @@ class History:
 
     def before(self, year: int) -> "History":
         """The seasons before one."""
-        kept = self.years < year
-        return replace(
-            self,
-            seasons=self.seasons.before(year),
-            events=self.events[kept],
-            times=self.times[kept],
-            years=self.years[kept],
-        )
+        return replace(self.keeping(self.years < year), seasons=self.seasons.before(year))
+
+    def keeping(self, kept: Booleans) -> "History":
+        """The same seasons, with only some of their events."""
+        return replace(self, events=self.events[kept], times=self.times[kept], years=self.years[kept])
 
     def unfitted(self) -> "History":
         """The same seasons, of which no fit has seen any."""

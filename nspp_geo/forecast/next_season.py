@@ -17,9 +17,9 @@ from nspp_geo.forecast.components import (
 from nspp_geo.forecast.constants import CONSTANTS, Constants
 from nspp_geo.forecast.counts import CountLaw
 from nspp_geo.forecast.history import History, read_history
-from nspp_geo.forecast.stacking import Weights, default_weights, learn_weights, mix
+from nspp_geo.forecast.stacking import Weights, mix
 from nspp_geo.forecast.total import next_total
-from nspp_geo.forecast.verification import Verification, verify
+from nspp_geo.forecast.verification import Verification, choose_weights, verify
 from nspp_geo.forecast.wording import describe_method
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Grid
@@ -78,8 +78,7 @@ def make_forecast(result: Result, constants: Constants = CONSTANTS) -> Forecast:
     history = read_history(study)
     kind = kind_of_fit(result.draws.clusters is not None)
     verifications = verify(history, study.window, result.hindcasts, kind, constants)
-    defaults = default_weights(history, kind, constants)
-    weights = learn_weights(defaults, [season.densities for season in verifications])
+    weights = choose_weights(history, study.window, verifications, kind, constants)
     total = next_total(history, constants)
     if study.seasons is None:  # the same period again, with the total that it had if observed whole
         total = total._replace(mean=len(study.events) / history.period_share, growth=0.0)

@@ -1,6 +1,6 @@
 """Each past season forecast again from the seasons before it alone, and set against what came."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,7 @@ from nspp_geo.forecast.components import COMPONENTS, Fitted, Smoothing, smoothed
 from nspp_geo.forecast.constants import Constants
 from nspp_geo.forecast.dispersion import log_likelihoods
 from nspp_geo.forecast.history import History
-from nspp_geo.forecast.stacking import Densities, default_weights, learn_weights, mix
+from nspp_geo.forecast.stacking import Densities, Weights, default_weights, learn_weights, mix
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.problem import Window
 from nspp_geo.posterior.geometry.output_grid import output_grid
@@ -59,16 +59,46 @@ def verify(
     verifications = list[Verification]()
     for year in sorted(hindcasts) or hindcast_years(history):
         before = history.before(year) if hindcasts else history.before(year).unfitted()
-        defaults = default_weights(before, kind, constants)
-        weights = learn_weights(defaults, [season.densities for season in verifications])
+        weights = choose_weights(before, window, verifications, kind, constants)
         components = hindcast_components(list(weights), before, bins, hindcasts.get(year), constants.recency)
         pattern = mix(weights, components).astype(np.float32)
         events = history.of(year)
-        cells = bins.cells(events[:: 1 + len(events) // _MOST_EVENTS])
-        densities = {name: values[cells].astype(float) for name, values in components.items()}
+        densities = _at_events(components, bins, events)
         dispersions = log_likelihoods(bins, pattern, events)
         verifications.append(Verification(year, before, events, bins, pattern, densities, dispersions))
     return verifications
+
+
+def choose_weights(
+    history: History, window: Window, verified: Sequence[Verification], kind: str, constants: Constants
+) -> Weights:
+    """The weights that past seasons favour. With none to go by, two halves of the history serve."""
+    defaults = default_weights(history, kind, constants)
+    held_out = [season.densities for season in verified]
+    return learn_weights(defaults, held_out or _halves(history, window, list(defaults), constants.recency))
+
+
+def _halves(history: History, window: Window, names: list[str], recency: float) -> list[Densities]:
+    """The smoothed components of the earlier half of the events at the later half, and the reverse.
+
+    They show whether events come back to their places. The fit has seen both halves, so it cannot be judged.
+    """
+    dated = np.sort(history.times[~np.isnat(history.times)])
+    middle = dated[len(dated) // 2]
+    halves = history.keeping(history.times < middle), history.keeping(history.times >= middle)
+    if min(len(half.events) for half in halves) < FEWEST_EARLIER_EVENTS:
+        return []
+    bins = Bins(window, output_grid(window))
+    flat = np.ones(bins.grid.shape)
+    return [
+        _at_events(smoothed_components(names, Smoothing(seen, bins, flat, recency)), bins, unseen.events)
+        for seen, unseen in (halves, halves[::-1])
+    ]
+
+
+def _at_events(components: Densities, bins: Bins, events: Floats) -> Densities:
+    cells = bins.cells(events[:: 1 + len(events) // _MOST_EVENTS])
+    return {name: values[cells].astype(float) for name, values in components.items()}
 
 
 def hindcast_components(

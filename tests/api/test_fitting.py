@@ -3,6 +3,7 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import nspp_geo as nspp
@@ -74,6 +75,18 @@ def test_a_resumed_fit_keeps_the_regions_and_the_prior_with_which_it_began(study
     assert notes[0] == "The model has 5 regions, as when the fit began."
     with pytest.raises(nspp.InputError, match="What differs: regions"):
         nspp.fit(study, resume=True, regions=4, **keywords)
+
+
+@pytest.mark.filterwarnings("ignore::nspp_geo.NsppWarning")
+@pytest.mark.parametrize("stored", [{}, {"season": "the digest of other days"}])
+def test_a_fit_resumes_though_a_gap_has_since_been_found_in_its_rows(study, tmp_path, monkeypatch, stored):
+    keywords = {"regions": 1, "draws": 8, "jobs": 1, "checkpoint": tmp_path}
+    with monkeypatch.context() as earlier:
+        identify = sampling.identify
+        earlier.setattr(sampling, "identify", lambda *given: identify(*given) | stored)
+        first = nspp.fit(study, **keywords).result
+    monkeypatch.setattr(problems, "observed_days", lambda study: np.arange(100) > 10)
+    assert same_draws(nspp.fit(study, resume=True, **keywords).result.draws, first.draws)
 
 
 def test_the_field_update_reaches_the_engine(study, monkeypatch):

@@ -84,14 +84,11 @@ def test_it_has_the_grid_of_the_fit_and_the_total_of_its_events(strip, pixel):
     assert "usual weights for fires" in found.attrs["smoothing"]
 
 
-def test_a_pattern_that_lasts_is_forecast_nearly_as_well_as_it_is_fitted(strip, make_result, request):
-    if strip.draws.clusters is None:
-        reason = "From one season, a plain fit cannot learn that its events never return to their places."
-        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
+def test_a_pattern_that_lasts_is_forecast_nearly_as_well_as_it_is_fitted(strip, make_result):
     later = make_result(window=STRIP, draws=1, events=3000, seed=1).study.events
     fitted = log_score(background_surfaces(strip)["background_mean"], later)
     assert fitted > 0.1
-    assert log_score(forecast_of(strip), later) > fitted - 0.06
+    assert log_score(forecast_of(strip), later) > fitted - 0.03
 
 
 def test_lasting_clusters_come_back_more_than_passing_ones(make_result):
@@ -177,17 +174,18 @@ def test_events_without_a_date_still_count(make_result):
     plain = make_result(window=STRIP, draws=2)
     times = np.append(plain.study.times, np.full(60, np.datetime64("NaT", "s")))
     found = forecast_of(changed(plain, events=np.vstack([plain.study.events, cluster()]), times=times))
-    assert at_spot(found) > at_spot(forecast_of(plain)) + 5
+    assert events_near(found, SPOT, 10e3) > events_near(forecast_of(plain), SPOT, 10e3) + 15
 
 
 def test_a_component_is_one_entry(strip, monkeypatch):
     def at_the_spot(smoothing, bandwidth):
         return smoothing.smoother(bandwidth)(smoothing.bins.count(cluster()))
 
-    before = at_spot(forecast_of(strip))
+    all_at_once = changed(strip, times=np.full(600, START))  # so that nothing is learned of the weights
+    before = at_spot(forecast_of(all_at_once))
     kind = kind_of_fit(strip.draws.clusters is not None)
     monkeypatch.setitem(COMPONENTS, "spot", Smoothed(kind, "forecast.typical", at_the_spot, 1e-3))
-    assert at_spot(forecast_of(strip)) == pytest.approx(before + 600 * 0.05 / 1.05, rel=0.05)
+    assert at_spot(forecast_of(all_at_once)) == pytest.approx(before + 600 * 0.05 / 1.05, rel=0.05)
 
 
 @pytest.mark.parametrize("kind", KINDS_OF_FIT)

@@ -82,7 +82,8 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "These weights were learned by forecasting {count} past season from those before it.",
         "These weights were learned by forecasting {count} past seasons, each from those before it.",
     ),
-    "forecast.usual_weights": "No past season could be forecast, so these are the usual weights for fires.",
+    "forecast.usual_weights": "No past season could be forecast, so these weights start from the usual "
+    "weights for fires, and follow how well one half of the events foretold the other.",
     "forecast.unfitted_years": (
         "It also smooths {count} event from the same months of an earlier year, which the model has not "
         "seen.",
