@@ -5,13 +5,17 @@ BIN := $(VENV)/bin
 # Where this is set, as in many containers, each process that a test starts would parse our source afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint docs
+.PHONY: demo test notebooks lint docs
 
 demo: $(VENV)/.installed
 	$(BIN)/nspp-geo demo --out out/bei --overwrite
 
 test: $(VENV)/.developer
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 \
+		--dist loadfile --no-loadscope-reorder --ignore tests/notebooks
+
+notebooks: $(VENV)/.developer
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q tests/notebooks
 
 lint: $(VENV)/.developer
 	$(BIN)/ruff check .
