@@ -35,6 +35,11 @@ def products(make_result):
 
 
 @pytest.fixture(scope="module")
+def themes(products):
+    return Themes(products)
+
+
+@pytest.fixture(scope="module")
 def folder(products, tmp_path_factory):
     folder = tmp_path_factory.mktemp("layers")
     export(products.result, folder, products.options)
@@ -54,30 +59,30 @@ def page_content(folder):
 
 
 @layers_where(lambda layer: layer.file)
-def test_a_layer_has_its_file_its_style_and_its_place_in_the_project(layer, products, folder):
+def test_a_layer_has_its_file_its_style_and_its_place_in_the_project(layer, themes, folder):
     files = json.loads((folder / "summary.json").read_text())["files"]
     for path in (folder / layer.file, (folder / layer.file).with_suffix(".qml")):
         assert (path.is_file(), path.name in files) == (True, True)
     with zipfile.ZipFile(folder / "project.qgz") as archive:
         project = html.unescape(archive.read("project.qgs").decode())
-    assert f'name="{Themes(products).by_key[layer.key].heading}" source="./{layer.file}' in project
+    assert f'name="{themes.by_key[layer.key].heading}" source="./{layer.file}' in project
 
 
 @layers_where(lambda layer: isinstance(layer, RasterLayer) and layer.role == "map")
-def test_a_map_is_in_both_pages_and_has_a_plot(layer, products, folder):
-    theme = Themes(products).by_key[layer.key]
+def test_a_map_is_in_both_pages_and_has_a_plot(layer, themes, folder):
+    theme = themes.by_key[layer.key]
     content = page_content(folder)
     (shown,) = [entry for entry in content["themes"] if entry["key"] == layer.key]
     assert (shown["title"], shown["fact"], layer.key in content["numbers"]) == (theme.title, theme.fact, True)
     assert f"<h3>{theme.title}</h3>" in html.unescape((folder / "report.html").read_text(encoding="utf-8"))
-    assert plot(Themes(products), layer.key).axes[0].get_title("left").strip() == theme.title
+    assert plot(themes, layer.key).axes[0].get_title("left").strip() == theme.title
     with rasterio.open(folder / layer.file) as file:
         np.testing.assert_array_equal(file.read(1), theme.content)
 
 
 @layers_where(lambda layer: isinstance(layer, VectorLayer) and layer.overlay)
-def test_an_overlay_has_all_its_features_in_the_web_map(layer, products, folder):
-    theme = Themes(products).by_key[layer.key]
+def test_an_overlay_has_all_its_features_in_the_web_map(layer, themes, folder):
+    theme = themes.by_key[layer.key]
     (shown,) = [overlay for overlay in page_content(folder)["overlays"] if overlay["name"] == theme.name]
     assert len(shown["items"]) == len(theme.content)
 

@@ -104,6 +104,11 @@ def products(result):
     return gather(result, ExportOptions(pixel=1000, zones=zones, exceed="2x", forecast=True))
 
 
+@pytest.fixture(scope="module")
+def themes(products):
+    return Themes(products)
+
+
 def on_screen(page, products, points):
     """Where points of a study lie on the page, by pyproj and Leaflet alone."""
     x, y = np.transpose(points)
@@ -136,8 +141,8 @@ def screenshot(page):
     return np.array(Image.open(io.BytesIO(page.screenshot())).convert("RGB"))
 
 
-def test_a_click_gives_the_geotiffs_value_and_interval(show, products, tmp_path):
-    page = show(render_map(Themes(products)))
+def test_a_click_gives_the_geotiffs_value_and_interval(show, products, themes, tmp_path):
+    page = show(render_map(themes))
     for point in [(22_500, -7_500), (500, -30_500), (-500, 20_500), (45_500, 35_500)]:
         stored = []
         for name in ("mean", "lower", "upper"):
@@ -147,23 +152,23 @@ def test_a_click_gives_the_geotiffs_value_and_interval(show, products, tmp_path)
         assert numbers_in(ask(page, products, point)) == stored
 
 
-def test_a_click_names_the_risk_class(show, products):
+def test_a_click_names_the_risk_class(show, products, themes):
     forecast = products.forecast_map
     peak = forecast.isel(forecast.argmax(...))
-    popup = ask(show(render_map(Themes(products))), products, (float(peak.x), float(peak.y)))
+    popup = ask(show(render_map(themes)), products, (float(peak.x), float(peak.y)))
     assert re.search(r"Forecast risk\s+Very high", popup)
 
 
-def test_a_click_in_a_hole_gives_no_value(show, products):
-    page = show(render_map(Themes(products)))
+def test_a_click_in_a_hole_gives_no_value(show, products, themes):
+    page = show(render_map(themes))
     page.evaluate("opened = 0; void map_nspp_geo.on('popupopen', () => opened++)")
     page.mouse.click(*on_screen(page, products, [(-27_500, -17_500)])[0])
     ask(page, products, (22_500, -7_500))
     assert page.evaluate("opened") == 1
 
 
-def test_the_legend_and_the_colours_follow_the_layer(show, products):
-    page = show(render_map(Themes(products)))
+def test_the_legend_and_the_colours_follow_the_layer(show, products, themes):
+    page = show(render_map(themes))
     point = (12_500, -30_500)
     page.get_by_label("Zone names").uncheck()
     column, row = on_screen(page, products, [point])[0].astype(int)
@@ -191,8 +196,7 @@ def test_the_legend_and_the_colours_follow_the_layer(show, products):
         assert "#" + bytes(screenshot(page)[row, column]).hex() == scale.colours[scale.classify(value)]
 
 
-def test_the_regimes_are_a_layer_and_answer_a_click(show, products):
-    themes = Themes(products)
+def test_the_regimes_are_a_layer_and_answer_a_click(show, products, themes):
     page = show(render_map(themes))
     point = (12_500, -30_500)
     regimes = themes.by_key["regimes"]
@@ -206,9 +210,9 @@ def test_the_regimes_are_a_layer_and_answer_a_click(show, products):
     expect(page.locator(".nspp-place")).to_contain_text(f"Regime {index + 1}")
 
 
-def test_events_are_drawn_on_a_canvas_and_thinned_past_a_stated_count(show, products, monkeypatch):
+def test_events_are_drawn_on_a_canvas_and_thinned_past_a_stated_count(show, themes, monkeypatch):
     monkeypatch.setattr(content, "MOST_DOTS", 250)
-    page = show(render_map(Themes(products)))
+    page = show(render_map(themes))
     nodes = page.locator(".leaflet-map-pane *").count()
     page.get_by_label("Events").check()
     expect(page.locator(".nspp-legend")).to_contain_text("250 of the 600 events")
@@ -247,8 +251,8 @@ def test_the_overlay_meets_its_boundary_within_a_pixel(show, make_result, centre
         assert numbers_in(ask(page, seen, point)) == rounded_values(products, point)
 
 
-def test_zone_names_stay_text_on_the_map(show, products):
-    page = show(render_map(Themes(products)))
+def test_zone_names_stay_text_on_the_map(show, products, themes):
+    page = show(render_map(themes))
     assert set(page.locator(".nspp-name").all_text_contents()) == set(NAMES)
     points = [(-10_500, -30_500), (10_500, -30_500), (-10_500, 20_500), (10_500, 20_500)]
     for name, point in zip(NAMES, points, strict=True):
@@ -256,8 +260,8 @@ def test_zone_names_stay_text_on_the_map(show, products):
     assert page.evaluate("window.ran") is None
 
 
-def test_the_list_of_densest_zones_leads_to_each(show, products):
-    page = show(render_map(Themes(products)))
+def test_the_list_of_densest_zones_leads_to_each(show, products, themes):
+    page = show(render_map(themes))
     buttons = page.locator(".nspp-ranking button")
     ranked = products.zones.sort_values("forecast_rank")
     assert buttons.all_text_contents() == list(ranked["name"])
@@ -268,8 +272,8 @@ def test_the_list_of_densest_zones_leads_to_each(show, products):
     assert (corners < [1200, 760]).all()
 
 
-def test_the_map_is_usable_on_a_phone(show, products):
-    page = show(render_map(Themes(products)), PHONE)
+def test_the_map_is_usable_on_a_phone(show, products, themes):
+    page = show(render_map(themes), PHONE)
     point = (22_500, -7_500)
     card = page.locator(".nspp-card").bounding_box()
     corners = on_screen(page, products, [(-50e3, 40e3), (50e3, -40e3)])
@@ -285,8 +289,8 @@ def test_the_map_is_usable_on_a_phone(show, products):
     expect(page.locator(".nspp-legend")).to_contain_text("Very high")
 
 
-def test_a_map_in_a_folded_notebook_cell_fits_once_it_is_shown(show, products):
-    page = show(f"<div hidden>{build_map(Themes(products))._repr_html_()}</div>")
+def test_a_map_in_a_folded_notebook_cell_fits_once_it_is_shown(show, products, themes):
+    page = show(f"<div hidden>{build_map(themes)._repr_html_()}</div>")
     page.evaluate("document.querySelector('div').hidden = false")
     cell = page.frames[1]
     cell.get_by_label("Forecast").check()
@@ -295,15 +299,15 @@ def test_a_map_in_a_folded_notebook_cell_fits_once_it_is_shown(show, products):
     assert 0 < corners[0, 0] < corners[1, 0] - 500 < 700
 
 
-def test_tiles_are_requested_only_from_the_address_given(show, products):
+def test_tiles_are_requested_only_from_the_address_given(show, themes):
     requests = []
-    show(render_map(Themes(products), "https://tiles.invalid/{z}/{x}/{y}.png"), requests=requests)
+    show(render_map(themes, "https://tiles.invalid/{z}/{x}/{y}.png"), requests=requests)
     assert requests
     assert all(re.fullmatch(r"https://tiles\.invalid/\d+/\d+/\d+\.png", url) for url in requests)
 
 
-def test_a_callers_own_folium_elements_join_the_map(show, products):
-    web_map = build_map(Themes(products))
+def test_a_callers_own_folium_elements_join_the_map(show, themes):
+    web_map = build_map(themes)
     requests = []
     folium.CircleMarker((-13, -56), radius=77).add_to(web_map)
     page = show(web_map, requests=requests)
@@ -311,8 +315,8 @@ def test_a_callers_own_folium_elements_join_the_map(show, products):
     assert any("jquery" in url for url in requests)
 
 
-def test_the_report_shows_names_as_text_and_fits_a_phone(show, products):
-    page = show(render_report(Themes(products)), PHONE)
+def test_the_report_shows_names_as_text_and_fits_a_phone(show, themes):
+    page = show(render_report(themes), PHONE)
     assert set(NAMES) <= set(page.locator("td").all_text_contents())
     assert page.locator("script").count() == 0
     assert page.locator("figure svg").count() == 9
@@ -346,8 +350,9 @@ def plan(clustered):
 def test_translated_pages_have_no_english_and_no_clipped_text_on_a_phone(show, plan, language, tag):
     assert len(english_in(show(render_report(Themes(plan))).evaluate(ALL_TEXT), language)) > 100
     translated = replace(plan, options=replace(plan.options, language=language))
-    report = show(render_report(Themes(translated)), PHONE)
-    page = show(render_map(Themes(translated)), PHONE)
+    themes = Themes(translated)
+    report = show(render_report(themes), PHONE)
+    page = show(render_map(themes), PHONE)
     texts = [report.evaluate(ALL_TEXT)]
     clipped = report.evaluate(CLIPPED)
     page.locator(".nspp-warnings summary").tap()

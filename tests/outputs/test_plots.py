@@ -34,16 +34,21 @@ def products(make_result):
     return gather(result, ExportOptions(pixel=2000, zones=zones, exceed="2x", forecast=True))
 
 
+@pytest.fixture(scope="module")
+def themes(products):
+    return Themes(products)
+
+
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_kind_draws_with_a_title_and_labelled_axes(products, kind):
-    figure = plot(Themes(products), kind)
+def test_every_kind_draws_with_a_title_and_labelled_axes(themes, kind):
+    figure = plot(themes, kind)
     assert isinstance(figure, Figure)
     figure.savefig(io.BytesIO(), format="raw", dpi=30)
     assert all(axes.get_title("left") and axes.get_xlabel() for axes in figure.axes)
 
 
-def test_the_mean_is_painted_north_up_in_the_palettes_colours(products):
-    figure = plot(Themes(products), "mean")
+def test_the_mean_is_painted_north_up_in_the_palettes_colours(products, themes):
+    figure = plot(themes, "mean")
     mean = products.surfaces["mean"]
     file = io.BytesIO()
     figure.savefig(file, format="rgba")
@@ -55,8 +60,8 @@ def test_the_mean_is_painted_north_up_in_the_palettes_colours(products):
     assert [text.get_text() for text in figure.legends[0].texts] == list(scale.labels[::-1])
 
 
-def test_the_zones_plot_shows_each_density_under_its_name(products):
-    (axes,) = plot(Themes(products), "zones").axes
+def test_the_zones_plot_shows_each_density_under_its_name(products, themes):
+    (axes,) = plot(themes, "zones").axes
     assert [label.get_text() for label in axes.get_yticklabels()] == [NAMES[0], "A" * 39 + "…"]
     np.testing.assert_allclose(axes.lines[0].get_xdata(), products.zones["forecast_density"], rtol=1e-5)
     one_period = replace(products.result, study=replace(products.result.study, seasons=None))
@@ -66,20 +71,20 @@ def test_the_zones_plot_shows_each_density_under_its_name(products):
     np.testing.assert_allclose(axes.lines[0].get_xdata(), products.zones["density"], rtol=1e-5)
 
 
-def test_coefficients_are_per_standard_deviation(products):
-    (axes,) = plot(Themes(products), "coefficients").axes
+def test_coefficients_are_per_standard_deviation(products, themes):
+    (axes,) = plot(themes, "coefficients").axes
     assert axes.lines[0].get_xdata() == pytest.approx([products.result.draws.coefficients.mean()])
 
 
-def test_the_trace_has_a_line_for_each_chain(products):
-    trace, correlation = plot(Themes(products), "trace").axes
+def test_the_trace_has_a_line_for_each_chain(products, themes):
+    trace, correlation = plot(themes, "trace").axes
     expected = pseudo_log_likelihood(products.intensity)["trace"]
     np.testing.assert_allclose([line.get_ydata() for line in trace.lines], expected)
     assert correlation.lines[0].get_ydata()[0] == pytest.approx(1)
 
 
-def test_a_notebook_shows_a_figure_without_pyplot(products):
-    assert plot(Themes(products), "bounds")._repr_png_().startswith(b"\x89PNG")
+def test_a_notebook_shows_a_figure_without_pyplot(themes):
+    assert plot(themes, "bounds")._repr_png_().startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize(

@@ -70,9 +70,9 @@ def test_every_output_carries_the_mark_or_none_does(agreed, shift, tmp_path):
 
 @pytest.mark.parametrize("shift", [0, 4000])
 def test_so_do_the_plots_of_regions_whose_numbers_match(agreed, shift):
-    products = gather(with_one_chain_shifted(agreed, shift), ExportOptions(pixel=4000))
-    regions = plot(Themes(products), "partition").axes[0]
-    bounds = plot(Themes(products), "bounds").axes[0]
+    themes = Themes(gather(with_one_chain_shifted(agreed, shift), ExportOptions(pixel=4000)))
+    regions = plot(themes, "partition").axes[0]
+    bounds = plot(themes, "bounds").axes[0]
     assert ["provisional" in axes.get_title("left") for axes in (regions, bounds)] == [shift > 0] * 2
     west, east = sorted(regions.texts[-2:], key=lambda text: text.xy)
     assert [f"Region {number.get_text()}" for number in (west, east)] == [

@@ -45,12 +45,17 @@ def products(make_result):
     return gather(result, ExportOptions(pixel=2000, zones=zones, forecast=True))
 
 
+@pytest.fixture(scope="module")
+def themes(products):
+    return Themes(products)
+
+
 def text_of(page):
     return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", page.partition("<body>")[2])).split())
 
 
-def test_every_text_from_a_users_file_stays_text(products):
-    page = render_report(Themes(products))
+def test_every_text_from_a_users_file_stays_text(themes):
+    page = render_report(themes)
     assert "<script" not in page
     for source in ("where", "file", "satellite", "note", "warning", "covariate", "zone"):
         assert f"{source} {MARKUP}" in text_of(page)
@@ -83,14 +88,14 @@ def test_the_bound_is_shown_only_under_a_prior_that_gives_it_meaning(products):
         )
 
 
-def test_the_report_accounts_for_every_row(products):
-    text = text_of(render_report(Themes(products)))
+def test_the_report_accounts_for_every_row(themes):
+    text = text_of(render_report(themes))
     assert "Rows read 1,834 Dropped: outside the window −1,200" in text
     assert "−34 Events used 600" in text
 
 
-def test_zones_are_ranked_and_those_off_the_window_left_out(products):
-    text = text_of(render_report(Themes(products)))
+def test_zones_are_ranked_and_those_off_the_window_left_out(products, themes):
+    text = text_of(render_report(themes))
     east = products.zones.iloc[0]
     assert "Of 2 zones, the forecast is densest in East , then zone" in text
     assert f"1 East {format_number(east['forecast_density'])} {format_number(east['forecast'])} " in text
@@ -111,9 +116,9 @@ def test_a_coefficient_is_called_clear_only_if_its_interval_leaves_out_zero(prod
     assert "flat 0.1 −0.1 to 0.3 No clear association" in text
 
 
-def test_the_report_claims_agreement_only_after_convergence(products):
-    assert "The chains agree" not in render_report(Themes(products))
-    assert "too short to show that they agree" in render_report(Themes(products))
+def test_the_report_claims_agreement_only_after_convergence(products, themes):
+    assert "The chains agree" not in render_report(themes)
+    assert "too short to show that they agree" in render_report(themes)
     summary = products.summary | {"diagnostics": products.summary["diagnostics"] | {"converged": True}}
     assert "The chains agree" in render_report(Themes(replace(products, summary=summary)))
 
