@@ -112,14 +112,16 @@ def test_the_background_is_as_near_the_truth_as_it_claims(simulation, posterior)
     assert 0.5 < float(((found["mean"] - truth) / found["sd"]).std()) < 1.5
 
 
-def test_it_is_nearer_than_a_kernel_estimate_whose_bandwidth_was_chosen_by_the_truth():
+def test_it_is_nearer_than_a_kernel_estimate_whose_bandwidth_was_chosen_by_the_truth(simulation, posterior):
     """On average: in a single pattern, either may be."""
-    ours, kernels = np.mean([squared_errors(simulate_clusters(seed)) for seed in range(5)], axis=0)
+    errors = [squared_errors(simulation, posterior)]
+    for other in map(simulate_clusters, (0, 2, 3, 4)):
+        errors.append(squared_errors(other, nspp.fit(other.study, **SHORT)))
+    ours, kernels = np.mean(errors, axis=0)
     assert ours < kernels
 
 
-def squared_errors(simulation):
-    posterior = nspp.fit(simulation.study, **SHORT)
+def squared_errors(simulation, posterior):
     truth = simulation.background(pixel=200)
     found = posterior.background(pixel=200)["mean"]
     inside = truth.notnull().to_numpy()

@@ -147,6 +147,10 @@ def prior_state(engine: lattice.LatticeEngine, rng: np.random.Generator) -> Stat
 
 
 def has_run_away(problem: Problem, state: State) -> bool:
+    # No typical bound is below the average, which settles nearly every sweep without an integral.
+    excess = state["log_bounds"].max() - math.log(problem.average)
+    if problem.prior.bound is None and excess < _RUNAWAY * LEVEL_LOG_SD:
+        return False
     return _bound_scores(problem, state).max() > _RUNAWAY
 
 
@@ -177,15 +181,19 @@ def simulate_events(problem: Problem, state: State, rng: np.random.Generator) ->
     """Events by thinning, with none of the engine's own geometry."""
     bounds = np.exp(state["log_bounds"])
     exposure = problem.exposure
-    ceiling = (bounds * apply_link(problem.link, state["nodes"].max((1, 2)))).max()
-    ceiling *= 1.0 if exposure is None else exposure.values.max()
-    cells = rng.random((rng.poisson(ceiling * math.prod(GRID.shape)), 2)) * GRID.shape
-    points = GRID.from_cells(cells)
+    ceilings = bounds * apply_link(problem.link, state["nodes"].max((1, 2)))
+    ceilings *= 1.0 if exposure is None else exposure.values.max()
+    cells = rng.random((rng.poisson(ceilings.max() * math.prod(GRID.shape)), 2)) * GRID.shape
+    heights = rng.random(len(cells)) * ceilings.max()
     labels = cdist(cells, state["generators"], "sqeuclidean").argmin(1)
+    possible = np.flatnonzero(heights < ceilings[labels])  # the others need no field to be refused
+    cells = cells[possible]
+    labels = labels[possible]
+    points = GRID.from_cells(cells)
     field = ndimage.map_coordinates(state["nodes"], [labels, *cells.T], order=1, mode="nearest")
     intensity = bounds[labels] * apply_link(problem.link, field)
     intensity *= 1.0 if exposure is None else exposure.at(points)
-    kept = points[rng.random(len(points)) * ceiling < intensity]
+    kept = points[heights[possible] < intensity]
     return kept[shapely.contains_xy(WINDOW, *kept.T)]
 
 

@@ -1,5 +1,7 @@
 """The compiled loops, against plain statements of their formulas."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import shapely
@@ -40,6 +42,7 @@ def set_up(link="probit", prior=None, spacing=0.3, splits=1):
         covariates=(Raster(grid, rng.standard_normal(grid.shape)),),
     )
     engine = LatticeEngine(problem, grid=grid)
+    engine.problem = replace(problem, events=np.empty((0, 2)))  # so that the start anneals no partition
     state = engine.start(rng)
     unknowns = Unknowns(*(state[name] for name in Unknowns._fields))
     events = engine.events._replace(splits=np.resize([1, splits, 1], grid.shape))
