@@ -93,7 +93,7 @@ def heights(crs, gap=False):
 def test_a_slope_is_in_degrees_whatever_the_crs(crs, monkeypatch):
     monkeypatch.setattr(resampling, "_STRIP_PIXELS", 5000)
     slopes = in_the_north(slopes={"s": heights(crs, gap=True)}).covariates["s"].values
-    assert slopes == pytest.approx(np.degrees(np.arctan(0.1)), rel=0.02)
+    np.testing.assert_allclose(slopes, np.degrees(np.arctan(0.1)), rtol=0.02)
 
 
 def test_ridges_finer_than_a_cell_keep_their_slope():
