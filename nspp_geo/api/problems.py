@@ -10,7 +10,7 @@ from nspp_geo.model.distributions import LogUniform
 from nspp_geo.model.priors import Prior
 from nspp_geo.model.problem import Problem
 from nspp_geo.samplers.clusters.scales import above_clusters
-from nspp_geo.samplers.search.breaks import find_breaks
+from nspp_geo.samplers.search.breaks import Breaks
 from nspp_geo.samplers.search.region_count import choose_regions
 from nspp_geo.study import Study, days_in_period, observed_days
 from nspp_geo.text.messages import Message
@@ -41,8 +41,7 @@ def build_problem(study: Study, settings: Settings) -> tuple[Problem, Design]:
         coefficients=settings.coefficients,
         exposure=study.exposure,
     )
-    problem = _with_regions(problem, settings)
-    return _with_clusters(problem, study) if clusters else problem, design
+    return _with_regions(_with_clusters(problem, study) if clusters else problem, settings), design
 
 
 def stated_regions(prior: Prior, settings: Settings) -> int | None:
@@ -94,6 +93,6 @@ def _with_regions(problem: Problem, settings: Settings) -> Problem:
     return replace(
         problem,
         regions=regions,
-        unbroken=bool(stated) and regions > 1 and find_breaks(problem) == "none",
+        unbroken=bool(stated) and regions > 1 and Breaks(problem).shown == "none",
         pooled=regions > 2 and settings.engine == "lattice" and problem.prior.bound is None,
     )

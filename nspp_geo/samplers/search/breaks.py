@@ -9,12 +9,14 @@ before each line across it. The reverse order gives what lies beyond. So two pas
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy import special
 
 from nspp_geo.model.arrays import Booleans, Floats, Integers
+from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import Problem
 from nspp_geo.samplers.search.evidence import (
     Pieces,
@@ -42,8 +44,8 @@ class Line(NamedTuple):
 
 
 # The prior's two ends. A field that saturates the link tells its bound closely, so it needs more levels.
-SATURATING = [Field(np.array([0.5, 1.1, r, 1.0]), 1.3 ** np.arange(-4.0, 4)) for r in (-0.3, 0.4, 1.1)]
-PEAKED = [Field(np.array([-0.6, -0.5, r, -0.6]), 2.2 ** np.arange(-1.0, 2)) for r in (-0.7, 0.1, 0.9)]
+SATURATING = [Field(np.array([0.5, 1.1, r, 1.0]), 1.3 ** np.arange(-4.0, 4)) for r in (-0.3, 0.6, 1.2)]
+PEAKED = [Field(np.array([-0.6, -0.5, r, -0.6]), 2.2 ** np.arange(-1.0, 2)) for r in (-0.7, 0.2, 1.2)]
 
 
 def fitted_fields(squares: Squares) -> list[Field]:
@@ -96,6 +98,7 @@ class Limits(NamedTuple):
 
 INDEPENDENT = Limits(math.log(3), math.log(20))
 CLUSTERED = Limits(math.log(20), 15.0)  # clusters inflate the evidence, and pin a needless edge
+_LEAST_GAIN = 0.002  # in log score for each event, as a component of the forecast must earn
 _SQUARES = (100, 400)  # across the window: one for each event, within these
 _MOST_SQUARES = 1600  # for the tiles
 _EVENTS_PER_SQUARE = 2.5
@@ -105,34 +108,68 @@ _SHARE_WITH_BREAK = 0.3  # of the tiles, if there are several breaks
 _CLEARANCE = 2.0  # in squares: the one break may lie this far from its likeliest line
 
 
-def find_breaks(problem: Problem) -> Literal["none", "one", "several"]:
+class Breaks:
     """The breaks in a problem's events, beyond those of its exposure and its covariates."""
-    clustered = are_clustered(problem)
-    problem = thin_clusters(problem)
-    limits = CLUSTERED if clustered else INDEPENDENT
-    number = int(np.clip(len(problem.events), *_SQUARES))
-    grid, squares = count_in_squares(problem, number, 1)
-    everything = np.arange(len(squares.x))
-    if len(everything) < _FEWEST_SQUARES:
-        return "none"
-    # What is left of the clusters roughens the counts in ways that the prior's own fields may not.
-    families = SATURATING, fitted_fields(squares) if clustered else PEAKED
-    line = scan_lines(squares, everything, families[0] + families[1], directions=12)
-    # A break that is missed biases the covariates' effects, which is worse than a needless one.
-    has_line = line.log_bayes_factor > (INDEPENDENT if problem.covariates else limits).one
 
-    fields = [
-        max(family, key=lambda field: running_evidence(squares, everything, [field])[-1])
-        for family in families
-    ]
-    finer = min(round(len(problem.events) / _EVENTS_PER_SQUARE), _MOST_SQUARES)
-    fine_grid, fine = count_in_squares(problem, max(finer, number), 1)
-    places = grid.to_cells(fine_grid.from_cells(np.column_stack([fine.x, fine.y])))
-    beyond = places @ line.normal - line.offset
-    sides = [beyond > _CLEARANCE, beyond < -_CLEARANCE] if has_line else [np.full(len(beyond), True)]
-    if sum(_evidence_in_tiles(fine, side, fields) for side in sides) > limits.several:
-        return "several"
-    return "one" if has_line else "none"
+    def __init__(self, problem: Problem) -> None:
+        self._clustered = are_clustered(problem)
+        self._limits = CLUSTERED if self._clustered else INDEPENDENT
+        self._problem = thin_clusters(problem)
+        self._number = int(np.clip(len(self._problem.events), *_SQUARES))
+        self._grid, self._squares = count_in_squares(self._problem, self._number, 1)
+        self._everything = np.arange(len(self._squares.x))
+
+    @cached_property
+    def shown(self) -> Literal["none", "one", "several"]:
+        """What the two tests find."""
+        if len(self._everything) < _FEWEST_SQUARES:
+            return "none"
+        if self._in_tiles > self._limits.several:
+            return "several"
+        return "one" if self._has_line else "none"
+
+    def pay(self) -> bool:
+        """Whether there are any that are worth the time that regions take."""
+        if self.shown == "none":
+            return False
+        # A break that is missed biases the covariates' effects, which is worse than a needless one.
+        if self._problem.covariates:
+            return True
+        # Very many events show even the slightest misfit of a smooth field.
+        evidence = max(self._line.log_bayes_factor, 0) + max(self._in_tiles, 0)
+        return bool(evidence > _LEAST_GAIN * self._fine[1].counts.sum())
+
+    @cached_property
+    def _families(self) -> tuple[list[Field], list[Field]]:
+        """What is left of the clusters roughens the counts in ways that the prior's two ends may not."""
+        return SATURATING, fitted_fields(self._squares) if self._clustered else PEAKED
+
+    @cached_property
+    def _line(self) -> Line:
+        saturating, others = self._families
+        return scan_lines(self._squares, self._everything, saturating + others, directions=12)
+
+    @property
+    def _has_line(self) -> bool:
+        return self._line.log_bayes_factor > (INDEPENDENT if self._problem.covariates else self._limits).one
+
+    @cached_property
+    def _fine(self) -> tuple[Grid, Squares]:
+        number = min(round(len(self._problem.events) / _EVENTS_PER_SQUARE), _MOST_SQUARES)
+        return count_in_squares(self._problem, max(number, self._number), 1)
+
+    @cached_property
+    def _in_tiles(self) -> float:
+        """The log Bayes factor of further breaks, clear of any line."""
+        fields = [
+            max(family, key=lambda field: running_evidence(self._squares, self._everything, [field])[-1])
+            for family in self._families
+        ]
+        fine_grid, fine = self._fine
+        places = self._grid.to_cells(fine_grid.from_cells(np.column_stack([fine.x, fine.y])))
+        beyond = places @ self._line.normal - self._line.offset
+        sides = [beyond > _CLEARANCE, beyond < -_CLEARANCE] if self._has_line else [np.isfinite(beyond)]
+        return sum(_evidence_in_tiles(fine, side, fields) for side in sides)
 
 
 def _evidence_in_tiles(squares: Squares, within: Booleans, fields: list[Field]) -> float:

@@ -14,9 +14,8 @@ import numpy as np
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.compiled import compiled, no_refcount
 from nspp_geo.model.links import KNOTS_PER_UNIT, TABLE_REACH, look_up
-from nspp_geo.model.priors import LEVEL_LOG_SD
 from nspp_geo.samplers.lattice.link_float32 import Single, multiply_add
-from nspp_geo.samplers.search.squares import Squares
+from nspp_geo.samplers.search.squares import SCORES, Squares
 
 _BLOCK = 32  # rows; they are padded to a multiple of it, so that their loops have no remainder
 _REACH = 3.6  # of the quadrature, in standard deviations
@@ -34,7 +33,7 @@ class Pieces(NamedTuple):
 def log_evidence(squares: Squares, pieces: Pieces, scores: Floats) -> float:
     """With the bound at which the region's mean intensity would be that of its events."""
     level = mean_intensity(squares, pieces)
-    log_prior = -((math.log(level / squares.average) / LEVEL_LOG_SD) ** 2) / 2
+    log_prior = -squares.level_precision * math.log(level / squares.average) ** 2 / 2
     return log_prior + log_predictives(squares, pieces, scores, level).sum()
 
 
@@ -50,10 +49,10 @@ def log_predictives(squares: Squares, pieces: Pieces, scores: Floats, level: flo
 
     `scores` are standard normal, for the field's mean, sd, range and exponent. `level` is the mean intensity.
     """
-    mean = -0.8 + 1.2 * scores[0]
-    sd = 1.2 * math.exp(0.4 * scores[1])
+    mean = _at_score(squares.means, scores[0])
+    sd = _at_score(squares.sds, scores[1])
     ranges, exponents = squares.correlations.shape[:2]
-    table = squares.correlations[_choose(scores[2], ranges), _choose(scores[3] + 0.3, exponents)]
+    table = squares.correlations[_choose(scores[2], ranges), _choose(scores[3], exponents)]
     factor = _covariance(squares, pieces.squares, table, Single(sd * sd))
     bound = level / look_up(squares.link, mean / math.sqrt(1 + sd * sd))
     means = np.full(factor.shape[1], mean, np.float32)
@@ -72,6 +71,14 @@ def log_predictives(squares: Squares, pieces: Pieces, scores: Floats, level: flo
             means[later] += gain * factor[piece, later]
             factor[piece, later] *= scale
     return log_chances
+
+
+@no_refcount
+def _at_score(values: Floats, score: float) -> float:
+    """Between a parameter's values at SCORES."""
+    place = min(max((score - SCORES[0]) / (SCORES[1] - SCORES[0]), 0.0), len(SCORES) - 1.0)
+    below = min(int(place), len(SCORES) - 2)
+    return float(values[below] + (place - below) * (values[below + 1] - values[below]))
 
 
 @compiled

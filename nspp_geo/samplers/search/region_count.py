@@ -1,4 +1,4 @@
-"""The default number of regions: one, unless the events show sharp breaks.
+"""The default number of regions: one, unless the events show sharp breaks that are worth following.
 
 For several breaks, a partition with many regions is annealed, and then pruned while its edges cost little.
 """
@@ -8,8 +8,8 @@ import numpy as np
 from nspp_geo.model.problem import Problem
 from nspp_geo.model.random_points import uniform_points
 from nspp_geo.samplers.search.annealing import Candidate
-from nspp_geo.samplers.search.breaks import find_breaks
-from nspp_geo.samplers.search.squares import count_in_squares, thin_clusters
+from nspp_geo.samplers.search.breaks import Breaks
+from nspp_geo.samplers.search.squares import are_clustered, count_in_squares, thin_clusters
 from nspp_geo.samplers.search.start import Cooling, run_annealing
 
 LADDER = (20, 16, 12, 9, 7, 5, 4, 3)
@@ -24,12 +24,15 @@ _AFTER_PRUNING = Cooling(375, 1.2, 0.7)
 
 def choose_regions(problem: Problem) -> int:
     """The number of regions for a problem, whose own is ignored. It does not depend on the seed."""
-    breaks = find_breaks(problem)
-    if breaks == "none":
+    # Clusters pass for a break as readily as a true one does, and their layer follows an edge unaided.
+    if problem.clusters and not problem.covariates and are_clustered(problem):
+        return 1
+    breaks = Breaks(problem)
+    if not breaks.pay():
         return 1
     problem = thin_clusters(problem)
     ladder = [count for count in LADDER if count * _EVENTS_PER_REGION <= len(problem.events)]
-    return _prune(problem, ladder) if breaks == "several" and ladder else 2
+    return _prune(problem, ladder) if breaks.shown == "several" and ladder else 2
 
 
 def _prune(problem: Problem, ladder: list[int]) -> int:

@@ -9,18 +9,23 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy import special
 
 from nspp_geo.model.arrays import Booleans, Floats, Integers
 from nspp_geo.model.clusters import find_sites
 from nspp_geo.model.covariance import correlation
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.links import link_table
-from nspp_geo.model.priors import PAPER_DIAGONAL
+from nspp_geo.model.priors import LEVEL_LOG_SD, PAPER_DIAGONAL
 from nspp_geo.model.problem import Problem
+from nspp_geo.samplers.lattice.parameters import EXPONENT, MEAN, RANGE, SD
 from nspp_geo.samplers.lattice.resolution import CLUSTER_SIZES, cluster_finely
 
-RANGES = np.geomspace(1 / 70, 1 / 5, 16)  # in diagonals
-EXPONENTS = (0.8, 1.3, 1.65, 1.9)
+SCORES = np.linspace(-4, 4, 81)  # at which the prior's mean and sd are tabulated
+_RANGES = 16
+_EXPONENTS = 4
+_OUTERMOST = 0.01  # of the prior, left beyond the first and the last range and exponent
+_SHORTEST_RANGE = 1 / 70  # in diagonals: under half a square, where one value no longer stands for it
 _MOST_EVENTS = 20  # a fuller square is scaled down to these, since it would pin the field too finely
 _LEAST_FILL = 1 / 50  # of its box; it bounds the work for scattered islands
 _MEAN_SD = 0.7  # of a region's field, round the mean that is tried
@@ -34,6 +39,8 @@ class Squares(NamedTuple):
         covariates: Shape (covariate, square), after a constant. Each has a N(0, 1) coefficient.
         owners, x, y, counts, areas: Each part's square, centre, events and area. A square's are consecutive.
         allowed: By column and row, where a generator may lie.
+        means, sds: The prior's for the field, at SCORES.
+        level_precision: Of a region's log mean intensity round the average. It is 0 under a Gamma prior.
         correlations: By range, exponent, and the columns and rows between two squares.
         paper_unit: The length that is 1 on the paper's window.
     """
@@ -47,6 +54,9 @@ class Squares(NamedTuple):
     areas: Floats
     average: float
     allowed: Booleans
+    means: Floats
+    sds: Floats
+    level_precision: float
     correlations: Floats
     link: Floats
     log_link: Floats
@@ -102,7 +112,10 @@ def count_in_squares(problem: Problem, number: int, split: int) -> tuple[Grid, S
         areas=areas,
         average=(counts.sum() + 1) / (areas.sum() + 1),
         allowed=shares.mean(-1) >= shares.mean(-1).max() / 3,
-        correlations=_correlations(grid.shape, problem.diagonal / grid.spacing),
+        means=_prior_values(problem, SCORES)[MEAN],
+        sds=_prior_values(problem, SCORES)[SD],
+        level_precision=0.0 if problem.prior.bound else LEVEL_LOG_SD**-2,
+        correlations=_correlations(problem, grid),
         link=link,
         log_link=np.log(link),
         paper_unit=problem.diagonal / grid.spacing / PAPER_DIAGONAL,
@@ -130,10 +143,28 @@ def _shares_and_areas(problem: Problem, grid: Grid) -> tuple[Floats, Floats]:
     return _by_square(inside, 3).mean(-1), _by_square(weights, 3).mean(-1)
 
 
-def _correlations(shape: tuple[int, int], diagonal: float) -> Floats:
-    distances = np.hypot(*np.indices(shape))
+def _prior_values(problem: Problem, scores: Floats) -> Floats:
+    """Shape (parameter, score). Where the prior has a value for each region, they are the first region's."""
+    return problem.prior.field_parameters(np.tile(scores[:, None], 4), 0, problem.diagonal).T.copy()
+
+
+def field_shapes(problem: Problem) -> Floats:
+    """Equally likely pairs of a range and an exponent, with shape (range, exponent, 2).
+
+    Ranges too short for the squares are left out, up to half of the prior's.
+    """
+    too_short = _prior_values(problem, SCORES)[RANGE] < _SHORTEST_RANGE * problem.diagonal
+    lowest = np.clip(special.ndtr(SCORES[too_short].max(initial=-np.inf)), _OUTERMOST, 0.5)
+    scores = np.zeros((_RANGES, _EXPONENTS, 4))
+    scores[..., RANGE] = special.ndtri(np.linspace(lowest, 1 - _OUTERMOST, _RANGES))[:, None]
+    scores[..., EXPONENT] = special.ndtri(np.linspace(_OUTERMOST, 1 - _OUTERMOST, _EXPONENTS))
+    return problem.prior.field_parameters(scores, 0, problem.diagonal)[..., [RANGE, EXPONENT]]
+
+
+def _correlations(problem: Problem, grid: Grid) -> Floats:
+    distances = grid.spacing * np.hypot(*np.indices(grid.shape))
     table = np.array(
-        [[correlation(distances, diagonal * r, e) for e in EXPONENTS] for r in RANGES], np.float32
+        [[correlation(distances, *shape) for shape in row] for row in field_shapes(problem)], np.float32
     )
     table[table < 1e-6] = 0  # products of smaller ones would be subnormal, and slow
     table[..., 0, 0] += 2e-3  # keeps single precision stable

@@ -7,9 +7,10 @@ from scipy import special
 
 from nspp_geo.model.covariance import correlation
 from nspp_geo.model.grid import Grid, Raster
+from nspp_geo.model.priors import Prior
 from nspp_geo.samplers.search.breaks import SATURATING, running_evidence, scan_lines
 from nspp_geo.samplers.search.evidence import Pieces, log_predictives, region_pieces
-from nspp_geo.samplers.search.squares import EXPONENTS, RANGES, count_in_squares
+from nspp_geo.samplers.search.squares import count_in_squares, field_shapes
 from tests.samplers.planted_breaks import BREAK, SQUARE, pose
 
 
@@ -31,23 +32,26 @@ def test_the_pieces_of_two_regions_add_up_to_the_squares():
     assert counts == pytest.approx(np.bincount(squares.owners, squares.counts))
 
 
-def test_the_filter_agrees_with_an_average_over_the_prior():
+@pytest.mark.parametrize(
+    "prior", [Prior.adaptive(), Prior.adaptive(mean=0.5, sd=0.6, range=6.0, exponent=1.0)]
+)
+def test_the_filter_agrees_with_an_average_over_the_fits_own_prior(prior):
     """Seventy sparse squares fill three blocks of the factorisation, and still suit plain Monte Carlo."""
     rng = np.random.default_rng(0)
     covariate = Raster(Grid((0, 0), 5.0, (2, 2)), np.array([[-1.0, 0], [0.5, 1]]))
-    grid, squares = count_in_squares(pose(BREAK[:90], covariates=(covariate,)), 100, 1)
+    grid, squares = count_in_squares(pose(BREAK[:90], covariates=(covariate,), prior=prior), 100, 1)
     pieces = Pieces(squares.owners[:70], squares.counts[:70], squares.areas[:70])
     level = 0.9
-    found = log_predictives(squares, pieces, np.array([0.0, 0.0, 3.0, 3.0]), level).sum()
+    scores = np.array([0.0, 0.0, special.ndtri(0.99), special.ndtri(0.99)])
+    found = log_predictives(squares, pieces, scores, level).sum()
 
     cells = squares.cells[:70]
     layers = squares.covariates[:, :70].astype(float)
     distances = grid.spacing * np.linalg.norm(cells[:, None] - cells, axis=-1)
-    covariance = (
-        1.2**2 * correlation(distances, RANGES[-1] * np.hypot(10, 10), EXPONENTS[-1]) + layers.T @ layers
-    )
-    fields = rng.multivariate_normal(np.full(70, -0.8), covariance, 300_000)
-    rates = level / special.ndtr(-0.8 / np.hypot(1, 1.2)) * special.ndtr(fields)
+    mean, sd, *shape = prior.field_parameters(scores, 0, np.hypot(10, 10))
+    covariance = sd**2 * correlation(distances, *shape) + layers.T @ layers
+    fields = rng.multivariate_normal(np.full(70, mean), covariance, 300_000)
+    rates = level / special.ndtr(mean / np.hypot(1, sd)) * special.ndtr(fields)
     log_likelihoods = np.log(rates) @ pieces.counts - rates @ pieces.areas
     assert found == pytest.approx(special.logsumexp(log_likelihoods) - np.log(len(fields)), abs=0.4)
 
@@ -64,3 +68,14 @@ def test_the_scan_finds_a_slanted_line():
     ends = grid.to_cells(np.array([[7.0, 0], [3, 10]]))
     assert line.log_bayes_factor > 5
     assert ends @ line.normal == pytest.approx(line.offset, abs=2)
+
+
+def test_the_ranges_are_the_priors_but_for_those_too_short_for_the_squares():
+    def span(prior):
+        ranges = field_shapes(pose(BREAK, prior=prior))[..., 0]
+        return ranges.min(), ranges.max()
+
+    diagonal = np.hypot(10, 10)
+    assert span(Prior.adaptive()) == pytest.approx((diagonal / 70, diagonal / 6), rel=0.1)
+    assert span(Prior.adaptive(range=0.05)) == (0.05, 0.05)
+    assert span(Prior.paper(phi=2.0)) == pytest.approx([2 ** (1 / 1.9)] * 2)

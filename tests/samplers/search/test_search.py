@@ -43,15 +43,26 @@ def test_smooth_change_gets_one_region(name):
     assert choose_regions(pose(simulate(*SMOOTH[name]))) == 1
 
 
-def test_clusters_are_no_breaks_and_hide_none():
-    def clustered(parents):
-        offsets = 0.01 * np.random.default_rng(0).standard_normal((3 * len(parents), 2))
-        return np.clip(np.repeat(parents, 3, 0) + offsets, 0, 10)
+def clustered(parents):
+    offsets = 0.01 * np.random.default_rng(0).standard_normal((3 * len(parents), 2))
+    return np.clip(np.repeat(parents, 3, 0) + offsets, 0, 10)
 
+
+def test_clusters_are_no_breaks_and_hide_none():
     smooth = simulate(lambda x, y: 10 + 5 * np.sin(x) * np.cos(y), 15)
     sharp = simulate(lambda x, y: np.where(slanted(x, y), 40, 2), 40)
     patterns = np.r_[smooth, smooth[[0] * 500]], clustered(smooth), clustered(sharp)
     assert [choose_regions(pose(events)) for events in patterns] == [1, 1, 2]
+
+
+def test_a_break_is_left_to_the_cluster_layer_unless_it_could_bias_a_covariate():
+    waves = Raster(GRID, np.sin(3 * GRID.centres()[..., 1]))
+    problems = (
+        pose(clustered(BREAK), clusters=True),
+        pose(clustered(BREAK), clusters=True, covariates=(waves,)),
+        pose(BREAK, clusters=True),
+    )
+    assert [choose_regions(problem) for problem in problems] == [1, 2, 2]
 
 
 def test_the_edges_of_an_exposure_are_no_breaks():
