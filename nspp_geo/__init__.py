@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from nspp_geo.api.examples import simulate_example
     from nspp_geo.api.fitting import fit
     from nspp_geo.api.moments import describe_prior
+    from nspp_geo.api.outlooks import Outlook
     from nspp_geo.api.posterior import Posterior, open
     from nspp_geo.api.simulation import Simulation, simulate
     from nspp_geo.model.distributions import (
@@ -45,6 +46,7 @@ __all__ = [
     "Normal",
     "NsppError",
     "NsppWarning",
+    "Outlook",
     "OutputError",
     "Posterior",
     "Prior",
@@ -73,6 +75,7 @@ _HOMES = {
     "backtest": "api.backtesting",
     "open": "api.posterior",
     "Posterior": "api.posterior",
+    "Outlook": "api.outlooks",
     "simulate": "api.simulation",
     "Simulation": "api.simulation",
     "Clustering": "api.clustering",

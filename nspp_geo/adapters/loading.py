@@ -11,15 +11,15 @@ from typing import Any
 from nspp_geo.adapters.area_options import AreaOptions
 from nspp_geo.adapters.paths import as_tiles, files_among, is_path, label_of, split_source
 from nspp_geo.adapters.points.events import EventsRead, read_events
-from nspp_geo.adapters.points.options import PointOptions, UnsuitedOptionError
+from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.points.placing import inside
-from nspp_geo.adapters.points.remembered import MERGING, recalled, record_of, without_unsuited
+from nspp_geo.adapters.points.remembered import MERGING, read_alike, recalled, record_of
 from nspp_geo.adapters.points.sources import as_inputs, input_name
 from nspp_geo.adapters.projection import WGS84, project_points
 from nspp_geo.adapters.spatstat import pattern_source
 from nspp_geo.adapters.vector.windows import ProjectedWindow, read_window
 from nspp_geo.errors import InputError, NsppWarning
-from nspp_geo.options import declared_options, documents, keywords_for
+from nspp_geo.options import documents, keywords_for
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
 
@@ -178,53 +178,28 @@ def load_events(points: Any, study: Study, **point_options: Any) -> Study:
     left in the account.
     """
     given = {keyword: value for keyword, value in point_options.items() if value is not None}
-    if study.crs is None:
-        given = {"crs": "local", "unit": study.unit} | given
-    other = _read_alike(points, study, given, recalled(study, given))
     area = ProjectedWindow(study.window, study.crs, ())
-    if study.crs is None and given["unit"] is None and inside(area, 1000 * other.events).mean() > 0.5:
-        raise InputError(Message("window.unclear_unit"))
-    account = replace(other.account, sources=study.account.sources | other.account.sources)
-    return replace(
-        other, account=account, covariates=study.covariates, drivers=study.drivers, exposure=study.exposure
-    )
 
+    def read(options: PointOptions, columns: dict[str, str]) -> Study:
+        return _study(read_events(points, area, study.exposure, options, columns=columns), area, options)
 
-def _read_alike(points: Any, study: Study, given: dict[str, Any], remembered: dict[str, Any]) -> Study:
-    """The points, read with as many of the remembered options as suit them."""
-    keywords = remembered | given
-    columns = {option: keywords[option] for option in study.table.columns if option in keywords}
-    options = PointOptions(**{name: keywords.get(name) for name in declared_options(PointOptions)})
-    area = ProjectedWindow(study.window, study.crs, ())
-    try:
-        other = _study(read_events(points, area, study.exposure, options, columns=columns), area, options)
-    except UnsuitedOptionError as error:
-        fewer = without_unsuited(remembered, error)
-        if fewer == remembered:
-            raise
-        try:
-            other = _read_alike(points, study, given, fewer)
-        except InputError:
-            if "crs" in error.keywords:  # they are not in degrees either, so they do lie outside the window
-                raise error from None
-            raise
-        return _warned_of(other, error)
+    remembered = recalled(study, given)
+    other, doubts = read_alike(read, study, given, remembered)
     unmerged = {keyword: value for keyword, value in remembered.items() if keyword not in MERGING}
     if other.times is None and study.times is not None and unmerged != remembered:
         # Without dates, merging would join all the events that a place has ever had.
-        return _read_alike(points, study, given, unmerged)
-    return other
-
-
-def _warned_of(study: Study, error: UnsuitedOptionError) -> Study:
-    """With a warning if the option left out chose rows. Another layout of the columns needs none."""
-    if "where" in error.keywords:
-        warning = Message("remembered.no_filter", cause=error)
-    elif "season" in error.keywords:
-        warning = Message("remembered.no_season", cause=error)
-    else:
-        return study
-    return replace(study, account=replace(study.account, warnings=(*study.account.warnings, warning)))
+        other, doubts = read_alike(read, study, given, unmerged)
+    has_unit = given.get("unit", study.unit) is not None
+    if study.crs is None and not has_unit and inside(area, 1000 * other.events).mean() > 0.5:
+        raise InputError(Message("window.unclear_unit"))
+    account = replace(
+        other.account,
+        sources=study.account.sources | other.account.sources,
+        warnings=(*other.account.warnings, *doubts),
+    )
+    return replace(
+        other, account=account, covariates=study.covariates, drivers=study.drivers, exposure=study.exposure
+    )
 
 
 def own_window(points: Any) -> Any:

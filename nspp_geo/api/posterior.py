@@ -7,6 +7,7 @@ and web libraries.
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import cached_property
@@ -18,8 +19,9 @@ import xarray as xr
 
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.vector.zones import read_zones
+from nspp_geo.api.outlook_options import READING, OutlookOptions
 from nspp_geo.api.places import read_places
-from nspp_geo.errors import InputError, OutputError
+from nspp_geo.errors import InputError, NsppWarning, OutputError
 from nspp_geo.forecast.next_season import Forecast, make_forecast
 from nspp_geo.forecast.trends import has_trends, trend_map
 from nspp_geo.forecast.zones import zone_table
@@ -51,6 +53,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from nspp_geo.api.outlooks import Outlook
+    from nspp_geo.outlook.forecaster import Forecaster
     from nspp_geo.outputs.themes import Themes
 
 
@@ -348,6 +352,58 @@ class Posterior:
             raise InputError(Message("trend.too_few"))
         return trend_map(self.study, pixel)
 
+    @documents(OutlookOptions)
+    def outlook(
+        self,
+        points: Any,
+        *,
+        date: date | str | None = None,
+        days: int = 7,
+        weather: Any = None,
+        pixel: float | None = None,
+        x: str | None = None,
+        y: str | None = None,
+        time: str | None = None,
+        date_order: str | None = None,
+        crs: Any = None,
+        where: Mapping[str, Any] | None = None,
+    ) -> Outlook:
+        """Forecast the next days from this season's events, with no new sampling.
+
+        The events are read as the fit's own were. An option that is given here replaces the fit's.
+
+        Args:
+            points: This season's events, in any form that `load` takes. There may be none yet.
+            date: The first day to forecast, by default the day after the last row. Later rows are not read.
+            weather: Daily weather that reaches back over the fit's seasons: a table of stations or a NetCDF
+                grid, as a file, a DataFrame or an xarray Dataset, or a list of them.
+            pixel: The side of the maps' pixels, in metres.
+            x: The column of longitudes or eastings.
+            y: That of latitudes or northings.
+            time: That of dates.
+            date_order: "dmy", "mdy" or "ymd".
+            crs: The CRS of points that state none.
+            where: Columns, and the values to keep. `{}` keeps all rows.
+
+        Returns:
+            The outlook, with the season so far.
+
+        Raises:
+            InputError: An input cannot be used, or the fit has no season before this one.
+
+        Warns:
+            NsppWarning: The rows are stale, have gaps or come from another satellite.
+        """
+        from nspp_geo.api.outlooks import Outlook, input_files, issue_outlook
+
+        arguments = locals()
+        options = from_arguments(OutlookOptions, arguments)
+        reading = {keyword: arguments[keyword] for keyword in READING}
+        issue = issue_outlook(self._forecaster, points, options, reading, pixel)
+        for warning in issue.warnings:
+            warnings.warn(warning, NsppWarning, stacklevel=2)
+        return Outlook(issue, input_files(points, options))
+
     @documents(PointOptions)
     def validate(
         self,
@@ -525,6 +581,12 @@ class Posterior:
     @cached_property
     def _forecast(self) -> Forecast:
         return make_forecast(self.result)
+
+    @cached_property
+    def _forecaster(self) -> Forecaster:
+        from nspp_geo.outlook.forecaster import Forecaster
+
+        return Forecaster(self._forecast)
 
     @cached_property
     def _diagnostics(self) -> Diagnostics:

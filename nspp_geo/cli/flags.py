@@ -43,10 +43,13 @@ class Only:
 
 
 class Given:
-    """Marks a dict, which gets those of a record's options that were given, and no defaults."""
+    """Marks a dict, which gets those of a record's options that were given, and no defaults.
 
-    def __init__(self, record: type) -> None:
-        self.record = record
+    `keywords` may name the only ones that have flags.
+    """
+
+    def __init__(self, record: type, *keywords: str) -> None:
+        self.options = [declared_options(record)[keyword] for keyword in keywords or declared_options(record)]
 
 
 def _one_or_many(keyword: str, files: list[str]) -> str | list[str]:
@@ -162,7 +165,7 @@ def _options_of(parameter: inspect.Parameter, taker: Callable[..., Any]) -> Iter
     if isinstance(mark, Only):
         return [declared_options(kind)[keyword] for keyword in mark.keywords]
     if isinstance(mark, Given):
-        return declared_options(mark.record).values()
+        return mark.options
     if isinstance(kind, type) and is_dataclass(kind):
         return flags_of(kind).values()
     raise TypeError(f"{parameter.name} of {taker.__name__} needs a Flag.")

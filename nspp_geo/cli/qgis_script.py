@@ -6,22 +6,27 @@ from nspp_geo.cli.backtest import backtest
 from nspp_geo.cli.fit import fit
 from nspp_geo.cli.flags import Out, Overwrite, flags_of
 from nspp_geo.cli.messages import print_lines
+from nspp_geo.cli.outlook import outlook
 from nspp_geo.options import Declaration
 from nspp_geo.text.messages import Message
 
 
 def qgis_script(out: Out, overwrite: Overwrite = False) -> None:
-    """Write a script that starts fits from the toolbox of QGIS."""
-    from nspp_geo.outputs.qgis.script import write_script
+    """Write the scripts that start fits and outlooks from the toolbox of QGIS."""
+    from nspp_geo.outputs.qgis.script import write_scripts
 
-    of_fit = flags_of(fit)
-    of_backtest = flags_of(backtest)
-    constants = {
-        "FIELDS": [_dialog_field(option) for option in of_fit.values() if option.flag.toolbox],
-        "NOT_FOR_BACKTEST": [_flag(option) for name, option in of_fit.items() if name not in of_backtest],
+    constants: dict[str, dict[str, Any]] = {
+        command.__name__: {
+            "FIELDS": [_dialog_field(option) for option in flags_of(command).values() if option.flag.toolbox]
+        }
+        for command in (fit, outlook)
     }
-    path = write_script(out.expanduser().absolute(), constants, overwrite=overwrite)
-    print_lines([Message("qgis.script_written", file=path)])
+    of_backtest = flags_of(backtest)
+    constants["fit"]["NOT_FOR_BACKTEST"] = [
+        _flag(option) for name, option in flags_of(fit).items() if name not in of_backtest
+    ]
+    paths = write_scripts(out.expanduser().absolute(), constants, overwrite=overwrite)
+    print_lines([Message("qgis.script_written", files=paths)])
 
 
 def _dialog_field(option: Declaration) -> dict[str, Any]:

@@ -18,7 +18,7 @@ TIMES_A_LULL = 3.0  # the surprise of a gap, against that of an ordinary lull
 _DAYS_PER_LULL = 150  # an ordinary lull is the worst that comes once in so many days with rows
 _LEAST_LULL = 5.0  # log(150): that of independent days
 _LONGEST_LULL = 90  # days: missing files must not pass for the ordinary
-_AT_AN_END = 0.4  # of the surprise asked elsewhere: downloads begin and end on any day
+AT_AN_END = 0.4  # of the surprise asked elsewhere: downloads begin and end on any day
 _NEARBY_DATES = 21  # over which a date's chance is averaged
 _FLANK_DAYS = 14  # on each side of a silence
 _DOUBTED_YEARS = 0.5  # one other year may just have been a dry one, so it counts for two thirds
@@ -31,7 +31,7 @@ def find_silences(
     known: Booleans,
     vouched: Booleans,
     times_a_lull: float = TIMES_A_LULL,
-    at_an_end: float = _AT_AN_END,
+    at_an_end: float = AT_AN_END,
 ) -> Booleans:
     """Which of some consecutive days lie in a silence that is too long.
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from datetime import date, datetime
 from numbers import Integral, Real
 from typing import Any
 
@@ -31,6 +32,16 @@ def whole_number(least: int, most: int) -> Callable[[str, Any], int]:
         return int(value)
 
     return check
+
+
+def as_day(keyword: str, value: Any) -> date | None:
+    """Check that the value is a date, or one written with its year first."""
+    if value is None:
+        return None
+    try:
+        return datetime.fromisoformat(str(value).strip().replace("/", "-")).date()
+    except ValueError:
+        raise InputError(Message("reading.not_a_day", option=Option(keyword), given=value)) from None
 
 
 def positive_number(keyword: str, value: Any) -> Any:

@@ -5,9 +5,10 @@ import os
 import shutil
 from collections.abc import Collection, Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 from nspp_geo.errors import OutputError
-from nspp_geo.outputs.layers import LAYERS, Layer, VectorLayer
+from nspp_geo.outputs.layers import Layer, VectorLayer
 from nspp_geo.outputs.staging import unique_path
 from nspp_geo.text.messages import Message
 
@@ -16,13 +17,22 @@ POSTERIOR = "posterior.nc"
 PROJECT = "project.qgz"
 MAP = "map.html"
 REPORT = "report.html"
+BULLETIN = "bulletin.pdf"
 
 _PROBE = ".nspp-geo-probe-"
 # What GDAL and SQLite keep beside a file. Left there, they would be applied to its successor.
 _SIDECARS = {".tif": (".aux.xml", ".ovr"), ".nc": (".aux.xml",), ".gpkg": (".aux.xml", "-wal", "-shm")}
 
 
-def file_names(layers: Iterable[Layer]) -> list[str]:
+class Contents(NamedTuple):
+    """The `names` that a result is to write, those `possible` for its kind, and the inputs to spare."""
+
+    names: list[str]
+    possible: list[str]
+    inputs: Collection[Path]
+
+
+def file_names(layers: Iterable[Layer], others: Iterable[str]) -> list[str]:
     """A result's files, in the order in which they appear: summary.json, which marks it whole, is last."""
     names = []
     for layer in layers:
@@ -30,7 +40,7 @@ def file_names(layers: Iterable[Layer]) -> list[str]:
             names += [layer.file, style_name(layer.file)]
         if isinstance(layer, VectorLayer) and layer.table:
             names.append(layer.table)
-    return [*dict.fromkeys(names), PROJECT, MAP, REPORT, POSTERIOR, SUMMARY]
+    return [*dict.fromkeys(names), *others, SUMMARY]
 
 
 def style_name(layer: str) -> str:
@@ -53,13 +63,15 @@ def check_writable(folder: Path) -> None:
         raise OutputError(Message("folder.unwritable", folder=folder, cause=error.strerror)) from error
 
 
-def check_replaceable(folder: Path, names: Iterable[str], inputs: Collection[Path], overwrite: bool) -> None:
+def check_replaceable(folder: Path, contents: Contents, overwrite: bool) -> None:
     """Refuse to write files over an input, over the user's own work, or unasked over an earlier result."""
-    taken = [name for name in names if os.path.lexists(folder / name)]
-    earlier = _earlier_files(folder)
+    taken = [name for name in contents.names if os.path.lexists(folder / name)]
+    earlier = _earlier_files(folder, contents.possible)
+    if _earlier_files(folder, {POSTERIOR, BULLETIN} - set(contents.possible)):
+        raise OutputError(Message("folder.other_result", folder=folder))
     for name in taken:
         path = folder / name
-        if _is_input(path, inputs):
+        if _is_input(path, contents.inputs):
             raise OutputError(Message("folder.input_in_the_way", file=path))
         if path.is_dir() or (earlier and name not in earlier):
             raise OutputError(Message("folder.file_in_the_way", file=path))
@@ -76,10 +88,11 @@ def check_closed(folder: Path, names: Iterable[str]) -> None:
         raise OutputError(Message("folder.files_in_use", folder=folder, names=held, count=len(held)))
 
 
-def displaced_files(folder: Path, names: list[str], inputs: Collection[Path]) -> list[str]:
-    """What must leave for `names`: their forerunners, the rest of an earlier result, and their sidecars."""
-    stale = [name for name in _earlier_files(folder) if not _is_input(folder / name, inputs)]
-    files = dict.fromkeys([*reversed(names), *stale])
+def displaced_files(folder: Path, contents: Contents) -> list[str]:
+    """What must leave: the new files' forerunners, the rest of an earlier result, and their sidecars."""
+    earlier = _earlier_files(folder, contents.possible)
+    stale = [name for name in earlier if not _is_input(folder / name, contents.inputs)]
+    files = dict.fromkeys([*reversed(contents.names), *stale])
     sidecars = [name + ending for name in files for ending in _SIDECARS.get(Path(name).suffix, ())]
     return [name for name in (*files, *sidecars) if not (folder / name).is_dir()]
 
@@ -108,11 +121,11 @@ def _is_held(path: Path) -> bool:
     return False
 
 
-def _earlier_files(folder: Path) -> list[str]:
+def _earlier_files(folder: Path, possible: Iterable[str]) -> list[str]:
     """The files that an earlier summary.json lists. It may have been edited, so only our own names count."""
     try:
         listed = json.loads((folder / SUMMARY).read_bytes())["files"]
-        return [name for name in file_names(LAYERS) if name in listed]
+        return [name for name in possible if name in listed]
     except (OSError, ValueError, KeyError, TypeError):
         return []
 

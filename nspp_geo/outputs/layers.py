@@ -57,7 +57,7 @@ class Layer:
     Attributes:
         key: Names its words, its numbers in the web map, and a raster's kind of plot.
         file: Its suffix chooses the format. Of entries that share a file, the lowest gives its own style.
-        compute: Its content, in the study's CRS. It is called once.
+        compute: Its content, in the study's CRS, from a fit's `Products` or an outlook's `Morning`.
         scale: Makes classes from its values; or the key of a layer whose classes it shares, to compare.
         values: For its words, beside `period`, `average` and a raster's attributes.
         listed: Whether the pages and the QGIS project have it. Its file is written even if not.
@@ -67,7 +67,7 @@ class Layer:
 
     key: str
     file: str | None
-    compute: Callable[[Products], Any]
+    compute: Callable[[Any], Any]
     scale: Callable[[Any], palette.Scale] | str | None = None
     needs: Need | None = field(default=None, kw_only=True)
     values: Callable[[Products], dict[str, Any]] = field(default=lambda products: {}, kw_only=True)

@@ -58,6 +58,7 @@ class Scale:
     Attributes:
         names: The classes' own names, where they have any.
         of_chances: Whether the values are probabilities, which are shown in per cent.
+        factor: What the values are multiplied by for the labels.
     """
 
     breaks: tuple[float, ...]
@@ -65,6 +66,7 @@ class Scale:
     labels: tuple[str, ...]
     names: tuple[Message, ...] = ()
     of_chances: bool = False
+    factor: float = 1.0
 
     def classify(self, values: ArrayLike) -> Integers:
         """The class of each value, and −1 for NaN."""
@@ -115,6 +117,26 @@ def intensity_scale(values: ArrayLike) -> Scale:
     ('≤ 0.02', '0.02 – 0.05', '0.05 – 0.1', '0.1 – 0.2', '0.2 – 0.5', '> 0.5')
     """
     return _scale(_round_breaks(values), HEAT)
+
+
+def per_area_scale(values: ArrayLike) -> Scale:
+    """Classes for events per km², labelled per `factor` km² so that the numbers are ones that people say.
+
+    >>> scale = per_area_scale(np.geomspace(1e-5, 1e-3, 100))
+    >>> scale.factor, scale.labels[0]
+    (10000.0, '≤ 0.2')
+    """
+    breaks = _round_breaks(values)
+    factor = (
+        10.0 ** max(math.ceil(-1 - math.log10(breaks[0]) - 1e-9), 2) if breaks and breaks[0] < 0.1 else 1.0
+    )
+    labels = range_labels([factor * limit for limit in breaks])
+    return Scale(breaks, ramp(HEAT, len(labels)), labels, factor=factor)
+
+
+def ratio_scale() -> Scale:
+    """Classes for a ratio to the usual: blue below it, and red above."""
+    return _scale((0.33, 0.5, 0.75, 1.33, 2.0, 3.0), BALANCE)
 
 
 def zone_scale(densities: ArrayLike) -> Scale:

@@ -52,11 +52,8 @@ def earlier(full, tmp_path):
 def quick_pages(monkeypatch):
     """The pages take most of an export's time, and have tests of their own."""
 
-    def write(products, folder):
-        for name in ("map.html", "report.html"):
-            (folder / name).write_text("<!doctype html>")
-
-    monkeypatch.setattr(exporting, "_write_pages", write)
+    for page in ("render_map", "render_report"):
+        monkeypatch.setattr(exporting, page, lambda *_: "<!doctype html>")
 
 
 def test_the_summary_is_strict_json_and_lists_the_folder(full):

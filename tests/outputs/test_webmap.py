@@ -17,7 +17,7 @@ from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.outputs.pictures import block_means
 from nspp_geo.outputs.products import gather
 from nspp_geo.outputs.themes import Themes
-from nspp_geo.outputs.webmap import build_map, content, frame, render_map
+from nspp_geo.outputs.webmap import build_map, frame, parts, render_map
 from nspp_geo.outputs.webmap.rasters import Warp, pack_numbers
 from nspp_geo.posterior.geometry.output_grid import as_raster, output_grid
 
@@ -84,7 +84,7 @@ def test_the_warp_agrees_with_proj_over_a_continent(result, centre):
 
 
 def test_a_fine_raster_is_averaged_and_the_page_says_so(products, monkeypatch):
-    monkeypatch.setattr(content, "MOST_PIXELS", 300)
+    monkeypatch.setattr(parts, "MOST_PIXELS", 300)
     shown = content_of(page_of(products))
     mean = products.surfaces["mean"]
     assert "3 × 3" in shown["coarsened"]

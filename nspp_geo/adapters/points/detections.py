@@ -8,6 +8,7 @@ and `y` repeat those. A column of the input that was asked for has the name of t
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -47,6 +48,7 @@ class Detections:
         static: The longitude, latitude and type of FIRMS's static sources. None without types.
     """
 
+    name: str
     rows: pd.DataFrame
     sightings: pd.DataFrame
     on_earth: bool
@@ -60,9 +62,10 @@ def read_detections(
     options: PointOptions,
     columns: Mapping[str, str],
     ledger: Ledger,
+    before: date | None = None,
 ) -> Detections | None:
     """Read an input, and enter its unusable and unwanted rows in the ledger. None where it has no rows."""
-    return _Reading(source, options, columns, ledger).detections(window)
+    return _Reading(source, options, columns, ledger).detections(window, before)
 
 
 class _Reading:
@@ -113,7 +116,7 @@ class _Reading:
         implied = 0.0 if self._is_on_type(condition) else fires.REFERENCE_SATELLITE
         return Column(condition.column, np.array([implied]), np.zeros(len(self.cells.lines), np.int8))
 
-    def detections(self, window: ProjectedWindow | None) -> Detections | None:
+    def detections(self, window: ProjectedWindow | None, before: date | None) -> Detections | None:
         if not len(self.cells.lines):
             return None
         self.ledger.read += len(self.cells.lines)
@@ -136,6 +139,8 @@ class _Reading:
         dating = self._dating(needs_dates)
         times = np.full(len(rows), NO_TIME) if dating is None else _less_placeholders(dating)[rows.index]
         rows = rows.assign(time=times, satellite=self._satellites)
+        if before is not None:
+            rows = self.ledger.drop(rows, times >= np.datetime64(before), reasons.AFTER)
         filtered = [self._column(condition, position) for condition, position in self.conditions]
         sightings = sightings_of(rows[self._are_sightings(filtered)[rows.index]], window)
         rows, static = self._vegetation_fires(self._off_industry(rows))
@@ -149,7 +154,7 @@ class _Reading:
         rows = rows.assign(**{option: self._numbers(at)[rows.index] for option, at in self.asked.items()})
         if self.options.merge is None and not self.merges and places.crs is not None:
             self.ledger.notes += cautions.unmerged_detections(self.name, self.source.table.header, rows)
-        return Detections(rows, sightings, places.crs is not None, filtered, static)
+        return Detections(self.name, rows, sightings, places.crs is not None, filtered, static)
 
     def _are_sightings(self, filtered: list[Column]) -> Booleans:
         passing = np.ones(len(self.cells.lines), bool)

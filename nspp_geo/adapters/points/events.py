@@ -9,21 +9,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nspp_geo.adapters.limits import check_rows
 from nspp_geo.adapters.points import cautions, seasonal
 from nspp_geo.adapters.points import ledger as reasons
 from nspp_geo.adapters.points.coverage_cautions import account_for_period, account_for_seasons
-from nspp_geo.adapters.points.dates import DAY
-from nspp_geo.adapters.points.detections import Detections, read_detections
+from nspp_geo.adapters.points.detections import Detections
 from nspp_geo.adapters.points.filters import parse_conditions
+from nspp_geo.adapters.points.grouping import event_table, in_order, leaders_of, times_of
+from nspp_geo.adapters.points.joining import join_parts, name_of_all, read_parts
 from nspp_geo.adapters.points.ledger import Ledger
 from nspp_geo.adapters.points.options import PointOptions, UnsuitedOptionError
-from nspp_geo.adapters.points.placing import in_space_and_time
-from nspp_geo.adapters.points.repeats import drop_repeats
-from nspp_geo.adapters.points.shared_notes import say_once
 from nspp_geo.adapters.points.sightings import read_coverage
-from nspp_geo.adapters.points.sources import as_inputs, input_name, open_sources
-from nspp_geo.adapters.points.static_sources import judge_untyped
+from nspp_geo.adapters.points.sources import as_inputs, input_name
 from nspp_geo.adapters.projection import WGS84, project_points
 from nspp_geo.adapters.vector.windows import ProjectedWindow
 from nspp_geo.adapters.wording import listing
@@ -31,7 +27,7 @@ from nspp_geo.coverage.record import Coverage, dates_spanned
 from nspp_geo.coverage.shares import slivers, survey_seasons
 from nspp_geo.errors import InputError
 from nspp_geo.events import EventTable
-from nspp_geo.model.arrays import Floats, Integers, Times
+from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Raster
 from nspp_geo.model.seasons import Season, Seasons, Span
 from nspp_geo.study import Account
@@ -72,42 +68,48 @@ def read_events(
     columns = columns or {}
     inputs = as_inputs(points)
     ledger = Ledger()
-    names = [input_name(given) for given in inputs]
-    name = names[0] if len(names) == 1 else Message("events.several_inputs", inputs=len(names))
-    rows, sighted, on_earth = _read_all(name, inputs, window, options, columns, ledger)
+    name = name_of_all(inputs)
+    parts = read_parts(inputs, window, options, columns, ledger)
+    if not parts:
+        raise InputError(Message("events.no_rows", file=name))
+    rows = join_parts(name, parts, options, ledger)
+    _check_filters(name, parts, len(rows), options, ledger)
+    if rows.empty:
+        raise InputError(Message("events.none_usable", file=name, reasons=ledger.tally()))
+    on_earth = parts[0].on_earth
     from_fire_file = bool((rows["provider"] != "").any())
     season = None if options.season is None else seasonal.parse_season(options.season)
     if window is not None:
         rows = _in_window(name, rows, window, ledger)
     if exposure is not None:
         rows = _exposed(name, rows, exposure, ledger)
-    rows, earlier = _in_period(name, _in_order(rows, on_earth), *options.period, ledger)
+    rows, earlier = _in_period(name, in_order(rows, on_earth), *options.period, ledger)
     if season is not None:  # its seasons are the history that earlier rows would be
         rows = _in_season(name, rows, season, ledger)
-        seasonal.check_years(name, _times(rows), options.period)
+        seasonal.check_years(name, times_of(rows), options.period)
         earlier = earlier.iloc[:0]
-    coverage = read_coverage(sighted, _times(rows), options, declared)
+    coverage = read_coverage([part.sightings for part in parts], times_of(rows), options, declared)
     left_out = []
     if season is not None and coverage is not None:
-        left_out = slivers(season, coverage, _times(rows), options.period)
+        left_out = slivers(season, coverage, times_of(rows), options.period)
         rows = _not_in_slivers(rows, season, left_out, ledger)
     satellites = {str(label): int(count) for label, count in _satellite_counts(rows).items()}
-    leaders = _leaders(rows, on_earth, options)
+    leaders = leaders_of(rows, on_earth, options)
     events = ledger.drop(rows, leaders != np.arange(len(rows)), reasons.MERGED)
     ledger.notes += _merging_notes(rows, events, from_fire_file, options)
     ledger.warnings += cautions.heavy_duplication(events)
-    dates = None if coverage is None else dates_spanned(_times(rows))
+    dates = None if coverage is None else dates_spanned(times_of(rows))
     seasons = None
     if season is not None and coverage is not None:
-        seasons = survey_seasons(season, coverage, _times(events), options.period, left_out)
-        ledger.notes += seasonal.season_notes(seasons, _times(events))
+        seasons = survey_seasons(season, coverage, times_of(events), options.period, left_out)
+        ledger.notes += seasonal.season_notes(seasons, times_of(events))
         account_for_seasons(coverage, seasons, options.period, ledger)
     elif coverage is not None and dates is not None:
         account_for_period(coverage, (options.period[0] or dates[0], options.period[1] or dates[1]), ledger)
     account = Account(
         read=ledger.read,
         dropped=dict(ledger.dropped),
-        sources={"points": names},
+        sources={"points": [input_name(given) for given in inputs]},
         first=dates[0] if dates else None,
         last=dates[1] if dates else None,
         satellites=satellites,
@@ -115,49 +117,13 @@ def read_events(
         warnings=tuple(dict.fromkeys(ledger.warnings)),
     )
     return EventsRead(
-        table=_event_table(rows, leaders, columns),
-        earlier=_event_table(earlier, _leaders(earlier, on_earth, options), columns),
+        table=event_table(rows, leaders, columns),
+        earlier=event_table(earlier, leaders_of(earlier, on_earth, options), columns),
         lonlat=events[["lon", "lat"]].to_numpy() if on_earth else None,
         account=account,
         coverage=coverage,
         seasons=seasons,
     )
-
-
-def _read_all(
-    name: str,
-    inputs: list[Any],
-    window: ProjectedWindow | None,
-    options: PointOptions,
-    columns: Mapping[str, str],
-    ledger: Ledger,
-) -> tuple[pd.DataFrame, list[pd.DataFrame], bool]:
-    """The usable rows of all inputs, each input's sightings, and whether they have a place on Earth."""
-    parts = []
-    read = []
-    empty = []
-    for source in (source for given in inputs for source in open_sources(given, options)):
-        if part := read_detections(source, window, options, columns, ledger):
-            parts.append(part)
-            read.append(source.table.name)
-        else:
-            empty.append(source.table.name)
-        check_rows(ledger.read, name)
-    if not parts:
-        raise InputError(Message("events.no_rows", file=name))
-    if len({part.on_earth for part in parts}) > 1:
-        raise InputError(Message("events.plots_and_places", file=name))
-    ledger.notes = say_once(ledger.notes, read)
-    ledger.warnings += [Message("events.empty_input", file=file) for file in empty]
-    rows = pd.concat([part.rows.assign(input=at) for at, part in enumerate(parts)], ignore_index=True)
-    rows = drop_repeats(rows, read, parts[0].on_earth, ledger)
-    rows = judge_untyped(
-        name, rows, [part.static for part in parts if part.static is not None], options, ledger
-    )
-    _check_filters(name, parts, len(rows), options, ledger)
-    if rows.empty:
-        raise InputError(Message("events.none_usable", file=name, reasons=ledger.tally()))
-    return rows, [part.sightings for part in parts], parts[0].on_earth
 
 
 def _check_filters(
@@ -225,7 +191,7 @@ def _in_period(
 
 
 def _in_season(name: str, rows: pd.DataFrame, season: Season, ledger: Ledger) -> pd.DataFrame:
-    times = _times(rows)
+    times = times_of(rows)
     dated = ~np.isnat(times)
     within = season.holds(times)
     if dated.any() and not within.any():
@@ -236,56 +202,16 @@ def _in_season(name: str, rows: pd.DataFrame, season: Season, ledger: Ledger) ->
 
 
 def _not_in_slivers(rows: pd.DataFrame, season: Season, years: list[int], ledger: Ledger) -> pd.DataFrame:
-    stray = np.isin(season.years(_times(rows)), years)
+    stray = np.isin(season.years(times_of(rows)), years)
     if stray.any():
-        labels = [season.label(year) for year in np.unique(season.years(_times(rows[stray]))).tolist()]
+        labels = [season.label(year) for year in np.unique(season.years(times_of(rows[stray]))).tolist()]
         ledger.notes.append(Message("season.sliver", count=stray.sum(), seasons=labels))
     return ledger.drop(rows, stray, reasons.SLIVER)
-
-
-def _times(rows: pd.DataFrame) -> Times:
-    return rows["time"].to_numpy().astype("datetime64[s]")
-
-
-def _in_order(rows: pd.DataFrame, on_earth: bool) -> pd.DataFrame:
-    """By time, then from west to east. Rounding keeps a change of CRS or unit from breaking ties."""
-    lon = rows["lon"].to_numpy()
-    lat = rows["lat"].to_numpy()
-    digits = 8 if on_earth else 6
-    east = np.round(lon % 360 if on_earth else lon, digits)
-    return rows.iloc[np.lexsort([lat, lon, np.round(lat, digits), east, rows["time"].to_numpy()])]
 
 
 def _satellite_counts(rows: pd.DataFrame) -> pd.Series:
     counts = rows["satellite"].value_counts().drop("", errors="ignore")
     return counts.sort_index().sort_values(ascending=False, kind="stable")
-
-
-def _leaders(rows: pd.DataFrame, on_earth: bool, options: PointOptions) -> Integers:
-    """For each detection, the position of its event's first."""
-    merges = rows["merges"].to_numpy()
-    leaders = np.arange(len(rows))
-    if merges.any():
-        from nspp_geo.adapters.points.merging import group_leaders
-
-        places, seconds = in_space_and_time(rows.loc[merges, ["lon", "lat", "time"]], on_earth)
-        km, days = options.merge_reach
-        leaders[merges] = leaders[merges][group_leaders(places, seconds, 1000 * km, DAY * days)]
-    return leaders
-
-
-def _event_table(rows: pd.DataFrame, leaders: Integers, columns: Mapping[str, str]) -> EventTable:
-    """One row for each group of detections, in the order of their first ones."""
-    firsts = rows[leaders == np.arange(len(rows))]
-    groups = rows.groupby(leaders)
-    is_dated = rows["time"].notna().any()
-    return EventTable(
-        events=np.column_stack([firsts["x"], firsts["y"]]),
-        times=_times(firsts) if is_dated else None,
-        last_times=groups["time"].max().to_numpy().astype("datetime64[s]") if is_dated else None,
-        detections=groups.size().to_numpy(np.int32),
-        columns={name: groups[name].sum(min_count=1).to_numpy(copy=True) for name in columns},
-    )
 
 
 def _merging_notes(

@@ -6,16 +6,16 @@ Nothing heavy is imported until they are checked.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date
 from functools import partial
 from numbers import Real
 from typing import Annotated, Any
 
 from nspp_geo.errors import InputError
 from nspp_geo.options import Flag, check_options
-from nspp_geo.options.checks import one_of
+from nspp_geo.options.checks import as_day, one_of
 from nspp_geo.options.parsing import parse_comparisons
-from nspp_geo.text.messages import Message, Option
+from nspp_geo.text.messages import Message
 
 MERGE_KM = 2.0
 MERGE_DAYS = 3.0
@@ -106,7 +106,7 @@ class PointOptions:
     @property
     def period(self) -> tuple[date | None, date | None]:
         """The first and last day asked for."""
-        return _day(self.start, Option("start")), _day(self.end, Option("end"))
+        return as_day("start", self.start), as_day("end", self.end)
 
     @property
     def selects_dates(self) -> bool:
@@ -125,12 +125,3 @@ class PointOptions:
         if self.merge is not None:
             return self.merge
         return fire_file or (self.merge_km, self.merge_days) != (None, None)
-
-
-def _day(value: date | str | None, option: Option) -> date | None:
-    if value is None:
-        return None
-    try:
-        return datetime.fromisoformat(str(value).strip().replace("/", "-")).date()
-    except ValueError:
-        raise InputError(Message("reading.not_a_day", option=option, given=value)) from None

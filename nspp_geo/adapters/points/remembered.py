@@ -1,19 +1,25 @@
 """What a study remembers of how its points were read, and how much of that holds for other files."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from nspp_geo.adapters.points.filters import as_values, parse_conditions
 from nspp_geo.adapters.points.options import PointOptions, UnsuitedOptionError
 from nspp_geo.adapters.projection import parse_crs
+from nspp_geo.errors import InputError
+from nspp_geo.options import declared_options
 from nspp_geo.study import Study
+from nspp_geo.text.messages import Message
 
 MERGING = ("merge", "merge_km", "merge_days")
 # The remembered options that yield to one that is given, beside its namesake.
 _DISPLACED = {"x": "y", "y": "x", "merge_km": "merge", "merge_days": "merge"}
+_LEFT_OUT = {"where": "remembered.no_filter", "season": "remembered.no_season"}
+
+Read = TypeVar("Read")
 
 
 def record_of(options: PointOptions, columns: Mapping[str, str]) -> dict[str, Any]:
@@ -56,7 +62,37 @@ def _as_season(first: date, last: date) -> str | None:
     return season if is_within_a_year and season != "02-29:02-29" else None
 
 
-def without_unsuited(options: Mapping[str, Any], error: UnsuitedOptionError) -> dict[str, Any]:
+def read_alike(
+    read: Callable[[PointOptions, dict[str, str]], Read],
+    study: Study,
+    given: Mapping[str, Any],
+    remembered: Mapping[str, Any],
+) -> tuple[Read, list[Message]]:
+    """Call a reader with the given options, as many of the remembered as suit, and the study's columns.
+
+    There is a warning for each option left out that chose rows. Another layout of the columns needs none.
+    """
+    local = {"crs": "local", "unit": study.unit} if study.crs is None else {}
+    keywords = {**remembered, **local, **given}
+    columns = {option: keywords[option] for option in study.table.columns if option in keywords}
+    options = PointOptions(**{name: keywords.get(name) for name in declared_options(PointOptions)})
+    try:
+        return read(options, columns), []
+    except UnsuitedOptionError as error:
+        fewer = _without_unsuited(remembered, error)
+        if fewer == remembered:
+            raise
+        try:
+            found, doubts = read_alike(read, study, given, fewer)
+        except InputError:
+            if "crs" in error.keywords:  # they are not in degrees either, so they do lie outside the window
+                raise error from None
+            raise
+        codes = [code for keyword, code in _LEFT_OUT.items() if keyword in error.keywords]
+        return found, [*doubts, *(Message(code, cause=error) for code in codes)]
+
+
+def _without_unsuited(options: Mapping[str, Any], error: UnsuitedOptionError) -> dict[str, Any]:
     """The options less those at fault. Where one condition of `where` is, the others stay."""
     kept = {keyword: value for keyword, value in options.items() if keyword not in error.keywords}
     if "where" in error.keywords and (where := options.get("where")):

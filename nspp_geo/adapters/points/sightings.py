@@ -25,6 +25,13 @@ def sightings_of(rows: pd.DataFrame, window: ProjectedWindow | None) -> pd.DataF
     return rows[["time", "satellite", "inside"]].assign(**dict(zip(_SIDES, sides, strict=True)))
 
 
+def as_sightings(rows: pd.DataFrame) -> Sightings:
+    """From the tables that `sightings_of` gives."""
+    satellites, names = fires.satellite_codes(rows["satellite"])
+    days = rows["time"].to_numpy().astype("datetime64[D]")
+    return Sightings(days, names, satellites, rows["inside"].to_numpy(), rows[_SIDES].to_numpy())
+
+
 def read_coverage(
     sighted: Sequence[pd.DataFrame], kept: Times, options: PointOptions, declared: Sequence[Span]
 ) -> Coverage | None:
@@ -41,10 +48,7 @@ def read_coverage(
     days = rows["time"].to_numpy().astype("datetime64[D]")
     reach = np.timedelta64(365 * MOST_SEASONS, "D")  # beyond it lie only mistyped dates
     counted = (days >= kept.min() - reach) & (days <= np.datetime64(options.period[1] or kept.max() + reach))
-    satellites, names = fires.satellite_codes(rows["satellite"][counted])
-    sightings = Sightings(
-        days[counted], names, satellites, rows["inside"].to_numpy()[counted], rows[_SIDES].to_numpy()[counted]
-    )
+    sightings = as_sightings(rows[counted])
     known = np.r_[sightings.days, np.array(declared, "datetime64[D]").ravel()]
     return survey_coverage(sightings, _span(known, kept, options), declared)
 

@@ -14,7 +14,9 @@ from nspp_geo.cli.batch.command import batch
 from nspp_geo.cli.batch.job import Job
 from nspp_geo.cli.fit import fit
 from nspp_geo.cli.flags import FitFlags, call_with_flags, flags_of, identifier
+from nspp_geo.cli.outlook import OUTPUTS, OutlookFlags
 from nspp_geo.errors import InputError
+from nspp_geo.options import Declaration
 from nspp_geo.text.messages import Message
 
 FORMAT_VERSION = 1
@@ -23,6 +25,7 @@ MOST_JOBS = 10_000
 
 _KEYS = {name: option for name, option in flags_of(FitFlags).items() if name not in flags_of(batch)}
 _OF_THE_RUN = flags_of(fit).keys() - _KEYS.keys()
+_OUTLOOK_KEYS = flags_of(OutlookFlags)
 _NEGATIVES = {f"no_{name}" for name, option in _KEYS.items() if option.has_negative}
 
 
@@ -34,9 +37,10 @@ def read_batch(file: Path) -> list[Job]:
         windows, periods = (_axis(document.pop(name, None), name) for name in ("windows", "periods"))
         if len(windows) * len(periods) > MOST_JOBS:
             raise InputError(Message("batch.too_many_jobs", most=MOST_JOBS))
+        outlook = _outlook_flags(document.pop("outlook", None))
         shared = _flags(document)
         jobs = [
-            _job(window, period, shared | windows[window] | periods[period], file.absolute().parent)
+            _job(window, period, shared | windows[window] | periods[period], outlook, file.absolute().parent)
             for window, period in itertools.product(windows, periods)
         ]
         _check_distinct(jobs)
@@ -87,11 +91,17 @@ def _axis(entries: Any, title: str) -> dict[str, dict[str, Any]]:
     return axis
 
 
+def _outlook_flags(table: Any) -> dict[str, Any] | None:
+    if not (table is None or (isinstance(table, dict) and "points" in map(_flag_name, table))):
+        raise InputError(Message("batch.bad_outlook"))
+    return table and _flags(table, _OUTLOOK_KEYS)
+
+
 def _flag_name(key: str) -> str:
     return identifier(key.strip().lower().lstrip("-"))
 
 
-def _flags(table: dict[str, Any]) -> dict[str, Any]:
+def _flags(table: dict[str, Any], keys: dict[str, Declaration] = _KEYS) -> dict[str, Any]:
     """A table's values, as the command line would have given them."""
     flags = {}
     for key, value in table.items():
@@ -101,13 +111,13 @@ def _flags(table: dict[str, Any]) -> dict[str, Any]:
             value = not _typed(key, value, bool)
         if name in _OF_THE_RUN:
             raise InputError(Message("batch.key_of_the_run", key=key))
-        if name not in _KEYS:
-            known = [*(option.name for option in _KEYS.values()), "windows", "periods", "version"]
+        if name not in keys:
+            known = [*(option.name for option in keys.values()), "windows", "periods", "outlook", "version"]
             close = difflib.get_close_matches(key.lower(), known, n=1)
             if close:
                 raise InputError(Message("batch.misspelt_key", key=key, close=close[0]))
             raise InputError(Message("batch.unknown_key", key=key))
-        flags[name] = _typed(key, value, _KEYS[name].typed)
+        flags[name] = _typed(key, value, keys[name].typed)
     return flags
 
 
@@ -142,20 +152,25 @@ def _text(key: str, value: Any) -> str:
     return str(value).strip()
 
 
-def _job(window: str, period: str, flags: dict[str, Any], base: Path) -> Job:
+def _job(window: str, period: str, flags: dict[str, Any], outlook: dict[str, Any] | None, base: Path) -> Job:
     label = "_".join(filter(None, (window, period))) or "fit"
     name = re.sub(r"[^\w.-]+", "-", unicodedata.normalize("NFC", label)).strip(".-")[:100]
     try:
         if not name:
             raise InputError(Message("batch.bad_name"))
-        filled = {key: _fill(value, {"window": window, "period": period}) for key, value in flags.items()}
+        names = {"window": window, "period": period}
+        filled = {key: _fill(value, names) for key, value in flags.items()}
         for needed in ("points", "window"):
             if not filled.get(needed):
                 raise InputError(Message("batch.key_needed", key=needed))
         call_with_flags(FitFlags, filled)
+        if outlook is not None:
+            inherited = {key: filled[key] for key in filled.keys() & set(OUTPUTS)}
+            outlook = inherited | {key: _fill(value, names) for key, value in outlook.items()}
+            call_with_flags(OutlookFlags, outlook)
     except InputError as error:
         raise InputError(Message("batch.in_job", job=label, cause=error)) from error
-    return Job(name, window, period, filled, base)
+    return Job(name, window, period, filled, base, outlook)
 
 
 def _fill(value: Any, names: dict[str, str]) -> Any:

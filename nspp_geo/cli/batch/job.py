@@ -11,13 +11,15 @@ from typing import Any, NamedTuple
 
 from nspp_geo.adapters.paths import files_among
 from nspp_geo.cli.flags import FitFlags, flags_of
+from nspp_geo.cli.outlook import OutlookFlags
 from nspp_geo.errors import InputError
 from nspp_geo.text.messages import Message
 
 RECORD = ".job.json"
 RECORD_VERSION = 1
 
-_FILE_FLAGS = {name: option for name, option in flags_of(FitFlags).items() if option.names_files}
+_FLAGS = flags_of(FitFlags) | flags_of(OutlookFlags)
+_FILE_FLAGS = {name: option for name, option in _FLAGS.items() if option.names_files}
 # Stored fingerprints have the files of these flags in this order. Those of any others follow, by name.
 _FIRST_FILE_FLAGS = ("points", "window", "zones", "exposure", "covariate", "factor", "distance", "slope")
 _NUMBER = re.compile(r"-?\d*\.?\d+(e[-+]?\d+)?")  # the value that fills a mosaic's gaps
@@ -30,6 +32,7 @@ class Job:
     Attributes:
         name: Of its folder.
         flags: As the batch file gives them, with paths relative to `base`.
+        outlook: Those of the outlook that each run issues from the fit, if any.
     """
 
     name: str
@@ -37,6 +40,7 @@ class Job:
     period: str
     flags: dict[str, Any]
     base: Path
+    outlook: dict[str, Any] | None = None
 
     def located(self) -> dict[str, Any]:
         """The flags with whole paths, and patterns replaced by the files that they match."""

@@ -56,6 +56,8 @@ class Batch:
         yield Message(
             "batch.tally", fitted=counts["fitted"], skipped=counts["skipped"], failed=counts["failed"]
         )
+        if counts["outlooks"]:
+            yield Message("batch.outlooks_issued", count=counts["outlooks"])
         if apart := sum(row.get("converged") is False for row in self._rows.values()):
             yield Message("batch.not_converged", count=apart)
 
@@ -64,6 +66,7 @@ class Batch:
         with claimed(self._folder):
             self._check_folder()
             self._complete(cores, scheduler)
+            self._issue_outlooks()
 
     def _complete(self, cores: int | None, scheduler: str | None) -> None:
         self._display.show(Message("batch.checking"))
@@ -74,6 +77,17 @@ class Batch:
             with start_workers(len(waiting), cores, scheduler, warn=self._display.warn) as workers:
                 workers.assign(tasks.fit_remotely if scheduler else tasks.fit_in_place)
                 self._drain(waiting, workers, None if scheduler else cores // workers.size)
+            self._write_index()
+
+    def _issue_outlooks(self) -> None:
+        """Afresh on every run, for each job that has its fit."""
+        jobs = [job for job in self._jobs if job.outlook and self._rows[job.name].get("status") == "done"]
+        for done, job in enumerate(jobs):
+            self._display.show(Message("batch.outlooks", count=len(jobs)), done / len(jobs))
+            with self._failure_noted(job):
+                for warning in tasks.issue_outlook(job, self._folder / job.name):
+                    self._display.warn(Message("batch.in_job", job=job.name, cause=warning))
+                self._counts["outlooks"] += 1
             self._write_index()
 
     def _check_folder(self) -> None:

@@ -3,16 +3,17 @@
 import tempfile
 import threading
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from nspp_geo.api.driver import Folder, run_fit
 from nspp_geo.api.progress import Display
 from nspp_geo.api.settings import Settings
 from nspp_geo.cli.batch.job import Job
-from nspp_geo.cli.flags import FitFlags
+from nspp_geo.cli.flags import FitFlags, call_with_flags
+from nspp_geo.cli.outlook import OutlookFlags, write_outlook
 from nspp_geo.outputs import destination
-from nspp_geo.outputs.export import export
+from nspp_geo.outputs.export import contents_of, export
 from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.outputs.staging import recover, staged
 from nspp_geo.posterior.result import Result
@@ -65,6 +66,14 @@ def fit_in_place(flags: FitFlags, folder: Path, cores: int) -> None:
     run_fit(target, flags.settings, _Silent(), cores)
 
 
+def issue_outlook(job: Job, folder: Path) -> list[str]:
+    """Write a job's outlook within the folder of its fit, and return its warnings."""
+    assert job.outlook is not None
+    flags = call_with_flags(OutlookFlags, replace(job, flags=job.outlook).located())
+    summary = write_outlook(folder / destination.POSTERIOR, flags, folder / "outlook", True, _Silent())
+    return summary["warnings"]
+
+
 def read_for_cluster(flags: FitFlags, folder: Path) -> tuple[Study, Settings, ExportOptions]:
     """The arguments of `fit_remotely`, with every file already read."""
     target = Folder(flags.study.read, folder, flags.outputs, overwrite=True)
@@ -83,4 +92,6 @@ def deliver(files: dict[str, bytes], job: Job, folder: Path) -> None:
     with staged(folder) as stage:
         for name, content in files.items():
             (stage.new / name).write_bytes(content)
-        stage.publish(list(files), destination.displaced_files(folder, list(files), job.inputs()))
+        stage.publish(
+            list(files), destination.displaced_files(folder, contents_of(list(files), job.inputs()))
+        )

@@ -3,8 +3,9 @@
 from typing import TYPE_CHECKING
 
 from nspp_geo.outputs.themes import Themes
-from nspp_geo.outputs.webmap.content import check_tiles, map_content
+from nspp_geo.outputs.webmap.content import map_content
 from nspp_geo.outputs.webmap.page import render_page
+from nspp_geo.outputs.webmap.parts import check_tiles
 from nspp_geo.text.languages import in_language
 
 if TYPE_CHECKING:

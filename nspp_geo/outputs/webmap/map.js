@@ -1,4 +1,4 @@
-/* Shows a fit on a Leaflet map. `content` comes from webmap/content.py.
+/* Shows a fit or an outlook on a Leaflet map. `content` comes from webmap/content.py or outlook/webmap.py.
    All text enters the page as text nodes, never as HTML: some of it comes from users' files. */
 const showResult = (() => {
   "use strict";
@@ -94,21 +94,25 @@ const showResult = (() => {
   }
 
   function describePlace(content, values, place) {
-    const facts = [[say("against_average"), say("times", formatNumber(values.mean / content.average, 2))]];
-    for (const theme of content.themes.filter(({ key }) => key !== "mean" && !Number.isNaN(values[key]))) {
+    const { lead } = content;
+    const leading = values[lead.key];
+    const facts = lead.average ? [[say("against_average"), say("times", formatNumber(leading / lead.average, 2))]] : [];
+    for (const theme of content.themes.filter(({ key }) => key !== lead.key && !Number.isNaN(values[key]))) {
       const value = values[theme.key];
       facts.push([theme.fact, theme.isChance ? formatChance(value) : formatNumber(value)]);
       const className = theme.classNames[theme.breaks.filter((limit) => limit < value).length];
       if (className) facts.push([theme.title, className]);
     }
-    facts.push(...(content.regimes.items.find(({ rings }) => holds(rings, place))?.facts ?? []));
+    facts.push(...(content.regimes?.items.find(({ rings }) => holds(rings, place))?.facts ?? []));
     const zone = content.zones?.items.find(({ rings }) => holds(rings, place));
     return element(
       "div",
       "nspp-place",
-      element("p", "nspp-small", `${content.themes.find(({ key }) => key === "mean").title}, ${content.period}`),
-      element("p", "", element("strong", "nspp-value", formatNumber(values.mean)), ` ${say("unit")}`),
-      element("p", "nspp-interval", say("interval", formatNumber(values.lower), formatNumber(values.upper))),
+      element("p", "nspp-small", lead.title),
+      element("p", "", element("strong", "nspp-value", formatNumber(leading * lead.factor)), ` ${lead.unit}`),
+      "lower" in values
+        ? element("p", "nspp-interval", say("interval", formatNumber(values.lower), formatNumber(values.upper)))
+        : null,
       factList(facts),
       zone && element("h2", "", zone.name),
       zone && factList(zone.facts),
@@ -126,7 +130,7 @@ const showResult = (() => {
       if (index < 0) return;
       readers ??= unpackAll();
       const values = Object.fromEntries((await readers).map(([key, read]) => [key, read(index)]));
-      if (Number.isNaN(values.mean)) return;
+      if (Number.isNaN(values[content.lead.key])) return;
       const { paddingTopLeft, paddingBottomRight } = padding();
       const clearOfControls = PHONE.matches ? 62 : MARGIN;
       map.openPopup(describePlace(content, values, latlng), latlng, {
@@ -182,8 +186,10 @@ const showResult = (() => {
         outline(rings, { renderer, fill: true, fillColor: colour, fillOpacity: 1, ...border }),
       );
     const { regimes, zones } = content;
-    const cells = filled(regimes, { color: content.colours.ink, weight: 1.4 });
-    layers.push(L.layerGroup([...cells, zoneNames(map, regimes.items)], { legend: regimes }));
+    if (regimes) {
+      const cells = filled(regimes, { color: content.colours.ink, weight: 1.4 });
+      layers.push(L.layerGroup([...cells, zoneNames(map, regimes.items)], { legend: regimes }));
+    }
     if (zones) layers.push(L.layerGroup(filled(zones, { color: "#fff", weight: 0.5 }), { legend: zones }));
     return Object.fromEntries(layers.map((layer) => [layer.options.legend.name, layer]));
   }
@@ -235,10 +241,10 @@ const showResult = (() => {
   }
 
   function ranking(zones, show) {
-    const rows = zones.items.slice(0, TOP_ZONES).map(({ name, rings }) => {
+    const rows = zones.items.slice(0, TOP_ZONES).map(({ name, rings, figure }) => {
       const button = element("button", "", name);
       button.addEventListener("click", () => show(L.latLngBounds(rings.flat())));
-      return element("li", "", button);
+      return element("li", "", button, figure && element("span", "nspp-small", figure));
     });
     return element("div", "nspp-ranking", element("h2", "", zones.ranking), element("ol", "", ...rows));
   }
@@ -246,15 +252,22 @@ const showResult = (() => {
   function addCard(map, content, themes, overlays, show) {
     const legend = element("div", "nspp-legend");
     legend.setAttribute("aria-live", "polite");
+    // On a phone the legend is folded, to leave room for the ranking.
+    const folding = element("details", "nspp-folding", element("summary", "", say("legend")), legend);
+    const fold = () => (folding.open = !PHONE.matches);
+    PHONE.addEventListener("change", fold);
+    fold();
+    const link = content.link && Object.assign(element("a", "", content.link.text), { href: content.link.href });
     const card = element(
       "section",
       "nspp-card",
       element("h1", "", content.title),
       element("p", "nspp-small nspp-unit", content.subtitle),
       content.warnings && warningList(content.warnings),
-      legend,
+      folding,
       element("p", "nspp-small nspp-hint", say("hint")),
       content.zones && ranking(content.zones, show),
+      link && element("p", "nspp-link", link),
     );
     function update() {
       const shown = (layers) => Object.values(layers).filter((layer) => map.hasLayer(layer));

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from nspp_geo.model.arrays import Floats, Integers
-from nspp_geo.model.grid import Grid, Raster
+from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import Window
 from nspp_geo.posterior.geometry.clipping import Coverage
 from nspp_geo.posterior.geometry.output_grid import M2_PER_KM2
@@ -29,23 +29,30 @@ def polygonal_part(shape: shapely.Geometry | None) -> shapely.MultiPolygon:
 
 
 def count_events(events: Floats, polygons: Sequence[Window]) -> Integers:
-    """An event on a border between zones counts in the first of them only."""
+    """The number that `events_within` gives each polygon."""
+    return np.bincount(events_within(events, polygons)[0], minlength=len(polygons))
+
+
+def events_within(events: Floats, polygons: Sequence[Window]) -> tuple[Integers, Integers]:
+    """Pairs of a polygon and an event in it. An event on a border is in the first of its polygons only."""
     tree = shapely.STRtree(shapely.points(events))
-    zone, event = tree.query(polygons, "contains_properly")
-    touching_zone, touched = tree.query(polygons, "intersects")
-    on_border = ~np.isin(touched, event)
-    _, first = np.unique(touched[on_border], return_index=True)
-    return np.bincount(np.concatenate([zone, touching_zone[on_border][first]]), minlength=len(polygons))
+    inner = tree.query(polygons, "contains_properly")
+    touching = tree.query(polygons, "intersects")
+    on_border = touching[:, ~np.isin(touching[1], inner[1])]
+    _, first = np.unique(on_border[1], return_index=True)
+    zones, members = np.hstack([inner, on_border[:, first]])
+    return zones, members
 
 
 def raster_totals(values: Floats, grid: Grid, polygons: Sequence[Window]) -> Floats:
-    """The integral over each polygon of some values per km²."""
-    raster = Raster(grid, np.nan_to_num(values))
-    totals = np.zeros(len(polygons))
+    """The integral over each polygon of some values per km². Leading axes hold further maps."""
+    maps = np.nan_to_num(values)
+    totals = np.zeros((*maps.shape[:-2], len(polygons)))
     for index, polygon in enumerate(polygons):
         if not polygon.is_empty:
             _, areas, points = Coverage(polygon, _pixels_under(polygon, grid)).squares()
-            totals[index] = areas @ raster.at(points) / M2_PER_KM2
+            columns, rows = np.clip(grid.to_cells(points).astype(int), 0, np.array(grid.shape) - 1).T
+            totals[..., index] = maps[..., columns, rows] @ areas / M2_PER_KM2
     return totals
 
 

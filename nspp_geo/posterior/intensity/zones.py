@@ -9,6 +9,7 @@ import xarray as xr
 
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Booleans, Floats
+from nspp_geo.model.problem import Window
 from nspp_geo.posterior.geometry.output_grid import M2_PER_KM2, from_raster
 from nspp_geo.posterior.geometry.polygons import clip_to_window, count_events, raster_totals
 from nspp_geo.posterior.intensity.fitted import FittedIntensity
@@ -37,8 +38,8 @@ def zone_totals(
     areas = shapely.area(clipped)
     if not areas.any():
         raise InputError(Message("totals.zones_elsewhere"))
-    shares = np.minimum(areas / np.maximum(np.nan_to_num(zones.geometry.area.to_numpy()), 1e-99), 1)
-    ranked = (shares > SLIVER) | (areas > SLIVER * window.area)
+    shares = shares_inside(zones, areas)
+    ranked = are_ranked(shares, areas, window)
     background = intensity.quadrature.integrate(clipped).reshape(len(zones), -1)
     totals = intensity.totals(clipped, background)
     densities = totals / np.where(areas > 0, areas / M2_PER_KM2, np.nan)[:, None]
@@ -60,6 +61,16 @@ def zone_totals(
     ranks = table["density"].where(ranked).rank(ascending=False, method="first")
     table.insert(1, "rank", ranks.astype("Int64").array)
     return table.sort_values("rank", kind="stable")
+
+
+def shares_inside(zones: gpd.GeoDataFrame, areas: Floats) -> Floats:
+    """The share of each zone that lies in the window, from the areas that do."""
+    return np.minimum(areas / np.maximum(np.nan_to_num(zones.geometry.area.to_numpy()), 1e-99), 1)
+
+
+def are_ranked(shares: Floats, areas: Floats, window: Window) -> Booleans:
+    """Which zones have more than a sliver in the window."""
+    return (shares > SLIVER) | (areas > SLIVER * window.area)
 
 
 def _chance_of_top_tenth(densities: Floats, ranked: Booleans) -> Floats:

@@ -7,6 +7,7 @@ from nspp_geo.text.catalogue import (
     commands,
     geodata,
     layers,
+    outlook,
     pages,
     points,
     report,
@@ -23,6 +24,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     **seasons.TEMPLATES,
     **layers.TEMPLATES,
     **pages.TEMPLATES,
+    **outlook.TEMPLATES,
     **report.TEMPLATES,
     **commands.TEMPLATES,
 }

@@ -114,8 +114,8 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "demo.converged": "It converged.",
     "demo.not_converged": "It has not converged.",
     "closing.files": "Map:     {map}\nReport:  {report}\nQGIS:    {project}",
-    "qgis.script_written": "Wrote {file}\nIn QGIS, open the Processing Toolbox, click its Python icon, "
-    "choose Add Script to Toolbox, and pick that file.",
+    "qgis.script_written": "Wrote {files:all}\nIn QGIS, open the Processing Toolbox, click its Python icon, "
+    "choose Add Script to Toolbox, and pick these files.",
     "qgis.script_exists": "{file} exists. Add {@overwrite:True} to replace it, or change {@folder}.",
     "simulate.written": "Wrote {events:,} events to {file}. test.csv is a second draw from the same "
     "intensity,\nwhich truth.tif and truth.csv hold in events per km². To fit them:",
@@ -154,11 +154,20 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "merged beforehand, add {@merge:True} to score like with like.",
     "validate.merged": "These rows were merged into events, and the fit's were not. Unless one file was "
     "merged beforehand, add {@merge:False} to score like with like.",
-    "remembered.no_filter": "These rows were read without a filter that the fit had, so they may be of "
-    "another kind than its events. {cause}",
     "remembered.no_season": "These rows were not cut to the fit's days of the year, so they may be of "
     "another season than its events. {cause}",
+    "progress.outlook": "Learning from past seasons",
+    "closing.outlook_files": "The bulletin: {bulletin}\nThe map:      {map}",
+    "folder.other_result": "{folder} holds another kind of result, which would be lost. Choose another "
+    "folder.",
     # Batch files
+    "batch.bad_outlook": "outlook must be a table that has points, such as [outlook] and then points = "
+    '"recent/*.csv".',
+    "batch.outlooks": ("Issuing {count} outlook", "Issuing {count} outlooks"),
+    "batch.outlooks_issued": (
+        "{count} outlook is in its job's folder, under outlook.",
+        "{count} outlooks are in their jobs' folders, under outlook.",
+    ),
     "batch.in_file": "{file}: {cause}",
     "batch.in_job": "In the job {job}: {cause}",
     "batch.no_file": "There is no such file. Check the path.",

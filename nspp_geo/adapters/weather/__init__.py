@@ -1,0 +1,1 @@
+"""Daily weather, from tables of stations and from NetCDF grids."""
