@@ -5,14 +5,17 @@ BIN := $(VENV)/bin
 # Where this is set, as in many containers, each process that a test starts would parse our source afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test notebooks lint docs
+.PHONY: demo test geweke notebooks lint docs
 
 demo: $(VENV)/.installed
 	$(BIN)/nspp-geo demo --out out/bei --overwrite
 
 test: $(VENV)/.developer
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 \
-		--dist loadfile --no-loadscope-reorder --ignore tests/notebooks
+		--dist loadfile --no-loadscope-reorder --ignore tests/notebooks --ignore-glob '*/test_geweke.py'
+
+geweke: $(VENV)/.developer
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 tests/samplers/*/test_geweke.py
 
 notebooks: $(VENV)/.developer
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q tests/notebooks

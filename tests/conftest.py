@@ -34,8 +34,8 @@ PERIOD = date(2024, 6, 1), date(2024, 9, 30)
 
 
 def pytest_collection_modifyitems(items):
-    """The lattice's Geweke test first. It compiles the sampler while other workers test the readers."""
-    items.sort(key=lambda item: item.path.parts[-2:] != ("lattice", "test_geweke.py"))
+    """The fits with clusters first. They compile the samplers while other workers test the readers."""
+    items.sort(key=lambda item: item.path.parts[-2:] != ("api", "test_clustered_fits.py"))
 
 
 def hill(u, v):
