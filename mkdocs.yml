@@ -13,6 +13,7 @@ nav:
   - Guide: guide.md
   - Using it:
       - forecast.md
+      - outlook.md
       - inputs.md
       - geodata.md
       - outputs.md
@@ -35,6 +36,7 @@ nav:
       - notebooks/2_simulations.md
       - notebooks/3_bei.md
       - notebooks/4_mato_grosso.md
+      - notebooks/5_outlook.md
   - Reference:
       - reference/python.md
       - reference/commands.md

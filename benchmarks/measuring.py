@@ -17,8 +17,13 @@ class Cost(NamedTuple):
 
 
 def run_fit(*arguments: str | Path) -> Cost:
-    """Run `nspp-geo fit`. Its memory is the highest sum of its processes' resident sizes."""
-    command = [sys.executable, "-m", "nspp_geo", "fit", *map(str, arguments), "--quiet", "--overwrite"]
+    """Run `nspp-geo fit`."""
+    return run_command("fit", *arguments)
+
+
+def run_command(*arguments: str | Path) -> Cost:
+    """Run a command that writes a folder. Its memory is the highest sum of its processes' resident sizes."""
+    command = [sys.executable, "-m", "nspp_geo", *map(str, arguments), "--quiet", "--overwrite"]
     start = time.perf_counter()
     peak = 0
     process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)

@@ -24,9 +24,9 @@ from nspp_geo.forecast.constants import CONSTANTS
 from nspp_geo.forecast.verification import verify
 from nspp_geo.outlook.cells import Cells
 from nspp_geo.outlook.defaults import DEFAULTS_FILE, Defaults
-from nspp_geo.outlook.model import ENDEMIC_TERMS, EPIDEMIC_TERMS, Coefficients, Shrinkage, fit_coefficients
+from nspp_geo.outlook.model import TERMS, Coefficients, Shrinkage, fit_coefficients
 from nspp_geo.outlook.past import Past
-from nspp_geo.outlook.predictors import OF_EVENTS, OF_WEATHER, weather_features
+from nspp_geo.outlook.predictors import OF_EVENTS, OF_TIMING, OF_WEATHER, weather_features
 from nspp_geo.outlook.record import Record, record_of_fit
 from nspp_geo.outlook.scatter import SIDES, learn_scatter
 from nspp_geo.outlook.trials import PastSeason
@@ -40,9 +40,10 @@ _EVENTS_OF_A_REGION = 1000  # so that the regions count alike
 _HIDDEN_DAYS = 15  # in every 150, so that there is something to learn of days that were not observed
 _TESTED_SEASONS = 3
 _OF_EVENTS = {
-    **dict.fromkeys(ENDEMIC_TERMS, -0.5),
-    **dict.fromkeys(EPIDEMIC_TERMS, -3.5),
+    **dict.fromkeys(TERMS["usual"], -0.5),
+    **dict.fromkeys(TERMS["recurring"] + TERMS["recent"], -3.5),
     **{f"{part}_{name}": 0.0 for part in ("endemic", "epidemic") for name in OF_EVENTS},
+    **dict.fromkeys(OF_TIMING, 0.0),
 }
 
 
@@ -128,7 +129,9 @@ def skill(region: Region, with_weather: bool, defaults: Defaults, learns: bool =
     """That of a region's latest seasons. Each has coefficients fitted to the others, if it `learns`."""
     seasons = region.seasons(WEEK, with_weather)
     prior = defaults.coefficients_for(WEEK)
-    usual = dict.fromkeys(prior, 0.0) | dict.fromkeys((*ENDEMIC_TERMS[1:], *EPIDEMIC_TERMS), -40.0)
+    usual = dict.fromkeys(prior, 0.0) | dict.fromkeys(
+        ("unobserved", *TERMS["recurring"], *TERMS["recent"]), -40.0
+    )
     gains = []
     for season in seasons[-_TESTED_SEASONS:]:
         others = [other.trial for other in seasons if other is not season and learns]

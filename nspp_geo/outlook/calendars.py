@@ -16,7 +16,7 @@ from nspp_geo.outlook.record import DATES, Record
 
 # In cells and in days. They span every scale, and the user's seasons choose among them.
 _KERNELS = (
-    *((0.7, 14), (1.8, 7), (1.8, 20), (4.5, 5), (4.5, 14)),
+    *((0.35, 14), (0.35, 30), (0.7, 14), (1.8, 7), (1.8, 20), (4.5, 5), (4.5, 14)),
     *((np.inf, 1.5), (np.inf, 4), (np.inf, 14), (np.inf, 200)),
 )
 _PRIOR_EVENTS = 0.3  # a season, with the window's calendar: a neighbourhood with few of its own leans on that

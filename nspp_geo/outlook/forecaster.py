@@ -80,7 +80,7 @@ class Forecaster:
         issues = np.array([recent.before], "datetime64[D]")
         coming = issues[0] + np.arange(days)
         in_season = record.season.holds(coming)
-        known = predictors(record, cells, usual, issues, 1.0 * in_season[None])
+        known = predictors(record, cells, usual, year, issues, 1.0 * in_season[None])
         weather = None if stations is None else departures_of(stations, cells, self.record)
         days_known = 0 if weather is None else weather.days_known(coming)
         if weather is not None:

@@ -5,8 +5,8 @@ import numpy as np
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.problem import window_diagonal
 from nspp_geo.outlook.cells import Cells
-from nspp_geo.outlook.model import KERNELS, Coefficients, parts_of
-from nspp_geo.outlook.predictors import MEMORIES, Predictors, fading, pace
+from nspp_geo.outlook.model import KERNELS, Coefficients, parts_of, sources_of
+from nspp_geo.outlook.predictors import Predictors
 from nspp_geo.outlook.record import Record
 from nspp_geo.posterior.geometry.smoothing import Bins, Smoother
 from nspp_geo.study import Study
@@ -33,18 +33,22 @@ def outlook_map(
     coefficients: Coefficients,
 ) -> Floats:
     """Events per km² in the days that follow a record, from the predictors of that one issue."""
-    endemic, epidemic = parts_of(known)
-    density = usual_map(cells, pixels, pattern, endemic.expected(coefficients))
-    ages = (record.days[-1] + 1 - record.event_days).astype(int)
-    paces = np.array([known.days[0] * pace(memory) * fading(ages, memory) for memory in MEMORIES])
-    factors = epidemic.factors(coefficients)[cells.holding(record.events)]
+    first, *others = parts_of(known)
+    density = usual_map(cells, pixels, pattern, first.expected(coefficients))
+    brought = dict.fromkeys(KERNELS.values(), np.zeros(len(record.events)))
+    for part, (sources, kernels) in zip(others, sources_of(known), strict=True):
+        factors = part.factors(coefficients)[cells.holding(record.events)]
+        for kernel, weights in zip(
+            kernels, part.weights(coefficients).reshape(len(kernels), -1), strict=True
+        ):
+            brought[kernel] = (
+                brought[kernel] + (weights @ sources.weights[:, 0])[record.event_positions] * factors
+            )
     exposure = (
         np.ones(pixels.grid.shape) if study.exposure is None else study.exposure.averaged_onto(pixels.grid)
     )
-    by_kernel = epidemic.weights(coefficients).reshape(len(KERNELS), -1)
-    for width, weights in zip(KERNELS.values(), by_kernel, strict=True):
-        brought = pixels.count(record.events, weights @ paces * factors)
-        if brought.sum() > _LEAST:
-            smoother = Smoother(pixels, width * window_diagonal(study.window), exposure / exposure.max())
-            density = density + brought.sum() * smoother(brought)
+    for kernel, events in brought.items():
+        if events.sum() > _LEAST:
+            smoother = Smoother(pixels, kernel * window_diagonal(study.window), exposure / exposure.max())
+            density = density + events.sum() * smoother(pixels.count(record.events, events))
     return density

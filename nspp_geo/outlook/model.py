@@ -1,10 +1,13 @@
 """The outlook's Poisson model, which is endemic and epidemic like that of Meyer, Elias and Höhle (2012).
 
-    λ(s) = U(s) (a + a' u) exp(β·x + δ·w)  +  Σₑ Σₖ bₖ fadingₖ(e) Kₖ(s − sₑ) exp(γ·xₑ + δ·wₑ)
+    λ(s) = U(s) (a + a' u) exp(β·x)
+         + Σₑ Σₖ cₖ Aₖ(e) K(s − sₑ) exp(β·xₑ)
+         + Σₑ Σₖ bₖ Fₖ(e) Kₖ(s − sₑ) exp(γ·xₑ)
 
-U is the usual for the days ahead, and u the share of the last days that was not observed. Each recent event e
-brings others near it, by kernels K of two widths. x has the anomalies and w the weather, in a place's cell.
-Adding alone could not lower a map, and multiplying alone could not raise a new place.
+U is the usual for the days ahead, and u the share of the last days that was not observed. Each event e of
+these dates in earlier seasons may recur, with a weight A, and each recent one brings others, with a weight F
+that fades. K is a kernel, and x has the anomalies and the weather in a place's cell. Adding alone could not
+lower a map, and multiplying alone could not raise a new place.
 """
 
 from collections.abc import Mapping, Sequence
@@ -15,13 +18,17 @@ import numpy as np
 from scipy import sparse
 
 from nspp_geo.model.arrays import Floats, Integers
-from nspp_geo.outlook.predictors import MEMORIES, OF_EVENTS, OF_WEATHER, Predictors
+from nspp_geo.outlook.predictors import ANNIVERSARIES, MEMORIES, OF_EVENTS, OF_WEATHER, Predictors, Sources
 
 Coefficients: TypeAlias = dict[str, float]
 
-KERNELS = {"fine": 1 / 540, "wide": 1 / 180}  # their sds, in diagonals of the window
-ENDEMIC_TERMS = ("usual", "unobserved")
-EPIDEMIC_TERMS = tuple(f"{kernel}_{memory}" for kernel in KERNELS for memory in MEMORIES)
+# Their sds, in diagonals of the window.
+KERNELS = {"fine": 1 / 540, "wide": 1 / 180}
+TERMS = {
+    "usual": ("usual", "unobserved"),
+    "recurring": tuple(f"recurring_{days}" for days in ANNIVERSARIES),
+    "recent": tuple(f"{kernel}_{memory}" for kernel in KERNELS for memory in MEMORIES),
+}
 _LARGEST_LOG = 12.0  # of a factor: a wild trial step must not overflow
 _MOST_STEPS = 40
 _CLOSE_ENOUGH = 0.05  # in log density: far less than the coefficients' own uncertainty
@@ -29,7 +36,7 @@ _CLOSE_ENOUGH = 0.05  # in log density: far less than the coefficients' own unce
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """The endemic or the epidemic part, on slots that are each one cell of one issue.
+    """One of the three parts, on slots that are each one cell of one issue.
 
     Attributes:
         terms: The names of its terms' log weights.
@@ -57,18 +64,21 @@ class Part:
         return self.weights(coefficients) @ self.masses * self.factors(coefficients)
 
 
-def parts_of(known: Predictors) -> tuple[Part, Part]:
-    """The endemic part and the epidemic one. They share the weather's coefficients."""
+def sources_of(known: Predictors) -> list[tuple[Sources, list[float]]]:
+    """Those of the parts after the first, with the kernels that spread each of their ways."""
+    return [(known.recurring, [KERNELS["fine"]]), (known.recent, list(KERNELS.values()))]
+
+
+def parts_of(known: Predictors) -> list[Part]:
+    """In the order of `TERMS`. Only the features `OF_EVENTS` act differently on the epidemic part."""
     features = np.array([values.ravel() for values in known.features.values()], np.float32)
-
-    def part(name: str, terms: tuple[str, ...], masses: Sequence[Floats]) -> Part:
-        slopes = tuple(f"{name}_{feature}" if feature in OF_EVENTS else feature for feature in known.features)
-        return Part(terms, slopes, np.array(masses, np.float32).reshape(len(terms), -1), features)
-
-    return (
-        part("endemic", ENDEMIC_TERMS, [known.usual, known.usual * known.unobserved[:, None]]),
-        part("epidemic", EPIDEMIC_TERMS, [*known.recent] * len(KERNELS)),
-    )
+    masses = [np.array([known.usual, known.usual * known.unobserved[:, None]])]
+    masses += [np.concatenate([sources.masses] * len(kernels)) for sources, kernels in sources_of(known)]
+    parts = []
+    for terms, kind, mass in zip(TERMS.values(), ("endemic", "endemic", "epidemic"), masses, strict=True):
+        slopes = tuple(f"{kind}_{name}" if name in OF_EVENTS else name for name in known.features)
+        parts.append(Part(terms, slopes, mass.reshape(len(terms), -1).astype(np.float32), features))
+    return parts
 
 
 class Links(NamedTuple):
@@ -101,14 +111,14 @@ class Trial:
         weight: Of its likelihood among the seasons'.
     """
 
-    parts: tuple[Part, Part]
-    links: tuple[Links, Links]
+    parts: list[Part]
+    links: list[Links]
     stands_for: float
     weight: float
 
     def expected(self, coefficients: Mapping[str, float]) -> Floats:
         """The events that each slot brings."""
-        return self.parts[0].expected(coefficients) + self.parts[1].expected(coefficients)
+        return np.sum([part.expected(coefficients) for part in self.parts], axis=0)
 
     def score(self, coefficients: Coefficients) -> Score:
         """Unweighted. The derivatives are in the order of the coefficients."""
@@ -146,7 +156,7 @@ class Shrinkage(NamedTuple):
 
     def of(self, name: str) -> float:
         """That of one coefficient."""
-        is_term = name in ENDEMIC_TERMS + EPIDEMIC_TERMS
+        is_term = any(name in terms for terms in TERMS.values())
         return self.terms if is_term else self.weather if name in OF_WEATHER else self.events
 
 

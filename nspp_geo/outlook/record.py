@@ -48,8 +48,13 @@ class Record:
 
     @cached_property
     def event_dates(self) -> Integers:
-        """Its position in that season."""
+        """Its date, as a position in that season."""
         return self.season.positions(self.times)
+
+    @cached_property
+    def event_positions(self) -> Integers:
+        """Its position among `days`."""
+        return (self.event_days - self.days[0]).astype(int)
 
     def effort_on(self, days: Times) -> Floats:
         """That of any days, which is 0 beyond the record."""

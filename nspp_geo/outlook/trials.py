@@ -9,16 +9,13 @@ from scipy import sparse, spatial
 from nspp_geo.model.arrays import Floats, Integers, Times
 from nspp_geo.model.problem import window_diagonal
 from nspp_geo.outlook.cells import Cells
-from nspp_geo.outlook.model import KERNELS, Links, Trial, parts_of
+from nspp_geo.outlook.model import Links, Trial, parts_of, sources_of
 from nspp_geo.outlook.predictors import (
-    MEMORIES,
-    REMEMBERED,
     Predictors,
+    Sources,
     Usual,
     daily_counts,
-    fading,
     over_days_ahead,
-    pace,
     predictors,
 )
 from nspp_geo.outlook.record import Record
@@ -27,7 +24,7 @@ from nspp_geo.posterior.geometry.smoothing import Bins
 
 _ISSUES = 55  # in a season, at most
 _MOST_EVENTS = 1000  # that a season counts for: fires come in bursts, so more say little more
-_MOST_SOURCES = 10_000  # earlier events, of which a sample serves where there are more
+_MOST_SOURCES = 30_000  # earlier events, of which a sample serves where there are more
 _REACH = 3.5  # of the widest kernel, in its sds
 
 
@@ -66,7 +63,7 @@ def past_season(
     ahead = ahead[ahead.any(axis=1)]
     if not len(issues):
         return None
-    known = predictors(record, cells, usual, issues, ahead)
+    known = predictors(record, cells, usual, year, issues, ahead)
     axis = np.arange(issues[0], issues[-1] + days)
     came = over_days_ahead((issues[:, None] - axis).astype(int), 1.0 * (ahead > 0)) @ daily_counts(
         record, cells, axis
@@ -76,13 +73,15 @@ def past_season(
     shares = usual.totals / usual.totals.sum()
     within_cell = pattern[pixels.cells(record.events[events])] / shares[slots % len(cells)] + 1e-12
     parts = parts_of(known)
-    endemic = Links(
-        slots, parts[0].masses[:, slots] * within_cell, sparse.eye_array(len(slots), format="csr")
-    )
-    epidemic = _epidemic_links(record, cells, window_diagonal(pixels.window), issues, known, of_issue, events)
+    links = [
+        Links(slots, parts[0].masses[:, slots] * within_cell, sparse.eye_array(len(slots), format="csr"))
+    ]
+    for sources, kernels in sources_of(known):
+        widths = window_diagonal(pixels.window) * np.array(kernels)
+        links.append(_links_from(sources, widths, record, cells, of_issue, events))
     overlap = max(days / step, 1)  # the outlooks that each event is in
     weight = min(1 / overlap, _MOST_EVENTS / max(came.sum(), 1))
-    trial = Trial(parts, (endemic, epidemic), came.sum() / max(len(events), 1), weight)
+    trial = Trial(parts, links, came.sum() / max(len(events), 1), weight)
     return PastSeason(year, issues, shares, known, came, trial)
 
 
@@ -96,37 +95,25 @@ def _sample_of_events(record: Record, issues: Times, ahead: Floats) -> tuple[Int
     return of_issue, order[bounds[1, of_issue] - (ends[of_issue] - picks)]
 
 
-def _epidemic_links(
-    record: Record,
-    cells: Cells,
-    diagonal: float,
-    issues: Times,
-    known: Predictors,
-    of_issue: Integers,
-    events: Integers,
+def _links_from(
+    sources: Sources, widths: Floats, record: Record, cells: Cells, of_issue: Integers, events: Integers
 ) -> Links:
-    """From the slots of the earlier events that lie near each of some later ones."""
-    earlier = np.flatnonzero((record.event_days >= issues[0] - REMEMBERED) & (record.event_days < issues[-1]))
-    step = 1 + len(earlier) // _MOST_SOURCES
-    sources = earlier[::step]
-    trees = spatial.KDTree(record.events[events]), spatial.KDTree(record.events[sources])
-    reach = _REACH * max(KERNELS.values()) * diagonal
-    pairs = trees[0].sparse_distance_matrix(trees[1], reach, output_type="ndarray")
-    ages = (issues[of_issue[pairs["i"]]] - record.event_days[sources[pairs["j"]]]).astype(int)
-    pairs = pairs[ages > 0]
-    ages = ages[ages > 0]
-    source_cells = cells.holding(record.events[sources])[pairs["j"]]
+    """From the slots of the earlier events that lie near each of some later ones, by kernels of some sds."""
+    counted = np.flatnonzero(sources.weights.any(axis=(0, 1))[record.event_positions])
+    step = 1 + len(counted) // _MOST_SOURCES
+    earlier = counted[::step]
+    trees = spatial.KDTree(record.events[events]), spatial.KDTree(record.events[earlier])
+    pairs = trees[0].sparse_distance_matrix(trees[1], _REACH * widths.max(), output_type="ndarray")
+    weights = step * sources.weights[:, of_issue[pairs["i"]], record.event_positions[earlier[pairs["j"]]]]
+    pairs = pairs[weights.any(axis=0)]
+    weights = weights[:, weights.any(axis=0)]
+    source_cells = cells.holding(record.events[earlier])[pairs["j"]]
     keys, link_of = np.unique(pairs["i"] * len(cells) + source_cells, return_inverse=True)
-    faded = [step * pace(memory) * fading(ages, memory) for memory in MEMORIES]
     densities = []
-    for width in KERNELS.values():
-        variance = (width * diagonal) ** 2
-        kernel = np.exp(-(pairs["v"] ** 2) / (2 * variance)) * M2_PER_KM2 / (2 * np.pi * variance)
-        densities += [np.bincount(link_of, kernel * weights, len(keys)) for weights in faded]
+    for width in widths:
+        kernel = np.exp(-0.5 * (pairs["v"] / width) ** 2) * M2_PER_KM2 / (2 * np.pi * width**2)
+        densities += [np.bincount(link_of, kernel * way, len(keys)) for way in weights]
     reached, link_cells = np.divmod(keys, len(cells))
     ones = np.ones(len(keys)), (reached, np.arange(len(keys)))
-    return Links(
-        of_issue[reached] * len(cells) + link_cells,
-        np.array(densities) * known.days[of_issue[reached]],
-        sparse.csr_array(ones, shape=(len(events), len(keys))),
-    )
+    to_events = sparse.csr_array(ones, shape=(len(events), len(keys)))
+    return Links(of_issue[reached] * len(cells) + link_cells, np.array(densities), to_events)

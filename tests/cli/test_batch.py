@@ -218,3 +218,30 @@ def test_a_job_takes_a_mosaic_fill_values_and_a_member_of_an_archive(project):
     assert flags["covariate"] == [f"z={project / 'tiles.zip:west/a.tif'}", f"z={project / 'b.tif'}", "z=0"]
     assert (flags["nodata"], flags["date_order"]) == (["z=-999", "z=255"], "ymd")
     assert project / "tiles.zip" in job.inputs()
+
+
+def test_every_run_issues_the_outlooks_afresh_and_fits_only_once(project, command, fits, monkeypatch):
+    issued = []
+
+    def write_outlook(posterior, flags, folder, overwrite, display):
+        issued.append((posterior, flags.points, flags.options.days, flags.outputs.language, folder))
+        return {"warnings": ["The newest row is stale."]}
+
+    monkeypatch.setattr("nspp_geo.cli.batch.tasks.write_outlook", write_outlook)
+    for days in (3, 5):
+        write(f'{LEAST}windows = ["park"]\nlanguage = "pt"\n[outlook]\npoints = "f*.csv"\ndays = {days}')
+        done = command(BATCH)
+        assert (done.exit_code, "park: The newest row is stale." in done.stderr) == (0, True)
+    job = Path("out/park")
+    assert issued == [
+        (job / "posterior.nc", str(project / "fires.csv"), days, "pt", job / "outlook") for days in (3, 5)
+    ]
+    assert len(fits) == 1
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"), [("days = 3", "that has points"), ('points = "a"\ndays = 99', "from 1 to 30")]
+)
+def test_a_bad_outlook_is_refused_before_any_fit(project, table, cause):
+    with pytest.raises(InputError, match=cause):
+        read_batch(write(f"{LEAST}[outlook]\n{table}"))

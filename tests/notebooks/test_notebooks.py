@@ -15,6 +15,7 @@ SMALL = {
     "2_simulations": {"REGIONS": [1, 2], "EXAMPLE": "patchwork", "EXAMPLE_REGIONS": 3},
     "3_bei": {"PIXEL": 20},
     "4_mato_grosso": {"PIXEL": 4000, "REGIONS": 3},
+    "5_outlook": {"SEASON": "07-25:08-10"},
 }
 REGIONS = {"1_first_fit": 1, "3_bei": 2}
 OPTIONS = {"chains": 1, "draws": 8, "jobs": 1, "progress": False}

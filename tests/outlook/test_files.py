@@ -80,7 +80,7 @@ def test_the_command_writes_what_python_gives(inputs, outlook, tmp_path):
 @pytest.mark.parametrize("language", ["pt", "es"])
 def test_the_bulletin_is_one_page_in_each_language(outlook, tmp_path, language):
     outlook.export(tmp_path, zones=HALVES.assign(name=["Zona-" * 30, "Sul"]), language=language)
-    text = re.sub(r"nspp-geo|DataFrame|\bago\b", "", text_of(tmp_path / "bulletin.pdf"))
+    text = re.sub(r"nspp-geo|DataFrame", "", text_of(tmp_path / "bulletin.pdf"))
     assert english_in(text, language) == set()
 
 

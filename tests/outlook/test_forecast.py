@@ -10,8 +10,8 @@ from scipy import optimize
 import nspp_geo as nspp
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.outlook.defaults import packaged_defaults
-from nspp_geo.outlook.model import ENDEMIC_TERMS, EPIDEMIC_TERMS
-from nspp_geo.outlook.predictors import OF_EVENTS, OF_WEATHER
+from nspp_geo.outlook.model import TERMS
+from nspp_geo.outlook.predictors import OF_EVENTS, OF_TIMING, OF_WEATHER
 from tests.outlook.summers import DATE, HALVES, as_rows
 
 pytestmark = pytest.mark.filterwarnings("error::nspp_geo.NsppWarning")
@@ -152,7 +152,8 @@ def test_the_likelihoods_gradient_is_its_slope(plan):
 
 def test_the_defaults_were_fitted_to_these_terms():
     slopes = [f"{part}_{name}" for part in ("endemic", "epidemic") for name in OF_EVENTS]
-    assert list(packaged_defaults().coefficients) == [*ENDEMIC_TERMS, *EPIDEMIC_TERMS, *slopes, *OF_WEATHER]
+    terms = [name for names in TERMS.values() for name in names]
+    assert list(packaged_defaults().coefficients) == [*terms, *slopes, *OF_TIMING, *OF_WEATHER]
 
 
 @pytest.mark.parametrize(

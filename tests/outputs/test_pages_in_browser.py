@@ -8,6 +8,7 @@ from dataclasses import replace
 import folium
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pyproj
 import pytest
 import rasterio
@@ -15,6 +16,7 @@ import shapely
 from PIL import Image
 from playwright.sync_api import expect
 
+import nspp_geo as nspp
 from nspp_geo.outputs import palette
 from nspp_geo.outputs.formats.geotiff import write_geotiff
 from nspp_geo.outputs.options import ExportOptions
@@ -355,6 +357,7 @@ def test_translated_pages_have_no_english_and_no_clipped_text_on_a_phone(show, p
     page = show(render_map(themes), PHONE)
     texts = [report.evaluate(ALL_TEXT)]
     clipped = report.evaluate(CLIPPED)
+    page.locator(".nspp-folding > summary").tap()
     page.locator(".nspp-warnings summary").tap()
     page.locator(".leaflet-control-layers-toggle").tap()
     for box in page.locator(".leaflet-control-layers input").all():
@@ -368,3 +371,25 @@ def test_translated_pages_have_no_english_and_no_clipped_text_on_a_phone(show, p
     assert english_in(" ".join([*texts, page.evaluate(ALL_TEXT)]), language) == set()
     assert clipped + page.evaluate(CLIPPED) == []
     assert [shown.evaluate("document.documentElement.lang") for shown in (report, page)] == [tag, tag]
+
+
+@pytest.mark.filterwarnings("ignore::nspp_geo.NsppWarning")
+def test_an_outlook_answers_a_tap_and_shows_its_ranking_on_a_phone(show, plan, tmp_path):
+    study = plan.result.study
+    places = gpd.GeoSeries(shapely.points(study.events[:200]), crs=study.crs).to_crs(4326)
+    rows = pd.DataFrame(
+        {"lon": places.x, "lat": places.y, "date": np.datetime64("2025-06-01") + np.arange(200) % 50}
+    )
+    outlook = nspp.Posterior(plan.result).outlook(rows, date="2025-07-21", pixel=2000)
+    zones = gpd.GeoDataFrame({"name": NAMES[:1]}, geometry=[study.window], crs=study.crs)
+    outlook.export(tmp_path / "today", zones=zones, title=NAMES[3], language="pt")
+    page = show((tmp_path / "today" / "map.html").read_text(encoding="utf-8"), PHONE)
+    expect(page.locator("h1")).to_have_text(NAMES[3])
+    expect(page.locator(".nspp-ranking button")).to_be_in_viewport()
+    expect(page.locator(".nspp-legend")).to_be_hidden()
+    point = (21_000, -7_000)
+    page.touchscreen.tap(*on_screen(page, plan, [point])[0])
+    area = re.search(r"por ([\d.]+) km²", page.locator(".nspp-place").inner_text())[1].replace(".", "")
+    shown = float(page.locator(".nspp-value").inner_text().replace(",", ".")) / float(area)
+    assert shown == pytest.approx(float(outlook.intensity().sel(x=point[0], y=point[1])), rel=0.01)
+    assert page.evaluate(CLIPPED) == []

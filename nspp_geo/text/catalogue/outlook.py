@@ -19,8 +19,8 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "{@date} and the dates of the rows.",
     "outlook.no_earlier_season": "An outlook from {given} needs a fit that has an earlier season, and this "
     "one runs from {first} to {last}. Fit past years with {@season}.",
-    "outlook.stale": "The newest row is stale: it is from {newest:period}, {count:,} days ago. This outlook "
-    "is for the days after it, not for today.",
+    "outlook.stale": "The newest row is stale: it is from {newest:period}, which makes it {count:,} days "
+    "old. This outlook is for the days after it, not for today.",
     "outlook.no_rows_yet": "The files have no row before the outlook's first day.",
     "outlook.newest_row": "The newest row may be stale: it is from {newest:period}, {count:,} days before "
     "the outlook's first day.",

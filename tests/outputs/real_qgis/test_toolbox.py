@@ -50,7 +50,7 @@ def folder(result, tmp_path_factory):
     points = gpd.points_from_xy(fires["longitude"], fires["latitude"], crs=4326)
     gpd.GeoDataFrame(fires, geometry=points).to_file(folder / "fires.geojson")
     boxes = [shapely.box(x, -40e3, x + 50e3, 40e3) for x in (-50e3, 0)]
-    states = gpd.GeoDataFrame({"state": ["West", "[% 7*7 %]"]}, geometry=boxes, crs=crs)
+    states = gpd.GeoDataFrame({"name": ["A", "B"], "state": ["West", "[% 7*7 %]"]}, geometry=boxes, crs=crs)
     states.to_file(folder / "states.gpkg")
     heights = np.add.outer(np.arange(12.0), np.arange(10.0) ** 2)
     write_geotiff(as_raster(heights, Grid((-60e3, -50e3), 10e3, (12, 10)), crs), folder / "dem.tif")
@@ -93,6 +93,8 @@ def runs(in_qgis, folder):
         "BACKTEST": True,
     }
     plan |= {"DISTANCES": [folder / "states.gpkg"], "SLOPES": [folder / "dem.tif"], "EXCEED": "2x"}
+    outlook = {name: (usual | fit)[name] for name in ("POINTS", "ZONES", "ZONE_NAME", "PIXEL")}
+    outlook |= {"POSTERIOR": folder / "out" / "posterior.nc", "OUTPUT": folder / "today", "DAYS": 3}
     cases = {
         "fit": {"parameters": usual | fit, "in_memory": ["POINTS", "WINDOW"]},
         "cancel": {
@@ -104,12 +106,21 @@ def runs(in_qgis, folder):
             },
         },
         "plan": {"parameters": usual | waiting | plan, "cancel": True},
+        "outlook": {"command": "outlook", "parameters": outlook},
         "mistake": {"parameters": usual | {"OPTIONS": "--colour red"}},
         "among inputs": {"parameters": usual | {"OUTPUT": folder, "OVERWRITE": True}},
         "missing": {"parameters": usual | {"COMMAND": "/no/such/nspp-geo"}},
     }
     cases["fit"]["selected"] = {"ZONES": (folder / "states.gpkg", "state <> 'West'")}
-    return in_qgis("run_toolbox.py", {"script": folder / "nspp_geo_fit.py", "cases": cases})
+    return in_qgis("run_toolbox.py", {"scripts": list(folder.glob("nspp_geo_*.py")), "cases": cases})
+
+
+def test_an_outlook_runs_on_that_fit_and_adds_its_styled_layers(runs, folder):
+    assert runs["outlook"]["succeeded"], runs["outlook"]["log"]
+    assert json.loads((folder / "today" / "summary.json").read_text())["outlook"]["days"] == 3
+    assert set(pd.read_csv(folder / "today" / "zones.csv")["name"]) == {"West", "[% 7*7 %]"}
+    rasters = dict.fromkeys(("outlook", "anomaly"), "singlebandpseudocolor")
+    assert runs["outlook"]["layers"] == {"active": "singleSymbol", "zones": "graduatedSymbol", **rasters}
 
 
 def test_a_fit_runs_on_layers_in_memory_and_selections(runs, folder):

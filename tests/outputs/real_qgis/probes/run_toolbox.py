@@ -56,7 +56,8 @@ def run(case):
         layer = project.addMapLayer(core.QgsVectorLayer(path), False)
         layer.selectByExpression(expression)
         parameters[name] = core.QgsProcessingFeatureSourceDefinition(layer.id(), True)
-    algorithm = core.QgsApplication.processingRegistry().createAlgorithmById("script:nspp_geo_fit")
+    name = f"script:nspp_geo_{case.get('command', 'fit')}"
+    algorithm = core.QgsApplication.processingRegistry().createAlgorithmById(name)
     with (
         mock.patch.dict(os.environ, QGIS_ENVIRONMENT | case.get("environment", {})),
         mock.patch("os.unlink", unlink_as_on_windows),
@@ -81,7 +82,8 @@ def answer(request):
     from processing.core.Processing import Processing
     from processing.script.ScriptUtils import defaultScriptsFolder
 
-    shutil.copy(request["script"], defaultScriptsFolder())
+    for script in request["scripts"]:
+        shutil.copy(script, defaultScriptsFolder())
     Processing.initialize()
     return {name: run(case) for name, case in request["cases"].items()}
 
