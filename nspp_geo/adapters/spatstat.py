@@ -135,7 +135,7 @@ def _load(path: Path) -> Any:
     except ImportError as error:
         raise InputError(Message("r.not_installed", file=path)) from error
     constructors: dict[Any, Any] = {kind: partial(_tag, kind) for kind in ("ppp", "owin", "im", "data.frame")}
-    constructors["sfc_POINT"] = _sf_points
+    constructors |= {"sfc_POINT": _sf_points, "POSIXlt": _broken_down_times}
     constructors |= {"factor": _factor, "Date": partial(_times, "D"), "POSIXct": partial(_times, "s")}
     try:
         with warnings.catch_warnings():
@@ -193,6 +193,13 @@ def _factor(codes: Any, attrs: Mapping[str, Any]) -> _Factor:
 
 def _times(unit: str, counts: Any, attrs: Mapping[str, Any]) -> Any:
     return pd.to_datetime(_numbers(counts), unit=unit, errors="coerce")
+
+
+def _broken_down_times(parts: Mapping[str, Any], attrs: Mapping[str, Any]) -> Any:
+    """What `strptime` gives. Its years count from 1900, and its months from 0."""
+    names = {"year": "year", "mon": "month", "mday": "day", "hour": "hour", "min": "minute", "sec": "second"}
+    table = pd.DataFrame({name: _numbers(parts[part]) for part, name in names.items()})
+    return pd.Index(pd.to_datetime(table + np.array([1900, 1, 0, 0, 0, 0]), errors="coerce"))
 
 
 def _numbers(values: Any) -> Any:

@@ -130,6 +130,20 @@ def test_kilometres_are_brought_to_the_unit_of_the_crs():
     assert sorted(study.events.tolist()) == [[500, 250], [3000, 3000], [5000, 1000]]
 
 
+def test_the_times_of_strptime_are_dates(tmp_path):
+    parts = {
+        "sec": (0, 5),
+        "min": (0, 30),
+        "hour": (0, 14),
+        "mday": (29, 1),
+        "mon": (1, 11),
+        "year": (124, 124),
+    }
+    columns = {"lon": (1, 3), "lat": (2, 4), "date": serialised(parts, class_=("POSIXlt", "POSIXt"))}
+    account = inspect(save(tmp_path / "a.rds", serialised(columns, class_=("data.frame",))))
+    assert (account["first"], account["last"]) == ("2024-02-29", "2024-12-01")
+
+
 def test_a_data_frame_is_a_table(tmp_path):
     kind = serialised((1, 2), levels=("a", "b"), class_=("factor",))
     frame = serialised(

@@ -133,7 +133,8 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "r.no_such_object": (
         "{file} holds no {kinds:alternatives} named {name:quoted}. Save one from R. It holds: {held}."
     ),
-    "r.no_object": "{file} holds no {kinds:alternatives}. Save one from R. It holds: {held}.",
+    "r.no_object": "{file} holds no {kinds:alternatives}. Save one from R. Of the kinds that can be "
+    "read, it holds: {held}.",
     "r.other_unit": "{file} is measured in {unit}. Give {@unit:{unit}}.",
     "r.several_objects": (
         '{file} holds several {kind} objects: {names:listed}. Name one, as in "{name}:{example}".'
