@@ -51,6 +51,11 @@ RESPELLINGS = {
         "Min Temp": fahrenheit(t.tmin_c),
         "Rain": t.precip_mm,
     },
+    "with units in its cells": lambda t: {
+        "tmax": t.tmax_c.astype(str) + " °C",
+        "tmin": t.tmin_c,
+        "rain": t.precip_mm.astype(str) + "mm",
+    },
     "CF": lambda t: {
         "tasmax [K]": t.tmax_c + 273.15,
         "tasmin [K]": t.tmin_c + 273.15,
@@ -158,6 +163,7 @@ def test_fill_values_and_rows_given_twice_are_ordinary(read, table):
             ),
             "change their unit",
         ),
+        (lambda t: t.assign(tmax_c="20 to 30"), "does not hold numbers"),
         (lambda t: t.assign(lon=t.lon + 20), "within 200 km"),
         (lambda t: t.drop(columns="date"), "no column of days"),
     ],

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,7 @@ from nspp_geo.text.messages import Message
 
 _START_BYTES = 2**16
 _TRACES = {"ip", "t", "tr", "trace"}  # of rain, too little to measure
+_UNIT_IN_CELL = re.compile(r"(?<=\d)\s*(%|[°º]?[CFK]|mm|in|m/s|km/h|mph)$")
 _POWER_DATES = {"MO": "month", "DY": "day"}
 
 
@@ -42,9 +44,8 @@ def read_tables(given: Any, window: ProjectedWindow, options: PointOptions) -> I
 
 
 def _read(source: Source, window: ProjectedWindow, options: PointOptions) -> pd.DataFrame:
-    table = source.table
-    header = [_POWER_DATES.get(name, name) for name in table.header]
-    table = type(table)(table.name, header, table.read, table.sample)
+    header = [_POWER_DATES.get(name, name) for name in source.table.header]
+    table = replace(source.table, header=header)
     variables = find_variables(table.name, header)
     if not variables:
         raise InputError(Message("weather.no_variables", file=table.name, columns=listing(header, 30)))
@@ -52,6 +53,8 @@ def _read(source: Source, window: ProjectedWindow, options: PointOptions) -> pd.
     times = TimeColumns.find(table, options, is_fire_file=False)
     wanted = [*(places.positions if places else ()), *times.positions, *variables.values()]
     cells = table.read(list(dict.fromkeys(wanted)))
+    if not len(cells.lines):
+        raise InputError(Message("events.no_rows", file=table.name))
     dating = times.times(table.name, cells, options, needed=True)
     if dating is None or dating.partial > len(dating.times) / 2:
         raise InputError(Message("weather.no_dates", file=table.name, columns=listing(header, 30)))
@@ -63,17 +66,23 @@ def _read(source: Source, window: ProjectedWindow, options: PointOptions) -> pd.
         located = Places(xy, source.geometry.crs, np.isnan(xy[:, 0]))
     x, y = to_window(table.name, located, options.unit, window).T
     values = {
-        key: in_our_unit(table.name, header[at], key, _measured(cells.columns[at]))
+        key: in_our_unit(table.name, header[at], key, _measured(table.name, cells.columns[at]))
         for key, at in variables.items()
     }
     return pd.DataFrame({"x": x, "y": y, "time": dating.times, **values})[~cells.overlong]
 
 
-def _measured(column: Column) -> Floats:
+def _measured(source: str, column: Column) -> Floats:
+    """A unit may follow each number. A column whose digits mostly make no number is refused."""
     values = numbers(column)
-    if np.isnan(values).any() and column.values.dtype.kind == "O":
-        is_trace = np.array([text.lower() in _TRACES for text in column.texts()])
-        return np.where(is_trace[column.codes], 0, values)
+    if not (np.isnan(values).any() and column.values.dtype.kind == "O"):
+        return values
+    texts = ["0" if text.lower() in _TRACES else _UNIT_IN_CELL.sub("", text) for text in column.texts()]
+    values = numbers(Column(column.name, np.array(texts, object), column.codes))
+    unread = np.isnan(values) & np.array([bool(re.search(r"\d", text)) for text in texts])[column.codes]
+    if unread.sum() > np.isfinite(values).sum():
+        example = column.cell(int(unread.argmax()))
+        raise InputError(Message("weather.not_numbers", file=source, column=column.name, example=example))
     return values
 
 

@@ -118,7 +118,7 @@ def _zones(worst: pd.DataFrame) -> list[Flowable]:
             ("bulletin.zone", "bulletin.expected", "bulletin.interval", "bulletin.so_far", "bulletin.usual"),
         ),
     ]
-    widths = _RIGHT * np.array([0.05, 0.3, 0.165, 0.17, 0.165, 0.15])
+    widths = _RIGHT * np.array([0.05, 0.3, 0.17, 0.17, 0.13, 0.18])
     return [paragraph(Message("bulletin.zones"), "heading"), table(columns, rows, widths.tolist(), texts=2)]
 
 

@@ -44,6 +44,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "rh_min, wind_ms or precip_mm. It has {columns}.",
     "weather.rivals": "In {file}, {columns:listed} all seem to hold the same weather. Keep one of them.",
     "weather.no_dates": "{file} has no column of days. Call it date. It has {columns}.",
+    "weather.not_numbers": "{column:quoted} in {file} does not hold numbers: it has {example:quoted}.",
     "weather.unknown_unit": "The unit of {column:quoted} in {file}, {unit:quoted}, is not known. Convert it "
     "to °C, %, m/s or mm.",
     "weather.impossible": "{column:quoted} in {file} runs from {low:number} to {high:number}, which does not "
