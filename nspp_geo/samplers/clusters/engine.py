@@ -25,8 +25,10 @@ from nspp_geo.samplers.clusters.sites import build_sites, spatial_order
 from nspp_geo.samplers.engine import State, Statistics
 from nspp_geo.samplers.lattice.engine import LatticeEngine
 from nspp_geo.samplers.lattice.events import cell_splits, index_events
+from nspp_geo.samplers.lattice.warmup import STAGE_SWEEPS
 
 _FIRST_NARROWING = 8
+_SITES_PER_EVEN_PRIOR = 100  # so that the prior then counts for about a third as much as the clusters
 _SPLITS_RENEWED = 10  # every so many sweeps of the warm-up
 
 
@@ -45,6 +47,7 @@ class ClusterEngine:
         self.lattice = LatticeEngine(of_sites, sweeps, self.grid, effort.cap_factor)
         self.layer = _build_layer(of_sites, np.bincount(self._site_of), self.grid, effort.rounds)
         self._passes = effort.passes
+        self._narrow_sweeps = max(self.lattice.held_sweeps - STAGE_SWEEPS, STAGE_SWEEPS)
         self.schedule = self.lattice.schedule._replace(draws=kept_draws(len(problem.events)))
 
     def start(self, rng: np.random.Generator) -> State:
@@ -54,7 +57,7 @@ class ClusterEngine:
     def sweep(self, state: State, rng: np.random.Generator, index: int) -> Statistics:
         """Move the cluster layer, then the fields and the partition."""
         share = self.lattice.stage(index).share
-        if index == self.lattice.held_sweeps:  # the shares so far were those of other widths
+        if index == self._narrow_sweeps:  # the shares so far were those of other widths
             state["shares"] = self.layer.even_shares()
         model = self.lattice.model_for(state, rng)
         centroids, labels, statistics = self._layer_at(index).update(state, rng, model)
@@ -70,10 +73,18 @@ class ClusterEngine:
         return statistics
 
     def _layer_at(self, index: int) -> ClusterLayer:
-        """While the fields are still flat, wide clusters would take up the broad pattern, and hold it."""
-        if index >= self.lattice.held_sweeps:
-            return self.layer
-        return replace(self.layer, widest=self.layer.widest / _FIRST_NARROWING, rounds=1)
+        """Until the fields have seen many events, wide clusters would take up the broad pattern, and hold it.
+
+        The shares are then kept fairly even for a stage. Otherwise those of the wide kinds, which have no
+        clusters yet, would fall to nothing, and among many events take hundreds of sweeps to grow back.
+        """
+        layer = self.layer
+        if index < self._narrow_sweeps:
+            return replace(layer, widest=layer.widest / _FIRST_NARROWING, rounds=1)
+        if index < self._narrow_sweeps + STAGE_SWEEPS:
+            weight = 1 + len(layer.repeats) / _SITES_PER_EVEN_PRIOR
+            return replace(layer, concentrations=weight * layer.concentrations)
+        return layer
 
     def snapshot(self, state: State, rng: np.random.Generator) -> Draw:
         """The state as a draw, whose bounds are scaled so that its intensity is the background."""

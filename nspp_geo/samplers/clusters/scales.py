@@ -13,8 +13,7 @@ _LEAST_CELLS = 100  # along the diagonal
 _FINER_FOR_COVARIATES = 1.6
 _WIDEST_CLUSTER = 0.7  # σ, in cells
 _SHORTEST_RANGE = 1.5  # in cells
-_ROUNDS = (2, 4)
-_ROUNDS_AT_ONE_SITE = 12  # by effective draws a second of the number of clusters, on the benchmarks
+_ROUNDS = (2, 4)  # without fine clusters, and with them: those four cost about as much as the fields' move
 _PASSES_FOR_AN_EDGE = 3  # among few events an edge roams, and is then far slower than the layer
 _SITES_THAT_PIN_AN_EDGE = 2000
 _CAP_FACTOR = 3.0  # the number of clusters mixes more slowly than the fields
@@ -35,17 +34,15 @@ class Effort(NamedTuple):
 def plan_effort(problem: Problem) -> Effort:
     """For a problem whose events are sites. Where they show no clustering, the layer gets little.
 
-    The lattice does not shrink for the clusters, which take that up. Rounds are fewer as they get dearer.
+    The lattice does not shrink for the clusters, which take that up.
     """
     sites = len(problem.events)
     finer = _FINER_FOR_COVARIATES if problem.covariates else 1
     passes = _PASSES_FOR_AN_EDGE if problem.regions == 2 and sites < _SITES_THAT_PIN_AN_EDGE else 1
     if not cluster_finely(problem.events, problem.diagonal):
         return Effort(lattice_of(problem, finer * usual_cells(sites)), _ROUNDS[0], passes, 1.0)
-    wanted = _ROUNDS_AT_ONE_SITE / sites ** (1 / 6)
-    rounds = min(max(round(wanted), _ROUNDS[0]), _ROUNDS[1])
     cap_factor = max(_CAP_FACTOR, _CAP_FACTOR_PER_REGION * problem.regions)
-    return Effort(lattice_of(problem, finer * _cells(sites)), rounds, passes, cap_factor)
+    return Effort(lattice_of(problem, finer * _cells(sites)), _ROUNDS[1], passes, cap_factor)
 
 
 def widest_cluster(problem: Problem) -> float:
