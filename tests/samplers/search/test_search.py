@@ -6,6 +6,7 @@ import shapely
 
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.random_points import uniform_points
+from nspp_geo.samplers.search.breaks import Breaks
 from nspp_geo.samplers.search.region_count import choose_regions
 from nspp_geo.samplers.search.start import starting_generators
 from tests.samplers.planted_breaks import BREAK, SQUARE, patchwork, pose, right_side, simulate, slanted
@@ -41,6 +42,12 @@ SMOOTH = {
 @pytest.mark.parametrize("name", SMOOTH)
 def test_smooth_change_gets_one_region(name):
     assert choose_regions(pose(simulate(*SMOOTH[name]))) == 1
+
+
+def test_a_slight_break_that_only_very_many_events_show_is_not_worth_regions():
+    breaks = Breaks(pose(simulate(lambda x, y: np.where(slanted(x, y), 400, 230), 400)))
+    assert breaks.shown == "one"
+    assert not breaks.pay()
 
 
 def clustered(parents):
