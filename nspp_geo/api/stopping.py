@@ -8,7 +8,7 @@ import math
 
 from nspp_geo.model.draws import Draws
 from nspp_geo.model.problem import Window
-from nspp_geo.posterior.checks.convergence import BOUNDARY_GAP_LIMIT, RHAT_P95_LIMIT, Diagnostics, diagnose
+from nspp_geo.posterior.checks.convergence import BOUNDARY_GAP_LIMIT, RHAT_P95_LIMIT, diagnose
 
 BACKGROUND_GAP_LIMIT = 0.25
 # The gap is noisy, so the first of many tests to pass its limit is often a lucky one.
@@ -21,11 +21,10 @@ class StoppingRule:
 
     def __init__(self, window: Window) -> None:
         self._window = window
-        self._last: tuple[Draws, Diagnostics] | None = None
 
     def converged(self, draws: Draws, progress: float) -> bool:
         """The chains agree on the background, and on the partition too unless that is out of reach."""
-        found = self._diagnose(draws)
+        found = diagnose(draws, self._window)
         at_cap = found.boundary_gap * math.sqrt(progress)
         aim = min((limit for limit in _BOUNDARY_AIMS if at_cap <= limit), default=math.inf)
         return found.converged and found.boundary_gap <= aim
@@ -34,15 +33,9 @@ class StoppingRule:
         """The chains keep edges so different that their backgrounds will not agree by the cap."""
         if draws.bounds.shape[2] == 1:
             return False
-        excess = self._diagnose(draws).rhat_p95 ** 2 - 1
+        excess = diagnose(draws, self._window).rhat_p95 ** 2 - 1
         return excess * math.sqrt(progress) > _BEYOND_DOUBT * (RHAT_P95_LIMIT**2 - 1)
 
     def reproducible(self, draws: Draws) -> bool:
         """Another seed would give nearly the same average over the chains."""
-        return self._diagnose(draws).background_gap <= BACKGROUND_GAP_LIMIT
-
-    def _diagnose(self, draws: Draws) -> Diagnostics:
-        """Two tests in a row often ask about the same draws."""
-        if self._last is None or self._last[0] is not draws:
-            self._last = draws, diagnose(draws, self._window)
-        return self._last[1]
+        return diagnose(draws, self._window).background_gap <= BACKGROUND_GAP_LIMIT

@@ -25,7 +25,7 @@ from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Grid
 from nspp_geo.posterior.geometry.output_grid import attributes, from_raster, output_grid
 from nspp_geo.posterior.geometry.smoothing import Bins
-from nspp_geo.posterior.intensity.surfaces import background_surfaces
+from nspp_geo.posterior.intensity.surfaces import mean_background
 from nspp_geo.posterior.result import Hindcast, Result
 from nspp_geo.text.messages import Message
 
@@ -88,7 +88,7 @@ def make_forecast(result: Result, constants: Constants = CONSTANTS) -> Forecast:
 
 def hindcast(result: Result, grid: Grid) -> Hindcast:
     """What a fit of earlier seasons says of the next, on one of the output grids."""
-    fit = _fit_on_pixels(result, background_surfaces(result, grid.spacing)["background_mean"])
+    fit = _fit_on_pixels(result, mean_background(result, grid.spacing))
     components = fitted_components(components_of(kind_of_fit(result.draws.clusters is not None)), fit)
     return Hindcast(grid, components, fitted_offset(result, fit.bins).astype(np.float32))
 

@@ -8,7 +8,12 @@ from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.posterior import parallel
 from nspp_geo.posterior.geometry.output_grid import from_raster, output_grid
 from nspp_geo.posterior.intensity.fitted import FittedIntensity
-from nspp_geo.posterior.intensity.surfaces import exceedance_threshold, surfaces
+from nspp_geo.posterior.intensity.surfaces import (
+    background_surfaces,
+    exceedance_threshold,
+    mean_background,
+    surfaces,
+)
 from nspp_geo.posterior.intervals import describe_draws
 
 
@@ -37,6 +42,13 @@ def test_a_pixel_summarises_each_draws_average_over_its_part_of_the_window(resul
     assert figures.pop("sd") == pytest.approx(draws.std(ddof=1), rel=0.05)
     expected = draws.mean(), *np.quantile(draws, [0.025, 0.975])
     assert tuple(figures.values()) == pytest.approx(expected, rel=0.02)
+
+
+@pytest.mark.parametrize(("draws", "tolerance"), [(30, 1e-6), (250, 0.1)])
+def test_the_mean_for_a_forecast_is_the_backgrounds_from_fewer_draws(make_result, draws, tolerance):
+    result = make_result(chains=4, draws=draws, cells=12)
+    whole = background_surfaces(result, 7000)["background_mean"]
+    xr.testing.assert_allclose(mean_background(result, 7000), whole, rtol=tolerance)
 
 
 @pytest.mark.parametrize("pixel", [900, 5000, 33_333, 1e6])

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -72,8 +73,18 @@ class Diagnostics:
     divergent_share: float | None = None
 
 
+_FOUND = WeakKeyDictionary[Draws, dict[Window, Diagnostics]]()
+
+
 def diagnose(draws: Draws, window: Window) -> Diagnostics:
-    """The diagnostics of some draws."""
+    """The diagnostics of some draws. The stopping rule and the outputs all ask, so they are remembered."""
+    by_window = _FOUND.setdefault(draws, {})
+    if window not in by_window:
+        by_window[window] = _diagnose(draws, window)
+    return by_window[window]
+
+
+def _diagnose(draws: Draws, window: Window) -> Diagnostics:
     logs = log_intensity(draws, spread_points(window, POINTS))
     rhat, ess = rhat_and_ess(logs)
     clusters_rhat, clusters_ess = _of_clusters(draws)

@@ -13,6 +13,7 @@ from nspp_geo.posterior.geometry.clipping import Coverage
 from nspp_geo.posterior.geometry.output_grid import M2_PER_KM2
 from nspp_geo.posterior.intensity.fitted import FittedIntensity
 from nspp_geo.posterior.parallel import POINTS_PER_BLOCK, VALUES_PER_BLOCK, map_blocks, slices
+from nspp_geo.posterior.thinning import thinned_draws
 
 
 class Pixels(NamedTuple):
@@ -27,18 +28,18 @@ class Pixels(NamedTuple):
 
 
 def summarise_pixels(
-    intensity: FittedIntensity, grid: Grid, summarise: Callable[[Pixels], Floats], layers: int
+    intensity: FittedIntensity, grid: Grid, summarise: Callable[[Pixels], Floats], layers: int, every: int = 1
 ) -> Floats:
     """Summaries with shape (layer, i, j), which are NaN where a pixel misses the window.
 
-    `summarise` may overwrite its argument, and returns shape (layer, pixel).
+    `summarise` may overwrite its argument, and returns shape (layer, pixel). `every` thins the draws.
     """
     result = intensity.result
     rule = intensity.quadrature
     split = math.ceil(grid.spacing / rule.spacing)
     fine, skipped = _subdivide(grid, split, result.study.window.bounds)
     coverage = Coverage(result.study.window, fine)
-    draws = math.prod(result.draws.shape)
+    draws = len(thinned_draws(result, every))
     summaries = np.full((layers, *grid.shape), np.nan, np.float32)
 
     def summarise_strip(strip: slice) -> None:
@@ -51,7 +52,7 @@ def summarise_pixels(
             at_risk = 1.0 if result.study.exposure is None else result.study.exposure.at(squares.points)
             exposures = np.bincount(groups, weights * at_risk).astype(float)
             weights *= exposure_at(result, squares.points)
-            values = result.draws.weighted_sums(squares.points, weights * M2_PER_KM2, groups).T
+            values = result.draws.weighted_sums(squares.points, weights * M2_PER_KM2, groups, every).T
             summaries.reshape(layers, -1)[:, pixels] = summarise(Pixels(pixels, values, exposures))
 
     pixels_at_once = min(VALUES_PER_BLOCK // draws, POINTS_PER_BLOCK // split**2)

@@ -17,7 +17,7 @@ from nspp_geo.posterior.thinning import thinning
 # Points along a cell of the lattice, at least. A hotspot's tip can be a fifth of a cell wide.
 POINTS_PER_CELL = 2.7
 POINTS_PER_STEEP_CELL = 12.3
-POINTS_PER_DIAGONAL = 400  # the edges of regions are sharp however coarse the lattice is
+POINTS_PER_DIAGONAL = 400  # the edges of regions and of an exposure are sharp however coarse the lattice is
 STEEP_RATIO = 2.0  # of the mean intensity between two corners of a steep cell, at least
 STEEP_SHARE = 0.015  # of the cells, at most, count as steep
 _DRAWS_FOR_STEEPNESS = 32
@@ -31,8 +31,9 @@ class Quadrature:
 
     def __init__(self, result: Result) -> None:
         self._result = result
-        diagonal = window_diagonal(result.study.window)
-        self.spacing = min(result.draws.grid.spacing / POINTS_PER_CELL, diagonal / POINTS_PER_DIAGONAL)
+        self.spacing = result.draws.grid.spacing / POINTS_PER_CELL
+        if result.draws.bounds.shape[2] > 1 or factors(result):
+            self.spacing = min(self.spacing, window_diagonal(result.study.window) / POINTS_PER_DIAGONAL)
         finest = min([self.spacing, *(factor.grid.spacing for factor in factors(result))])
         self.spacing = max(finest, self.spacing / 2)
         self._steep = _steep_cells(result)

@@ -15,6 +15,7 @@ from nspp_geo.posterior.intensity.fitted import FittedIntensity
 from nspp_geo.posterior.intensity.pixels import Pixels, summarise_pixels
 from nspp_geo.posterior.intervals import STATISTICS, describe_draws, mean_and_sd
 from nspp_geo.posterior.result import Result
+from nspp_geo.posterior.thinning import thinning
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
 
@@ -30,6 +31,7 @@ _LABELS = {
     "rate_mean": ("raster.rate", "unit.rate"),
 }
 BACKGROUND = "background_mean", "background_sd"
+_DRAWS_FOR_FORECAST = 250  # a fit's 800 to 1,000 are worth about 400 independent ones
 
 
 def surfaces(
@@ -68,12 +70,27 @@ def background_surfaces(result: Result, pixel: float | None = None) -> xr.Datase
     return _rasters(intensity, grid, lambda pixels: np.array(mean_and_sd(pixels.background)), BACKGROUND)
 
 
+def mean_background(result: Result, pixel: float | None = None) -> xr.DataArray:
+    """`background_mean` for a forecast: from fewer of the draws, where there are many."""
+    grid = output_grid(result.study.window, pixel)
+    every = thinning(result, _DRAWS_FOR_FORECAST)
+    name = BACKGROUND[0]
+    intensity = FittedIntensity(result)
+    return _rasters(intensity, grid, lambda pixels: pixels.background.mean(axis=1)[None], [name], every)[name]
+
+
 def _rasters(
-    intensity: FittedIntensity, grid: Grid, summarise: Callable[[Pixels], Floats], names: Sequence[str]
+    intensity: FittedIntensity,
+    grid: Grid,
+    summarise: Callable[[Pixels], Floats],
+    names: Sequence[str],
+    every: int = 1,
 ) -> xr.Dataset:
     study = intensity.result.study
     maps = {}
-    for name, values in zip(names, summarise_pixels(intensity, grid, summarise, len(names)), strict=True):
+    for name, values in zip(
+        names, summarise_pixels(intensity, grid, summarise, len(names), every), strict=True
+    ):
         title, units = _LABELS[name]
         labels = attributes(long_name=Message(title), units=Message(units))
         maps[name] = as_raster(values, grid, study.crs).assign_attrs(labels)
