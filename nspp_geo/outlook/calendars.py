@@ -34,22 +34,27 @@ class Calendars:
         self._totals = totals
         self._event_cells = cells.holding(record.events)
         self._in_season = record.season.positions(record.season.days(2001, 2001))
-        self._shares = self._learn_shares()
+        self._learn_shares()
 
     def of(self, years: Sequence[int]) -> Floats:
         """That of some seasons, with shape (date, cell). Dates just out of season go on from its ends."""
-        return np.tensordot(self._shares.astype(np.float32), self._estimates(years), 1)
+        if tuple(years) not in self._mixed:
+            self._mixed[tuple(years)] = np.tensordot(self._shares, self._estimates(years), 1)
+        return self._mixed[tuple(years)]
 
-    def _learn_shares(self) -> Floats:
-        even = np.full(len(_KERNELS), 1 / len(_KERNELS))
+    def _learn_shares(self) -> None:
         record = self._record
+        tested = {}
         densities: list[Floats] = [np.empty((len(_KERNELS), 0))]
         for year in list(self._totals)[-_MOST_TESTED:]:
-            if others := [other for other in self._totals if other != year]:
+            if others := tuple(other for other in self._totals if other != year):
                 own = np.flatnonzero(record.event_years == year)
                 own = own[:: 1 + len(own) // _MOST_EVENTS]
-                densities.append(self._estimates(others)[:, record.event_dates[own], self._event_cells[own]])
-        return stack(np.hstack(densities), even)
+                tested[others] = self._estimates(others)
+                densities.append(tested[others][:, record.event_dates[own], self._event_cells[own]])
+        even = np.full(len(_KERNELS), 1 / len(_KERNELS))
+        self._shares = stack(np.hstack(densities), even).astype(np.float32)
+        self._mixed = {years: np.tensordot(self._shares, estimates, 1) for years, estimates in tested.items()}
 
     def _estimates(self, years: Sequence[int]) -> Floats:
         """One for each kernel. A season counts for the root of its total, so no bad year rules."""

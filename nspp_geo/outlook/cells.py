@@ -46,7 +46,8 @@ class Cells:
 
     def totals(self, pixels: Bins, density: Floats) -> Floats:
         """The integral over each cell of some values per km²."""
-        return self.count(pixels.grid.centres().reshape(-1, 2), (density * pixels.area).ravel())
+        totals = pixels.onto(self._bins, density)[tuple(self.indices.T)] * self.areas
+        return totals * pixels.integral(density) / totals.sum()
 
     def around(self, values: Floats, width: float) -> Floats:
         """Sums over each cell's neighbours, by a Gaussian whose peak is 1 and whose sd is in cells."""

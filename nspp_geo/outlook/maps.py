@@ -16,10 +16,8 @@ _LEAST = 1e-12
 
 def usual_map(cells: Cells, pixels: Bins, pattern: Floats, events: Floats) -> Floats:
     """The season's map, bent smoothly so that each cell has about so many events, and the window just so."""
-    shares = cells.totals(pixels, pattern)
-    ratios = np.log((events + _LEAST) / (shares + _LEAST))
-    # A sliver of a cell may hold no pixel's centre, and then takes the window's ratio.
-    ratios = np.where(shares > 0, ratios - np.log(events.sum() + _LEAST), 0).clip(-20, 20)
+    even = events.sum() * cells.totals(pixels, pattern)
+    ratios = np.log((events + _LEAST) / (even + _LEAST))
     return float(events.sum()) * pixels.density(pattern * np.exp(cells.interpolated(ratios, pixels.grid)))
 
 

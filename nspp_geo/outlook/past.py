@@ -27,17 +27,12 @@ class Past:
             year: self._counts[year] / max(share, _LEAST_OBSERVED) for year, share in self._shares.items()
         }
         self._calendars = Calendars(record, cells, totals)
-        self._of_years: dict[tuple[int, ...], Floats] = {}
 
     def usual(self, years: list[int], pixels: Bins, pattern: Floats) -> Usual:
         """The average of some seasons, spread as a map is."""
-        if tuple(years) not in self._of_years:
-            self._of_years[tuple(years)] = self._calendars.of(years)
         events = max(sum(self._counts[year] for year in years), 0.5)
         level = events / max(sum(self._shares[year] for year in years), _LEAST_OBSERVED)
-        return Usual(
-            level * (self.cells.totals(pixels, pattern) + _LEAST_SHARE), self._of_years[tuple(years)]
-        )
+        return Usual(level * (self.cells.totals(pixels, pattern) + _LEAST_SHARE), self._calendars.of(years))
 
     def seasons(self, verified: list[Verification], days: int) -> list[PastSeason]:
         """The outlooks of the latest. Each has the map of the seasons before it, and all others' calendar."""

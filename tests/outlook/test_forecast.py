@@ -1,6 +1,7 @@
 """The next days follow the calendar, the recent events and the weather, and nothing that came later."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -133,6 +134,14 @@ def test_nothing_is_expected_where_nothing_is_exposed(plan, summers):
     study = replace(plan.study, exposure=exposure, table=plan.study.table[plan.study.events[:, 0] < 100e3])
     found = nspp.Posterior(replace(plan.result, study=study)).outlook(summers.current, date=DATE).intensity()
     assert float(found.sel(x=slice(102e3, None)).max()) == 0 < float(found.sel(x=slice(None, 98e3)).min())
+
+
+def test_a_released_fit_whose_hindcasts_are_coarse_gives_a_sane_outlook():
+    released = nspp.open(Path(__file__).parents[1] / "posterior" / "posterior_v2_seasons.nc")
+    nothing = pd.DataFrame(columns=["lon", "lat", "date"])
+    with pytest.warns(nspp.NsppWarning):
+        figures = released.outlook(nothing, date="2025-08-31").summary()["outlook"]
+    assert figures["events"] == pytest.approx(figures["usual"], rel=0.5)
 
 
 def test_the_likelihoods_gradient_is_its_slope(plan):

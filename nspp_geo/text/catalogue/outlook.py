@@ -66,7 +66,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "page.fire_outlook": "Fire outlook",
     "page.outlook": "Outlook",
     "page.sentences": "{sentences:sentences}",
-    "outlook.expect": "From {days:period}, expect about {events:number} new events (between {lower:,} and "
+    "outlook.expect": "For {days:period}, expect about {events:number} new events (between {lower:,} and "
     "{upper:,}, nine times in ten). The usual for these days is {usual:number}.",
     "outlook.nothing": "There is no outlook for {days:period}, which lies outside the season.",
     "so_far.nothing": "No day of the {season} season has been observed yet.",
