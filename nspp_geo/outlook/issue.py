@@ -133,9 +133,8 @@ def zone_outlooks(issue: Issue, zones: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     lower, upper = issue.learned.scatter.counts(expected, areas / window.area).limits()
     standing = issue.so_far.in_zones(shapes)
     shares = shares_inside(zones, areas)
-    priorities = (
-        pd.Series(expected).where(are_ranked(shares, areas, window)).rank(ascending=False, method="first")
-    )
+    is_ranked = are_ranked(shares, areas, window)
+    priorities = pd.Series(expected).where(is_ranked).rank(ascending=False, method="first")
     burning = np.empty((0, 2)) if issue.burning is None else issue.burning.events
     columns = {
         "priority": priorities.astype("Int64").array,
@@ -146,7 +145,9 @@ def zone_outlooks(issue: Issue, zones: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         "outlook_usual": usual,
         "so_far": standing.events,
         "so_far_usual": standing.usual,
-        "so_far_rank": standing.ranks,
+        "so_far_rank": pd.Series(standing.ranks, dtype="Int64")
+        .where(is_ranked & issue.so_far.effort.any())
+        .array,
         "active": count_events(burning, shapes),
         "area_km2": areas / M2_PER_KM2,
         "share_inside": shares,

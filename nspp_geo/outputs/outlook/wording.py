@@ -8,6 +8,7 @@ from nspp_geo.outlook.issue import Issue, WeatherEffect
 from nspp_geo.text.messages import Message
 
 _ABOUT_THE_SAME = 0.1  # as a share: a smaller change is not worth a word
+_MOST_FILES = 3
 _NOTABLE_DEPARTURE = 0.4  # in sds
 # What a departure of each measure is called, below the usual and above it.
 _WEATHER = {
@@ -111,19 +112,12 @@ def describe_track_record(issue: Issue) -> list[Message]:
 
 def describe_basis(issue: Issue) -> list[Message]:
     """What an event is, and where the figures come from."""
-    record = issue.so_far.record
-    years = list(issue.so_far.earlier)
-    sources = [*issue.sources, *([] if issue.weather is None else [issue.weather.source])]
+    first, *later = map(issue.so_far.record.season.label, issue.so_far.earlier)
+    seasons = Message("basis.years", first=first, last=later[-1]) if later else first
+    files = issue.sources[:_MOST_FILES] + ["…"] * (len(issue.sources) > _MOST_FILES)
+    files += [] if issue.weather is None else [issue.weather.source]
     eve = issue.date - timedelta(days=1)
-    seasons = Message("basis.years", first=record.season.label(years[0]), last=record.season.label(years[-1]))
-    sentences = [
-        Message(
-            "basis.sources",
-            files=sources[:4],
-            eve=(eve, eve),
-            seasons=seasons if len(years) > 1 else record.season.label(years[0]),
-        )
-    ]
+    sentences = [Message("basis.sources", files=files, eve=(eve, eve), seasons=seasons)]
     satellites = [name for name in issue.study.account.satellites if name]
     if satellites:
         sentences.append(Message("basis.satellites", names=satellites))

@@ -61,7 +61,7 @@ def load_fonts() -> None:
     assert package is not None
     folder = Path(str(package.origin)).parent / "mpl-data" / "fonts" / "ttf"
     for name in (FONT, BOLD):
-        pdfmetrics.registerFont(TTFont(name, folder / f"{name}.ttf"))
+        pdfmetrics.registerFont(TTFont(name, str(folder / f"{name}.ttf")))
 
 
 def paragraph(text: str | Sequence[str], style: str = "body", longest: int = _LONGEST_TEXT) -> Paragraph:
