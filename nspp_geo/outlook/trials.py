@@ -99,7 +99,7 @@ def _links_from(
     sources: Sources, widths: Floats, record: Record, cells: Cells, of_issue: Integers, events: Integers
 ) -> Links:
     """From the slots of the earlier events that lie near each of some later ones, by kernels of some sds."""
-    counted = np.flatnonzero(sources.weights.any(axis=(0, 1))[record.event_positions])
+    counted = np.flatnonzero(sources.weights.sum(axis=(0, 1))[record.event_positions])
     step = 1 + len(counted) // _MOST_SOURCES
     earlier = counted[::step]
     trees = spatial.KDTree(record.events[events]), spatial.KDTree(record.events[earlier])
