@@ -24,7 +24,7 @@ from nspp_geo.samplers.lattice.resolution import CLUSTER_SIZES, cluster_finely
 SCORES = np.linspace(-4, 4, 81)  # at which the prior's mean and sd are tabulated
 _RANGES = 16
 _EXPONENTS = 4
-_OUTERMOST = 0.01  # of the prior, left beyond the first and the last range and exponent
+_OUTERMOST = 0.01  # of the prior, left beyond the first and the last range
 _SHORTEST_RANGE = 1 / 70  # in diagonals: under half a square, where one value no longer stands for it
 _MOST_EVENTS = 20  # a fuller square is scaled down to these, since it would pin the field too finely
 _LEAST_FILL = 1 / 50  # of its box; it bounds the work for scattered islands
@@ -157,7 +157,7 @@ def field_shapes(problem: Problem) -> Floats:
     lowest = np.clip(special.ndtr(SCORES[too_short].max(initial=-np.inf)), _OUTERMOST, 0.5)
     scores = np.zeros((_RANGES, _EXPONENTS, 4))
     scores[..., RANGE] = special.ndtri(np.linspace(lowest, 1 - _OUTERMOST, _RANGES))[:, None]
-    scores[..., EXPONENT] = special.ndtri(np.linspace(_OUTERMOST, 1 - _OUTERMOST, _EXPONENTS))
+    scores[..., EXPONENT] = special.ndtri((np.arange(_EXPONENTS) + 0.5) / _EXPONENTS)
     return problem.prior.field_parameters(scores, 0, problem.diagonal)[..., [RANGE, EXPONENT]]
 
 

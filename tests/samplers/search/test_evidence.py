@@ -42,7 +42,7 @@ def test_the_filter_agrees_with_an_average_over_the_fits_own_prior(prior):
     grid, squares = count_in_squares(pose(BREAK[:90], covariates=(covariate,), prior=prior), 100, 1)
     pieces = Pieces(squares.owners[:70], squares.counts[:70], squares.areas[:70])
     level = 0.9
-    scores = np.array([0.0, 0.0, special.ndtri(0.99), special.ndtri(0.99)])
+    scores = np.array([0.0, 0.0, special.ndtri(0.99), special.ndtri(7 / 8)])
     found = log_predictives(squares, pieces, scores, level).sum()
 
     cells = squares.cells[:70]
