@@ -14,7 +14,7 @@ from typing import Any
 import geopandas as gpd
 
 import nspp_geo as nspp
-from nspp_geo.posterior.geometry.clipping import Coverage
+from nspp_geo.posterior.geometry.clipping import Overlap
 from nspp_geo.posterior.geometry.output_grid import M2_PER_KM2, from_raster
 
 
@@ -47,7 +47,7 @@ def main() -> None:
 
     study = posterior.study
     mean, grid = from_raster(maps["mean"])
-    indices, areas, _ = Coverage(study.window, grid).squares()
+    indices, areas, _ = Overlap(study.window, grid).squares()
     stratified = posterior.integral(gpd.GeoSeries([study.window], crs=study.crs))
     print("\n| Expected events | Total |\n| --- | --- |")
     print(f"| Unbiased integral over the window | {stratified.mean().item():.1f} |")

@@ -27,7 +27,7 @@ from nspp_geo.outlook.so_far import SoFar
 from nspp_geo.outlook.weather import Departures, departures_of
 from nspp_geo.posterior.geometry.output_grid import from_raster, output_grid
 from nspp_geo.posterior.geometry.smoothing import Bins
-from nspp_geo.posterior.intensity.surfaces import background_surfaces
+from nspp_geo.posterior.intensity.surfaces import mean_background
 from nspp_geo.text.messages import Message
 
 MOST_YEARS_ON = 30  # after the fit's last day
@@ -124,7 +124,7 @@ class Forecaster:
     def _pattern(self, pixel: float) -> tuple[Bins, Floats]:
         """The season's map, as a density."""
         if pixel not in self._patterns:
-            background = background_surfaces(self._forecast.result, pixel)["background_mean"]
+            background = mean_background(self._forecast.result, pixel)
             values, grid = from_raster(self._forecast.raster(background))
             pixels = Bins(self.study.window, grid)
             self._patterns[pixel] = pixels, pixels.density(np.nan_to_num(values))

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.random_points import spread_points
-from nspp_geo.posterior.geometry.clipping import Coverage
+from nspp_geo.posterior.geometry.clipping import Overlap
 from nspp_geo.posterior.geometry.polygons import polygonal_part
 
 GRID = Grid((-3.0, 10.0), 2.0, (6, 6))
@@ -24,7 +24,7 @@ def clipped_squares(polygon):
 def test_shares_are_those_of_an_overlay_and_points_lie_in_their_parts(vertices):
     polygon = polygonal_part(shapely.make_valid(shapely.Polygon(GRID.from_cells(np.array(vertices) / 4))))
     assume(polygon.area > 0)
-    coverage = Coverage(polygon, GRID)
+    coverage = Overlap(polygon, GRID)
     parts = clipped_squares(polygon)
     np.testing.assert_allclose(coverage.shares(), shapely.area(parts) / 4, atol=1e-9)
     np.testing.assert_allclose(coverage.shares(slice(2, 5)), coverage.shares()[2:5], atol=1e-12)
@@ -34,7 +34,7 @@ def test_shares_are_those_of_an_overlay_and_points_lie_in_their_parts(vertices):
 
 def test_the_points_of_a_convex_polygon_are_centroids():
     disc = shapely.Point(3.3, 15.8).buffer(5)
-    indices, _, points = Coverage(disc, GRID).squares()
+    indices, _, points = Overlap(disc, GRID).squares()
     centroids = shapely.centroid(clipped_squares(disc)[tuple(indices.T)])
     np.testing.assert_allclose(points, shapely.get_coordinates(centroids), atol=1e-8)
 

@@ -15,7 +15,7 @@ from nspp_geo.posterior.clusters import probable
 from nspp_geo.posterior.clusters.consensus import consensus
 from nspp_geo.posterior.clusters.mass import cluster_mass
 from nspp_geo.posterior.clusters.probable import lasting_sources, probable_clusters
-from nspp_geo.posterior.geometry.clipping import Coverage
+from nspp_geo.posterior.geometry.clipping import Overlap
 from nspp_geo.posterior.geometry.output_grid import from_raster
 from nspp_geo.posterior.intensity.fitted import FittedIntensity
 from nspp_geo.posterior.intensity.pointwise import intensity_at
@@ -31,7 +31,7 @@ EMPTY = shapely.box(-49e3, -39e3, -46e3, -36e3)
 
 def total(raster, polygon):
     values, grid = from_raster(raster)
-    return np.nansum(values * Coverage(polygon, grid).shares()) * grid.spacing**2 / 1e6
+    return np.nansum(values * Overlap(polygon, grid).shares()) * grid.spacing**2 / 1e6
 
 
 def zones(result, *polygons):

@@ -12,7 +12,7 @@ from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import Window, window_diagonal
 from nspp_geo.model.random_points import spread_points
 from nspp_geo.posterior.checks.chain_statistics import rhat_and_ess
-from nspp_geo.posterior.geometry.clipping import Coverage
+from nspp_geo.posterior.geometry.clipping import Overlap
 from nspp_geo.posterior.regions.edges import DEFAULT_DISTANCE, count_near, region_edges
 from nspp_geo.posterior.result import Result
 from nspp_geo.text.messages import Message
@@ -189,7 +189,7 @@ def boundary_gap(draws: Draws, window: Window) -> float:
         return math.nan
     grid = Grid.covering(window.bounds, distance / _PIXELS_PER_DISTANCE)
     segments, owners, _ = region_edges(draws.generators, window)
-    inside = Coverage(window, grid).shares() > 0
+    inside = Overlap(window, grid).shares() > 0
     segments = grid.to_cells(segments) - 0.5
     reach = float(_PIXELS_PER_DISTANCE)
     by_chain = owners // count == np.arange(chains)[:, None]

@@ -19,7 +19,7 @@ from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import window_diagonal
 from nspp_geo.posterior.clusters.centroids import centroids
 from nspp_geo.posterior.drivers.exposure import exposure_on
-from nspp_geo.posterior.geometry.clipping import Coverage
+from nspp_geo.posterior.geometry.clipping import Overlap
 from nspp_geo.posterior.geometry.output_grid import as_raster, attributes, from_raster
 from nspp_geo.posterior.geometry.smoothing import Bins, kernel_matrix
 from nspp_geo.posterior.result import Result
@@ -77,7 +77,7 @@ def _expected_events(result: Result, grid: Grid, every: int) -> Floats:
     nx, ny = grid.shape
     split = math.ceil(grid.spacing * _POINTS_PER_DIAGONAL / window_diagonal(study.window))
     fine = Grid(grid.origin, grid.spacing / split, (nx * split, ny * split))
-    indices, weights, points = Coverage(study.window, fine).squares(tile=split)
+    indices, weights, points = Overlap(study.window, fine).squares(tile=split)
     weights = weights * exposure_on(result, fine)[tuple(indices.T)]
     cells = np.ravel_multi_index(tuple((indices // split).T), grid.shape)
     sums = np.nan_to_num(result.draws.weighted_sums(points, weights, cells, every), copy=False)

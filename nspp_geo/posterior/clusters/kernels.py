@@ -14,7 +14,7 @@ from nspp_geo.model.grid import Grid
 from nspp_geo.model.links import link_table, look_up
 from nspp_geo.posterior.clusters.mass import Kernels
 from nspp_geo.posterior.drivers.exposure import exposure_at, exposure_on
-from nspp_geo.posterior.geometry.clipping import Coverage
+from nspp_geo.posterior.geometry.clipping import Overlap
 from nspp_geo.posterior.geometry.output_grid import M2_PER_KM2, output_grid
 from nspp_geo.posterior.parallel import POINTS_PER_BLOCK, map_blocks, slices
 from nspp_geo.posterior.result import Result
@@ -30,7 +30,7 @@ class KernelsOnGrid:
         self.grid = grid
         west, south = grid.origin
         self.exposure = exposure_on(result, grid)
-        exposed = Coverage(result.study.window, grid).shares() * self.exposure
+        exposed = Overlap(result.study.window, grid).shares() * self.exposure
         # Away from any edge, and with no exposure, there is nothing to renormalise.
         clearance = ndimage.distance_transform_cdt(np.pad(exposed == 1, 1))[1:-1, 1:-1].astype(np.int32)
         x = ((kernels.x - west) / grid.spacing).astype(np.float32)

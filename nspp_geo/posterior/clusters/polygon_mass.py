@@ -14,7 +14,7 @@ from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import Window
 from nspp_geo.posterior.clusters.mass import Kernels
 from nspp_geo.posterior.drivers.exposure import exposure_at, factors
-from nspp_geo.posterior.geometry.clipping import Coverage
+from nspp_geo.posterior.geometry.clipping import Overlap
 from nspp_geo.posterior.geometry.output_grid import output_grid
 from nspp_geo.posterior.parallel import slices
 from nspp_geo.posterior.result import Result
@@ -60,7 +60,7 @@ class _Cells:
             shapely.prepare(polygon)
             west, east = grid.to_cells(np.reshape(polygon.bounds, (2, 2)))[:, 0]
             first = max(math.floor(west), 0)
-            shares = Coverage(polygon, grid).shares(slice(first, math.floor(east) + 1))
+            shares = Overlap(polygon, grid).shares(slice(first, math.floor(east) + 1))
             self._whole = np.flatnonzero(shares == 1) + first * grid.shape[1]
             self._cut = np.flatnonzero((shares > 0) & (shares < 1)) + first * grid.shape[1]
 

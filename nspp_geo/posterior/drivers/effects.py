@@ -13,7 +13,7 @@ from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.links import TABLE_REACH, apply_link
 from nspp_geo.model.voronoi import region_labels
 from nspp_geo.posterior.drivers.terms import Term, terms
-from nspp_geo.posterior.geometry.clipping import Coverage
+from nspp_geo.posterior.geometry.clipping import Overlap
 from nspp_geo.posterior.intervals import describe_draws
 from nspp_geo.posterior.result import Result
 from nspp_geo.posterior.thinning import thinned_draws, thinning
@@ -45,7 +45,7 @@ def effects(result: Result) -> dict[str, dict[str, Any]]:
     sample = _sample(result)
     described = {}
     for name, term in terms(result).items():
-        inside = term.raster.values[Coverage(result.study.window, term.raster.grid).shares() > 0]
+        inside = term.raster.values[Overlap(result.study.window, term.raster.grid).shares() > 0]
         totals = _Totals(result, sample, term)
         described[name] = _describe(result, name, inside.astype(float), totals)
     return described

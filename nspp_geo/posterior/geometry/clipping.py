@@ -27,7 +27,7 @@ class Squares(NamedTuple):
     points: Floats
 
 
-class Coverage:
+class Overlap:
     """A polygon on a grid that holds it."""
 
     def __init__(self, polygon: Window, grid: Grid) -> None:

@@ -13,7 +13,7 @@ from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import Window
-from nspp_geo.posterior.geometry.clipping import Coverage
+from nspp_geo.posterior.geometry.clipping import Overlap
 from nspp_geo.text.messages import Message
 
 M2_PER_KM2 = 1e6
@@ -72,7 +72,7 @@ def as_raster(values: Floats, grid: Grid, crs: pyproj.CRS | None) -> xr.DataArra
 
 def blank_raster(window: Window, grid: Grid, crs: pyproj.CRS | None) -> xr.DataArray:
     """0 in the pixels that a window touches, and nodata in the others."""
-    return as_raster(np.where(Coverage(window, grid).shares() > 0, 0, np.nan), grid, crs)
+    return as_raster(np.where(Overlap(window, grid).shares() > 0, 0, np.nan), grid, crs)
 
 
 def attributes(**labels: Message) -> dict[str, str]:

@@ -8,7 +8,7 @@ import shapely
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import Window
-from nspp_geo.posterior.geometry.clipping import Coverage
+from nspp_geo.posterior.geometry.clipping import Overlap
 from nspp_geo.posterior.geometry.output_grid import M2_PER_KM2
 
 
@@ -50,7 +50,7 @@ def raster_totals(values: Floats, grid: Grid, polygons: Sequence[Window]) -> Flo
     totals = np.zeros((*maps.shape[:-2], len(polygons)))
     for index, polygon in enumerate(polygons):
         if not polygon.is_empty:
-            _, areas, points = Coverage(polygon, _pixels_under(polygon, grid)).squares()
+            _, areas, points = Overlap(polygon, _pixels_under(polygon, grid)).squares()
             columns, rows = np.clip(grid.to_cells(points).astype(int), 0, np.array(grid.shape) - 1).T
             totals[..., index] = maps[..., columns, rows] @ areas / M2_PER_KM2
     return totals

@@ -11,7 +11,7 @@ from scipy import linalg, special
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.problem import Window
-from nspp_geo.posterior.geometry.clipping import Coverage
+from nspp_geo.posterior.geometry.clipping import Overlap
 from nspp_geo.posterior.geometry.output_grid import M2_PER_KM2, from_raster
 
 _EVEN_WIDTH = 1e6  # in cells: such a kernel is flat across any grid
@@ -27,7 +27,7 @@ class Bins:
     @cached_property
     def area(self) -> Floats:
         """Each cell's area in the window, in km²."""
-        return Coverage(self.window, self.grid).shares() * self.grid.spacing**2 / M2_PER_KM2
+        return Overlap(self.window, self.grid).shares() * self.grid.spacing**2 / M2_PER_KM2
 
     def cells(self, points: Floats) -> tuple[Integers, Integers]:
         """The index of the cells that hold some points."""

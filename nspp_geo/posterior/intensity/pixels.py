@@ -9,7 +9,7 @@ import numpy as np
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.grid import Grid
 from nspp_geo.posterior.drivers.exposure import exposure_at
-from nspp_geo.posterior.geometry.clipping import Coverage
+from nspp_geo.posterior.geometry.clipping import Overlap
 from nspp_geo.posterior.geometry.output_grid import M2_PER_KM2
 from nspp_geo.posterior.intensity.fitted import FittedIntensity
 from nspp_geo.posterior.parallel import POINTS_PER_BLOCK, VALUES_PER_BLOCK, map_blocks, slices
@@ -38,7 +38,7 @@ def summarise_pixels(
     rule = intensity.quadrature
     split = math.ceil(grid.spacing / rule.spacing)
     fine, skipped = _subdivide(grid, split, result.study.window.bounds)
-    coverage = Coverage(result.study.window, fine)
+    coverage = Overlap(result.study.window, fine)
     draws = len(thinned_draws(result, every))
     summaries = np.full((layers, *grid.shape), np.nan, np.float32)
 

@@ -9,7 +9,7 @@ from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.model.problem import Window, window_diagonal
 from nspp_geo.posterior.drivers.exposure import exposure_at, factors
-from nspp_geo.posterior.geometry.clipping import Coverage, Squares
+from nspp_geo.posterior.geometry.clipping import Overlap, Squares
 from nspp_geo.posterior.parallel import POINTS_PER_BLOCK, map_blocks, slices
 from nspp_geo.posterior.result import Result
 from nspp_geo.posterior.thinning import thinning
@@ -22,7 +22,7 @@ STEEP_RATIO = 2.0  # of the mean intensity between two corners of a steep cell, 
 STEEP_SHARE = 0.015  # of the cells, at most, count as steep
 _DRAWS_FOR_STEEPNESS = 32
 POINTS_PER_SIDE = 8  # of a polygon that is smaller than a cell
-_TILE = 4  # see `Coverage.squares`
+_TILE = 4  # see `Overlap.squares`
 _PARTIAL_SUMS = 61  # one long sum would be slower, and in single precision would round more
 
 
@@ -62,7 +62,7 @@ class Quadrature:
                 return total
             west, south, east, north = polygon.bounds
             spacing = min(self.spacing, max(east - west, north - south) / POINTS_PER_SIDE)
-            coverage = Coverage(polygon, Grid.covering(polygon.bounds, spacing))
+            coverage = Overlap(polygon, Grid.covering(polygon.bounds, spacing))
             columns, rows = coverage.grid.shape
             for strip in slices(columns, POINTS_PER_BLOCK // rows):
                 _, areas, points = self.refine(coverage.squares(strip, _TILE), coverage.grid)

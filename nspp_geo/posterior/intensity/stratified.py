@@ -11,7 +11,7 @@ from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import Window
 from nspp_geo.posterior.drivers.exposure import exposure_at
-from nspp_geo.posterior.geometry.clipping import Coverage
+from nspp_geo.posterior.geometry.clipping import Overlap
 from nspp_geo.posterior.geometry.output_grid import attributes
 from nspp_geo.posterior.geometry.polygons import clip_to_window
 from nspp_geo.posterior.intensity.fitted import FittedIntensity
@@ -53,7 +53,7 @@ class Strata:
     def __init__(self, polygon: Window, count: int) -> None:
         spacing = math.sqrt(max(polygon.area / count, polygon.envelope.area / _MOST_SQUARES))
         grid = Grid.covering(polygon.bounds, spacing)
-        indices = Coverage(polygon, grid).squares().indices
+        indices = Overlap(polygon, grid).squares().indices
         pieces = shapely.box(*grid.from_cells(indices).T, *grid.from_cells(indices + 1).T)
         pieces = clip_to_window(pieces, polygon)
         triangles, owners = shapely.get_parts(

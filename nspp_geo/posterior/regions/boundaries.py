@@ -14,7 +14,7 @@ import xarray as xr
 from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.problem import window_diagonal
-from nspp_geo.posterior.geometry.clipping import Coverage
+from nspp_geo.posterior.geometry.clipping import Overlap
 from nspp_geo.posterior.geometry.output_grid import as_raster, attributes, output_grid
 from nspp_geo.posterior.parallel import POINTS_PER_BLOCK, map_blocks, slices
 from nspp_geo.posterior.regions.edges import DEFAULT_DISTANCE, Edges, count_near, region_edges
@@ -40,7 +40,7 @@ def boundary_probability(
     distance = checked_distance(distance)
     segments, owners, _ = region_edges(result.draws.generators, window)
     segments = grid.to_cells(segments) - 0.5
-    coverage = Coverage(window, grid)
+    coverage = Overlap(window, grid)
     reach = min(distance, 2 * (window_diagonal(window) + grid.spacing)) / grid.spacing
 
     def strip_shares(strip: slice) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from nspp_geo.model.arrays import Booleans, Floats, Integers
 from nspp_geo.model.compiled import compiled
 from nspp_geo.model.problem import Window
-from nspp_geo.posterior.geometry.clipping import Coverage
+from nspp_geo.posterior.geometry.clipping import Overlap
 from nspp_geo.posterior.geometry.output_grid import output_grid
 
 DEFAULT_DISTANCE = 0.01  # in diagonals: an edge within it is near
@@ -28,7 +28,7 @@ def region_edges(generators: Floats, window: Window) -> Edges:
         return Edges(np.empty((0, 2, 2)), np.empty(0, np.int64), np.empty((0, 2), np.int64))
     grid = output_grid(window)
     partitions = grid.to_cells(generators).reshape(-1, *generators.shape[-2:])
-    rows = np.reshape(_edges(partitions, Coverage(window, grid).shares() > 0), (-1, 7))
+    rows = np.reshape(_edges(partitions, Overlap(window, grid).shares() > 0), (-1, 7))
     labels = rows[:, 4:].astype(np.int64)
     return Edges(grid.from_cells(rows[:, :4].reshape(-1, 2, 2)), labels[:, 0].copy(), labels[:, 1:])
 

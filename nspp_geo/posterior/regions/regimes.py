@@ -11,7 +11,7 @@ from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import Window
 from nspp_geo.model.voronoi import region_labels
 from nspp_geo.posterior.drivers.exposure import exposure_at
-from nspp_geo.posterior.geometry.clipping import Coverage
+from nspp_geo.posterior.geometry.clipping import Overlap
 from nspp_geo.posterior.geometry.output_grid import M2_PER_KM2
 from nspp_geo.posterior.intensity.fitted import FittedIntensity
 from nspp_geo.posterior.intervals import describe_draws
@@ -72,7 +72,7 @@ class _CoarseBackground:
     def __init__(self, result: Result) -> None:
         window = result.study.window
         self._side = math.sqrt(max(window.area / _CELLS, window.envelope.area / _MOST_CELLS))
-        indices, areas, points = Coverage(window, Grid.covering(window.bounds, self._side / _SPLIT)).squares()
+        indices, areas, points = Overlap(window, Grid.covering(window.bounds, self._side / _SPLIT)).squares()
         cell_of: Integers = np.unique(indices // _SPLIT, axis=0, return_inverse=True)[1]
         self._events = result.draws.weighted_sums(points, areas * exposure_at(result, points), cell_of)
         self._shape = result.draws.shape
