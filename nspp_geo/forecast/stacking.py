@@ -40,34 +40,37 @@ def default_weights(history: History, kind: str, constants: Constants) -> Weight
     return dict(Counter(_scaled(usual(kind), seen)) + Counter(_scaled(smoothed, 1 - seen)))
 
 
-def learn_weights(defaults: Weights, seasons: Sequence[Densities]) -> Weights:
+def learn_weights(defaults: Weights, seasons: Sequence[Densities], fading: float = 1.0) -> Weights:
     """The weights that would have forecast some past seasons best.
 
     `seasons` has the components' densities at each season's events. A component that one of them lacks
-    keeps its default.
+    keeps its default. Each season counts for `fading` of the next: the earlier ones were forecast from less,
+    and so ask for more smoothing than is needed now.
     """
     names = [name for name in defaults if all(name in season for season in seasons)]
     if not seasons or not names:
         return defaults
     densities = np.hstack([[season[name] for name in names] for season in seasons])
     prior = np.array([defaults[name] for name in names])
-    shares = stack(densities, prior / prior.sum())
+    sizes = [len(season[names[0]]) for season in seasons]
+    shares = stack(densities, prior / prior.sum(), np.repeat(fading ** np.arange(len(sizes))[::-1], sizes))
     return defaults | dict(zip(names, (prior.sum() * shares).tolist(), strict=True))
 
 
-def stack(densities: Floats, prior: Floats) -> Floats:
+def stack(densities: Floats, prior: Floats, counts: Floats | float = 1.0) -> Floats:
     """The shares of several maps whose mixture best predicts held-out events.
 
     Args:
         densities: Each map at each event, with shape (map, event).
         prior: The shares to shrink toward. As in Laplace's rule, they count for one event a map.
+        counts: What each event counts for.
 
     >>> stack(np.array([[1.0] * 5 + [0.0], [0.0] * 5 + [1.0]]), np.array([0.5, 0.5]))
     array([0.75, 0.25])
     """
     shares = prior
     for _ in range(_EM_STEPS):
-        events = shares * (densities @ (1 / np.maximum(shares @ densities, 1e-300))) + len(prior) * prior
+        events = shares * (densities @ (counts / np.maximum(shares @ densities, 1e-300))) + len(prior) * prior
         shares = events / events.sum()
     return shares
 

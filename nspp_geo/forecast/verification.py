@@ -74,8 +74,9 @@ def choose_weights(
 ) -> Weights:
     """The weights that past seasons favour. With none to go by, two halves of the history serve."""
     defaults = default_weights(history, kind, constants)
-    held_out = [season.densities for season in verified]
-    return learn_weights(defaults, held_out or _halves(history, window, list(defaults), constants.recency))
+    if verified:
+        return learn_weights(defaults, [season.densities for season in verified], constants.fading)
+    return learn_weights(defaults, _halves(history, window, list(defaults), constants.recency))
 
 
 def _halves(history: History, window: Window, names: list[str], recency: float) -> list[Densities]:

@@ -14,6 +14,7 @@ from nspp_geo.forecast.constants import CONSTANTS
 from nspp_geo.forecast.history import read_history
 from nspp_geo.forecast.next_season import make_forecast
 from nspp_geo.forecast.scoring import score_map
+from nspp_geo.forecast.stacking import learn_weights
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.posterior.geometry.output_grid import from_raster
 from nspp_geo.posterior.geometry.smoothing import Bins
@@ -175,6 +176,13 @@ def test_events_without_a_date_still_count(make_result):
     times = np.append(plain.study.times, np.full(60, np.datetime64("NaT", "s")))
     found = forecast_of(changed(plain, events=np.vstack([plain.study.events, cluster()]), times=times))
     assert events_near(found, SPOT, 10e3) > events_near(forecast_of(plain), SPOT, 10e3) + 15
+
+
+def test_the_later_hindcasts_count_for_more_in_the_weights():
+    wide = {"last": np.full(500, 0.1), "fallback": np.ones(500)}
+    narrow = {"last": np.ones(500), "fallback": np.full(500, 0.1)}
+    weights = learn_weights({"last": 0.5, "fallback": 0.5}, [wide, wide, narrow], CONSTANTS.fading)
+    assert weights["last"] > 0.5
 
 
 def test_a_component_is_one_entry(strip, monkeypatch):

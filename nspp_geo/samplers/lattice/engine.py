@@ -25,11 +25,13 @@ from nspp_geo.samplers.lattice.partition_move import move_generators
 from nspp_geo.samplers.lattice.resolution import choose_lattice, choose_padding
 from nspp_geo.samplers.lattice.warmup import (
     FIRST_STEP_SCALE,
+    LARGEST_STEP_SCALE,
     STAGE_SWEEPS,
     adapt_step_scale,
     first_log_intensity,
     first_scores,
     growing_subsets,
+    lowered_ceiling,
     plan_schedule,
 )
 from nspp_geo.samplers.search.start import starting_generators
@@ -104,7 +106,7 @@ class LatticeEngine:
         for slot, (regions, with_coefficients) in self._trajectories(index).items():
             move = move_fields(rng, model, events, unknowns, regions, scales[slot], with_coefficients)
             if index < self.schedule.warmup:
-                scales[slot] = adapt_step_scale(scales[slot], move.acceptance, index / self.schedule.warmup)
+                self._adapt(state, slot, move, index)
             transitions.append(move)
         statistics = _trajectory_statistics(transitions)
         if index >= self.held_sweeps and self.problem.regions > 1:
@@ -113,6 +115,14 @@ class LatticeEngine:
                 rng, self.model, events, unknowns, tries
             )
         return statistics
+
+    def _adapt(self, state: State, slot: int, move: Transition, index: int) -> None:
+        scales = state["step_scales"]
+        ceilings = state.setdefault("step_ceilings", np.full(len(scales), LARGEST_STEP_SCALE))
+        if index >= STAGE_SWEEPS:  # the first moves are far from the posterior
+            ceilings[slot] = lowered_ceiling(ceilings[slot], scales[slot], move)
+        adapted = adapt_step_scale(scales[slot], move.acceptance, index / self.schedule.warmup)
+        scales[slot] = min(adapted, ceilings[slot])
 
     def snapshot(self, state: State, rng: np.random.Generator) -> Draw:
         """The state as a draw, in the problem's unit."""

@@ -14,6 +14,7 @@ from nspp_geo.model.priors import LOWEST_BOUND
 from nspp_geo.model.problem import Problem
 from nspp_geo.samplers.engine import Schedule
 from nspp_geo.samplers.lattice.events import CellEvents, sort_events
+from nspp_geo.samplers.lattice.hmc import Transition
 from nspp_geo.samplers.lattice.parameters import RANGE, CellPrior, field_parameters
 
 STAGE_SWEEPS = 20
@@ -23,7 +24,9 @@ _FIRST_RANGE = 2.5  # cells
 _FIRST_EVENTS_PER_REGION = 400
 _RELEASED_SWEEPS = 80
 _TARGET_ACCEPTANCE = 0.77
-_LARGEST_STEP_SCALE = 6.0
+LARGEST_STEP_SCALE = 6.0
+_BELOW_BLOW_UP = 0.65  # steps vary by chance, and this keeps the longest below the usual one that blew up
+_LOWEST_CEILING = 1.0
 _FIRST_TEST = 200
 _CAP = (500, 5000)
 _WORK_PER_CHAIN = 4e7  # in the units of `_sweep_work`
@@ -89,4 +92,14 @@ def _sweep_work(problem: Problem, modes: int, events: CellEvents) -> float:
 def adapt_step_scale(scale: float, acceptance: float, progress: float) -> float:
     """A step scale nudged toward the target acceptance, less so as `progress` goes from 0 to 1."""
     rate = 0.08 + 0.45 * (1 - progress) ** 2
-    return min(scale * math.exp(rate * (acceptance - _TARGET_ACCEPTANCE)), _LARGEST_STEP_SCALE)
+    return scale * math.exp(rate * (acceptance - _TARGET_ACCEPTANCE))
+
+
+def lowered_ceiling(ceiling: float, scale: float, move: Transition) -> float:
+    """The most that a step scale may be, after a move that was made with it.
+
+    A blow-up of the energy shows a stiff part of the posterior, to which the chain will come back. The
+    acceptance alone would let the scale grow again as soon as the chain had left it.
+    """
+    has_blown_up = move.diverged and math.isfinite(move.energy_error)  # any step may leave the prior
+    return min(ceiling, max(_BELOW_BLOW_UP * scale, _LOWEST_CEILING)) if has_blown_up else ceiling

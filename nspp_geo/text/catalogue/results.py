@@ -18,7 +18,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "The model has {count} region, chosen for {events}.",
         "The model has {count} regions, chosen for {events}.",
     ),
-    "run.no_break": "The model has 1 region, since the events do not pin down a straight break.",
+    "run.no_break": "The model has 1 region, since the events show no break that needs more.",
     "run.few_events": "The model has 1 region, since the events are too few to show a break.",
     "run.breaks": "The model has {count} regions, since the events show that the intensity changes abruptly.",
     "run.lattice": "The lattice has {across} by {up} cells of {side:precise_length}.",

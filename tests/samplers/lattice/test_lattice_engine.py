@@ -15,7 +15,9 @@ from nspp_geo.model.voronoi import region_labels
 from nspp_geo.posterior.checks.convergence import has_stalled
 from nspp_geo.samplers.lattice import engine as lattice
 from nspp_geo.samplers.lattice.engine import LatticeEngine
+from nspp_geo.samplers.lattice.hmc import Transition
 from nspp_geo.samplers.lattice.resolution import FINEST, choose_lattice
+from nspp_geo.samplers.lattice.warmup import lowered_ceiling
 from tests.samplers.planted_breaks import BREAK, PROBES, SQUARE, pose, right_side, simulate, slanted
 
 COARSE = Grid.covering(SQUARE.bounds, 0.3)
@@ -150,3 +152,10 @@ def test_a_spike_far_sharper_than_a_cell_keeps_its_mass(seed):
 def test_beside_an_edge_it_keeps_its_mass_too(seed):
     draws = run(pose(SPIKED), 100, seed=seed)
     assert mass_of_spike(draws) == pytest.approx(300, rel=0.1)
+
+
+@pytest.mark.parametrize(("error", "lowered"), [(300.0, True), (np.inf, False), (3.0, False)])
+def test_only_a_blow_up_of_the_energy_lowers_the_steps_ceiling(error, lowered):
+    move = Transition(False, 0.0, error > 50, 0.1, 14, error)
+    assert (lowered_ceiling(6.0, 3.0, move) < 3.0) == lowered
+    assert lowered_ceiling(1.2, 3.0, move) == 1.2
