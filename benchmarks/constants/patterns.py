@@ -17,7 +17,7 @@ from nspp_geo.model.arrays import Floats
 from nspp_geo.posterior.geometry.smoothing import log_scores
 
 # The values that are tried. The first of each does without the constant.
-CHOICES = {"recency": (1, 0.85, 0.7, 0.5), "fading": (1, 0.5, 0.25, 0.1)}
+CHOICES = {"recency": (1, 0.85, 0.7, 0.5), "memory": (1e9, 2000, 500)}
 _MOST_EVENTS = 1500  # of a season
 _FEW_EVENTS = 10
 _EM_STEPS = 150
@@ -57,7 +57,7 @@ def gain(many: Sequence[Series], constants: Constants) -> float:
             defaults = default_weights(season.before, series.kind, constants)
             whole = [earlier.densities for earlier in seasons[:index]]
             for past in (whole, [_thinned(densities) for densities in whole]):
-                weights = learn_weights(defaults, past, constants.fading)
+                weights = learn_weights(defaults, past, constants.memory)
                 scores.append(
                     log_scores(mix(weights, {name: season.densities[name] for name in weights})).mean()
                 )
@@ -74,7 +74,7 @@ def with_weights(constants: Constants, many: Sequence[Series], without: Mapping[
     `without` may name, for a kind of fit, a component that gets none.
     """
     tables = dict(constants.weights)
-    for kind in {series.kind for series in many}:
+    for kind in sorted({series.kind for series in many}):
         names = components_of(kind)
         seasons = [
             season for series in many if series.kind == kind for season in targets(series, constants.recency)

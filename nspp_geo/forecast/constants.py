@@ -19,7 +19,7 @@ class Constants:
         weights: For a fit with "clusters" and a "plain" one, the components that it has. Each has its
             default weight after one season, and after many.
         recency: What a season counts for in the typical one, against the next.
-        fading: The same for a hindcast, in learning the weights.
+        memory: The later events after which a hindcast counts for 1/e, in learning the weights.
         season_sd: Of the log of a season's total.
         prior_seasons: What that counts for, against the study's own totals.
         clumping: The median of φ in `dispersion`, for a 60th of the window.
@@ -29,7 +29,7 @@ class Constants:
 
     weights: dict[str, dict[str, list[float]]]
     recency: float
-    fading: float
+    memory: float
     season_sd: float
     prior_seasons: float
     clumping: float

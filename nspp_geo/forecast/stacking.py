@@ -40,20 +40,21 @@ def default_weights(history: History, kind: str, constants: Constants) -> Weight
     return dict(Counter(_scaled(usual(kind), seen)) + Counter(_scaled(smoothed, 1 - seen)))
 
 
-def learn_weights(defaults: Weights, seasons: Sequence[Densities], fading: float = 1.0) -> Weights:
+def learn_weights(defaults: Weights, seasons: Sequence[Densities], memory: float = np.inf) -> Weights:
     """The weights that would have forecast some past seasons best.
 
     `seasons` has the components' densities at each season's events. A component that one of them lacks
-    keeps its default. Each season counts for `fading` of the next: the earlier ones were forecast from less,
-    and so ask for more smoothing than is needed now.
+    keeps its default. A season's say falls by e with every `memory` events that came after it: it was
+    forecast from fewer seasons, and so asks for more smoothing than is needed now.
     """
     names = [name for name in defaults if all(name in season for season in seasons)]
     if not seasons or not names:
         return defaults
     densities = np.hstack([[season[name] for name in names] for season in seasons])
     prior = np.array([defaults[name] for name in names])
-    sizes = [len(season[names[0]]) for season in seasons]
-    shares = stack(densities, prior / prior.sum(), np.repeat(fading ** np.arange(len(sizes))[::-1], sizes))
+    sizes = np.array([len(season[names[0]]) for season in seasons])
+    later = sizes.sum() - np.cumsum(sizes)
+    shares = stack(densities, prior / prior.sum(), np.repeat(np.exp(-later / memory), sizes))
     return defaults | dict(zip(names, (prior.sum() * shares).tolist(), strict=True))
 
 

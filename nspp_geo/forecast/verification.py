@@ -75,7 +75,7 @@ def choose_weights(
     """The weights that past seasons favour. With none to go by, two halves of the history serve."""
     defaults = default_weights(history, kind, constants)
     if verified:
-        return learn_weights(defaults, [season.densities for season in verified], constants.fading)
+        return learn_weights(defaults, [season.densities for season in verified], constants.memory)
     return learn_weights(defaults, _halves(history, window, list(defaults), constants.recency))
 
 

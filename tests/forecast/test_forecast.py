@@ -181,7 +181,7 @@ def test_events_without_a_date_still_count(make_result):
 def test_the_later_hindcasts_count_for_more_in_the_weights():
     wide = {"last": np.full(500, 0.1), "fallback": np.ones(500)}
     narrow = {"last": np.ones(500), "fallback": np.full(500, 0.1)}
-    weights = learn_weights({"last": 0.5, "fallback": 0.5}, [wide, wide, narrow], CONSTANTS.fading)
+    weights = learn_weights({"last": 0.5, "fallback": 0.5}, [wide, wide, narrow], CONSTANTS.memory)
     assert weights["last"] > 0.5
 
 
