@@ -392,4 +392,5 @@ def test_an_outlook_answers_a_tap_and_shows_its_ranking_on_a_phone(show, plan, t
     area = re.search(r"por ([\d.]+) km²", page.locator(".nspp-place").inner_text())[1].replace(".", "")
     shown = float(page.locator(".nspp-value").inner_text().replace(",", ".")) / float(area)
     assert shown == pytest.approx(float(outlook.intensity().sel(x=point[0], y=point[1])), rel=0.01)
+    page.wait_for_function("!map_nspp_geo._panAnim?._inProgress")
     assert page.evaluate(CLIPPED) == []

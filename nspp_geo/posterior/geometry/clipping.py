@@ -106,7 +106,10 @@ class Overlap:
             stray = ~shapely.contains_xy(self.polygon, *centroids.T)
         stray |= np.any(np.abs(within[cut] - 0.5) > 0.5, axis=1)
         middles = (self._starts[pieces] + self._ends[pieces]) / 2 - squares
-        within[cut[0][stray], cut[1][stray]] = middles[stray]
+        # The last one written stays. A piece of no length may only graze a corner, so the longest goes last.
+        order = np.argsort(np.linalg.norm(self._ends[pieces] - self._starts[pieces], axis=1), kind="stable")
+        order = order[stray[order]]
+        within[cut[0][order], cut[1][order]] = middles[order]
 
 
 def _outline(polygon: Window, grid: Grid) -> tuple[Floats, Floats]:

@@ -10,7 +10,7 @@ from nspp_geo.model.random_points import uniform_points
 from nspp_geo.samplers.search.annealing import Candidate
 from nspp_geo.samplers.search.breaks import Breaks
 from nspp_geo.samplers.search.squares import are_clustered, count_in_squares, thin_clusters
-from nspp_geo.samplers.search.start import Cooling, run_annealing
+from nspp_geo.samplers.search.start import Cooling, run_annealing, with_free_fields
 
 LADDER = (20, 16, 12, 9, 7, 5, 4, 3)
 _EVENTS_PER_REGION = 100  # at least, beyond two regions
@@ -32,7 +32,7 @@ def choose_regions(problem: Problem) -> int:
         return 1
     problem = thin_clusters(problem)
     ladder = [count for count in LADDER if count * _EVENTS_PER_REGION <= len(problem.events)]
-    return _prune(problem, ladder) if breaks.shown == "several" and ladder else 2
+    return _prune(with_free_fields(problem), ladder) if breaks.shown == "several" and ladder else 2
 
 
 def _prune(problem: Problem, ladder: list[int]) -> int:

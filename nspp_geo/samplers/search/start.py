@@ -1,5 +1,7 @@
 """A starting partition. From a random one, a chain seldom finds a real break."""
 
+from dataclasses import replace
+from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +9,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from nspp_geo.model.arrays import Floats
+from nspp_geo.model.priors import Prior
 from nspp_geo.model.problem import Problem, Window
 from nspp_geo.model.random_points import uniform_points
 from nspp_geo.samplers.search.annealing import Candidate, anneal
@@ -45,7 +48,7 @@ def starting_generators(problem: Problem, rng: np.random.Generator) -> Floats:
         return generators
     if problem.regions > 2 and problem.unbroken and are_clustered(problem):
         return generators  # annealing would only wrap the edges round clusters, which would then pin them
-    problem = thin_clusters(problem)
+    problem = with_free_fields(thin_clusters(problem))
     tries = max(_REGIONS_IN_ALL_TRIES // problem.regions, 1)
     effort = min(len(problem.events) / problem.regions / _EVENTS_FOR_ALL_STEPS, 1.0) / tries**0.75
     starts = [generators, *(uniform_points(problem.window, problem.regions, rng) for _ in range(1, tries))]
@@ -54,6 +57,19 @@ def starting_generators(problem: Problem, rng: np.random.Generator) -> Floats:
         found = _annealed(problem, found, stage, effort, rng)
     best = max(found, key=lambda candidate: candidate.log_density)
     return _moved_into(problem.window, best.generators, rng)
+
+
+def with_free_fields(problem: Problem) -> Problem:
+    """The problem to anneal. Under a prior that fixes the fields' mean, as the paper's does, it is adaptive.
+
+    Annealing takes each bound from its region's events and that mean. A flat region saturates the link
+    instead, so with the mean fixed its bound would be wrong, and its edges would not be found.
+    """
+    prior = problem.prior
+    if not isinstance(prior.mean, Real):
+        return problem
+    repulsion = {"repulsion_scale": prior.repulsion_scale, "repulsion_shape": prior.repulsion_shape}
+    return replace(problem, prior=replace(Prior.adaptive(), **repulsion))
 
 
 def _annealed(
