@@ -68,8 +68,10 @@ def with_free_fields(problem: Problem) -> Problem:
     prior = problem.prior
     if not isinstance(prior.mean, Real):
         return problem
-    repulsion = {"repulsion_scale": prior.repulsion_scale, "repulsion_shape": prior.repulsion_shape}
-    return replace(problem, prior=replace(Prior.adaptive(), **repulsion))
+    free = replace(
+        Prior.adaptive(), repulsion_scale=prior.repulsion_scale, repulsion_shape=prior.repulsion_shape
+    )
+    return replace(problem, prior=free)
 
 
 def _annealed(
