@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from nspp_geo.model.arrays import Booleans, Floats, Integers, Times
 
 
@@ -17,7 +19,6 @@ class EventTable:
         columns: The numbers in the input's columns that were asked for, by the option that asked. An event
             has the sum over its rows, as befits an area or a power, and NaN if all are blank.
 
-    >>> import numpy as np
     >>> table = EventTable(np.zeros((3, 2)), detections=np.array([1, 7, 2]))
     >>> table[table.detections > 1].detections
     array([7, 2])
@@ -47,3 +48,8 @@ class EventTable:
             if name != "columns" and values is not None
         }
         return EventTable(**arrays, columns={name: values[rows] for name, values in self.columns.items()})
+
+
+def no_events() -> EventTable:
+    """A table with no rows, which has the columns of merged detections."""
+    return EventTable(np.empty((0, 2)), np.empty(0, "datetime64[s]"), detections=np.empty(0, int))

@@ -90,13 +90,15 @@ class Posterior:
 
     def __repr__(self) -> str:
         chains, draws, regions = self.result.draws.bounds.shape
-        converged = self._diagnostics.converged
+        converged = self.diagnostics().converged
         return f"<Posterior: events={len(self.study.events)}, {regions=}, {chains=}, {draws=}, {converged=}>"
 
     def _repr_html_(self) -> str:
         from nspp_geo.outputs.summary import fit_facts
 
-        return facts_as_html("Posterior", study_facts(self.study) | fit_facts(self.result, self._diagnostics))
+        return facts_as_html(
+            "Posterior", study_facts(self.study) | fit_facts(self.result, self.diagnostics())
+        )
 
     @property
     def study(self) -> Study:
@@ -290,7 +292,7 @@ class Posterior:
         Returns:
             `converged` and `partition_converged`, with their evidence.
         """
-        return self._diagnostics
+        return diagnose(self.result.draws, self.study.window)
 
     def pseudo_log_likelihood(self) -> xr.Dataset:
         """Give the paper's measure of convergence. It can look converged while a small area is not.
@@ -587,10 +589,6 @@ class Posterior:
         from nspp_geo.outlook.forecaster import Forecaster
 
         return Forecaster(self._forecast)
-
-    @cached_property
-    def _diagnostics(self) -> Diagnostics:
-        return diagnose(self.result.draws, self.study.window)
 
     @cached_property
     def _matching(self) -> Matching:

@@ -11,7 +11,7 @@ import typer
 from nspp_geo.api.progress import Display
 from nspp_geo.api.settings import Settings
 from nspp_geo.cli.flags import FitFlags, Only, Out, Overwrite, PosteriorFile, Resume
-from nspp_geo.cli.messages import print_lines
+from nspp_geo.cli.messages import print_lines, report
 from nspp_geo.errors import InputError
 from nspp_geo.options import Flag
 from nspp_geo.outputs.options import ExportOptions
@@ -80,7 +80,7 @@ def export(
     with display:
         display.show(Message("progress.writing"))
         summary = files.export(read(posterior), folder, outputs, overwrite=overwrite)
-    _report(summary, folder, display)
+    report(summary["warnings"], _closing_lines(summary, folder.absolute()), display)
 
 
 def _fit_and_report(folder: "Folder", settings: Settings, display: Display) -> dict[str, Any]:
@@ -93,16 +93,8 @@ def _fit_and_report(folder: "Folder", settings: Settings, display: Display) -> d
     except KeyboardInterrupt:
         display.interrupted(Message("fit.interrupted"))
         raise typer.Exit(130) from None
-    _report(summary, folder.path, display)
+    report(summary["warnings"], _closing_lines(summary, folder.path.absolute()), display)
     return summary
-
-
-def _report(summary: dict[str, Any], folder: Path, display: Display) -> None:
-    """Give the warnings, and unless the display is quiet say what was found and where it is."""
-    for warning in summary["warnings"]:
-        display.warn(warning)
-    if not display.quiet:
-        print_lines(_closing_lines(summary, folder.absolute()))
 
 
 def _closing_lines(summary: dict[str, Any], folder: Path) -> Iterator[str]:

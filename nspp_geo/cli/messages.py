@@ -7,7 +7,7 @@ from typing import Any
 
 import typer
 
-from nspp_geo.api.progress import printable
+from nspp_geo.api.progress import Display, printable
 from nspp_geo.errors import NsppError, word_error
 from nspp_geo.text.messages import Message, word, word_all
 
@@ -32,6 +32,14 @@ def explain(error: BaseException) -> str:
 def print_lines(lines: Iterable[str]) -> None:
     """Write to standard output."""
     typer.echo(printable("\n".join(word(line, "command") for line in lines)))
+
+
+def report(warnings: Iterable[str], lines: Iterable[str], display: Display) -> None:
+    """Give a result's warnings, and unless the display is quiet say what was found and where it is."""
+    for warning in warnings:
+        display.warn(warning)
+    if not display.quiet:
+        print_lines(lines)
 
 
 def json_text(values: dict[str, Any]) -> str:

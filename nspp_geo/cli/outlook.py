@@ -9,7 +9,7 @@ from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.api.outlook_options import READING, OutlookOptions
 from nspp_geo.api.progress import Display
 from nspp_geo.cli.flags import Given, Keywords, Only, Out, Overwrite, Points, PosteriorFile
-from nspp_geo.cli.messages import print_lines
+from nspp_geo.cli.messages import report
 from nspp_geo.options import Flag
 from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.text.messages import Message
@@ -38,10 +38,7 @@ def outlook(
     folder = out.expanduser()
     with display:
         summary = write_outlook(posterior, flags, folder, overwrite, display)
-    for warning in summary["warnings"]:
-        display.warn(warning)
-    if not display.quiet:
-        print_lines(_closing_lines(summary, folder.absolute()))
+    report(summary["warnings"], _closing_lines(summary, folder.absolute()), display)
 
 
 def write_outlook(

@@ -12,7 +12,7 @@ import numpy as np
 from nspp_geo.forecast.stacking import stack
 from nspp_geo.model.arrays import Floats
 from nspp_geo.outlook.cells import Cells
-from nspp_geo.outlook.record import DATES, Record
+from nspp_geo.outlook.record import DATES, Record, dates_apart
 
 # In cells and in days. They span every scale, and the user's seasons choose among them.
 _KERNELS = (
@@ -67,7 +67,8 @@ class Calendars:
             watched += total**0.5 * record.effort_by_date(year) / totals.mean()
         slots = record.event_dates * len(self._cells) + self._event_cells
         counts = np.bincount(slots, weights, DATES * len(self._cells)).reshape(DATES, -1).astype(np.float32)
-        around = {width: self._cells.around(counts, width) for width, _ in _KERNELS if np.isfinite(width)}
+        widths = {width for width, _ in _KERNELS if np.isfinite(width)}
+        around = {width: self._cells.around(counts, width) for width in widths}
         estimates = np.empty((len(_KERNELS), *counts.shape), np.float32)
         for estimate, (width, days) in zip(estimates, _KERNELS, strict=True):
             smoother = (_nearness(days) / (_nearness(days) @ watched)[:, None]).astype(np.float32)
@@ -84,5 +85,5 @@ class Calendars:
 
 @cache
 def _nearness(days: float) -> Floats:
-    apart = abs(np.arange(DATES)[:, None] - np.arange(DATES))
-    return np.exp(-0.5 * (np.minimum(apart, DATES - apart) / days) ** 2) + _FAR
+    apart = dates_apart(np.arange(DATES), np.arange(DATES))
+    return np.exp(-0.5 * (apart / days) ** 2) + _FAR

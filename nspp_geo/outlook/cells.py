@@ -28,7 +28,6 @@ class Cells:
         self._bins = bins
         self._nearest = (np.cumsum(touched).reshape(touched.shape) - 1)[tuple(nearest)]
         self._kernels: dict[float, Floats] = {}
-        self.side = side
         self.areas: Floats = bins.area[touched]
         self.centres: Floats = bins.grid.centres()[touched]
         self.indices: Integers = np.argwhere(touched)

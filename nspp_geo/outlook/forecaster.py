@@ -167,8 +167,6 @@ def _still_burning(recent: Recent) -> EventTable | None:
     table = recent.table
     if recent.merge_days is None:
         return None
-    if not len(table):
-        return replace(table, detections=np.empty(0, int))
     assert table.last_times is not None
     assert table.detections is not None
     seconds = (np.datetime64(recent.before, "s") - table.last_times).astype(float)

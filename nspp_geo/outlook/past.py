@@ -19,7 +19,7 @@ class Past:
     """The `record` is that of the history."""
 
     def __init__(self, history: History, record: Record, cells: Cells) -> None:
-        self.record = record
+        self._record = record
         self.cells = cells
         self._shares = history.seasons.shares
         self._counts = history.totals
@@ -41,6 +41,6 @@ class Past:
             others = [year for year in self._shares if year != season.year]
             usual = self.usual(others, season.bins, season.pattern)
             found.append(
-                past_season(self.record, self.cells, season.year, season.bins, season.pattern, usual, days)
+                past_season(self._record, self.cells, season.year, season.bins, season.pattern, usual, days)
             )
         return [season for season in found if season is not None]

@@ -7,7 +7,7 @@ import numpy as np
 
 from nspp_geo.model.arrays import Floats, Integers, Times
 from nspp_geo.outlook.cells import Cells
-from nspp_geo.outlook.record import DATES, Record
+from nspp_geo.outlook.record import Record, dates_apart
 from nspp_geo.outlook.weather import MEASURES, Departures
 
 MEMORIES = (3, 14, 90)  # days, over which a past day's weight falls by e
@@ -139,8 +139,8 @@ def _pace(memory: float) -> float:
 def _anniversaries(record: Record, year: int, middles: Times) -> Floats:
     """The nearness of each day of the seasons before one to the date of each issue's middle day."""
     season = record.season
-    apart = abs(season.positions(middles)[:, None] - season.positions(record.days))
-    scores = np.minimum(apart, DATES - apart) / np.array(ANNIVERSARIES)[:, None, None]
+    apart = dates_apart(season.positions(middles), season.positions(record.days))
+    scores = apart / np.array(ANNIVERSARIES)[:, None, None]
     return (np.exp(-0.5 * scores.clip(max=5) ** 2) * (season.years(record.days) < year)).astype(np.float32)
 
 

@@ -22,6 +22,12 @@ _SURPRISING_EVENTS = 5.0  # so many are all missing by chance on under 1% of day
 _NEARBY_DATES = 10  # on each side, over which a day's usual events are averaged
 
 
+def dates_apart(first: Integers, second: Integers) -> Integers:
+    """The days from each of some dates to each of some others, the shorter way round the year."""
+    apart = abs(first[:, None] - second)
+    return np.minimum(apart, DATES - apart)
+
+
 @dataclass(frozen=True, eq=False)
 class Record:
     """Consecutive days, and the dated events on them.

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -55,17 +56,17 @@ class SoFar:
 
     def in_window(self) -> Standing:
         """That of the whole window, as one place."""
-        return _standing(self._weights(self.effort).sum(axis=1, keepdims=True))
+        return _standing(self._weights_so_far.sum(axis=1, keepdims=True))
 
     def in_zones(self, zones: Sequence[Window]) -> Standing:
         """That of each zone."""
         zone, event = events_within(self.record.events, zones)
-        weights = self._weights(self.effort)[:, event]
+        weights = self._weights_so_far[:, event]
         return _standing(np.array([np.bincount(zone, row, len(zones)) for row in weights]))
 
     def anomaly(self, cells: Cells, grid: Grid) -> Floats:
         """The events so far over the usual, both smoothed, on some pixels."""
-        counts = np.array([cells.count(self.record.events, row) for row in self._weights(self.effort)[:2]])
+        counts = np.array([cells.count(self.record.events, row) for row in self._weights_so_far[:2]])
         events, usual = cells.around(counts, _ANOMALY_WIDTH) + _PRIOR_EVENTS
         return np.exp(cells.interpolated(np.log(events / usual), grid))
 
@@ -75,6 +76,10 @@ class SoFar:
         daily = [np.bincount(self.record.event_dates, row, DATES) for row in self._weights(effort)]
         own, usual, *others = np.cumsum(daily, axis=1)
         return own[:elapsed], usual, dict(zip(self.ranked_years, others, strict=True))
+
+    @cached_property
+    def _weights_so_far(self) -> Floats:
+        return self._weights(self.effort)
 
     def _weights(self, effort: Floats) -> Floats:
         """What each event counts for: in this season, in the usual, and in each of `ranked_years`.

@@ -37,7 +37,6 @@ class PastSeason:
         came: The events of each issue's days, by (issue, cell).
     """
 
-    year: int
     issues: Times
     totals: Floats
     known: Predictors
@@ -82,7 +81,7 @@ def past_season(
     overlap = max(days / step, 1)  # the outlooks that each event is in
     weight = min(1 / overlap, _MOST_EVENTS / max(came.sum(), 1))
     trial = Trial(parts, links, came.sum() / max(len(events), 1), weight)
-    return PastSeason(year, issues, shares, known, came, trial)
+    return PastSeason(issues, shares, known, came, trial)
 
 
 def _sample_of_events(record: Record, issues: Times, ahead: Floats) -> tuple[Integers, Integers]:

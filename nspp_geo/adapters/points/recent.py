@@ -21,7 +21,7 @@ from nspp_geo.adapters.points.sources import as_inputs, input_name
 from nspp_geo.adapters.vector.windows import ProjectedWindow
 from nspp_geo.coverage.survey import Sightings
 from nspp_geo.errors import InputError
-from nspp_geo.events import EventTable
+from nspp_geo.events import EventTable, no_events
 from nspp_geo.model.seasons import Season
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
@@ -90,7 +90,7 @@ def _read(
         before = _day_after(name, sighted)
         if sighted is not None and sighted["time"].max().date() >= before:
             return _read(inputs, study, season, before, options, columns)
-    table = EventTable(np.empty((0, 2)), np.empty(0, "datetime64[s]"))
+    table = no_events()
     merge_days = None if options.merge is not True else options.merge_days or MERGE_DAYS
     if sighted is not None:
         rows = join_parts(name, parts, options, ledger)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from nspp_geo.events import EventTable
+from nspp_geo.events import no_events
 from nspp_geo.outlook.issue import Issue, zone_outlooks
 from nspp_geo.outputs import palette
 from nspp_geo.outputs.layers import Layer, RasterLayer, VectorLayer
@@ -29,9 +29,7 @@ class Morning:
 def _active(morning: Morning) -> gpd.GeoDataFrame:
     """Each at its first detection. Times are text, so that no reader shifts them to its own zone."""
     issue = morning.issue
-    table = issue.burning or EventTable(
-        np.empty((0, 2)), np.empty(0, "datetime64[s]"), detections=np.empty(0, int)
-    )
+    table = issue.burning or no_events()
     assert table.times is not None
     assert table.last_times is not None
     columns: dict[str, Any] = {

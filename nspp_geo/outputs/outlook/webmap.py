@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from nspp_geo.outlook.issue import Issue
+from nspp_geo.outputs.destination import BULLETIN
 from nspp_geo.outputs.outlook.wording import describe_outlook, describe_season, rounded
 from nspp_geo.outputs.themes import Theme
 from nspp_geo.outputs.webmap import parts
@@ -35,7 +36,7 @@ def map_content(issue: Issue, themes: dict[str, Theme[Any]], title: str, tiles: 
             "unit": outlook.unit,
             "factor": outlook.scale.factor,
         },
-        "link": {"href": "bulletin.pdf", "text": Message("map.bulletin")},
+        "link": {"href": BULLETIN, "text": Message("map.bulletin")},
     }
     return {
         **parts.setting(study, frame, tiles),

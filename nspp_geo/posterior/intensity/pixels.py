@@ -38,13 +38,13 @@ def summarise_pixels(
     rule = intensity.quadrature
     split = math.ceil(grid.spacing / rule.spacing)
     fine, skipped = _subdivide(grid, split, result.study.window.bounds)
-    coverage = Overlap(result.study.window, fine)
+    overlap = Overlap(result.study.window, fine)
     draws = len(thinned_draws(result, every))
     summaries = np.full((layers, *grid.shape), np.nan, np.float32)
 
     def summarise_strip(strip: slice) -> None:
         columns = slice(*(max(end * split - skipped[0], 0) for end in (strip.start, strip.stop)))
-        squares = rule.refine(coverage.squares(columns, split, skipped), fine)
+        squares = rule.refine(overlap.squares(columns, split, skipped), fine)
         if len(squares.areas):
             flat = np.ravel_multi_index(tuple(((squares.indices + skipped) // split).T), grid.shape)
             pixels, groups = np.unique(flat, return_inverse=True)

@@ -62,10 +62,10 @@ class Quadrature:
                 return total
             west, south, east, north = polygon.bounds
             spacing = min(self.spacing, max(east - west, north - south) / POINTS_PER_SIDE)
-            coverage = Overlap(polygon, Grid.covering(polygon.bounds, spacing))
-            columns, rows = coverage.grid.shape
+            overlap = Overlap(polygon, Grid.covering(polygon.bounds, spacing))
+            columns, rows = overlap.grid.shape
             for strip in slices(columns, POINTS_PER_BLOCK // rows):
-                _, areas, points = self.refine(coverage.squares(strip, _TILE), coverage.grid)
+                _, areas, points = self.refine(overlap.squares(strip, _TILE), overlap.grid)
                 weights = areas * exposure_at(result, points)
                 groups = np.arange(len(areas)) % _PARTIAL_SUMS
                 total += result.draws.weighted_sums(points, weights, groups, every).sum(axis=1, dtype=float)

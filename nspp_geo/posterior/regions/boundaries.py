@@ -40,11 +40,11 @@ def boundary_probability(
     distance = checked_distance(distance)
     segments, owners, _ = region_edges(result.draws.generators, window)
     segments = grid.to_cells(segments) - 0.5
-    coverage = Overlap(window, grid)
+    overlap = Overlap(window, grid)
     reach = min(distance, 2 * (window_diagonal(window) + grid.spacing)) / grid.spacing
 
     def strip_shares(strip: slice) -> Floats:
-        inside = coverage.shares(strip) > 0
+        inside = overlap.shares(strip) > 0
         counts = count_near(segments, owners, reach, strip.start, inside.shape) if len(segments) else 0
         return np.where(inside, counts / math.prod(result.draws.shape), np.nan).astype(np.float32)
 

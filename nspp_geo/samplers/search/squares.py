@@ -95,6 +95,7 @@ def count_in_squares(problem: Problem, number: int, split: int) -> tuple[Grid, S
     scale = np.minimum(_MOST_EVENTS / np.maximum(counts[used].sum(-1, keepdims=True), 1), 1)
     kept = areas[used] > 0
     link = link_table(problem.link)
+    prior_values = _prior_values(problem)
     counts = (scale * counts[used])[kept]
     areas = (scale * areas[used])[kept]
     x, y = centres[used][kept].T
@@ -112,8 +113,8 @@ def count_in_squares(problem: Problem, number: int, split: int) -> tuple[Grid, S
         areas=areas,
         average=(counts.sum() + 1) / (areas.sum() + 1),
         allowed=shares.mean(-1) >= shares.mean(-1).max() / 3,
-        means=_prior_values(problem, SCORES)[MEAN],
-        sds=_prior_values(problem, SCORES)[SD],
+        means=prior_values[MEAN],
+        sds=prior_values[SD],
         level_precision=0.0 if problem.prior.bound else LEVEL_LOG_SD**-2,
         correlations=_correlations(problem, grid),
         link=link,
@@ -143,9 +144,9 @@ def _shares_and_areas(problem: Problem, grid: Grid) -> tuple[Floats, Floats]:
     return _by_square(inside, 3).mean(-1), _by_square(weights, 3).mean(-1)
 
 
-def _prior_values(problem: Problem, scores: Floats) -> Floats:
+def _prior_values(problem: Problem) -> Floats:
     """Shape (parameter, score). Where the prior has a value for each region, they are the first region's."""
-    return problem.prior.field_parameters(np.tile(scores[:, None], 4), 0, problem.diagonal).T.copy()
+    return problem.prior.field_parameters(np.tile(SCORES[:, None], 4), 0, problem.diagonal).T.copy()
 
 
 def field_shapes(problem: Problem) -> Floats:
@@ -153,7 +154,7 @@ def field_shapes(problem: Problem) -> Floats:
 
     Ranges too short for the squares are left out, up to half of the prior's.
     """
-    too_short = _prior_values(problem, SCORES)[RANGE] < _SHORTEST_RANGE * problem.diagonal
+    too_short = _prior_values(problem)[RANGE] < _SHORTEST_RANGE * problem.diagonal
     lowest = np.clip(special.ndtr(SCORES[too_short].max(initial=-np.inf)), _OUTERMOST, 0.5)
     scores = np.zeros((_RANGES, _EXPONENTS, 4))
     scores[..., RANGE] = special.ndtri(np.linspace(lowest, 1 - _OUTERMOST, _RANGES))[:, None]

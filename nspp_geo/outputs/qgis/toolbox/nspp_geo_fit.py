@@ -6,20 +6,13 @@ The copy runs in QGIS's own Python, so it stands alone and imports nothing from 
 from __future__ import annotations
 
 import re
-import shutil
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from qgis import core
 
-from nspp_geo.outputs.qgis.toolbox.running import (
-    add_parameters,
-    find_command,
-    option_arguments,
-    run,
-    save_features,
-)
+from nspp_geo.outputs.qgis.toolbox.running import CommandRunner, add_parameters, save_features
 
 # `nspp-geo qgis-script` fills this in.
 NOT_FOR_BACKTEST: list[str] = []  # flags, each with an equals sign if it takes a value
@@ -28,10 +21,8 @@ VECTOR_INPUTS = {"POINTS": "", "WINDOW": "--window=", "ZONES": "--zones="}
 NAMED_LAYERS = {"COVARIATES": "--covariate", "DISTANCES": "--distance", "SLOPES": "--slope"}
 
 
-class FitIntensity(core.QgsProcessingAlgorithm):
+class FitIntensity(CommandRunner, core.QgsProcessingAlgorithm):
     """The toolbox entry. QGIS fixes the names of its methods."""
-
-    folder: Path | None = None
 
     def name(self) -> str:
         return "nspp_geo_fit"
@@ -71,42 +62,20 @@ class FitIntensity(core.QgsProcessingAlgorithm):
         add_parameters(self, inputs, [backtest])
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, str]:
-        command = find_command(self.parameterAsString(parameters, "COMMAND", context))
-        folder = Path(self.parameterAsString(parameters, "OUTPUT", context)).absolute()
+        if self.parameterAsBoolean(parameters, "BACKTEST", context):
+            self.run_command("backtest", parameters, context, feedback, NOT_FOR_BACKTEST)
+            return {}
+        self.run_command("fit", parameters, context, feedback)
+        if results := self.finish(parameters, context, feedback):
+            feedback.setProgress(100)
+        return results
+
+    def input_arguments(self, parameters: dict[str, Any], context: Any, scratch: Path) -> Iterator[str]:
         if self.parameterAsBoolean(parameters, "OVERWRITE", context):
             layers = [self.parameterAsVectorLayer(parameters, name, context) for name in VECTOR_INPUTS]
             for layer in (*layers, *self.parameterAsLayerList(parameters, "DISTANCES", context)):
-                check_outside(layer, folder)
-        log = Path(core.QgsProcessingUtils.generateTempFilename("log.txt"))  # in a new folder of its own
-        try:
-            inputs = list(self.input_arguments(parameters, context, log.parent))
-            options = ["--progress=json", *option_arguments(self, parameters, context), f"--out={folder}"]
-            if self.parameterAsBoolean(parameters, "BACKTEST", context):
-                options = [option for option in options if re.sub("=.*", "=", option) not in NOT_FOR_BACKTEST]
-                run([command, "backtest", *inputs, *options], log, feedback)
-                return {}
-            run([command, "fit", *inputs, *options], log, feedback)
-        finally:
-            # loky's tracker outlives the command with the log open, so on Windows that stays until QGIS ends.
-            shutil.rmtree(log.parent, ignore_errors=True)
-        if feedback.isCanceled():
-            return {}
-        if self.parameterAsBoolean(parameters, "LOAD", context):
-            self.folder = folder
-        feedback.setProgress(100)
-        return {"OUTPUT": str(folder)}
-
-    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, str]:
-        """QGIS calls this in its main thread, the only one that may change the project."""
-        if self.folder is not None and context.project() is not None:
-            add_layers(self.folder, context.project())
-        return {}
-
-    def input_arguments(self, parameters: dict[str, Any], context: Any, scratch: Path) -> Iterator[str]:
-        for name, prefix in VECTOR_INPUTS.items():
-            features = self.parameterAsSource(parameters, name, context)
-            if features is not None:
-                yield f"{prefix}{save_features(features, scratch / name.lower(), context)}"
+                check_outside(layer, self.output_folder(parameters, context))
+        yield from self.vector_arguments(VECTOR_INPUTS, parameters, context, scratch)
         names: set[str] = set()
         for key, option in NAMED_LAYERS.items():
             for layer in self.parameterAsLayerList(parameters, key, context):
@@ -122,6 +91,16 @@ class FitIntensity(core.QgsProcessingAlgorithm):
                 yield f"{option}={name}={file}"
                 if self.parameterAsBoolean(parameters, "CURVES", context):
                     yield f"--curve={name}"
+
+    def add_layers(self, folder: Path, project: Any) -> None:
+        """Add the layers of a result's own project as one group, in their order and with their styles."""
+        written = core.QgsProject()
+        written.read(str(folder / "project.qgz"))
+        group = project.layerTreeRoot().insertGroup(0, written.title())
+        for node in written.layerTreeRoot().findLayers():
+            added = group.addLayer(project.addMapLayer(node.layer().clone(), False))
+            added.setItemVisibilityChecked(node.isVisible())
+            added.setExpanded(node.isExpanded())
 
 
 def check_outside(layer: Any, folder: Path) -> None:
@@ -149,14 +128,3 @@ def raster_file(layer: Any, copy: Path, context: Any) -> Path:
     if not provider.xSize() or core.QgsRasterFileWriter(str(copy)).writeRaster(pipe, *extent):
         raise core.QgsProcessingException(f"{layer.name()} cannot be copied. Export it as a GeoTIFF first.")
     return copy
-
-
-def add_layers(folder: Path, project: Any) -> None:
-    """Add the layers of a result's own project as one group, in their order and with their styles."""
-    written = core.QgsProject()
-    written.read(str(folder / "project.qgz"))
-    group = project.layerTreeRoot().insertGroup(0, written.title())
-    for node in written.layerTreeRoot().findLayers():
-        added = group.addLayer(project.addMapLayer(node.layer().clone(), False))
-        added.setItemVisibilityChecked(node.isVisible())
-        added.setExpanded(node.isExpanded())

@@ -5,34 +5,20 @@ The copy runs in QGIS's own Python, so it stands alone and imports nothing from 
 
 from __future__ import annotations
 
-import shutil
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from qgis import core
 
-from nspp_geo.outputs.qgis.toolbox.running import (
-    add_parameters,
-    find_command,
-    option_arguments,
-    run,
-    save_features,
-)
+from nspp_geo.outputs.qgis.toolbox.running import CommandRunner, add_parameters
 
 VECTOR_INPUTS = {"POINTS": "", "ZONES": "--zones="}
-LAYERS = {
-    "active.gpkg": True,
-    "zones.gpkg": False,
-    "outlook.tif": True,
-    "anomaly.tif": False,
-}  # and if ticked
+IS_TICKED = {"active.gpkg": True, "zones.gpkg": False, "outlook.tif": True, "anomaly.tif": False}
 
 
-class MorningOutlook(core.QgsProcessingAlgorithm):
+class MorningOutlook(CommandRunner, core.QgsProcessingAlgorithm):
     """The toolbox entry. QGIS fixes the names of its methods."""
-
-    folder: Path | None = None
 
     def name(self) -> str:
         return "nspp_geo_outlook"
@@ -62,43 +48,21 @@ class MorningOutlook(core.QgsProcessingAlgorithm):
         add_parameters(self, inputs, [])
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, str]:
-        command = find_command(self.parameterAsString(parameters, "COMMAND", context))
-        folder = Path(self.parameterAsString(parameters, "OUTPUT", context)).absolute()
-        log = Path(core.QgsProcessingUtils.generateTempFilename("log.txt"))  # in a new folder of its own
-        try:
-            inputs = self.input_arguments(parameters, context, log.parent)
-            options = ["--progress=json", *option_arguments(self, parameters, context), f"--out={folder}"]
-            run([command, "outlook", *inputs, *options], log, feedback)
-        finally:
-            shutil.rmtree(log.parent, ignore_errors=True)
-        if feedback.isCanceled():
-            return {}
-        if self.parameterAsBoolean(parameters, "LOAD", context):
-            self.folder = folder
-        return {"OUTPUT": str(folder)}
-
-    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, str]:
-        """QGIS calls this in its main thread, the only one that may change the project."""
-        if self.folder is not None and context.project() is not None:
-            add_layers(self.folder, context.project())
-        return {}
+        self.run_command("outlook", parameters, context, feedback)
+        return self.finish(parameters, context, feedback)
 
     def input_arguments(self, parameters: dict[str, Any], context: Any, scratch: Path) -> Iterator[str]:
         yield self.parameterAsFile(parameters, "POSTERIOR", context)
-        for name, prefix in VECTOR_INPUTS.items():
-            features = self.parameterAsSource(parameters, name, context)
-            if features is not None:
-                yield f"{prefix}{save_features(features, scratch / name.lower(), context)}"
+        yield from self.vector_arguments(VECTOR_INPUTS, parameters, context, scratch)
         if weather := self.parameterAsFile(parameters, "WEATHER", context):
             yield f"--weather={weather}"
 
-
-def add_layers(folder: Path, project: Any) -> None:
-    """Add an outlook's layers as one group. QGIS finds the style beside each file."""
-    group = project.layerTreeRoot().insertGroup(0, folder.name)
-    for name, is_ticked in LAYERS.items():
-        path = folder / name
-        if path.exists():
-            kind = core.QgsRasterLayer if path.suffix == ".tif" else core.QgsVectorLayer
-            layer = project.addMapLayer(kind(str(path), path.stem), False)
-            group.addLayer(layer).setItemVisibilityChecked(is_ticked)
+    def add_layers(self, folder: Path, project: Any) -> None:
+        """Add an outlook's layers as one group. QGIS finds the style beside each file."""
+        group = project.layerTreeRoot().insertGroup(0, folder.name)
+        for name, is_ticked in IS_TICKED.items():
+            path = folder / name
+            if path.exists():
+                kind = core.QgsRasterLayer if path.suffix == ".tif" else core.QgsVectorLayer
+                layer = project.addMapLayer(kind(str(path), path.stem), False)
+                group.addLayer(layer).setItemVisibilityChecked(is_ticked)

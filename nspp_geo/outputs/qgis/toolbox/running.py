@@ -11,7 +11,7 @@ import shutil
 import signal
 import subprocess
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -62,6 +62,63 @@ class Field(NamedTuple):
                 value = self.choices[algorithm.parameterAsEnum(parameters, self.name, context)]
             if value != self.default:
                 yield f"--{self.flag}={value}"
+
+
+class CommandRunner:
+    """The part of an algorithm that runs nspp-geo. The algorithm gives `input_arguments` and `add_layers`.
+
+    It is no QgsProcessingAlgorithm itself, since QGIS takes the first of those in a script for its entry.
+    """
+
+    folder: Path | None = None
+
+    def run_command(
+        self: Any,
+        name: str,
+        parameters: dict[str, Any],
+        context: Any,
+        feedback: Any,
+        without: Collection[str] = (),
+    ) -> None:
+        """Run a command on the dialog's values. A flag in `without` ends in "=" if it takes a value."""
+        command = find_command(self.parameterAsString(parameters, "COMMAND", context))
+        out = f"--out={self.output_folder(parameters, context)}"
+        log = Path(core.QgsProcessingUtils.generateTempFilename("log.txt"))  # in a new folder of its own
+        try:
+            inputs = list(self.input_arguments(parameters, context, log.parent))
+            options = ["--progress=json", *option_arguments(self, parameters, context), out]
+            options = [option for option in options if re.sub("=.*", "=", option) not in without]
+            run([command, name, *inputs, *options], log, feedback)
+        finally:
+            # loky's tracker outlives the command with the log open, so on Windows that stays until QGIS ends.
+            shutil.rmtree(log.parent, ignore_errors=True)
+
+    def output_folder(self: Any, parameters: dict[str, Any], context: Any) -> Path:
+        return Path(self.parameterAsString(parameters, "OUTPUT", context)).absolute()
+
+    def finish(self: Any, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, str]:
+        """The results of a run that writes maps, which are then loaded if that was asked for."""
+        if feedback.isCanceled():
+            return {}
+        folder = self.output_folder(parameters, context)
+        if self.parameterAsBoolean(parameters, "LOAD", context):
+            self.folder = folder
+        return {"OUTPUT": str(folder)}
+
+    def postProcessAlgorithm(self: Any, context: Any, feedback: Any) -> dict[str, str]:
+        """QGIS calls this in its main thread, the only one that may change the project."""
+        if self.folder is not None and context.project() is not None:
+            self.add_layers(self.folder, context.project())
+        return {}
+
+    def vector_arguments(
+        self: Any, prefixes: dict[str, str], parameters: dict[str, Any], context: Any, scratch: Path
+    ) -> Iterator[str]:
+        """A copy of each of those inputs that is given, after its prefix."""
+        for name, prefix in prefixes.items():
+            features = self.parameterAsSource(parameters, name, context)
+            if features is not None:
+                yield f"{prefix}{save_features(features, scratch / name.lower(), context)}"
 
 
 def add_parameters(algorithm: Any, inputs: list[Any], switches: list[Any]) -> None:
