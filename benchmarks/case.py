@@ -19,15 +19,14 @@ import nspp_geo as nspp
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.problem import Window
 
-_PIXELS = 400  # along the window's longer side
-
 
 @dataclass(frozen=True)
 class Case:
-    """A case's files. `fixed_pixel` replaces the usual pixel, in metres."""
+    """A case's files. Its maps have so many `pixels` along the window, unless `fixed_pixel` gives metres."""
 
     folder: Path
     fixed_pixel: float | None = None
+    pixels: int = 400
 
     @property
     def name(self) -> str:
@@ -54,7 +53,7 @@ class Case:
     def pixel(self) -> float:
         """That of every method's map: where events cluster finely, a score depends on it."""
         west, south, east, north = self.window.bounds
-        return self.fixed_pixel or float(f"{max(east - west, north - south) / _PIXELS:.3g}")
+        return self.fixed_pixel or float(f"{max(east - west, north - south) / self.pixels:.3g}")
 
     @property
     def fit_arguments(self) -> tuple[str | Path, ...]:

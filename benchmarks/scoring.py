@@ -8,6 +8,7 @@ import numpy as np
 import pyproj
 import rasterio
 import shapely
+import xarray as xr
 from affine import Affine
 from scipy import ndimage
 
@@ -31,6 +32,10 @@ class Surface(NamedTuple):
     def read(cls, path: Path) -> "Surface":
         with rasterio.open(path) as file:
             return cls(file.read(1, masked=True).astype(float).filled(np.nan), file.transform, file.crs)
+
+    @classmethod
+    def of(cls, raster: xr.DataArray) -> "Surface":
+        return cls(raster.to_numpy(), raster.rio.transform(), raster.rio.crs)
 
     def at(self, places: Floats, crs: pyproj.CRS) -> Floats:
         """The values of the pixels that hold some places."""
@@ -60,16 +65,24 @@ class Score(NamedTuple):
 
 def score(case: Case, surface: Surface) -> Score:
     """Score a map of the intensity, or a forecast."""
-    west, south, east, north = case.window.bounds
-    step = math.sqrt(case.window.area / _POINTS)
-    x, y = np.meshgrid(np.arange(west + step / 2, east, step), np.arange(south + step / 2, north, step))
-    average = surface.at(np.dstack([x, y])[shapely.contains_xy(case.window, x, y)], case.crs).mean()
-    relative = surface.at(case.places("test"), case.crs) / average
     error = math.nan
     if is_simulated(case):
         error = np.mean((surface.at(case.places("truth"), case.crs) - case.table("truth")["intensity"]) ** 2)
-    gain = np.log((1 - _FLAT_SHARE) * relative + _FLAT_SHARE).mean()
-    return Score(gain, average * case.window.area / 1e6 / len(case.table("train")), error)
+    integral = _average(case, surface) * case.window.area / 1e6 / len(case.table("train"))
+    return Score(gain(case, surface, case.places("test")), integral, error)
+
+
+def gain(case: Case, surface: Surface, events: Floats) -> float:
+    """`Score.gain` on some events, in the case's CRS."""
+    relative = surface.at(events, case.crs) / _average(case, surface)
+    return np.log((1 - _FLAT_SHARE) * relative + _FLAT_SHARE).mean()
+
+
+def _average(case: Case, surface: Surface) -> float:
+    west, south, east, north = case.window.bounds
+    step = math.sqrt(case.window.area / _POINTS)
+    x, y = np.meshgrid(np.arange(west + step / 2, east, step), np.arange(south + step / 2, north, step))
+    return surface.at(np.dstack([x, y])[shapely.contains_xy(case.window, x, y)], case.crs).mean()
 
 
 def coverage(case: Case, fit: Path) -> float:

@@ -56,7 +56,7 @@ def measure_left_out(case: Case, constants: Constants, cache: Path) -> tuple[dic
     posterior = nspp.open(stored)
     forecast = make_forecast(posterior.result, constants)
     raster = forecast.raster(posterior.background(pixel=case.pixel)["mean"])
-    gain = score(case, Surface(raster.to_numpy(), raster.rio.transform(), raster.rio.crs)).gain
+    gain = score(case, Surface.of(raster)).gain
     squares = gpd.GeoDataFrame(geometry=squares_over(case.window), crs=case.crs).to_crs(posterior.study.crs)
     zones = zone_table(FittedIntensity(posterior.result), squares.assign(name=""), forecast, raster)
     intervals = _intervals(zones.dropna(subset="rank"), case)

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 from types import EllipsisType
 from typing import Any, Literal
@@ -19,6 +20,7 @@ from nspp_geo.model.arrays import Booleans, Floats, Times
 from nspp_geo.model.grid import Raster
 from nspp_geo.model.problem import Window
 from nspp_geo.model.seasons import Seasons, Span
+from nspp_geo.sizes import Sizing, choose_sizing
 from nspp_geo.text.facts import facts_as_html
 from nspp_geo.text.formatting import date_range, format_number, joined
 from nspp_geo.text.messages import Message
@@ -160,6 +162,11 @@ class Study:
     def times(self) -> Times | None:
         """Each event's time as datetime64[s], NaT where a row had none. None without any dates."""
         return self.table.times
+
+    @cached_property
+    def sizing(self) -> Sizing | None:
+        """What the events' sizes are, and the least that is large. None if they have no sizes."""
+        return choose_sizing(self.table, self.reading.get("size"), self.reading.get("large"))
 
     @property
     def distances(self) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """The account of a reading as plain values: what `inspect --json` prints and summary.json records."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,17 @@ import shapely
 from nspp_geo.adapters.area_options import AreaOptions
 from nspp_geo.adapters.loading import own_window, read_study
 from nspp_geo.adapters.points.events import read_events
+from nspp_geo.adapters.points.joining import name_of_all
 from nspp_geo.adapters.points.options import PointOptions
+from nspp_geo.adapters.points.sizes import account_for_sizes
+from nspp_geo.adapters.points.sources import as_inputs
 from nspp_geo.adapters.projection import WGS84, project_points
 from nspp_geo.errors import InputError
+from nspp_geo.events import EventTable
 from nspp_geo.model.arrays import Floats, Times
 from nspp_geo.model.seasons import Seasons
 from nspp_geo.options import declared_options
+from nspp_geo.sizes import Sizing, choose_sizing, sizes_of
 from nspp_geo.study import Account, Study
 from nspp_geo.text.messages import Message, Option
 
@@ -31,9 +37,16 @@ def inspect(points: Any, window: Any = None, **options: Any) -> dict[str, Any]:
         value = options.pop(name, None)
         if value is not None and not (isinstance(value, dict | list | tuple) and not value):
             raise InputError(Message("window.needed_by_option", option=Option(name)))
-    events = read_events(points, None, None, PointOptions(**options))
-    seasons = _seasons(events.seasons, events.table.times)
-    return _figures(events.account, len(events.table), events.lonlat) | seasons | _remarks(events.account)
+    reading = PointOptions(**options)
+    events = read_events(points, None, None, reading)
+    table = events.table
+    on_sizes = account_for_sizes(name_of_all(as_inputs(points)), table, reading)
+    return (
+        _figures(events.account, len(table), events.lonlat)
+        | _seasons(events.seasons, table.times)
+        | _sizes(choose_sizing(table, reading.size, reading.large), table)
+        | _remarks(replace(events.account, notes=(*events.account.notes, *on_sizes)))
+    )
 
 
 def describe(study: Study) -> dict[str, Any]:
@@ -44,8 +57,27 @@ def describe(study: Study) -> dict[str, Any]:
         figures
         | {"area_km2": study.window.area / 1e6, "covariates": _ranges(study)}
         | _seasons(study.seasons, study.times)
+        | _sizes(study.sizing, study.table)
         | _remarks(study.account)
     )
+
+
+def _sizes(sizing: Sizing | None, table: EventTable) -> dict[str, Any]:
+    if sizing is None:
+        return {}
+    sizes = sizes_of(table, sizing)
+    is_large = sizes >= sizing.least
+    figures = {
+        "column": sizing.column,
+        "large": sizing.least,
+        "is_default": sizing.is_default,
+        "large_events": int(is_large.sum()),
+        "unknown": int(np.isnan(sizes).sum()),
+        "median": float(np.nanmedian(sizes)),
+        "largest": float(np.nanmax(sizes)),
+        "share_in_large": float(sizes[is_large].sum() / np.nansum(sizes)),
+    }
+    return {"sizes": figures}
 
 
 def _seasons(seasons: Seasons | None, times: Times | None) -> dict[str, Any]:

@@ -11,9 +11,11 @@ from typing import Any
 from nspp_geo.adapters.area_options import AreaOptions
 from nspp_geo.adapters.paths import as_tiles, files_among, is_path, label_of, split_source
 from nspp_geo.adapters.points.events import EventsRead, read_events
+from nspp_geo.adapters.points.joining import name_of_all
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.points.placing import inside
 from nspp_geo.adapters.points.remembered import MERGING, read_alike, recalled, record_of
+from nspp_geo.adapters.points.sizes import account_for_sizes
 from nspp_geo.adapters.points.sources import as_inputs, input_name
 from nspp_geo.adapters.projection import WGS84, project_points
 from nspp_geo.adapters.spatstat import pattern_source
@@ -52,6 +54,8 @@ def load(
     merge: bool | None = None,
     merge_km: float | None = None,
     merge_days: float | None = None,
+    size: str | None = None,
+    large: float | None = None,
     window_layer: str | None = None,
     window_where: Mapping[str, Any] | None = None,
 ) -> Study:
@@ -117,10 +121,9 @@ def read_study(
     nodata: Mapping[str, float | Sequence[float]] | None = None,
     window_layer: str | None = None,
     window_where: Mapping[str, Any] | None = None,
-    columns: Mapping[str, str] | None = None,
     **point_options: Any,
 ) -> Study:
-    """`load`, for callers that report the account's warnings themselves. See `read_events` for `columns`."""
+    """`load`, for callers that report the account's warnings themselves."""
     options = PointOptions(**point_options)
     window = _named_window(points, window, window_layer)
     read = partial(
@@ -145,7 +148,8 @@ def read_study(
         at_risk = layers.exposure
         notes = (*notes, *layers.notes)
         doubts = [*doubts, *layers.warnings]
-    study = _study(read_events(points, area, at_risk, options, columns=columns), area, options)
+    study = _study(read_events(points, area, at_risk, options), area, options)
+    notes = (*account_for_sizes(name_of_all(as_inputs(points)), study.table, options), *notes)
     account = replace(
         study.account,
         sources=study.account.sources | _source_names(window, named, exposure),
@@ -166,7 +170,7 @@ def read_study(
         drivers={name: replace(driver, bends=name in (curves or ())) for name, driver in drivers.items()},
         exposure=at_risk,
         unit=options.unit,
-        reading=record_of(options, columns or {}),
+        reading=record_of(options),
         files=files,
     )
 
@@ -180,8 +184,8 @@ def load_events(points: Any, study: Study, **point_options: Any) -> Study:
     given = {keyword: value for keyword, value in point_options.items() if value is not None}
     area = ProjectedWindow(study.window, study.crs, ())
 
-    def read(options: PointOptions, columns: dict[str, str]) -> Study:
-        return _study(read_events(points, area, study.exposure, options, columns=columns), area, options)
+    def read(options: PointOptions) -> Study:
+        return _study(read_events(points, area, study.exposure, options), area, options)
 
     remembered = recalled(study, given)
     other, doubts = read_alike(read, study, given, remembered)

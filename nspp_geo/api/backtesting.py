@@ -12,9 +12,19 @@ from nspp_geo.api.settings import CoefficientsName, LinkName, PriorName, Setting
 from nspp_geo.errors import InputError
 from nspp_geo.forecast.components import kind_of_fit
 from nspp_geo.forecast.constants import CONSTANTS
-from nspp_geo.forecast.history import read_history
+from nspp_geo.forecast.history import History, read_history
+from nspp_geo.forecast.large.components import SizedPast
+from nspp_geo.forecast.large.next_season import verify_large
+from nspp_geo.forecast.large.track_record import large_track_record
+from nspp_geo.forecast.large.wording import define_large
 from nspp_geo.forecast.track_record import track_record
-from nspp_geo.forecast.verification import FEWEST_EARLIER_EVENTS, MOST_HINDCASTS, hindcast_years, verify
+from nspp_geo.forecast.verification import (
+    FEWEST_EARLIER_EVENTS,
+    MOST_HINDCASTS,
+    Verification,
+    hindcast_years,
+    verify,
+)
 from nspp_geo.model.priors import Prior
 from nspp_geo.options import documents, from_arguments
 from nspp_geo.outputs.export import checked_options
@@ -69,6 +79,7 @@ def backtest(
 
     Returns:
         What `nspp-geo backtest --json` prints: `seasons`, their means under `overall`, and a `sentence`.
+            If the events have sizes, `large` has the same for the large fires.
 
     Raises:
         InputError: An argument cannot be used, or the study has no two seasons.
@@ -98,13 +109,23 @@ def run_backtest(
         raise _too_few(study)
     display.show(Message("progress.scoring"))
     kind = kind_of_fit(settings.has_clusters)
-    verifications = verify(read_history(study), study.window, hindcasts, kind, CONSTANTS)
+    history = read_history(study)
+    verifications = verify(history, study.window, hindcasts, kind, CONSTANTS)
     record = track_record(verifications, None if zones is None else list(zones.polygons.geometry))
     return record | {
+        "large": _large_record(study, history, verifications),
         "pixel_m": grid.spacing,
         "inputs": describe(study),
         "warnings": list(study.account.warnings),
     }
+
+
+def _large_record(study: Study, history: History, verifications: list[Verification]) -> dict[str, Any] | None:
+    if study.sizing is None:
+        return None
+    past = SizedPast(study, history, study.sizing.least)
+    record = large_track_record(past, verify_large(past, verifications), verifications)
+    return {"definition": define_large(study.sizing), **record}
 
 
 def _check_seasons(study: Study) -> None:

@@ -22,6 +22,8 @@ from nspp_geo.adapters.vector.zones import read_zones
 from nspp_geo.api.outlook_options import READING, OutlookOptions
 from nspp_geo.api.places import read_places
 from nspp_geo.errors import InputError, NsppWarning, OutputError
+from nspp_geo.forecast.large.next_season import forecast_large
+from nspp_geo.forecast.large.wording import doubts_about
 from nspp_geo.forecast.next_season import Forecast, make_forecast
 from nspp_geo.forecast.trends import has_trends, trend_map
 from nspp_geo.forecast.zones import zone_table
@@ -159,7 +161,7 @@ class Posterior:
             zones: Polygons, which may overlap. An event on a border counts in the first only.
             zone_name: Their column of names.
             forecast: Add the next season's count with its 90% interval, a rank by that, the trend and the
-                busiest month.
+                busiest month. Events with sizes add the large fires and the total size.
 
         Returns:
             The columns of zones.csv, the densest zone first. The index is each one's position in `zones`.
@@ -167,7 +169,9 @@ class Posterior:
         polygons = read_zones(zones, self.study.crs, name=zone_name, unit=self.study.unit)
         if not forecast:
             return zone_table(self._intensity, polygons, None, None)
-        return zone_table(self._intensity, polygons, self._forecast, self.forecast())
+        forecast_map = self.forecast()
+        large = forecast_large(self._forecast, forecast_map)
+        return zone_table(self._intensity, polygons, self._forecast, forecast_map, large)
 
     def integral(self, polygons: Any, *, strata: int = 2000, seed: int = 0) -> xr.DataArray:
         """Give the paper's unbiased estimate of the expected events in an area.
@@ -338,6 +342,28 @@ class Posterior:
         raster = self._forecast.raster(self.background(pixel=pixel)["mean"])
         return raster.assign_attrs(attributes(smoothing=raster.attrs["smoothing"]))
 
+    def large_forecast(self, *, pixel: float | None = None) -> xr.Dataset:
+        """Map next season's large fires, as `load`'s `size` and `large` define them.
+
+        Args:
+            pixel: The side of a pixel, in metres.
+
+        Returns:
+            Rasters `large_forecast`, in fires per km², and `large_share`, the chance that a fire is large.
+
+        Raises:
+            InputError: The events have no dates, or no sizes.
+
+        Warns:
+            NsppWarning: There are too few large fires to learn from, so the map leans on all fires.
+        """
+        large = forecast_large(self._forecast, self.forecast(pixel=pixel))
+        if large is None:
+            raise InputError(Message("sizes.none"))
+        for warning in doubts_about(large):
+            warnings.warn(warning, NsppWarning, stacklevel=2)
+        return large.rasters
+
     def trend(self, *, pixel: float | None = None) -> xr.DataArray:
         """Map the places that are rising and falling.
 
@@ -426,6 +452,8 @@ class Posterior:
         merge: bool | None = None,
         merge_km: float | None = None,
         merge_days: float | None = None,
+        size: str | None = None,
+        large: float | None = None,
     ) -> dict[str, Any]:
         """Score the fit and its forecast against other events, beside a kernel estimate and a flat map.
 
@@ -480,6 +508,7 @@ class Posterior:
         | `kind` | Shows |
         | --- | --- |
         | mean, sd, background, background_sd, rate, exceedance, forecast, trend, boundaries | That raster |
+        | large_forecast, large_share | Those of large fires |
         | partition | The events, and the regions of the most typical draw |
         | regimes | The regimes, numbered from the densest down |
         | zones | The 20 densest zones, with intervals |

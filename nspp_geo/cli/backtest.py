@@ -42,12 +42,47 @@ def _report(found: dict[str, Any]) -> Iterator[str]:
     titles = map(Message, ("backtest.season", "backtest.events", "backtest.expected"))
     yield _row(*titles, *maps, *maps, Message("backtest.coverage"))
     for row in found["seasons"]:
-        limits = {"mean": row["forecast"], "lower": row["forecast_lower"], "upper": row["forecast_upper"]}
-        yield _row(row["season"], f"{row['events']:,}", Message("backtest.limits", **limits), *_scores(row))
+        yield _row(row["season"], f"{row['events']:,}", _limits(row), *_scores(row))
     yield _row(Message("backtest.mean"), "", "", *_scores(found["overall"]))
-    for paragraph in (found["sentence"], Message("backtest.how_to_read")):
+    yield from _paragraphs(found["sentence"], Message("backtest.how_to_read"))
+    if found["large"]:
+        yield from _large_report(found["large"])
+
+
+def _large_report(large: dict[str, Any]) -> Iterator[str]:
+    yield from _paragraphs(large["definition"])
+    yield ""
+    scores, caught = (word(Message(code), "command") for code in ("backtest.log_score", "backtest.top_fifth"))
+    yield " " * sum(_WIDTHS[:3]) + scores.rjust(sum(_WIDTHS[3:5])) + caught.rjust(sum(_WIDTHS[5:8]) + 2)
+    maps = [Message("backtest.large"), Message("backtest.all_fires")]
+    yield _row(Message("backtest.season"), maps[0], Message("backtest.expected"), *maps, "", *maps)
+    for row in large["seasons"]:
+        yield _row(row["season"], f"{row['events']:,}", _limits(row), *_large_scores(row))
+    yield _row(Message("backtest.mean"), "", "", *_large_scores(large["overall"]))
+    yield from _paragraphs(large["sentence"])
+
+
+def _paragraphs(*paragraphs: str) -> Iterator[str]:
+    for paragraph in paragraphs:
         yield ""
         yield from textwrap.wrap(word(paragraph, "command"), 100)
+
+
+def _limits(row: dict[str, Any]) -> Message:
+    return Message(
+        "backtest.limits", mean=row["forecast"], lower=row["forecast_lower"], upper=row["forecast_upper"]
+    )
+
+
+def _large_scores(row: dict[str, Any]) -> list[str]:
+    maps = row["maps"].values()
+    if row["maps"]["forecast"]["log_score"] is None:  # no large fire came
+        return ["-", "-", "", "-", "-"]
+    return [
+        *(f"{scores['log_score']:.2f}" for scores in maps),
+        "",
+        *(f"{scores['top_20']:.0%}" for scores in maps),
+    ]
 
 
 def _scores(row: dict[str, Any]) -> list[str]:
@@ -64,5 +99,5 @@ def _scores(row: dict[str, Any]) -> list[str]:
 def _row(*cells: str) -> str:
     first, *others = (word(cell, "command") for cell in cells)
     return first.ljust(_WIDTHS[0]) + "".join(
-        f" {cell}".rjust(width) for cell, width in zip(others, _WIDTHS[1:], strict=True)
+        f" {cell}".rjust(width) for cell, width in zip(others, _WIDTHS[1:], strict=False)
     )

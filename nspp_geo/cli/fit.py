@@ -112,6 +112,9 @@ def _closing_lines(summary: dict[str, Any], folder: Path) -> Iterator[str]:
         )
         if next_season["trend"]:
             yield Message("closing.note", note=next_season["trend"])
+        if large := next_season["large"]:
+            said = filter(None, (large[part] for part in ("definition", "sentence", "elsewhere")))
+            yield from (Message("closing.note", note=sentence) for sentence in said)
     figures = summary["diagnostics"]
     if figures["converged"]:
         yield Message("closing.converged", median=figures["rhat_median"], p95=figures["rhat_p95"])

@@ -48,6 +48,8 @@ def _import_report(found: dict[str, Any]) -> Iterator[str]:
     if satellites := found["satellites"].items():
         counts = [Message("inspect.satellite", name=name, count=count) for name, count in satellites]
         yield Message("inspect.satellites", satellites=counts)
+    if sizes := found.get("sizes"):
+        yield Message("inspect.sizes", **sizes, unit=sizes["column"] or Message("inspect.detections"))
     for name, values in found.get("covariates", {}).items():
         yield Message(
             "covariate.range", name=name, low=values["min"], mean=values["mean"], high=values["max"]

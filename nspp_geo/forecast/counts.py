@@ -39,6 +39,14 @@ class Counts(NamedTuple):
         chances = special.betainc(self.sizes, counts[:, None] + 1, self.sizes / (self.sizes + self.means))
         return np.where(counts < 0, 0, chances.mean(axis=1))
 
+    def chance_of_any(self) -> Floats:
+        """The chance that each place has at least one event."""
+        return -np.expm1(-self.sizes * np.log1p(self.means / self.sizes)).mean(axis=1)
+
+    def thinned(self, shares: Floats) -> "Counts":
+        """The counts of a kind of event, which each has this chance to be in each place."""
+        return Counts(shares * self.expected, shares[:, None] * self.means, self.sizes)
+
     def limits(self) -> tuple[Integers, Integers]:
         """The 90% intervals. A rare event can carry a mean, so an interval is widened to hold it."""
         lower = np.minimum(self._quantile((1 - LEVEL) / 2), self.expected.astype(int))
@@ -81,8 +89,11 @@ class CountLaw:
         own = own_dispersions(usual, past, self.history.whole_totals, self.constants.scatter_seasons)
         return counts_given(self.total, expected, own)
 
+    def in_window(self) -> Counts:
+        """That of the whole window, as one place."""
+        return counts_given(self.total, np.array([self.total.mean]), np.ones(1))
+
     def total_limits(self) -> tuple[int, int]:
         """The 90% interval for the whole window."""
-        whole = counts_given(self.total, np.array([self.total.mean]), np.ones(1))
-        lower, upper = whole.limits()
+        lower, upper = self.in_window().limits()
         return int(lower[0]), int(upper[0])

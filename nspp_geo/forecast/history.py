@@ -17,6 +17,7 @@ from nspp_geo.model.arrays import Booleans, Floats, Integers, Times
 from nspp_geo.model.problem import Window
 from nspp_geo.model.seasons import Season, Seasons
 from nspp_geo.posterior.geometry.polygons import count_events
+from nspp_geo.sizes import sizes_of
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
 
@@ -27,6 +28,7 @@ class History:
 
     Attributes:
         years: Each event's season. One without a date belongs to the last.
+        sizes: Each event's, or NaN where it is not known.
         first_fitted: The first season that the fit has seen.
         period_share: Without a `season`, the share of the period's usual events that its observed days bring.
     """
@@ -35,6 +37,7 @@ class History:
     events: Floats
     times: Times
     years: Integers
+    sizes: Floats
     first_fitted: int
     period_share: float = 1.0
 
@@ -87,7 +90,13 @@ class History:
 
     def keeping(self, kept: Booleans) -> "History":
         """The same seasons, with only some of their events."""
-        return replace(self, events=self.events[kept], times=self.times[kept], years=self.years[kept])
+        return replace(
+            self,
+            events=self.events[kept],
+            times=self.times[kept],
+            years=self.years[kept],
+            sizes=self.sizes[kept],
+        )
 
     def unfitted(self) -> "History":
         """The same seasons, of which no fit has seen any."""
@@ -110,9 +119,10 @@ def read_history(study: Study) -> History:
     """A study's seasons. One without dates is refused."""
     check_forecastable(study)
     assert study.times is not None
+    sizes = sizes_of(study.table, study.sizing)
     if study.seasons is not None:
         years = study.seasons.season.years(study.times)
-        return History(study.seasons, study.events, study.times, years, min(study.seasons.shares))
+        return History(study.seasons, study.events, study.times, years, sizes, min(study.seasons.shares))
     assert study.coverage is not None
     period = study.period or dates_spanned(study.times)
     season = Season.of_period(*period)
@@ -131,9 +141,10 @@ def read_history(study: Study) -> History:
         kept = ~np.isin(season.years(earlier.times), left_out)
         events = np.concatenate([earlier.events[kept], events])
         times = np.concatenate([earlier.times[kept], times])
+        sizes = np.concatenate([sizes_of(earlier[kept], study.sizing), sizes])
     is_dated = ~np.isnat(times)
     limits = period if len(events) == len(study.events) else (None, period[1])
     seasons = survey_seasons(season, study.coverage, times[is_dated], limits, left_out)
     years = np.where(is_dated, season.years(times), max(seasons.shares))
     share = share_observed(seasons, study.coverage, times[is_dated], period)
-    return History(seasons, events, times, years, first_fitted, share)
+    return History(seasons, events, times, years, sizes, first_fitted, share)

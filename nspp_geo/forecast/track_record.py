@@ -73,9 +73,16 @@ def squares_over(window: Window, count: int = SQUARES) -> list[Window]:
     return list(shapely.box(*corners.T, *(corners + grid.spacing).T))
 
 
+def law_before(verifications: Sequence[Verification]) -> CountLaw:
+    """That of the last season's counts, as it stood before that season."""
+    *earlier, verified = verifications
+    evidence = [past.dispersions for past in earlier]
+    return CountLaw(next_total(verified.before, CONSTANTS), verified.before, evidence, CONSTANTS)
+
+
 def _judge(verifications: Sequence[Verification], places: Sequence[Window]) -> dict[str, Any]:
     """The record of the last one."""
-    *earlier, verified = verifications
+    verified = verifications[-1]
     bins = verified.bins
     before = verified.before
     season = before.seasons.season
@@ -84,8 +91,7 @@ def _judge(verifications: Sequence[Verification], places: Sequence[Window]) -> d
         "last_season": kernel_estimate(bins, before.of(max(before.whole_years or before.years)))[0],
         "flat": np.ones(bins.grid.shape),
     }
-    evidence = [past.dispersions for past in earlier]
-    law = CountLaw(next_total(before, CONSTANTS), before, evidence, CONSTANTS)
+    law = law_before(verifications)
     expected = law.total.mean * raster_totals(verified.pattern, bins.grid, places)
     lower, upper = law.counts(expected, places, bins.window).limits()
     counts = count_events(verified.events, places)

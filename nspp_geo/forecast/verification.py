@@ -63,7 +63,7 @@ def verify(
         components = hindcast_components(list(weights), before, bins, hindcasts.get(year), constants.recency)
         pattern = mix(weights, components).astype(np.float32)
         events = history.of(year)
-        densities = _at_events(components, bins, events)
+        densities = at_events(components, bins, events)
         dispersions = log_likelihoods(bins, pattern, events)
         verifications.append(Verification(year, before, events, bins, pattern, densities, dispersions))
     return verifications
@@ -92,12 +92,13 @@ def _halves(history: History, window: Window, names: list[str], recency: float) 
     bins = Bins(window, output_grid(window))
     flat = np.ones(bins.grid.shape)
     return [
-        _at_events(smoothed_components(names, Smoothing(seen, bins, flat, recency)), bins, unseen.events)
+        at_events(smoothed_components(names, Smoothing(seen, bins, flat, recency)), bins, unseen.events)
         for seen, unseen in (halves, halves[::-1])
     ]
 
 
-def _at_events(components: Densities, bins: Bins, events: Floats) -> Densities:
+def at_events(components: Densities, bins: Bins, events: Floats) -> Densities:
+    """The components' values at some events, or at a sample of very many."""
     cells = bins.cells(events[:: 1 + len(events) // _MOST_EVENTS])
     return {name: values[cells].astype(float) for name, values in components.items()}
 

@@ -11,6 +11,8 @@ from nspp_geo.adapters.points.recent import Recent
 from nspp_geo.adapters.weather.stations import Stations
 from nspp_geo.errors import InputError
 from nspp_geo.events import EventTable
+from nspp_geo.forecast.large.calendar import share_on_days
+from nspp_geo.forecast.large.next_season import LargeForecast, forecast_large
 from nspp_geo.forecast.next_season import Forecast
 from nspp_geo.model.arrays import Floats, Times
 from nspp_geo.model.seasons import Span
@@ -42,7 +44,7 @@ class Forecaster:
         self.study = forecast.result.study
         assert self.study.coverage is not None
         self.record = record_of_fit(forecast.history, self.study.coverage)
-        self._patterns: dict[float, tuple[Bins, Floats]] = {}
+        self._patterns: dict[float, tuple[Bins, Floats, LargeForecast | None]] = {}
         self._learned: dict[tuple[int, int, str], Learned] = {}
 
     def days_of_weather(self, first: date, days: int) -> Span:
@@ -74,7 +76,7 @@ class Forecaster:
         record = continued(self.record, recent)
         cells = self._past.cells
         grid = output_grid(self.study.window, pixel)
-        pixels, pattern = self._pattern(min(grid.spacing, output_grid(self.study.window).spacing))
+        pixels, pattern, large = self._pattern(min(grid.spacing, output_grid(self.study.window).spacing))
         earlier = [other for other in self._forecast.history.seasons.shares if other < year]
         usual = self._past.usual(earlier, pixels, pattern)
         issues = np.array([recent.before], "datetime64[D]")
@@ -105,6 +107,7 @@ class Forecaster:
             grid=grid,
             density=outlook_map(self.study, record, cells, pixels, pattern, known, learned.coefficients),
             usual_density=usual_map(cells, pixels, pattern, known.usual[0]),
+            large_share=None if large is None else share_on_days(large, coming[in_season]),
             peak=busiest * pattern,
             learned=learned,
             so_far=so_far,
@@ -121,13 +124,18 @@ class Forecaster:
     def _past(self) -> Past:
         return Past(self._forecast.history, self.record, Cells(self.study.window))
 
-    def _pattern(self, pixel: float) -> tuple[Bins, Floats]:
-        """The season's map, as a density."""
+    def _pattern(self, pixel: float) -> tuple[Bins, Floats, LargeForecast | None]:
+        """The season's map, as a density, and its large fires."""
         if pixel not in self._patterns:
             background = mean_background(self._forecast.result, pixel)
-            values, grid = from_raster(self._forecast.raster(background))
+            raster = self._forecast.raster(background)
+            values, grid = from_raster(raster)
             pixels = Bins(self.study.window, grid)
-            self._patterns[pixel] = pixels, pixels.density(np.nan_to_num(values))
+            self._patterns[pixel] = (
+                pixels,
+                pixels.density(np.nan_to_num(values)),
+                forecast_large(self._forecast, raster),
+            )
         return self._patterns[pixel]
 
     def _learn(self, days: int, weather: Departures | None, days_known: int) -> Learned:

@@ -12,6 +12,7 @@ import xarray as xr
 
 from nspp_geo.errors import InputError
 from nspp_geo.events import EventTable
+from nspp_geo.forecast.counts import Counts
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.seasons import Span
@@ -58,6 +59,7 @@ class Issue:
     Attributes:
         days_in_season: Those of its days that the fit knows of. The others add nothing.
         grid: That of the rasters which it gives out.
+        large_share: The chance that a fire is large, if the fit's have sizes.
         peak: The usual map of as many days at the season's height, which is the same every morning.
         burning: The events that were still being detected. None where detections are not merged.
         newest: The day of the last row before `date`.
@@ -73,6 +75,7 @@ class Issue:
     grid: Grid
     density: Floats
     usual_density: Floats
+    large_share: Floats | None
     peak: Floats
     learned: Learned
     so_far: SoFar
@@ -105,6 +108,15 @@ class Issue:
         lower, upper = self.learned.scatter.counts(np.array([self.events]), np.ones(1)).limits()
         return int(lower[0]), int(upper[0])
 
+    @cached_property
+    def large(self) -> tuple[float, float] | None:
+        """The large fires to expect in the window, and the chance of at least one."""
+        if self.large_share is None:
+            return None
+        expected = self.pixels.integral(self.density * self.large_share)
+        counts = self.learned.scatter.counts(np.array([self.events]), np.ones(1))
+        return expected, float(_chance_of_large(counts, np.array([expected]))[0])
+
     def intensity(self) -> xr.DataArray:
         """The outlook's map."""
         return self._raster(self.density, "outlook", "unit.intensity")
@@ -130,7 +142,12 @@ def zone_outlooks(issue: Issue, zones: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     if not areas.any():
         raise InputError(Message("totals.zones_elsewhere"))
     expected, usual = raster_totals(np.array([issue.density, issue.usual_density]), issue.pixels.grid, shapes)
-    lower, upper = issue.learned.scatter.counts(expected, areas / window.area).limits()
+    counts = issue.learned.scatter.counts(expected, areas / window.area)
+    lower, upper = counts.limits()
+    of_large = {}
+    if issue.large_share is not None:
+        large = raster_totals(issue.density * issue.large_share, issue.pixels.grid, shapes)
+        of_large = {"large_outlook": large, "large_chance": _chance_of_large(counts, large)}
     standing = issue.so_far.in_zones(shapes)
     shares = shares_inside(zones, areas)
     is_ranked = are_ranked(shares, areas, window)
@@ -143,6 +160,7 @@ def zone_outlooks(issue: Issue, zones: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         "outlook_lower": lower,
         "outlook_upper": upper,
         "outlook_usual": usual,
+        **of_large,
         "so_far": standing.events,
         "so_far_usual": standing.usual,
         "so_far_rank": pd.Series(standing.ranks, dtype="Int64")
@@ -156,3 +174,8 @@ def zone_outlooks(issue: Issue, zones: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     }
     table = gpd.GeoDataFrame(columns, index=zones.index, geometry=zones.geometry.array, crs=zones.crs)
     return table.sort_values("priority", kind="stable")
+
+
+def _chance_of_large(counts: Counts, large: Floats) -> Floats:
+    """That of at least one, in places that expect so many large fires among their counts."""
+    return counts.thinned(large / np.maximum(counts.expected, 1e-12)).chance_of_any()

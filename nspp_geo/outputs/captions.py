@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from nspp_geo.forecast.large.wording import define_large
 from nspp_geo.model.seasons import Seasons, Span
 from nspp_geo.outputs.products import Products
 from nspp_geo.posterior.geometry.output_grid import M2_PER_KM2
@@ -78,6 +79,12 @@ def forecast_horizon(products: Products) -> dict[str, Any]:
     is_season = (days[1] - days[0]).days <= 366
     horizon = Message("period.next_season" if is_season else "period.as_long_again", days=days)
     return {"horizon": horizon, "like": Message("period.days", days=days)}
+
+
+def large_fires(products: Products) -> dict[str, Any]:
+    """The same, and the `definition` of a large fire."""
+    assert products.large is not None
+    return forecast_horizon(products) | {"definition": define_large(products.large.sizing)}
 
 
 def _days_of(seasons: Seasons) -> Span:

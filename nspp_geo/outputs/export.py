@@ -40,7 +40,7 @@ def checked_options(study: Study, options: ExportOptions) -> ExportOptions:
     check_tiles(options.tiles)
     if options.exceed is not None:
         exceedance_threshold(study, options.exceed)
-    if options.forecast:
+    if options.forecasts(study):
         check_forecastable(study)
     if options.zones is None and options.zone_name is not None:
         raise InputError(Message("export.name_without_zones"))

@@ -9,6 +9,7 @@ from nspp_geo.outputs.products import Products
 from nspp_geo.posterior.clusters.probable import lasting_sources
 from nspp_geo.posterior.regions.partition import INTENSITY_LIMITS
 from nspp_geo.posterior.regions.regimes import find_regimes
+from nspp_geo.sizes import sizes_of
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message, written
 
@@ -23,6 +24,8 @@ def events(products: Products) -> gpd.GeoDataFrame:
     if study.times is not None:
         # As text, so that no reader shifts the times to its own zone.
         table["time"] = pd.Series(np.datetime_as_string(study.times, "s")).mask(np.isnat(study.times))
+    if study.sizing is not None:
+        table["size"] = sizes_of(study.table, study.sizing)
     return table
 
 

@@ -44,6 +44,13 @@ TRENDS = Need(
     lambda context: FORECAST.is_met(context) and context.study is not None and has_trends(context.study),
     "plot.needs_seasons",
 )
+LARGE = Need(
+    lambda context: (
+        FORECAST.is_met(context) and context.study is not None and context.study.sizing is not None
+    ),
+    "plot.needs_sizes",
+)
+LARGE_ZONES = Need(lambda context: ZONES.is_met(context) and LARGE.is_met(context), "plot.no_zones")
 EXPOSURE = Need(
     lambda context: context.study is not None and context.study.exposure is not None, "plot.needs_exposure"
 )
@@ -121,6 +128,10 @@ def _surface(name: str) -> Callable[[Products], Any]:
     return lambda products: products.surfaces[name]
 
 
+def _of_large(name: str) -> Callable[[Products], Any]:
+    return lambda products: products.large and products.large.rasters[name]
+
+
 def _has_clusters(products: Products) -> bool:
     """Without them the background is the intensity, which is listed already."""
     return products.result.draws.clusters is not None
@@ -130,8 +141,8 @@ def _has_edges(products: Products) -> bool:
     return len(products.partition) > 1
 
 
-# From the top of the map down, as QGIS lists them. The pages show the forecast, the trend, the background and
-# the mean, then the rest bottom up.
+# From the top of the map down, as QGIS lists them. The pages show the forecasts, the trend, the background
+# and the mean, then the rest bottom up.
 LAYERS: tuple[Layer, ...] = (
     VectorLayer(
         "sources",
@@ -176,6 +187,16 @@ LAYERS: tuple[Layer, ...] = (
         listed=_has_edges,
         of_partition=True,
         overlay=True,
+    ),
+    VectorLayer(
+        "large_zones",
+        "zones.gpkg",
+        features.zones,
+        palette.zone_scale,
+        look="zones",
+        column="large_forecast",
+        needs=LARGE_ZONES,
+        values=captions.large_fires,
     ),
     VectorLayer(
         "forecast_zones",
@@ -227,6 +248,22 @@ LAYERS: tuple[Layer, ...] = (
         lambda products: trend_map(products.result.study, products.options.pixel),
         palette.trend_scale,
         needs=TRENDS,
+    ),
+    RasterLayer(
+        "large_share",
+        "large_share.tif",
+        _of_large("large_share"),
+        palette.share_scale,
+        needs=LARGE,
+        values=captions.large_fires,
+    ),
+    RasterLayer(
+        "large_forecast",
+        "large_forecast.tif",
+        _of_large("large_forecast"),
+        palette.risk_scale,
+        needs=LARGE,
+        values=captions.large_fires,
     ),
     RasterLayer(
         "forecast",

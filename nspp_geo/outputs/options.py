@@ -82,5 +82,7 @@ class ExportOptions:
         check_options(self)
 
     def forecasts(self, study: "Study | None") -> bool:
-        """Whether there is to be a forecast. A study of seasons always has one."""
-        return self.forecast or (study is not None and study.seasons is not None)
+        """Whether there is to be a forecast. A study of seasons always has one, as has one read for sizes."""
+        if self.forecast or study is None:
+            return self.forecast
+        return study.seasons is not None or "size" in study.reading or "large" in study.reading

@@ -156,6 +156,12 @@ def probability_scale(values: ArrayLike = ()) -> Scale:
     return Scale(breaks, CHANCE, _chance_labels(breaks), of_chances=True)
 
 
+def share_scale(values: ArrayLike) -> Scale:
+    """Classes for a probability that is mostly small, from its own range."""
+    breaks = tuple(limit for limit in _round_breaks(values) if limit < 1)
+    return Scale(breaks, ramp(CHANCE, len(breaks) + 1), _chance_labels(breaks), of_chances=True)
+
+
 def trend_scale(values: ArrayLike = ()) -> Scale:
     """Classes for the chance of a rise: blue where a fall is likely, and red where a rise is."""
     breaks = (0.05, 0.2, 0.8, 0.95)
@@ -225,6 +231,8 @@ def range_labels(breaks: Sequence[float], digits: int = 4) -> tuple[Message, ...
 
 def _chance_labels(breaks: tuple[float, ...]) -> tuple[Message, ...]:
     ranges = range_labels([100 * chance for chance in breaks])
+    if not breaks:
+        return ranges
     return tuple(Message("class.percent", range=label) for label in ranges)
 
 

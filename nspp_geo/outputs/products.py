@@ -11,6 +11,8 @@ from nspp_geo.adapters.paths import files_among, label_of
 from nspp_geo.adapters.points.sources import input_name
 from nspp_geo.adapters.vector.zones import read_zones
 from nspp_geo.errors import InputError
+from nspp_geo.forecast.large.next_season import LargeForecast, forecast_large
+from nspp_geo.forecast.large.wording import doubts_about
 from nspp_geo.forecast.next_season import Forecast, make_forecast
 from nspp_geo.forecast.zones import zone_table
 from nspp_geo.outputs.options import ExportOptions, Zones
@@ -39,6 +41,7 @@ class Products:
         surfaces: mean, sd, lower, upper and the background's, with exceedance and rate_mean where they apply.
         clusters: The probable clusters, the largest first.
         zones: Ranked, the highest first.
+        large: The forecast of large fires, if the events have sizes too.
         next_season: From `describe_next_season`, if there is a forecast.
         summary: The content of summary.json.
     """
@@ -53,6 +56,7 @@ class Products:
     zones: gpd.GeoDataFrame | None
     forecast: Forecast | None
     forecast_map: xr.DataArray | None
+    large: LargeForecast | None
     next_season: dict[str, Any] | None
     checks: Checks
     summary: dict[str, Any]
@@ -81,8 +85,10 @@ def gather(result: Result, options: ExportOptions | None = None) -> Products:
         likelihood_rhat = tracing.result()
     forecast = make_forecast(result) if options.forecasts(result.study) else None
     forecast_map = None if forecast is None else forecast.raster(maps["background_mean"])
+    large = None if forecast is None or forecast_map is None else forecast_large(forecast, forecast_map)
+    doubts = [*checks.warnings, *(doubts_about(large) if large else ())]
     shapes = None if zones is None else list(zones.polygons.geometry)
-    next_season = None if forecast is None else describe_next_season(forecast, shapes)
+    next_season = None if forecast is None else describe_next_season(forecast, large, shapes)
     choices = _choices(options, zones, maps, forecast_map)
     return Products(
         result=result,
@@ -92,12 +98,13 @@ def gather(result: Result, options: ExportOptions | None = None) -> Products:
         surfaces=maps,
         partition=regions,
         clusters=clusters,
-        zones=None if zones is None else zone_table(intensity, zones.polygons, forecast, forecast_map),
+        zones=None if zones is None else zone_table(intensity, zones.polygons, forecast, forecast_map, large),
         forecast=forecast,
         forecast_map=forecast_map,
+        large=large,
         next_season=next_season,
         checks=checks,
-        summary=summarise(result, matching, clusters, likelihood_rhat, checks.warnings, choices, next_season),
+        summary=summarise(result, matching, clusters, likelihood_rhat, doubts, choices, next_season),
     )
 
 

@@ -6,6 +6,8 @@ import numpy as np
 
 from nspp_geo.forecast.calendar import read_calendar
 from nspp_geo.forecast.history import History
+from nspp_geo.forecast.large.next_season import LargeForecast
+from nspp_geo.forecast.large.wording import describe_large
 from nspp_geo.forecast.next_season import Forecast
 from nspp_geo.forecast.track_record import track_record
 from nspp_geo.forecast.wording import describe_basis, describe_trend
@@ -16,8 +18,10 @@ from nspp_geo.text.formatting import format_month
 from nspp_geo.text.messages import Message
 
 
-def describe_next_season(forecast: Forecast, zones: list[Window] | None) -> dict[str, Any]:
-    """The `events` to expect with their 90% limits, the `basis` of those, and any `track_record`."""
+def describe_next_season(
+    forecast: Forecast, large: LargeForecast | None, zones: list[Window] | None
+) -> dict[str, Any]:
+    """The `events` to expect with their 90% limits and `basis`, any `track_record` and any `large` fires."""
     total = forecast.law.total
     lower, upper = forecast.law.total_limits()
     record = track_record(forecast.verifications, zones) if forecast.result.hindcasts else None
@@ -29,6 +33,7 @@ def describe_next_season(forecast: Forecast, zones: list[Window] | None) -> dict
         "trend": describe_trend(total),
         "basis": describe_basis(total),
         "track_record": record,
+        "large": large and describe_large(large),
     }
 
 

@@ -14,6 +14,8 @@ from nspp_geo.text.messages import Message
 
 Entry = TypeVar("Entry", bound=Layer, covariant=True)
 
+_LEADING = "forecast", "large_forecast", "large_share", "trend", "background", "mean"
+
 
 @dataclass(frozen=True, eq=False)
 class Theme(Generic[Entry]):
@@ -123,7 +125,7 @@ class Themes:
     def rasters(self, *roles: str) -> dict[str, Theme[RasterLayer]]:
         """The rasters in some roles, in the order of the pages."""
         listed = self.listed()
-        first = {key: listed[key] for key in ("forecast", "trend", "background", "mean") if key in listed}
+        first = {key: listed[key] for key in _LEADING if key in listed}
         upward = first | dict(reversed(listed.items()))
         return {
             key: theme

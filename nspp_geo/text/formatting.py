@@ -48,6 +48,15 @@ def format_number(value: float | None, digits: int = 3) -> str:
     return current_language().numeral(text.replace("-", "−"))
 
 
+def as_said(events: float) -> float:
+    """A count to expect as people say it: whole from 3 up, and to a tenth below.
+
+    >>> as_said(41.6), as_said(0.43)
+    (42, 0.4)
+    """
+    return round(events) if events >= 3 else round(float(events), 1)
+
+
 def format_chance(probability: float) -> str:
     """A probability in per cent. A finite number of draws shows nothing to be impossible or certain.
 

@@ -192,7 +192,7 @@ def test_a_study_remembers_how_it_was_read(layout, options):
 
 
 def test_a_study_remembers_the_columns_that_were_asked_for():
-    study = read_study(fires(1).assign(ha=1.0), WINDOW, merge=False, columns={"size": "ha"})
+    study = read_study(fires(1).assign(ha=lambda rows: rows.index % 7), WINDOW, merge=False, size="ha")
     assert set(load_events(fires(2).assign(ha=3.0), study).table.columns["size"]) == {3.0}
     assert load_events(fires(2), study).table.columns == {}
 

@@ -6,7 +6,6 @@ Its columns: `x` and `y`, metres in the window's CRS; `inside` the window or not
 and `y` repeat those. A column of the input that was asked for has the name of the option that asked.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
@@ -27,6 +26,7 @@ from nspp_geo.adapters.points.pairs import point_coordinates
 from nspp_geo.adapters.points.placing import check_axis_order, in_likelier_order, in_metres, inside, to_window
 from nspp_geo.adapters.points.sightings import sightings_of
 from nspp_geo.adapters.points.signs import with_lost_signs
+from nspp_geo.adapters.points.sizes import read_sizes
 from nspp_geo.adapters.points.sources import Source
 from nspp_geo.adapters.points.table import Cells, Column
 from nspp_geo.adapters.points.timing import Dating, TimeColumns
@@ -60,20 +60,17 @@ def read_detections(
     source: Source,
     window: ProjectedWindow | None,
     options: PointOptions,
-    columns: Mapping[str, str],
     ledger: Ledger,
     before: date | None = None,
 ) -> Detections | None:
     """Read an input, and enter its unusable and unwanted rows in the ledger. None where it has no rows."""
-    return _Reading(source, options, columns, ledger).detections(window, before)
+    return _Reading(source, options, ledger).detections(window, before)
 
 
 class _Reading:
     """Finds the columns that the options call for, reads those alone, and sifts the rows."""
 
-    def __init__(
-        self, source: Source, options: PointOptions, columns: Mapping[str, str], ledger: Ledger
-    ) -> None:
+    def __init__(self, source: Source, options: PointOptions, ledger: Ledger) -> None:
         table = source.table
         self.name = table.name
         self.source = source
@@ -93,12 +90,12 @@ class _Reading:
         self.satellite = fires.SATELLITE.find(table.header)[:1]
         filtered = [at for _, at in self.conditions if at is not None]
         self.status = [at for at in find_status_column(table.header) if at not in filtered]
-        self.asked = {option: table.named(name, Option(option)) for option, name in columns.items()}
+        self.size = [] if options.size is None else [table.named(options.size, Option("size"))]
         wanted = self.place_columns.positions if self.place_columns else []
         wanted += (
             self.time_columns.positions + self.satellite + self.type + self.industry + self.status + filtered
         )
-        self.cells: Cells = table.read(list(dict.fromkeys([*wanted, *self.asked.values()])))
+        self.cells: Cells = table.read(list(dict.fromkeys([*wanted, *self.size])))
 
     def _is_on_type(self, condition: Condition) -> bool:
         return self.provider == "FIRMS" and bool(fires.TYPE.find([condition.column]))
@@ -151,7 +148,8 @@ class _Reading:
         if dating is not None:
             rows = self._dated(rows, dating, needs_dates)
         rows = rows.assign(provider=self.provider or "", merges=self.merges)
-        rows = rows.assign(**{option: self._numbers(at)[rows.index] for option, at in self.asked.items()})
+        if self.size:
+            rows = rows.assign(size=self._sizes(places)[rows.index])
         if self.options.merge is None and not self.merges and places.crs is not None:
             self.ledger.notes += cautions.unmerged_detections(self.name, self.source.table.header, rows)
         return Detections(self.name, rows, sightings, places.crs is not None, filtered, static)
@@ -162,6 +160,12 @@ class _Reading:
             if condition.limits_coverage:
                 passing &= condition.passes(self.name, column)
         return passing
+
+    def _sizes(self, places: Places) -> Floats:
+        column = self.cells.columns[self.size[0]]
+        if column in places.columns:
+            raise UnsuitedOptionError(Message("sizes.coordinate", file=self.name, column=column.name), "size")
+        return read_sizes(self.name, column, self.ledger)
 
     def _numbers(self, position: int) -> Floats:
         values = numbers(self.cells.columns[position])

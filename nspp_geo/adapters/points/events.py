@@ -1,6 +1,6 @@
 """From inputs to events: read every table, cut to the window and the period, and merge."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import reduce
@@ -56,20 +56,17 @@ def read_events(
     exposure: Raster | None,
     options: PointOptions,
     *,
-    columns: Mapping[str, str] | None = None,
     declared: Sequence[Span] = (),
 ) -> EventsRead:
     """Read points into a window. Without one, all are kept.
 
     Args:
-        columns: Those whose numbers the events keep, by the option that asks: {"size": "area_ha"}.
         declared: The days that the inputs are known to cover, with rows or without.
     """
-    columns = columns or {}
     inputs = as_inputs(points)
     ledger = Ledger()
     name = name_of_all(inputs)
-    parts = read_parts(inputs, window, options, columns, ledger)
+    parts = read_parts(inputs, window, options, ledger)
     if not parts:
         raise InputError(Message("events.no_rows", file=name))
     rows = join_parts(name, parts, options, ledger)
@@ -117,8 +114,8 @@ def read_events(
         warnings=tuple(dict.fromkeys(ledger.warnings)),
     )
     return EventsRead(
-        table=event_table(rows, leaders, columns),
-        earlier=event_table(earlier, leaders_of(earlier, on_earth, options), columns),
+        table=event_table(rows, leaders),
+        earlier=event_table(earlier, leaders_of(earlier, on_earth, options)),
         lonlat=events[["lon", "lat"]].to_numpy() if on_earth else None,
         account=account,
         coverage=coverage,

@@ -1,7 +1,5 @@
 """From rows of detections to a table of events."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
@@ -39,7 +37,7 @@ def leaders_of(rows: pd.DataFrame, on_earth: bool, options: PointOptions) -> Int
     return leaders
 
 
-def event_table(rows: pd.DataFrame, leaders: Integers, columns: Mapping[str, str]) -> EventTable:
+def event_table(rows: pd.DataFrame, leaders: Integers) -> EventTable:
     """One row for each group of detections, in the order of their first ones."""
     firsts = rows[leaders == np.arange(len(rows))]
     groups = rows.groupby(leaders)
@@ -49,5 +47,5 @@ def event_table(rows: pd.DataFrame, leaders: Integers, columns: Mapping[str, str
         times=times_of(firsts) if is_dated else None,
         last_times=groups["time"].max().to_numpy().astype("datetime64[s]") if is_dated else None,
         detections=groups.size().to_numpy(np.int32),
-        columns={name: groups[name].sum(min_count=1).to_numpy(copy=True) for name in columns},
+        columns={"size": groups["size"].sum(min_count=1).to_numpy(copy=True)} if "size" in rows else {},
     )

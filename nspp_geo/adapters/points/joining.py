@@ -1,6 +1,6 @@
 """Several inputs as one table of detections, in which each comes once."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -28,7 +28,6 @@ def read_parts(
     inputs: Sequence[Any],
     window: ProjectedWindow | None,
     options: PointOptions,
-    columns: Mapping[str, str],
     ledger: Ledger,
     before: date | None = None,
 ) -> list[Detections]:
@@ -36,7 +35,7 @@ def read_parts(
     parts = []
     empty = []
     for source in (source for given in inputs for source in open_sources(given, options)):
-        if part := read_detections(source, window, options, columns, ledger, before):
+        if part := read_detections(source, window, options, ledger, before):
             parts.append(part)
         else:
             empty.append(source.table.name)

@@ -45,7 +45,7 @@ def number(text: str, mark: str | None = None) -> float:
     (-12.5, 8612345.5, -12.5)
     """
     plain = text.replace(",", ".")
-    if mark and _is_grouped(text, mark):
+    if mark and is_grouped(text, mark):
         plain = re.sub(rf"[^-\d{mark}]", "", text).replace(",", ".")
     try:
         return float(plain)
@@ -59,12 +59,13 @@ def decimal_mark(column: Column) -> str | None:
     for mark, other in (",.", ".,"):
         marked = [text for text in texts if other in text]
         proven = any(mark in text or text.count(other) > 1 for text in marked)
-        if proven and all(_is_grouped(text, mark) for text in marked):
+        if proven and all(is_grouped(text, mark) for text in marked):
             return mark
     return None
 
 
-def _is_grouped(text: str, mark: str) -> bool:
+def is_grouped(text: str, mark: str) -> bool:
+    """Whether a number is written in groups of thousands, if this is the decimal mark."""
     group = "," if mark == "." else r"\."
     return bool(re.fullmatch(rf"-?[1-9]\d{{0,2}}({group}\d{{3}})+([{mark}]\d*)?", text))
 

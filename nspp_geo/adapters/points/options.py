@@ -13,7 +13,7 @@ from typing import Annotated, Any
 
 from nspp_geo.errors import InputError
 from nspp_geo.options import Flag, check_options
-from nspp_geo.options.checks import as_day, one_of
+from nspp_geo.options.checks import as_day, one_of, positive_number
 from nspp_geo.options.parsing import parse_comparisons
 from nspp_geo.text.messages import Message
 
@@ -80,6 +80,23 @@ class PointOptions:
     merge: Annotated[bool | None, _events("Join one fire's detections. On for INPE and FIRMS files.")] = None
     merge_km: Annotated[float | None, _events("Join detections this close. By default 2.", "KM")] = None
     merge_days: Annotated[float | None, _events("And this close in time. By default 3.", "DAYS")] = None
+    size: Annotated[
+        str | None,
+        _events(
+            "A fire's size, in any unit, to forecast the large ones. Merged detections need none.",
+            "COLUMN",
+            toolbox="Column of the fires' sizes",
+        ),
+    ] = None
+    large: Annotated[
+        float | None,
+        _events(
+            "The least size that is large. By default, about the top twentieth are.",
+            "VALUE",
+            check=positive_number,
+            toolbox="Least size that is large",
+        ),
+    ] = None
 
     def __post_init__(self) -> None:
         from nspp_geo.adapters.points.seasonal import parse_season

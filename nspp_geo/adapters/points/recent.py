@@ -66,8 +66,8 @@ def read_recent(
         remembered = {"merge": True} | remembered
     inputs = as_inputs(points)
 
-    def read(options: PointOptions, columns: dict[str, str]) -> Recent:
-        return _read(inputs, study, season, before, options, columns)
+    def read(options: PointOptions) -> Recent:
+        return _read(inputs, study, season, before, options)
 
     recent, doubts = read_alike(read, study, given, remembered)
     return replace(recent, warnings=[*doubts, *recent.warnings])
@@ -79,17 +79,16 @@ def _read(
     season: Season,
     before: date | None,
     options: PointOptions,
-    columns: dict[str, str],
 ) -> Recent:
     name = name_of_all(inputs)
     ledger = Ledger()
-    parts = read_parts(inputs, ProjectedWindow(study.window, study.crs, ()), options, columns, ledger, before)
+    parts = read_parts(inputs, ProjectedWindow(study.window, study.crs, ()), options, ledger, before)
     parts = _of_same_satellites([part for part in parts if len(part.sightings)], study, ledger)
     sighted = pd.concat([part.sightings for part in parts]) if parts else None
     if before is None:
         before = _day_after(name, sighted)
         if sighted is not None and sighted["time"].max().date() >= before:
-            return _read(inputs, study, season, before, options, columns)
+            return _read(inputs, study, season, before, options)
     table = no_events()
     merge_days = None if options.merge is not True else options.merge_days or MERGE_DAYS
     if sighted is not None:
@@ -100,7 +99,7 @@ def _read(
             ledger.warnings.append(Message("recent.none_passes", file=name))
         rows = in_order(rows[_are_wanted(rows, study, season)], parts[0].on_earth)
         if len(rows):
-            table = event_table(rows, leaders_of(rows, parts[0].on_earth, options), columns)
+            table = event_table(rows, leaders_of(rows, parts[0].on_earth, options))
             merge_days = options.merge_reach[1] if rows["merges"].any() else None
     return Recent(
         before=before,

@@ -22,8 +22,8 @@ _LEFT_OUT = {"where": "remembered.no_filter", "season": "remembered.no_season"}
 Read = TypeVar("Read")
 
 
-def record_of(options: PointOptions, columns: Mapping[str, str]) -> dict[str, Any]:
-    """The options that were given and the columns asked for, as values that can be stored and given again."""
+def record_of(options: PointOptions) -> dict[str, Any]:
+    """The options that were given, as values that can be stored and given again."""
     start, end = options.period
     crs = None if isinstance(options.crs, str) else parse_crs(options.crs)
     given = vars(options) | {
@@ -31,7 +31,6 @@ def record_of(options: PointOptions, columns: Mapping[str, str]) -> dict[str, An
         "end": end and end.isoformat(),
         "crs": options.crs if crs is None else crs.to_string(),
         "where": {str(column): as_values(values) for column, values in (options.where or {}).items()} or None,
-        **columns,
     }
     return {
         name: value.item() if isinstance(value, np.generic) else value
@@ -63,21 +62,20 @@ def _as_season(first: date, last: date) -> str | None:
 
 
 def read_alike(
-    read: Callable[[PointOptions, dict[str, str]], Read],
+    read: Callable[[PointOptions], Read],
     study: Study,
     given: Mapping[str, Any],
     remembered: Mapping[str, Any],
 ) -> tuple[Read, list[Message]]:
-    """Call a reader with the given options, as many of the remembered as suit, and the study's columns.
+    """Call a reader with the given options, and as many of the remembered as suit.
 
     There is a warning for each option left out that chose rows. Another layout of the columns needs none.
     """
     local = {"crs": "local", "unit": study.unit} if study.crs is None else {}
     keywords = {**remembered, **local, **given}
-    columns = {option: keywords[option] for option in study.table.columns if option in keywords}
     options = PointOptions(**{name: keywords.get(name) for name in declared_options(PointOptions)})
     try:
-        return read(options, columns), []
+        return read(options), []
     except UnsuitedOptionError as error:
         fewer = _without_unsuited(remembered, error)
         if fewer == remembered:

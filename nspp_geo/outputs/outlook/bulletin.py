@@ -20,7 +20,7 @@ from nspp_geo.outputs.printing.maps import Marks, PrintedMap
 from nspp_geo.outputs.printing.page import paragraph, side_by_side, table
 from nspp_geo.outputs.themes import Theme
 from nspp_geo.outputs.webmap.parts import within_window
-from nspp_geo.text.formatting import format_number, format_whole
+from nspp_geo.text.formatting import as_said, format_chance, format_number, format_whole
 from nspp_geo.text.languages import current_language
 from nspp_geo.text.messages import Message
 
@@ -38,7 +38,7 @@ def write_bulletin(issue: Issue, themes: dict[str, Theme[Any]], title: str, path
     why = wording.describe_drivers(issue) or [wording.describe_outlook(issue)]
     content = [
         paragraph(title, "title", longest=120),
-        paragraph(wording.describe_outlook(issue), "lead"),
+        paragraph([wording.describe_outlook(issue), *wording.describe_large(issue)], "lead"),
         paragraph(wording.describe_season(issue), "lead"),
         *_warnings(issue),
         *_next_days(issue, themes, zones),
@@ -102,10 +102,10 @@ def _zones(worst: pd.DataFrame) -> list[Flowable]:
         [
             str(zone["priority"]),
             str(zone["name"]),
-            format_number(wording.rounded(zone["outlook"])),
+            format_number(as_said(zone["outlook"])),
             Message("bulletin.range", lower=zone["outlook_lower"], upper=zone["outlook_upper"]),
             format_whole(zone["so_far"]),
-            format_number(wording.rounded(zone["so_far_usual"])),
+            format_number(as_said(zone["so_far_usual"])),
         ]
         for zone in worst.to_dict("records")
     ]
@@ -117,6 +117,11 @@ def _zones(worst: pd.DataFrame) -> list[Flowable]:
         ),
     ]
     widths = _RIGHT * np.array([0.05, 0.3, 0.17, 0.17, 0.13, 0.18])
+    if "large_chance" in worst:
+        columns.insert(4, Message("large.chance_column"))
+        widths = _RIGHT * np.array([0.05, 0.23, 0.16, 0.15, 0.14, 0.12, 0.15])
+        for row, chance in zip(rows, worst["large_chance"], strict=True):
+            row.insert(4, format_chance(chance))
     return [paragraph(Message("bulletin.zones"), "heading"), table(columns, rows, widths.tolist(), texts=2)]
 
 

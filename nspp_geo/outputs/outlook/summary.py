@@ -4,7 +4,12 @@ from dataclasses import asdict
 from typing import Any
 
 from nspp_geo.outlook.issue import Issue
-from nspp_geo.outputs.outlook.wording import describe_drivers, describe_outlook, describe_season
+from nspp_geo.outputs.outlook.wording import (
+    describe_drivers,
+    describe_large,
+    describe_outlook,
+    describe_season,
+)
 
 FORMAT_VERSION = 1
 
@@ -25,6 +30,7 @@ def summarise(issue: Issue) -> dict[str, Any]:
             "lower": lower,
             "upper": upper,
             "usual": issue.usual,
+            "large": issue.large and dict(zip(("events", "chance"), issue.large, strict=True)),
         },
         "so_far": {
             "season": so_far.record.season.label(so_far.year),
@@ -38,7 +44,7 @@ def summarise(issue: Issue) -> dict[str, Any]:
         "newest_row": issue.newest,
         "weather": None if issue.weather is None else asdict(issue.weather),
         "track_record": None if track_record is None else asdict(track_record),
-        "headlines": [describe_outlook(issue), describe_season(issue)],
+        "headlines": [describe_outlook(issue), describe_season(issue), *describe_large(issue)],
         "drivers": describe_drivers(issue),
         "warnings": issue.warnings,
         "notes": issue.notes,

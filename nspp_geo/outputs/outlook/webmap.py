@@ -8,11 +8,11 @@ import shapely
 
 from nspp_geo.outlook.issue import Issue
 from nspp_geo.outputs.destination import BULLETIN
-from nspp_geo.outputs.outlook.wording import describe_outlook, describe_season, rounded
+from nspp_geo.outputs.outlook.wording import describe_large, describe_outlook, describe_season
 from nspp_geo.outputs.themes import Theme
 from nspp_geo.outputs.webmap import parts
 from nspp_geo.outputs.webmap.frame import Frame
-from nspp_geo.text.formatting import format_whole
+from nspp_geo.text.formatting import as_said, format_chance, format_whole
 from nspp_geo.text.messages import Message, localised
 
 _RADIUS = 5  # of a fire's circle, in pixels
@@ -28,7 +28,10 @@ def map_content(issue: Issue, themes: dict[str, Theme[Any]], title: str, tiles: 
     rasters = {key: themes[key] for key in ("outlook", "anomaly")}
     own = {
         "title": title,
-        "subtitle": Message("page.sentences", sentences=[describe_outlook(issue), describe_season(issue)]),
+        "subtitle": Message(
+            "page.sentences",
+            sentences=[describe_outlook(issue), *describe_large(issue), describe_season(issue)],
+        ),
         "warnings": warnings if issue.warnings else None,
         "lead": {
             "key": "outlook",
@@ -52,17 +55,19 @@ def _zones(theme: Theme[Any], issue: Issue, frame: Frame) -> dict[str, Any]:
     labels = []
     for zone in zones.to_dict("records"):
         limits = {
-            "mean": rounded(zone["outlook"]),
+            "mean": as_said(zone["outlook"]),
             "lower": zone["outlook_lower"],
             "upper": zone["outlook_upper"],
         }
-        against = {"events": zone["so_far"], "usual": rounded(zone["so_far_usual"])}
+        against = {"events": zone["so_far"], "usual": as_said(zone["so_far_usual"])}
         facts = [
             (Message("map.outlook"), Message("map.estimate", **limits)),
             (Message("map.priority"), Message("map.rank_among", rank=zone["priority"], count=len(zones))),
             (Message("bulletin.so_far"), Message("map.against_usual", **against)),
             *[(Message("bulletin.burning"), format_whole(zone["active"]))] * (issue.burning is not None),
         ]
+        if "large_chance" in zone:
+            facts.insert(2, (Message("large.chance"), format_chance(zone["large_chance"])))
         labels.append(localised({"name": str(zone["name"]), "facts": facts, "figure": facts[0][1]}))
     drawn = parts.choropleth(
         replace(theme, content=zones), parts.within_window(zones, issue.study), labels, frame

@@ -4,7 +4,9 @@ from datetime import timedelta
 
 import numpy as np
 
+from nspp_geo.forecast.large.wording import define_large
 from nspp_geo.outlook.issue import Issue, WeatherEffect
+from nspp_geo.text.formatting import as_said
 from nspp_geo.text.messages import Message
 
 _ABOUT_THE_SAME = 0.1  # as a share: a smaller change is not worth a word
@@ -19,22 +21,21 @@ _WEATHER = {
 }
 
 
-def rounded(events: float) -> float:
-    """A count to expect as people say it: whole from 3 up, and to a tenth below.
-
-    >>> rounded(41.6), rounded(0.43)
-    (42, 0.4)
-    """
-    return round(events) if events >= 3 else round(float(events), 1)
-
-
 def describe_outlook(issue: Issue) -> Message:
     """The window's count."""
     if not issue.days_in_season:
         return Message("outlook.nothing", days=issue.period)
     lower, upper = issue.limits
-    figures = {"events": rounded(issue.events), "usual": rounded(issue.usual), "lower": lower, "upper": upper}
+    figures = {"events": as_said(issue.events), "usual": as_said(issue.usual), "lower": lower, "upper": upper}
     return Message("outlook.expect", days=issue.period, **figures)
+
+
+def describe_large(issue: Issue) -> list[Message]:
+    """The large fires among them, if the fit's have sizes."""
+    if issue.large is None or not issue.days_in_season:
+        return []
+    events, chance = issue.large
+    return [Message("large.outlook", events=as_said(events), chance=chance)]
 
 
 def describe_season(issue: Issue) -> Message:
@@ -44,7 +45,7 @@ def describe_season(issue: Issue) -> Message:
     if not so_far.effort.any():
         return Message("so_far.nothing", season=label)
     events, usual, rank = (values[0] for values in so_far.in_window())
-    seen = Message("so_far.events", count=events, season=label, usual=rounded(usual))
+    seen = Message("so_far.events", count=events, season=label, usual=as_said(usual))
     seasons = len(so_far.ranked_years) + 1
     if seasons == 1 or not (events or usual):
         return seen
@@ -57,17 +58,17 @@ def describe_drivers(issue: Issue) -> list[Message]:
     if not issue.days_in_season:
         return []
     before_weather = issue.events if issue.weather is None else issue.weather.otherwise
-    sentences = [Message("drivers.usual", usual=rounded(issue.usual))]
+    sentences = [Message("drivers.usual", usual=as_said(issue.usual))]
     if lately := issue.lately:
         sentences.append(
-            Message("drivers.lately", count=lately.events, days=lately.days, usual=rounded(lately.usual))
+            Message("drivers.lately", count=lately.events, days=lately.days, usual=as_said(lately.usual))
         )
         code = _by_change(
             before_weather, issue.usual, "drivers.events_lower", "drivers.events_same", "drivers.events_raise"
         )
-        sentences.append(Message(code, events=rounded(before_weather)))
+        sentences.append(Message(code, events=as_said(before_weather)))
     else:
-        sentences.append(Message("drivers.nothing_lately", events=rounded(before_weather)))
+        sentences.append(Message("drivers.nothing_lately", events=as_said(before_weather)))
     if issue.weather is None:
         return [*sentences, Message("drivers.no_weather")]
     code = _by_change(
@@ -77,7 +78,7 @@ def describe_drivers(issue: Issue) -> list[Message]:
         "drivers.weather_same",
         "drivers.weather_raises",
     )
-    return [*sentences, _describe_weather(issue.weather), Message(code, events=rounded(issue.events))]
+    return [*sentences, _describe_weather(issue.weather), Message(code, events=as_said(issue.events))]
 
 
 def _by_change(after: float, before: float, falls: str, stays: str, rises: str) -> str:
@@ -123,6 +124,8 @@ def describe_basis(issue: Issue) -> list[Message]:
         sentences.append(Message("basis.satellites", names=satellites))
     if issue.burning is not None:
         sentences.append(Message("basis.merged"))
+    if issue.study.sizing is not None:
+        sentences.append(define_large(issue.study.sizing))
     if where := issue.study.reading.get("where"):
         kept = [f"{column}: {', '.join(map(str, np.atleast_1d(values)))}" for column, values in where.items()]
         sentences.append(Message("basis.filter", conditions=kept))

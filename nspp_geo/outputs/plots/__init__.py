@@ -25,7 +25,7 @@ _OTHERS: dict[str, Callable[[Products, Sequence[Axes]], Figure]] = {
     "trace": trace_plot,
     "k_function": k_function_plot,
 }
-OF_A_FORECAST = ("forecast", "trend", "seasons")
+OF_A_FORECAST = ("forecast", "large_forecast", "large_share", "trend", "seasons")
 KINDS = tuple(sorted((*_RASTERS, *_OTHERS, "regimes", "zones")))
 
 

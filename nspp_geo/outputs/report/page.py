@@ -11,6 +11,7 @@ import xarray as xr
 from markupsafe import Markup, escape
 
 from nspp_geo.adapters.projection import WGS84
+from nspp_geo.forecast.large.wording import size_range, size_unit
 from nspp_geo.outputs.captions import forecast_horizon, headline, page_title, period_text
 from nspp_geo.outputs.chart_data import k_function_chart
 from nspp_geo.outputs.drivers import covariate_label, curve_charts
@@ -24,6 +25,7 @@ from nspp_geo.posterior.checks import convergence
 from nspp_geo.posterior.clusters.probable import LEAST_SOURCE, lasting_sources
 from nspp_geo.posterior.regions.partition import bounds_are_informative
 from nspp_geo.text.formatting import (
+    as_said,
     date_range,
     format_chance,
     format_length,
@@ -75,6 +77,7 @@ def _render(themes: Themes) -> str:
         horizon=forecast_horizon(products)["horizon"],
         seasons={name: chart and lay_out(chart) for name, chart in charts.items()},
         zones=_zones(themes),
+        large_zones=_large_zones(products),
         effects=products.summary["effects"],
         labels={name: covariate_label(study, name) for name in study.covariates},
         curves=[lay_out(chart) for chart in curve_charts(study, products.summary["effects"])],
@@ -99,6 +102,7 @@ def _template() -> jinja2.Template:
     )
     environment.filters |= {
         "number": format_number,
+        "as_said": as_said,
         "chance": format_chance,
         "whole": format_whole,
         "distance": format_length,
@@ -147,6 +151,15 @@ def _zones(themes: Themes) -> dict[str, Any] | None:
     )
     has_trends = "trend" in zones and zones["trend"].notna().any()
     return {"count": len(zones), "top": top.to_dict("records"), "has_trends": has_trends}
+
+
+def _large_zones(products: Products) -> dict[str, Any] | None:
+    """The zones that expect the most large fires, and the unit of their sizes."""
+    if products.large is None or products.zones is None:
+        return None
+    ranked = products.zones.dropna(subset="large_rank").sort_values("large_rank").head(TOP_ZONES)
+    rows = [zone | {"size": size_range(zone)} for zone in ranked.to_dict("records")]
+    return {"top": rows, "unit": size_unit(products.large.sizing)}
 
 
 def _clusters(products: Products) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from nspp_geo.forecast.large.wording import size_range, size_unit
 from nspp_geo.outputs import palette
 from nspp_geo.outputs.captions import average_intensity, cluster_caption, headline, page_title, period_text
 from nspp_geo.outputs.features import MOST_CIRCLES
@@ -14,8 +15,9 @@ from nspp_geo.outputs.layers import VectorLayer
 from nspp_geo.outputs.themes import Theme, Themes
 from nspp_geo.outputs.webmap import parts
 from nspp_geo.outputs.webmap.frame import Frame
+from nspp_geo.sizes import Sizing
 from nspp_geo.study import Study
-from nspp_geo.text.formatting import format_chance, format_month, format_whole
+from nspp_geo.text.formatting import as_said, format_chance, format_month, format_number, format_whole
 from nspp_geo.text.messages import Message, localised
 from nspp_geo.text.recognition import localised_remark
 
@@ -61,7 +63,7 @@ def _warnings(summary: dict[str, Any]) -> dict[str, Any] | None:
 def _zones(theme: Theme[VectorLayer], study: Study, frame: Frame, has_clusters: bool) -> dict[str, Any]:
     zones = theme.content
     labels = [
-        {"name": str(zone["name"]), "facts": _zone_facts(zone, len(zones), has_clusters)}
+        {"name": str(zone["name"]), "facts": _zone_facts(zone, len(zones), has_clusters, study.sizing)}
         for zone in zones.to_dict("records")
     ]
     heading = Message("map.forecast_ranking" if "forecast" in zones else "map.ranking")
@@ -78,7 +80,9 @@ def _regimes(theme: Theme[VectorLayer], frame: Frame) -> dict[str, Any]:
     return parts.choropleth(theme, theme.content.geometry.to_numpy(), labels, frame)
 
 
-def _zone_facts(zone: dict[str, Any], count: int, has_clusters: bool) -> list[tuple[str, str]]:
+def _zone_facts(
+    zone: dict[str, Any], count: int, has_clusters: bool, sizing: Sizing | None
+) -> list[tuple[str, str]]:
     facts = [
         (Message("map.rank"), Message("map.rank_among", rank=zone["rank"], count=count)),
         (Message("map.observed"), format_whole(zone["observed"])),
@@ -87,7 +91,19 @@ def _zone_facts(zone: dict[str, Any], count: int, has_clusters: bool) -> list[tu
     if has_clusters:
         facts.append((Message("map.background"), _estimate(zone, "background")))
     facts.append((Message("map.top_tenth"), format_chance(zone["top_tenth"])))
-    return localised([*_forecast_facts(zone, count), *facts] if "forecast" in zone else facts)
+    if "forecast" not in zone:
+        return localised(facts)
+    of_large = [] if sizing is None else _large_facts(zone, count, sizing)
+    return localised([*_forecast_facts(zone, count), *of_large, *facts])
+
+
+def _large_facts(zone: dict[str, Any], count: int, sizing: Sizing) -> list[tuple[Message, str]]:
+    return [
+        (Message("large.heading"), format_number(as_said(zone["large_forecast"]))),
+        (Message("large.chance"), format_chance(zone["large_chance"])),
+        (Message("large.rank"), Message("map.rank_among", rank=zone["large_rank"], count=count)),
+        (Message("large.size", unit=size_unit(sizing)), size_range(zone)),
+    ]
 
 
 def _forecast_facts(zone: dict[str, Any], count: int) -> list[tuple[Message, str]]:

@@ -14,6 +14,7 @@ from nspp_geo.text.catalogue import (
     results,
     sampling,
     seasons,
+    sizes,
 )
 
 TEMPLATES: dict[str, str | tuple[str, str]] = {
@@ -22,6 +23,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     **sampling.TEMPLATES,
     **results.TEMPLATES,
     **seasons.TEMPLATES,
+    **sizes.TEMPLATES,
     **layers.TEMPLATES,
     **pages.TEMPLATES,
     **outlook.TEMPLATES,

@@ -128,6 +128,10 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "inspect.season": "{year} ({count:,})",
     "inspect.centre": "Centre:     longitude {longitude:.4f}, latitude {latitude:.4f}",
     "inspect.window": "Window:     {area:number} km²",
+    "inspect.sizes": "Sizes:      {unit}; the median is {median:number} and the largest {largest:number}. "
+    "Those of {large:precise_number} or more are large: {large_events:,} events, with {share_in_large:.0%} "
+    "of the total.",
+    "inspect.detections": "detections, which are no area",
     "inspect.satellites": "Satellites: {satellites:joined}",
     "inspect.satellite": "{name} ({count:,})",
     # validate

@@ -59,11 +59,11 @@ def test_an_event_keeps_its_last_time_its_detections_and_the_sum_of_a_column():
     areas = ["1,5", "", "", "4", "7", "1"]
     rows = pd.DataFrame({"lon": [10, 10.5, 10, 10, 10, 10], "lat": 1.0, "date": days, "Área (ha)": areas})
     window = shapely.box(9, 0, 11, 2)
-    study = read_study(rows, window, merge=True, start="2025-01-01", columns={"size": "area_ha"})
+    study = read_study(rows, window, merge=True, start="2025-01-01", size="area_ha")
     assert study.table.times.astype("M8[D]").astype(str).tolist() == ["2025-05-01", "2025-05-02"]
     assert study.table.last_times.astype("M8[D]").astype(str).tolist() == ["2025-05-05", "2025-05-02"]
     assert study.table.detections.tolist() == [3, 1]
     np.testing.assert_array_equal(study.table.columns["size"], [5.5, np.nan])
     assert (study.earlier.detections.tolist(), study.earlier.columns["size"].tolist()) == ([2], [8])
     with pytest.raises(InputError, match=r"no column 'acres'\. Give size one of"):
-        read_study(rows, window, columns={"size": "acres"})
+        read_study(rows, window, size="acres")

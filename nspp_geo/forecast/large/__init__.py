@@ -1,0 +1,1 @@
+"""The forecast of large fires: where, how many, and the total size."""
