@@ -13,6 +13,7 @@ nav:
   - Guide: guide.md
   - Using it:
       - forecast.md
+      - sizes.md
       - outlook.md
       - inputs.md
       - geodata.md

@@ -1,7 +1,7 @@
 """Large fires on the test years: python -m benchmarks.sizes CASES FITS [--folds FOLDS] [--time CASE ...]
 
 CASES holds cases whose names end in _sizes, with a column `hectares`. A fire is large if it is in the
-training years' top twentieth. The default fits are kept in the folder FITS. FOLDS has each region's constants
+training years' top twentieth. The fits are kept in the folder FITS. FOLDS has each region's constants
 from `benchmarks.size_constants`, learned without it. With --time, run nothing else meanwhile.
 """
 
@@ -29,6 +29,7 @@ from nspp_geo.model.arrays import Floats
 from nspp_geo.posterior.intensity.fitted import FittedIntensity
 
 _SEASON = "--season", "01-01:12-31"
+_SHORT = "--chains", "2", "--draws", "60"
 _SHRINKAGES = (1, 2, 4, 8, 16)  # the years that the mean counts for
 
 
@@ -46,10 +47,10 @@ def _size_options(case: Case) -> tuple[str, ...]:
 
 
 def fitted(case: Case, fits: Path) -> nspp.Posterior:
-    """The default fit of the training years."""
+    """A short fit of the training years: a forecast takes only its means."""
     stored = fits / case.name / "posterior.nc"
     if not stored.exists():
-        run_fit(*case.fit_arguments, *_SEASON, *_size_options(case), "--out", stored.parent)
+        run_fit(*case.fit_arguments, *_SEASON, *_size_options(case), *_SHORT, "--out", stored.parent)
     return nspp.open(stored)
 
 

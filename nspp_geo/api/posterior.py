@@ -478,7 +478,8 @@ class Posterior:
             merge_days: And in time.
 
         Returns:
-            What `nspp-geo validate --json` prints, with the scores under `maps`.
+            What `nspp-geo validate --json` prints, with the scores under `maps`, and those on any large
+                fires under `large`.
 
         Warns:
             NsppWarning: The fit has seen these events, only one of the two sets was merged, or the fit's

@@ -13,6 +13,7 @@ from nspp_geo.forecast import scoring
 from nspp_geo.model.arrays import Floats
 from nspp_geo.posterior.geometry.output_grid import output_grid
 from nspp_geo.posterior.result import Result
+from nspp_geo.sizes import sizes_of
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
 
@@ -38,9 +39,19 @@ def validate(result: Result, points: Any, *, pixel: float | None = None, **optio
         "dropped": dict(account.dropped),
         "first": account.first and account.first.isoformat(),
         "last": account.last and account.last.isoformat(),
-        **scoring.validate(result, other.events, pixel),
+        **scoring.validate(
+            result, other.events, pixel, _large_events(result.study, other, options.get("large"))
+        ),
         "warnings": cautions,
     }
+
+
+def _large_events(fitted: Study, other: Study, least: float | None) -> Floats | None:
+    """Those of the other events that are large by the fit's measure. None if there are none."""
+    if fitted.sizing is None:
+        return None
+    is_large = sizes_of(other.table, fitted.sizing) >= (least or fitted.sizing.least)
+    return other.events[is_large] if is_large.any() else None
 
 
 def _seen_before(fitted: Study, other: Study) -> list[Message]:

@@ -15,6 +15,7 @@ _TITLES = {
     "exposure": "validate.exposure",
     "fit": "validate.fit",
     "forecast": "validate.forecast",
+    "large_forecast": "validate.large_forecast",
 }
 
 
@@ -47,6 +48,10 @@ def _report(found: dict[str, Any]) -> Iterator[str]:
     yield ""
     yield from _table(found["maps"])
     yield ""
+    if large := found.get("large"):
+        yield Message("validate.large_fires", count=large["events"])
+        yield from _table(large["maps"])
+        yield ""
     yield from textwrap.wrap(word(Message("validate.how_to_read"), "command"), 100)
     if "forecast" not in found["maps"]:
         yield Message("validate.no_forecast")
@@ -56,7 +61,8 @@ def _table(maps: dict[str, dict[str, Any]]) -> Iterator[str]:
     from nspp_geo.forecast.scoring import TOP_PERCENTS
 
     titles = {name: Message(code) for name, code in _TITLES.items()}
-    titles["kernel"] = Message("validate.kernel", bandwidth=maps["kernel"]["bandwidth_m"])
+    if "kernel" in maps:
+        titles["kernel"] = Message("validate.kernel", bandwidth=maps["kernel"]["bandwidth_m"])
     tops = [Message("validate.top", percent=top) for top in TOP_PERCENTS]
     yield _row(Message("validate.map"), Message("validate.log_score"), "", *tops)
     for name, scores in maps.items():

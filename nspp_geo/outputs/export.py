@@ -15,17 +15,19 @@ from nspp_geo.forecast.history import check_forecastable
 from nspp_geo.outputs import destination
 from nspp_geo.outputs.destination import Contents
 from nspp_geo.outputs.formats.strict_json import json_value
-from nspp_geo.outputs.layers import LAYERS, FitContext
+from nspp_geo.outputs.layers import LAYERS, FitContext, RasterLayer, VectorLayer
 from nspp_geo.outputs.options import ExportOptions, Zones
-from nspp_geo.outputs.products import gather, zones_of
+from nspp_geo.outputs.products import gather, with_own_window, zones_of
 from nspp_geo.outputs.qgis.project import write_project
 from nspp_geo.outputs.report import render_report
-from nspp_geo.outputs.themes import Themes
+from nspp_geo.outputs.themes import Theme, Themes
 from nspp_geo.outputs.webmap import check_tiles, render_map
 from nspp_geo.outputs.writing import publishing, write_layer, write_page, write_summary
 from nspp_geo.posterior import storage
 from nspp_geo.posterior.geometry.output_grid import output_grid
 from nspp_geo.posterior.intensity.surfaces import exceedance_threshold, period_label
+from nspp_geo.posterior.parallel import in_background
+from nspp_geo.posterior.regions.matching import match_regions
 from nspp_geo.posterior.result import Result
 from nspp_geo.study import Study
 from nspp_geo.text.languages import in_language
@@ -84,14 +86,23 @@ def export(
     names = _names(FitContext.of(result, options))
     is_saved = not overwrite and _is_saved_in(result, folder)
     new = [name for name in names if not (is_saved and name == destination.POSTERIOR)]
-    with publishing(folder, contents_of(new, _inputs(result.study, options)), overwrite) as stage:
-        products = gather(result, checked_options(result.study, options))
+    contents = contents_of(new, _inputs(result.study, options))
+    with publishing(folder, contents, overwrite) as stage, in_background() as thread:
+        options = checked_options(result.study, options)
+        matching = match_regions(result)
+        # Saving holds Python's lock, which the pixels' summaries free.
+        saving = (
+            None
+            if is_saved
+            else thread.submit(storage.save, with_own_window(result), stage / destination.POSTERIOR, matching)
+        )
+        products = gather(result, options, matching)
         themes = Themes(products)
         write_for_gis(themes, stage)
         write_page(render_map(themes, options.tiles), stage / destination.MAP)
         write_page(render_report(themes), stage / destination.REPORT)
-        if not is_saved:
-            storage.save(result, stage / destination.POSTERIOR, products.matching)
+        if saving is not None:
+            saving.result()
         seconds = result.run.seconds + time.perf_counter() - started
         summary = json_value(products.summary) | {"seconds": round(seconds, 3), "files": sorted(names)}
         write_summary(summary, stage)
@@ -100,12 +111,19 @@ def export(
 
 def write_for_gis(themes: Themes, folder: Path) -> None:
     """Write the layers, their styles, their tables and the QGIS project."""
-    products = themes.products
-    by_file = {theme.layer.file: theme for theme in themes.by_key.values() if theme.layer.file}
-    with in_language(products.options.language):
-        for theme in by_file.values():
-            write_layer(theme, folder, period_label(products.result.study))
+    language = themes.products.options.language
+    period = period_label(themes.products.result.study)
+
+    def write_layers(of_a_kind: list[Theme[Any]]) -> None:
+        with in_language(language):
+            for theme in of_a_kind:
+                write_layer(theme, folder, period)
+
+    with in_background() as thread, in_language(language):
+        rasters = thread.submit(write_layers, themes.files(RasterLayer))
+        write_layers(themes.files(VectorLayer))
         write_project(themes, folder / destination.PROJECT)
+        rasters.result()
 
 
 def _names(context: FitContext) -> list[str]:

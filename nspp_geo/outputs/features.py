@@ -8,7 +8,6 @@ import shapely
 from nspp_geo.outputs.products import Products
 from nspp_geo.posterior.clusters.probable import lasting_sources
 from nspp_geo.posterior.regions.partition import INTENSITY_LIMITS
-from nspp_geo.posterior.regions.regimes import find_regimes
 from nspp_geo.sizes import sizes_of
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message, written
@@ -54,8 +53,7 @@ def regions(products: Products) -> gpd.GeoDataFrame:
 
 def regimes(products: Products) -> gpd.GeoDataFrame:
     """The regimes, the densest first."""
-    table = find_regimes(products.intensity, products.options.regimes)
-    return _with_unit(table, "intensity_unit", products.result.study)
+    return _with_unit(products.regimes, "intensity_unit", products.result.study)
 
 
 def zones(products: Products) -> gpd.GeoDataFrame:

@@ -27,6 +27,7 @@ from nspp_geo.posterior.intensity.surfaces import surfaces
 from nspp_geo.posterior.parallel import in_background
 from nspp_geo.posterior.regions.matching import Matching, match_regions
 from nspp_geo.posterior.regions.partition import partition
+from nspp_geo.posterior.regions.regimes import find_regimes
 from nspp_geo.posterior.result import Result
 from nspp_geo.study import Study
 from nspp_geo.text.languages import in_language
@@ -52,6 +53,7 @@ class Products:
     matching: Matching
     surfaces: xr.Dataset
     partition: gpd.GeoDataFrame
+    regimes: gpd.GeoDataFrame
     clusters: gpd.GeoDataFrame
     zones: gpd.GeoDataFrame | None
     forecast: Forecast | None
@@ -67,20 +69,24 @@ class Products:
         return not self.summary["diagnostics"]["partition_converged"]
 
 
-def gather(result: Result, options: ExportOptions | None = None) -> Products:
-    """Compute all that the outputs show."""
+def gather(
+    result: Result, options: ExportOptions | None = None, matching: Matching | None = None
+) -> Products:
+    """Compute all that the outputs show, with the regions' `matching` if that is at hand."""
     options = options or ExportOptions()
     zones = zones_of(result.study, options)
     intensity = FittedIntensity(result)
     with in_background() as thread:
-        # The checks keep a second core busy while this thread does what cannot be shared out.
-        apart = _with_own_window(result)
+        # These keep a second core busy while this thread does what cannot be shared out.
+        apart = with_own_window(result)
+        summarising = thread.submit(find_regimes, FittedIntensity(apart), options.regimes)
         checking = thread.submit(run_checks, apart, _blank_map(result.study, options.pixel))
         tracing = thread.submit(pseudo_likelihood_rhat, FittedIntensity(apart))
-        matching = match_regions(result)
+        matching = matching or match_regions(result)
         clusters = probable_clusters(result)
         regions = partition(intensity, matching)
         maps = surfaces(intensity, options.pixel, options.exceed)
+        regimes = summarising.result()
         checks = checking.result()
         likelihood_rhat = tracing.result()
     forecast = make_forecast(result) if options.forecasts(result.study) else None
@@ -97,6 +103,7 @@ def gather(result: Result, options: ExportOptions | None = None) -> Products:
         matching=matching,
         surfaces=maps,
         partition=regions,
+        regimes=regimes,
         clusters=clusters,
         zones=None if zones is None else zone_table(intensity, zones.polygons, forecast, forecast_map, large),
         forecast=forecast,
@@ -108,7 +115,7 @@ def gather(result: Result, options: ExportOptions | None = None) -> Products:
     )
 
 
-def _with_own_window(result: Result) -> Result:
+def with_own_window(result: Result) -> Result:
     """The same result for another thread: GEOS's prepared polygons are not safe to share."""
     return replace(result, study=replace(result.study, window=copy.copy(result.study.window)))
 

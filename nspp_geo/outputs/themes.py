@@ -118,6 +118,13 @@ class Themes:
             themes[layer.key] = Theme(layer, content, scale, values, provisional)
         return themes
 
+    def files(self, kind: type[Layer]) -> list[Theme[Any]]:
+        """One for each file of a kind of layer. Of those that share a file, it is the lowest."""
+        themes = [
+            theme for theme in self.by_key.values() if theme.layer.file and isinstance(theme.layer, kind)
+        ]
+        return list({theme.layer.file: theme for theme in themes}.values())
+
     def listed(self) -> dict[str, Theme[Any]]:
         """Those that the pages and the QGIS project have."""
         return {key: theme for key, theme in self.by_key.items() if theme.layer.listed(self.products)}

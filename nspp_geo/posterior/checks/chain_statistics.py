@@ -34,10 +34,15 @@ def _normal_scores(values: Floats) -> Floats:
     """Each quantity's draws, pooled over chains, as the normal quantiles of their ranks. Ties share one."""
     count = math.prod(values.shape[1:])
     quantiles = special.ndtri((np.arange(1, count + 0.5, 0.5) - 3 / 8) / (count + 1 / 4))
-    scores = np.empty((len(values), count))
-    for row, draws in zip(scores, values.reshape(-1, count), strict=True):
-        _, groups, ties = np.unique(draws, return_inverse=True, return_counts=True)
-        row[:] = quantiles[2 * np.cumsum(ties) - ties - 1][groups]
+    rows = values.reshape(-1, count)
+    order = np.argsort(rows, axis=1)
+    is_new = np.ones(rows.shape, bool)
+    is_new[:, 1:] = np.diff(np.take_along_axis(rows, order, 1)) != 0
+    starts = np.flatnonzero(is_new)  # of each run of ties
+    ties = np.diff(starts, append=rows.size)
+    scores = np.empty(rows.shape)
+    in_order = np.repeat(quantiles[2 * (starts % count) + ties - 1], ties)
+    np.put_along_axis(scores, order, in_order.reshape(rows.shape), 1)
     return scores.reshape(values.shape)
 
 

@@ -145,6 +145,8 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "validate.exposure": "Exposure alone",
     "validate.kernel": "Kernel estimate ({bandwidth:length})",
     "validate.fit": "Fit",
+    "validate.large_fires": ("On the one large fire:", "On the {count:,} large fires alone:"),
+    "validate.large_forecast": "Forecast of large fires",
     "validate.forecast": "Forecast",
     "validate.how_to_read": "Higher is better. The log score is in nats per event, ± one standard error: at "
     "0.69, events fell where the map was typically twice its average. Top 10% is the share of events in the "
