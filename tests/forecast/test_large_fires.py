@@ -179,6 +179,6 @@ def test_total_sizes_have_the_quantiles_of_a_compound_poisson_law(expected):
     rng = np.random.default_rng(1)
     counts = Counts(np.array([expected]), np.array([[expected]]), np.array([[1e9]]))
     sizes = rng.lognormal(0, 1, 20_000)
-    found = total_sizes([SizeClass(counts, sizes, [sizes[:0]])])[:, 0]
+    found = total_sizes([SizeClass(counts, sizes, [sizes[:0]])], size_sd=0)[:, 0]
     totals = [rng.lognormal(0, 1, count).sum() for count in rng.poisson(expected, 4000)]
     np.testing.assert_allclose(found, np.quantile(totals, [0.5, 0.05, 0.95]), rtol=0.25)

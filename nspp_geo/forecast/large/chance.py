@@ -22,6 +22,7 @@ from nspp_geo.study import Study
 
 _STRETCHES = 8  # of time, with as many fires in each
 _CELLS = 300  # along the window's diagonal
+_BANDWIDTHS = (1 / 256, 1 / 64, 1 / 16)  # in diagonals: from about a cell to a region
 _RANK_POWERS = (1, 4)
 _EMPTY = 0.2  # fires: the count whose log stands for a neighbourhood with none
 _CHANCE_OF_A_FALSE_DIFFERENCE = 0.001
@@ -100,7 +101,7 @@ def _neighbourhoods(
     sums = np.zeros((1 + len(marks), _STRETCHES, *bins.grid.shape), np.float32)
     for by_stretch, values in zip(sums, [np.ones(count), *marks], strict=True):
         np.add.at(by_stretch, own, values)
-    for bandwidth in constants.neighbourhoods:
+    for bandwidth in _BANDWIDTHS:
         along_x, along_y = (
             kernel_matrix(size, bandwidth * diagonal / bins.grid.spacing) for size in bins.grid.shape
         )

@@ -14,6 +14,7 @@ from nspp_geo.forecast.large.chance import Chance, driver_columns, fit_chance, s
 from nspp_geo.forecast.large.constants import CONSTANTS, Constants
 from nspp_geo.forecast.stacking import Densities
 from nspp_geo.model.arrays import Floats
+from nspp_geo.model.grid import Raster
 from nspp_geo.model.problem import window_diagonal
 from nspp_geo.posterior.geometry.output_grid import output_grid
 from nspp_geo.posterior.geometry.smoothing import Bins, Smoother
@@ -57,19 +58,21 @@ class SizedPast:
         if self.chance is None:
             return dict.fromkeys(constants.weights, bins.density(all_fires))
         emphasis = size_ranks(self.known.sizes) ** constants.rank_power
+        thinned = all_fires * self.chance.on(bins.grid)
         maps = {
-            "thinned": all_fires * self.chance.on(bins.grid),
-            "larger": self._smoothed(bins, self.known.events, emphasis, constants.larger_bandwidth),
-            "large": self._smoothed(bins, self.large.events, None, constants.large_bandwidth),
+            "thinned": thinned,
+            "blurred": self._smoothed(bins, thinned * bins.area, constants.blur),
+            "larger": self._smoothed(bins, bins.count(self.known.events, emphasis), constants.blur),
+            "large": self._smoothed(bins, bins.count(self.large.events), constants.large_bandwidth),
             "all": all_fires,
         }
         return {name: bins.density(values) for name, values in maps.items()}
 
-    def _smoothed(self, bins: Bins, events: Floats, weights: Floats | None, bandwidth: float) -> Floats:
+    def _smoothed(self, bins: Bins, counts: Floats, bandwidth: float) -> Floats:
         """It follows the exposure, but not the drivers, which may act otherwise on large fires."""
         usual = output_grid(bins.window)
         working = bins if bins.grid.spacing > usual.spacing / 2 else Bins(bins.window, usual)
         exposure = self.study.exposure
         offset = np.ones(working.grid.shape) if exposure is None else exposure.averaged_onto(working.grid)
         smoother = Smoother(working, bandwidth * window_diagonal(bins.window), offset / offset.max())
-        return working.onto(bins, smoother(working.count(events, weights)), exposure)
+        return working.onto(bins, smoother(Raster(bins.grid, counts).averaged_onto(working.grid)), exposure)

@@ -16,21 +16,25 @@ class Constants:
 
     Attributes:
         weights: The components' default weights.
-        neighbourhoods: The bandwidths at which the chance of being large looks at a fire's neighbours.
+        memory: The later large fires after which a past season counts for 1/e, in learning the weights.
         prior_neighbours: The fires of average size that every neighbourhood is given.
-        ridge: The prior precision of that regression's slopes.
+        ridge: The prior precision of the slopes in the chance of being large.
         rank_power: In `larger`, a fire counts as its size's rank, from 0 to 1, to this power.
-        larger_bandwidth: That of the component `larger`.
+        blur: The bandwidth of the components `blurred` and `larger`.
         large_bandwidth: That of `large`.
+        chance_sd: Of the log odds that a place has a large fire in a season, about those that the map gives.
+        size_sd: Of the log of a factor on all the sizes in one place and season.
     """
 
     weights: dict[str, float]
-    neighbourhoods: list[float]
+    memory: float
     prior_neighbours: float
     ridge: float
     rank_power: float
-    larger_bandwidth: float
+    blur: float
     large_bandwidth: float
+    chance_sd: float
+    size_sd: float
 
 
 CONSTANTS = Constants(**json.loads(CONSTANTS_FILE.read_text(encoding="utf-8")))

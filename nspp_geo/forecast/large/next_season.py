@@ -101,7 +101,7 @@ def verify_large(past: SizedPast, of_all_fires: Sequence[Verification]) -> list[
 
 
 def _weights(verifications: Sequence[Verification], constants: Constants) -> Weights:
-    return learn_weights(constants.weights, [season.densities for season in verifications])
+    return learn_weights(constants.weights, [season.densities for season in verifications], constants.memory)
 
 
 def _local_share(bins: Bins, pattern: Floats, all_fires: Floats, overall: float) -> Floats:
@@ -131,6 +131,11 @@ def large_law(past: SizedPast, of_all_fires: CountLaw, verifications: Sequence[V
 def _large_total(past: SizedPast, of_all_fires: Total, share: float, prior_seasons: float) -> Total:
     """Bad years bring both more and larger fires, so the large ones' count usually strays further."""
     history = past.history
+    # Small fires rise and fall with how they are reported, so large ones follow a trend only half way.
+    shares = history.seasons.shares
+    fitted = [year for year in shares if year >= history.first_fitted]
+    level = sum(history.totals[year] for year in fitted) / sum(shares[year] for year in fitted)
+    mean = share * (math.sqrt(level * of_all_fires.mean) if of_all_fires.growth else of_all_fires.mean)
     counts = np.array([past.large.totals[year] for year in history.whole_years], float)
     excess = 0.0
     if len(counts) > 1 and counts.any():
@@ -141,7 +146,7 @@ def _large_total(past: SizedPast, of_all_fires: Total, share: float, prior_seaso
     of_share = (1 - share) / (len(past.large.events) + 1)
     added = max(pooled - of_all_fires.scale**2, 0) + of_share
     return of_all_fires._replace(
-        mean=share * of_all_fires.mean,
+        mean=min(mean, of_all_fires.mean),
         centre=of_all_fires.centre - added / 2,  # which leaves the mean as it is
         scale=math.sqrt(of_all_fires.scale**2 + added),
     )

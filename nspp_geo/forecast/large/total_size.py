@@ -3,7 +3,7 @@
 Each simulated season is a good or a bad year for small and large fires alike. A place's counts follow their
 laws. Each size is that of a past fire of the same class, blurred by a lognormal kernel so that a new record
 can be set. It is one of the place's own, the more often the more it has had, and otherwise one of the
-window's.
+window's. All the sizes of one place and season share a lognormal factor, for its weather.
 """
 
 from typing import NamedTuple
@@ -26,7 +26,7 @@ class SizeClass(NamedTuple):
     by_place: list[Floats]
 
 
-def total_sizes(classes: list[SizeClass]) -> Floats:
+def total_sizes(classes: list[SizeClass], size_sd: float) -> Floats:
     """The median and the 90% limits, with shape (3, place). A place's do not depend on the other places."""
     levels = 0.5, (1 - LEVEL) / 2, (1 + LEVEL) / 2
     blurs = [_log_bandwidth(size_class.sizes) for size_class in classes]
@@ -37,7 +37,7 @@ def total_sizes(classes: list[SizeClass]) -> Floats:
         for (counts, sizes, by_place), blur in zip(classes, blurs, strict=True):
             if len(sizes):
                 totals += _sums(rng, _draw_counts(rng, counts, place), by_place[place], sizes, blur)
-        quantiles.append(np.quantile(totals, levels))
+        quantiles.append(np.quantile(totals * rng.lognormal(0, size_sd, _SEASONS), levels))
     return np.transpose(quantiles)
 
 

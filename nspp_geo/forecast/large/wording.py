@@ -26,7 +26,9 @@ def describe_large(large: LargeForecast) -> dict[str, Any]:
     forecast = large.forecast
     lower, upper = large.law.total_limits()
     events = large.law.total.mean
-    sizes = size_limits(large, [large.past.study.window], forecast.law.in_window(), large.law.in_window())
+    sizes = size_limits(
+        large.past, [large.past.study.window], forecast.law.in_window(), large.law.in_window()
+    )
     size = dict(zip(_SIZES, sizes[:, 0].tolist(), strict=True))
     record = None
     if forecast.result.hindcasts:

@@ -49,6 +49,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "large.leans": "The map of large fires is that of all fires, scaled down to their number.",
     "large.components": "The forecast of large fires mixes these maps: {parts:joined}.",
     "large.component.thinned": "all fires, weighted by the local chance of being large ({share:.0%})",
+    "large.component.blurred": "all fires, weighted by the chance of being large and smoothed ({share:.0%})",
     "large.component.larger": "the larger past fires, finely smoothed ({share:.0%})",
     "large.component.large": "the large past fires, broadly smoothed ({share:.0%})",
     "large.component.all": "all fires alike ({share:.0%})",
