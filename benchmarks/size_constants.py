@@ -28,7 +28,7 @@ from nspp_geo.posterior.geometry.polygons import clip_to_window, count_events, e
 
 # Each is varied alone, about the middle one. These are judged by the map's log score,
 _OF_THE_MAP = {
-    "memory": (20, 50, 500),
+    "recency": (0.7, 0.85, 1),
     "prior_neighbours": (1, 4, 16),
     "ridge": (3, 10, 30),
     "rank_power": (4, 12, 36),

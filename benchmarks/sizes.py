@@ -65,7 +65,7 @@ def _by_year(case: Case, part: str, squares: gpd.GeoDataFrame, values: Floats) -
 
 
 def measure(case: Case, posterior: nspp.Posterior, constants: Constants) -> dict[str, float]:
-    """The rival's chance is each square's own past, shrunk to the mean by as much as suits the test best."""
+    """The rival's chance is each square's own past, shrunk to the mean by two years, or as suits the test best."""
     forecast = make_forecast(posterior.result)
     raster = posterior.forecast(pixel=case.pixel)
     large = forecast_large(forecast, raster, constants)
@@ -82,7 +82,8 @@ def measure(case: Case, posterior: nspp.Posterior, constants: Constants) -> dict
     return {
         **{name: gain(case, Surface.of(values), places) for name, values in maps.items()},
         "Brier": np.mean((zones["large_chance"].to_numpy() - came) ** 2),
-        "Own past's": min(np.mean((rival - came) ** 2) for rival in rivals),
+        "Own past's": np.mean((rivals[1] - came) ** 2),
+        "At its best": min(np.mean((rival - came) ** 2) for rival in rivals),
         "Below": np.mean((totals < zones["size_lower"].to_numpy())[had_fire]),
         "Above": np.mean((totals > zones["size_upper"].to_numpy())[had_fire]),
         "Squares": had_fire.sum(),

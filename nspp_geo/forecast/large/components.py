@@ -57,13 +57,16 @@ class SizedPast:
         constants = self.constants
         if self.chance is None:
             return dict.fromkeys(constants.weights, bins.density(all_fires))
-        emphasis = size_ranks(self.known.sizes) ** constants.rank_power
+        known = self.known
+        fading = constants.recency ** (known.years.max() - known.years)
+        larger = bins.count(known.events, fading * size_ranks(known.sizes) ** constants.rank_power)
+        large = bins.count(known.events, fading * (known.sizes >= self.least))
         thinned = all_fires * self.chance.on(bins.grid)
         maps = {
             "thinned": thinned,
             "blurred": self._smoothed(bins, thinned * bins.area, constants.blur),
-            "larger": self._smoothed(bins, bins.count(self.known.events, emphasis), constants.blur),
-            "large": self._smoothed(bins, bins.count(self.large.events), constants.large_bandwidth),
+            "larger": self._smoothed(bins, larger, constants.blur),
+            "large": self._smoothed(bins, large, constants.large_bandwidth),
             "all": all_fires,
         }
         return {name: bins.density(values) for name, values in maps.items()}

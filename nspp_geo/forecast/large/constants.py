@@ -16,7 +16,7 @@ class Constants:
 
     Attributes:
         weights: The components' default weights.
-        memory: The later large fires after which a past season counts for 1/e, in learning the weights.
+        recency: What a season counts for against the next, in the components `larger` and `large`.
         prior_neighbours: The fires of average size that every neighbourhood is given.
         ridge: The prior precision of the slopes in the chance of being large.
         rank_power: In `larger`, a fire counts as its size's rank, from 0 to 1, to this power.
@@ -27,7 +27,7 @@ class Constants:
     """
 
     weights: dict[str, float]
-    memory: float
+    recency: float
     prior_neighbours: float
     ridge: float
     rank_power: float

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
+from nspp_geo.forecast.constants import CONSTANTS as OF_ALL_FIRES
 from nspp_geo.forecast.counts import CountLaw
 from nspp_geo.forecast.dispersion import log_likelihoods
 from nspp_geo.forecast.large.components import SizedPast
@@ -77,7 +78,7 @@ def forecast_large(
         return None
     past = SizedPast(study, forecast.history, study.sizing.least, constants)
     verifications = verify_large(past, forecast.verifications)
-    weights = _weights(verifications, constants)
+    weights = _weights(verifications, past)
     law = large_law(past, forecast.law, verifications)
     return LargeForecast(forecast, forecast_map, study.sizing, past, verifications, weights, law)
 
@@ -89,7 +90,7 @@ def verify_large(past: SizedPast, of_all_fires: Sequence[Verification]) -> list[
         bins = season.bins
         before = replace(past, history=season.before)
         components = before.components(bins, season.pattern)
-        pattern = mix(_weights(verifications, past.constants), components).astype(np.float32)
+        pattern = mix(_weights(verifications, before), components).astype(np.float32)
         events = past.large.of(season.year)
         # Where all components were the same map, the season would only hold the weights to their defaults.
         densities = at_events(components, bins, events if before.chance else events[:0])
@@ -100,8 +101,10 @@ def verify_large(past: SizedPast, of_all_fires: Sequence[Verification]) -> list[
     return verifications
 
 
-def _weights(verifications: Sequence[Verification], constants: Constants) -> Weights:
-    return learn_weights(constants.weights, [season.densities for season in verifications], constants.memory)
+def _weights(verifications: Sequence[Verification], past: SizedPast) -> Weights:
+    """Past seasons fade as fast as for all fires. Their memory is counted in fires, of which these are a share."""
+    memory = OF_ALL_FIRES.memory * (len(past.large.events) + 1) / (len(past.known.events) + 1)
+    return learn_weights(past.constants.weights, [season.densities for season in verifications], memory)
 
 
 def _local_share(bins: Bins, pattern: Floats, all_fires: Floats, overall: float) -> Floats:
