@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from nspp_geo.adapters.remote.demos import load_example
     from nspp_geo.api.backtesting import backtest
     from nspp_geo.api.clustering import Clustering
+    from nspp_geo.api.comparisons import Comparison
     from nspp_geo.api.examples import simulate_example
     from nspp_geo.api.fitting import fit
     from nspp_geo.api.moments import describe_prior
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Account",
     "Clustering",
+    "Comparison",
     "Diagnostics",
     "Distribution",
     "Gamma",
@@ -76,6 +78,7 @@ _HOMES = {
     "open": "api.posterior",
     "Posterior": "api.posterior",
     "Outlook": "api.outlooks",
+    "Comparison": "api.comparisons",
     "simulate": "api.simulation",
     "Simulation": "api.simulation",
     "Clustering": "api.clustering",

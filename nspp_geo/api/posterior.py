@@ -55,6 +55,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from nspp_geo.api.comparisons import Comparison
     from nspp_geo.api.outlooks import Outlook
     from nspp_geo.outlook.forecaster import Forecaster
     from nspp_geo.outputs.themes import Themes
@@ -431,6 +432,32 @@ class Posterior:
         for warning in issue.warnings:
             warnings.warn(warning, NsppWarning, stacklevel=2)
         return Outlook(issue, input_files(points, options))
+
+    def compare(self, other: Posterior, *, pixel: float | None = None) -> Comparison:
+        """Find what differs in another fit of the same window, such as a later period or another cause.
+
+        Args:
+            other: The second fit. Ratios are its events over this one's, for the same time observed.
+            pixel: The side of the maps' pixels, in metres.
+
+        Returns:
+            The comparison.
+
+        Raises:
+            InputError: The fits are of different windows.
+
+        Warns:
+            NsppWarning: They have no dates, or differ in their months, their satellites or their merging.
+        """
+        from nspp_geo.api.comparisons import Comparison
+        from nspp_geo.comparison.change import Change
+
+        if not isinstance(other, Posterior):
+            raise InputError(Message("compare.not_a_fit", kind=type(other).__name__))
+        change = Change.between(self.result, other.result, pixel)
+        for warning in change.warnings:
+            warnings.warn(warning, NsppWarning, stacklevel=2)
+        return Comparison(change)
 
     @documents(PointOptions)
     def validate(

@@ -14,6 +14,7 @@ import nspp_geo
 from nspp_geo.api.progress import Display
 from nspp_geo.cli.backtest import backtest
 from nspp_geo.cli.batch.command import batch
+from nspp_geo.cli.compare import compare
 from nspp_geo.cli.fit import demo, export, fit
 from nspp_geo.cli.flags import Reporting, call_with_flags, flags_of
 from nspp_geo.cli.inspect import inspect
@@ -25,7 +26,7 @@ from nspp_geo.cli.validate import validate
 from nspp_geo.errors import word_error
 from nspp_geo.options import Declaration
 
-COMMANDS = (demo, fit, outlook, inspect, export, validate, backtest, simulate, batch, qgis_script)
+COMMANDS = (demo, fit, outlook, inspect, export, validate, compare, backtest, simulate, batch, qgis_script)
 
 
 class _Command(TyperCommand):

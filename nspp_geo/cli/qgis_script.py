@@ -3,6 +3,7 @@
 from typing import Any
 
 from nspp_geo.cli.backtest import backtest
+from nspp_geo.cli.compare import compare
 from nspp_geo.cli.fit import fit
 from nspp_geo.cli.flags import Out, Overwrite, flags_of
 from nspp_geo.cli.messages import print_lines
@@ -12,14 +13,14 @@ from nspp_geo.text.messages import Message
 
 
 def qgis_script(out: Out, overwrite: Overwrite = False) -> None:
-    """Write the scripts that start fits and outlooks from the toolbox of QGIS."""
+    """Write the scripts that start fits, outlooks and comparisons from the toolbox of QGIS."""
     from nspp_geo.outputs.qgis.script import write_scripts
 
     constants: dict[str, dict[str, Any]] = {
         command.__name__: {
             "FIELDS": [_dialog_field(option) for option in flags_of(command).values() if option.flag.toolbox]
         }
-        for command in (fit, outlook)
+        for command in (fit, outlook, compare)
     }
     of_backtest = flags_of(backtest)
     constants["fit"]["NOT_FOR_BACKTEST"] = [

@@ -18,6 +18,7 @@ PROJECT = "project.qgz"
 MAP = "map.html"
 REPORT = "report.html"
 BULLETIN = "bulletin.pdf"
+COMPARISON = "comparison.pdf"
 
 _PROBE = ".nspp-geo-probe-"
 # What GDAL and SQLite keep beside a file. Left there, they would be applied to its successor.
@@ -25,10 +26,18 @@ _SIDECARS = {".tif": (".aux.xml", ".ovr"), ".nc": (".aux.xml",), ".gpkg": (".aux
 
 
 class Contents(NamedTuple):
-    """The `names` that a result is to write, those `possible` for its kind, and the inputs to spare."""
+    """What a result puts in its folder.
+
+    Attributes:
+        names: The files that it is to write.
+        possible: Those that any result of its kind may have.
+        hallmark: One that every result of its kind has, and none of another kind.
+        inputs: The files to spare.
+    """
 
     names: list[str]
     possible: list[str]
+    hallmark: str
     inputs: Collection[Path]
 
 
@@ -64,10 +73,10 @@ def check_writable(folder: Path) -> None:
 
 
 def check_replaceable(folder: Path, contents: Contents, overwrite: bool) -> None:
-    """Refuse to write files over an input, over the user's own work, or unasked over an earlier result."""
+    """Refuse to write files over an input, the user's work or another kind of result, or unasked over any."""
     taken = [name for name in contents.names if os.path.lexists(folder / name)]
     earlier = _earlier_files(folder, contents.possible)
-    if _earlier_files(folder, {POSTERIOR, BULLETIN} - set(contents.possible)):
+    if SUMMARY in earlier and contents.hallmark not in earlier:
         raise OutputError(Message("folder.other_result", folder=folder))
     for name in taken:
         path = folder / name

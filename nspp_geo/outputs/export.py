@@ -69,7 +69,7 @@ def check_destination(
 
 def contents_of(names: list[str], inputs: Collection[Path]) -> Contents:
     """Those of a fit that writes some files."""
-    return Contents(names, destination.file_names(LAYERS, _BESIDE_LAYERS), inputs)
+    return Contents(names, destination.file_names(LAYERS, _BESIDE_LAYERS), destination.POSTERIOR, inputs)
 
 
 def export(

@@ -63,9 +63,10 @@ def fits(monkeypatch):
                 "rhat_p95": 1.02,
                 "pseudo_likelihood_rhat": 1.01,
             },
-            "files": ["map.html", "summary.json"],
+            "files": ["map.html", "posterior.nc", "summary.json"],
         }
         (folder / "map.html").touch()
+        (folder / "posterior.nc").touch()
         (folder / "summary.json").write_text(json.dumps(summary))
         return summary
 

@@ -12,6 +12,7 @@ import pytest
 
 import nspp_geo
 from nspp_geo.errors import InputError, word_error
+from nspp_geo.outputs.comparison.layers import LAYERS as COMPARISON_LAYERS
 from nspp_geo.outputs.layers import LAYERS
 from nspp_geo.outputs.outlook.layers import LAYERS as OUTLOOK_LAYERS
 from nspp_geo.text import catalogue
@@ -125,7 +126,8 @@ def test_every_error_is_raised_with_a_message():
 def test_every_code_in_the_catalogue_is_used():
     literals = {node.value for node in _nodes(".") if isinstance(node, ast.Constant)}
     parts = ("name", "title", "unit", "reading", "fact")
-    of_layers = {f"layer.{layer.key}.{part}" for layer in LAYERS + OUTLOOK_LAYERS for part in parts}
+    layers = LAYERS + OUTLOOK_LAYERS + COMPARISON_LAYERS
+    of_layers = {f"layer.{layer.key}.{part}" for layer in layers for part in parts}
     pages = [file for file in Path(nspp_geo.__file__).parent.rglob("templates/*") if file.is_file()]
     in_pages = {code for file in pages for code in re.findall(r"[\w.]+", file.read_text(encoding="utf-8"))}
     by_prefix = {code for code in catalogue.TEMPLATES if code.startswith(("script.", "report.source."))}

@@ -5,6 +5,7 @@ import itertools
 import re
 import tomllib
 import unicodedata
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from typing import Any
 from nspp_geo.adapters.points.decoding import STRAY_BYTES, detect_encoding
 from nspp_geo.cli.batch.command import batch
 from nspp_geo.cli.batch.job import Job
+from nspp_geo.cli.compare import CompareFlags
 from nspp_geo.cli.fit import fit
 from nspp_geo.cli.flags import FitFlags, call_with_flags, flags_of, identifier
 from nspp_geo.cli.outlook import OUTPUTS, OutlookFlags
@@ -26,6 +28,7 @@ MOST_JOBS = 10_000
 _KEYS = {name: option for name, option in flags_of(FitFlags).items() if name not in flags_of(batch)}
 _OF_THE_RUN = flags_of(fit).keys() - _KEYS.keys()
 _OUTLOOK_KEYS = flags_of(OutlookFlags)
+_HEADINGS = "windows", "periods", "outlook", "compare", "version"
 _NEGATIVES = {f"no_{name}" for name, option in _KEYS.items() if option.has_negative}
 
 
@@ -38,12 +41,15 @@ def read_batch(file: Path) -> list[Job]:
         if len(windows) * len(periods) > MOST_JOBS:
             raise InputError(Message("batch.too_many_jobs", most=MOST_JOBS))
         outlook = _outlook_flags(document.pop("outlook", None))
+        compare = document.pop("compare", None)
         shared = _flags(document)
         jobs = [
             _job(window, period, shared | windows[window] | periods[period], outlook, file.absolute().parent)
             for window, period in itertools.product(windows, periods)
         ]
         _check_distinct(jobs)
+        if compare is not None:
+            jobs = _with_comparisons(jobs, compare)
     except InputError as error:
         raise InputError(Message("batch.in_file", file=file, cause=error)) from error
     return jobs
@@ -112,7 +118,7 @@ def _flags(table: dict[str, Any], keys: dict[str, Declaration] = _KEYS) -> dict[
         if name in _OF_THE_RUN:
             raise InputError(Message("batch.key_of_the_run", key=key))
         if name not in keys:
-            known = [*(option.name for option in keys.values()), "windows", "periods", "outlook", "version"]
+            known = [*(option.name for option in keys.values()), *_HEADINGS]
             close = difflib.get_close_matches(key.lower(), known, n=1)
             if close:
                 raise InputError(Message("batch.misspelt_key", key=key, close=close[0]))
@@ -165,12 +171,35 @@ def _job(window: str, period: str, flags: dict[str, Any], outlook: dict[str, Any
                 raise InputError(Message("batch.key_needed", key=needed))
         call_with_flags(FitFlags, filled)
         if outlook is not None:
-            inherited = {key: filled[key] for key in filled.keys() & set(OUTPUTS)}
-            outlook = inherited | {key: _fill(value, names) for key, value in outlook.items()}
+            outlook = _inheriting(outlook, filled, names)
             call_with_flags(OutlookFlags, outlook)
     except InputError as error:
         raise InputError(Message("batch.in_job", job=label, cause=error)) from error
     return Job(name, window, period, filled, base, outlook)
+
+
+def _with_comparisons(jobs: list[Job], table: Any) -> list[Job]:
+    """The same jobs, of which each window's second period is to be compared with its first."""
+    periods = list(dict.fromkeys(job.period for job in jobs if job.period))
+    own = {_flag_name(key): value for key, value in table.items()} if isinstance(table, dict) else {}
+    first, second = (str(own.pop(key, "")).strip() for key in ("first", "second"))
+    if first == second or not {first, second} <= set(periods):
+        raise InputError(Message("batch.bad_compare", periods=periods))
+    flags = _flags(own, flags_of(CompareFlags))
+    baselines = {job.window: job.name for job in jobs if job.period == first}
+
+    def compared(job: Job) -> Job:
+        comparison = _inheriting(flags, job.flags, {"window": job.window, "period": job.period})
+        call_with_flags(CompareFlags, comparison)
+        return replace(job, baseline=baselines[job.window], comparison=comparison)
+
+    return [compared(job) if job.period == second else job for job in jobs]
+
+
+def _inheriting(own: dict[str, Any], of_job: dict[str, Any], names: dict[str, str]) -> dict[str, Any]:
+    """A table's flags, over those of a job's outputs that it can take."""
+    inherited = {key: of_job[key] for key in of_job.keys() & set(OUTPUTS)}
+    return inherited | {key: _fill(value, names) for key, value in own.items()}
 
 
 def _fill(value: Any, names: dict[str, str]) -> Any:

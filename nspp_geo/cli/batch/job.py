@@ -5,7 +5,7 @@ import hashlib
 import json
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -33,6 +33,8 @@ class Job:
         name: Of its folder.
         flags: As the batch file gives them, with paths relative to `base`.
         outlook: Those of the outlook that each run issues from the fit, if any.
+        baseline: The name of the job that each run compares it with, if any.
+        comparison: The flags of that comparison.
     """
 
     name: str
@@ -41,6 +43,8 @@ class Job:
     flags: dict[str, Any]
     base: Path
     outlook: dict[str, Any] | None = None
+    baseline: str | None = None
+    comparison: dict[str, Any] = field(default_factory=dict)
 
     def located(self) -> dict[str, Any]:
         """The flags with whole paths, and patterns replaced by the files that they match."""

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter, deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
 from functools import cache
@@ -58,6 +58,8 @@ class Batch:
         )
         if counts["outlooks"]:
             yield Message("batch.outlooks_issued", count=counts["outlooks"])
+        if counts["comparisons"]:
+            yield Message("batch.compared", count=counts["comparisons"])
         if apart := sum(row.get("converged") is False for row in self._rows.values()):
             yield Message("batch.not_converged", count=apart)
 
@@ -66,7 +68,9 @@ class Batch:
         with claimed(self._folder):
             self._check_folder()
             self._complete(cores, scheduler)
-            self._issue_outlooks()
+            fitted = {name for name, row in self._rows.items() if row.get("status") == "done"}
+            self._issue_outlooks(fitted)
+            self._compare(fitted)
 
     def _complete(self, cores: int | None, scheduler: str | None) -> None:
         self._display.show(Message("batch.checking"))
@@ -79,15 +83,32 @@ class Batch:
                 self._drain(waiting, workers, None if scheduler else cores // workers.size)
             self._write_index()
 
-    def _issue_outlooks(self) -> None:
-        """Afresh on every run, for each job that has its fit."""
-        jobs = [job for job in self._jobs if job.outlook and self._rows[job.name].get("status") == "done"]
+    def _issue_outlooks(self, fitted: set[str]) -> None:
+        jobs = [job for job in self._jobs if job.outlook and job.name in fitted]
+        self._follow_up(jobs, tasks.issue_outlook, Message("batch.outlooks", count=len(jobs)), "outlooks")
+
+    def _compare(self, fitted: set[str]) -> None:
+        jobs = []
+        for job in self._jobs:
+            if job.baseline and job.name in fitted:
+                if job.baseline in fitted:
+                    jobs.append(job)
+                else:
+                    cause = Message("batch.first_not_done", job=job.baseline)
+                    self._display.warn(Message("batch.in_job", job=job.name, cause=cause))
+        stage = Message("batch.comparing", count=len(jobs))
+        self._follow_up(jobs, tasks.compare_with_baseline, stage, "comparisons")
+
+    def _follow_up(
+        self, jobs: list[Job], task: Callable[[Job, Path], list[str]], stage: Message, counted_as: str
+    ) -> None:
+        """Do a task, which returns its warnings, on some jobs that have their fits. Every run does it afresh."""
         for done, job in enumerate(jobs):
-            self._display.show(Message("batch.outlooks", count=len(jobs)), done / len(jobs))
+            self._display.show(stage, done / len(jobs))
             with self._failure_noted(job):
-                for warning in tasks.issue_outlook(job, self._folder / job.name):
+                for warning in task(job, self._folder / job.name):
                     self._display.warn(Message("batch.in_job", job=job.name, cause=warning))
-                self._counts["outlooks"] += 1
+                self._counts[counted_as] += 1
             self._write_index()
 
     def _check_folder(self) -> None:

@@ -10,6 +10,7 @@ from nspp_geo.api.driver import Folder, run_fit
 from nspp_geo.api.progress import Display
 from nspp_geo.api.settings import Settings
 from nspp_geo.cli.batch.job import Job
+from nspp_geo.cli.compare import CompareFlags, write_comparison
 from nspp_geo.cli.flags import FitFlags, call_with_flags
 from nspp_geo.cli.outlook import OutlookFlags, write_outlook
 from nspp_geo.outputs import destination
@@ -72,6 +73,15 @@ def issue_outlook(job: Job, folder: Path) -> list[str]:
     flags = call_with_flags(OutlookFlags, replace(job, flags=job.outlook).located())
     summary = write_outlook(folder / destination.POSTERIOR, flags, folder / "outlook", True, _Silent())
     return summary["warnings"]
+
+
+def compare_with_baseline(job: Job, folder: Path) -> list[str]:
+    """Write a job's comparison within the folder of its fit, and return its warnings."""
+    assert job.baseline is not None
+    flags = call_with_flags(CompareFlags, replace(job, flags=job.comparison).located())
+    first = folder.with_name(job.baseline) / destination.POSTERIOR
+    second = folder / destination.POSTERIOR
+    return write_comparison(first, second, flags, folder / "compare", True, _Silent())["warnings"]
 
 
 def read_for_cluster(flags: FitFlags, folder: Path) -> tuple[Study, Settings, ExportOptions]:

@@ -23,7 +23,8 @@ _PAGES = (destination.BULLETIN, destination.MAP)
 
 def _contents(zones: Zones | None, inputs: Collection[Path]) -> Contents:
     names = destination.file_names(layers_for(zones is not None), _PAGES)
-    return Contents(names, destination.file_names(LAYERS, _PAGES), [*inputs, *(zones.files if zones else ())])
+    spared = [*inputs, *(zones.files if zones else ())]
+    return Contents(names, destination.file_names(LAYERS, _PAGES), destination.BULLETIN, spared)
 
 
 def check_destination(folder: Path, overwrite: bool) -> None:

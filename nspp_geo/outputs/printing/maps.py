@@ -28,6 +28,7 @@ _TOLERANCE = 0.15  # points, to which outlines are drawn
 _LEGEND_SIZE = 6.4
 _LEGEND_LINE = 9.5
 _SWATCH = 9.0
+_HATCHING = 4.0  # points between lines
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,14 @@ class Marks:
 
     places: Floats
     colour: str
+    label: str
+
+
+@dataclass(frozen=True, eq=False)
+class Outlines:
+    """Areas to outline and hatch, and their line in the legend."""
+
+    shapes: Sequence[Window]
     label: str
 
 
@@ -50,6 +59,7 @@ class PrintedMap(Flowable):
         borders: Sequence[Window] = (),
         numbered: Sequence[Window] = (),
         marks: Marks | None = None,
+        outlines: Outlines | None = None,
     ) -> None:
         super().__init__()
         load_fonts()
@@ -58,6 +68,7 @@ class PrintedMap(Flowable):
         self._borders = np.array(borders, object)
         self._numbered = numbered
         self._marks = marks
+        self._outlines = outlines
         self._panels = lay_out(window, *size)
         self.width = size[0]
         self._legend = self._legend_entries()
@@ -92,6 +103,8 @@ class PrintedMap(Flowable):
         canvas.setLineWidth(0.4)
         canvas.setLineJoin(1)
         canvas.drawPath(outline)
+        if self._outlines is not None:
+            self._hatch(self._path(np.array(self._outlines.shapes, object), panel), panel.box)
         if self._marks is not None:
             for x, y in self._shown(self._marks.places, panel):
                 self._dot(x, y)
@@ -103,6 +116,19 @@ class PrintedMap(Flowable):
                 canvas.setFillColor(INK, 1)
                 canvas.setFont(BOLD, 6)
                 canvas.drawCentredString(x, y - 2.1, str(number))
+
+    def _hatch(self, path: Any, box: tuple[float, float, float, float]) -> None:
+        """Outline a path that lies in a box, and rule it with slanting lines."""
+        canvas = self.canv
+        left, bottom, width, height = box
+        canvas.saveState()
+        canvas.setStrokeColor(INK)
+        canvas.setLineWidth(0.9)
+        canvas.clipPath(path, stroke=1)
+        canvas.setLineWidth(0.25)
+        for start in np.arange(left - height, left + width, _HATCHING).tolist():
+            canvas.line(start, bottom, start + height, bottom + height)
+        canvas.restoreState()
 
     def _dot(self, x: float, y: float) -> None:
         assert self._marks is not None
@@ -152,22 +178,21 @@ class PrintedMap(Flowable):
         self.canv.setFont(FONT, 6)
         self.canv.drawCentredString(x + length / 2, y + 2.5, format_length(metres))
 
-    def _legend_entries(self) -> list[tuple[str | None, str, float, int]]:
-        """Each one's colour, which is None for the marks, its label, its left and its row."""
+    def _legend_entries(self) -> list[tuple[str | Marks | Outlines, str, float, int]]:
+        """Each one's colour or the features that it stands for, its label, its left and its row."""
         scale = self._theme.scale
-        pairs: list[tuple[str | None, str]] = list(zip(scale.colours, scale.labels, strict=True))
-        if self._marks is not None:
-            pairs.append((None, self._marks.label))
+        pairs: list[tuple[str | Marks | Outlines, str]] = list(zip(scale.colours, scale.labels, strict=True))
+        pairs += [(features, features.label) for features in (self._marks, self._outlines) if features]
         entries = []
         left = 0.0
         row = 0
-        for colour, label in pairs:
+        for symbol, label in pairs:
             text = localised(label)
             width = _SWATCH + 2 + stringWidth(text, FONT, _LEGEND_SIZE)
             if left and left + width > self.width:
                 left = 0.0
                 row += 1
-            entries.append((colour, text, left, row))
+            entries.append((symbol, text, left, row))
             left += width + 6
         return entries
 
@@ -176,12 +201,17 @@ class PrintedMap(Flowable):
         canvas.setFont(FONT, _LEGEND_SIZE)
         canvas.setStrokeColor(QUIET)
         canvas.setLineWidth(0.25)
-        for colour, text, left, row in self._legend:
+        for symbol, text, left, row in self._legend:
             bottom = self._legend_height - _LEGEND_LINE * (row + 1.3)
-            if colour is None:
+            box = left, bottom, _SWATCH, 6.6
+            if isinstance(symbol, Marks):
                 self._dot(left + _SWATCH / 2, bottom + 3.3)
+            elif isinstance(symbol, Outlines):
+                swatch = canvas.beginPath()
+                swatch.rect(*box)
+                self._hatch(swatch, box)
             else:
-                canvas.setFillColor(HexColor(colour))
-                canvas.rect(left, bottom, _SWATCH, 6.6, fill=1)
+                canvas.setFillColor(HexColor(symbol))
+                canvas.rect(*box, fill=1)
             canvas.setFillColor(INK)
             canvas.drawString(left + _SWATCH + 2, bottom + 1, text)

@@ -1,4 +1,4 @@
-/* Shows a fit or an outlook on a Leaflet map. `content` comes from webmap/content.py or outlook/webmap.py.
+/* Shows a result on a Leaflet map. `content` comes from webmap/content.py, or from a command's own webmap.py.
    All text enters the page as text nodes, never as HTML: some of it comes from users' files. */
 const showResult = (() => {
   "use strict";
@@ -177,9 +177,12 @@ const showResult = (() => {
   function themeLayers(map, content) {
     const [west, south, east, north] = content.warp.box;
     const corners = [L.point(west, south), L.point(east, north)].map((point) => map.options.crs.unproject(point));
-    const layers = content.themes.map((theme) =>
-      L.imageOverlay(theme.picture, corners, { pane: "themes", alt: theme.name, legend: theme }),
-    );
+    const layers = content.themes.map((theme) => {
+      const picture = L.imageOverlay(theme.picture, corners, { pane: "themes", alt: theme.name, legend: theme });
+      if (!theme.outlines) return picture;
+      const lines = theme.outlines.items.map((rings) => outline(rings, { color: theme.outlines.colour, weight: 2.5 }));
+      return L.layerGroup([picture, ...lines], { legend: theme });
+    });
     const renderer = L.canvas({ pane: "themes" });
     const filled = ({ items }, border) =>
       items.map(({ rings, colour }) =>
@@ -224,7 +227,8 @@ const showResult = (() => {
     return element("li", "", swatch, text);
   }
 
-  function legendContent({ title, unit, reading, colours, labels, classNames }, symbols) {
+  function legendContent({ title, unit, reading, colours, labels, classNames, outlines }, overlaid) {
+    const symbols = outlines ? [outlines, ...overlaid] : overlaid;
     const classes = labels.map((label, index) => legendRow("swatch", colours[index], label)).reverse();
     return [
       element("h2", "", title),

@@ -5,6 +5,7 @@ posterior.nc stores the codes of notes and warnings, so a released code keeps it
 
 from nspp_geo.text.catalogue import (
     commands,
+    comparison,
     geodata,
     layers,
     outlook,
@@ -27,6 +28,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     **layers.TEMPLATES,
     **pages.TEMPLATES,
     **outlook.TEMPLATES,
+    **comparison.TEMPLATES,
     **report.TEMPLATES,
     **commands.TEMPLATES,
 }

@@ -164,11 +164,20 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "another season than its events. {cause}",
     "progress.outlook": "Learning from past seasons",
     "closing.outlook_files": "The bulletin: {bulletin}\nThe map:      {map}",
+    "closing.comparison_files": "The page to print: {page}\nThe map:           {map}",
     "folder.other_result": "{folder} holds another kind of result, which would be lost. Choose another "
     "folder.",
     # Batch files
     "batch.bad_outlook": "outlook must be a table that has points, such as [outlook] and then points = "
     '"recent/*.csv".',
+    "batch.bad_compare": "compare must be a table that names two of the periods, such as [compare] and then "
+    'first = "early" and second = "late". The periods are: {periods:listed}.',
+    "batch.comparing": ("Making {count} comparison", "Making {count} comparisons"),
+    "batch.compared": (
+        "{count} comparison is in its second job's folder, under compare.",
+        "{count} comparisons are in their second jobs' folders, under compare.",
+    ),
+    "batch.first_not_done": "It was not compared, since {job} has no fit.",
     "batch.outlooks": ("Issuing {count} outlook", "Issuing {count} outlooks"),
     "batch.outlooks_issued": (
         "{count} outlook is in its job's folder, under outlook.",

@@ -11,7 +11,7 @@ from typing import Any
 
 from qgis import core
 
-from nspp_geo.outputs.qgis.toolbox.running import CommandRunner, add_parameters
+from nspp_geo.outputs.qgis.toolbox.running import CommandRunner, add_group, add_parameters
 
 VECTOR_INPUTS = {"POINTS": "", "ZONES": "--zones="}
 IS_TICKED = {"active.gpkg": True, "zones.gpkg": False, "outlook.tif": True, "anomaly.tif": False}
@@ -58,11 +58,4 @@ class MorningOutlook(CommandRunner, core.QgsProcessingAlgorithm):
             yield f"--weather={weather}"
 
     def add_layers(self, folder: Path, project: Any) -> None:
-        """Add an outlook's layers as one group. QGIS finds the style beside each file."""
-        group = project.layerTreeRoot().insertGroup(0, folder.name)
-        for name, is_ticked in IS_TICKED.items():
-            path = folder / name
-            if path.exists():
-                kind = core.QgsRasterLayer if path.suffix == ".tif" else core.QgsVectorLayer
-                layer = project.addMapLayer(kind(str(path), path.stem), False)
-                group.addLayer(layer).setItemVisibilityChecked(is_ticked)
+        add_group(folder, IS_TICKED, project)

@@ -138,6 +138,17 @@ def add_parameters(algorithm: Any, inputs: list[Any], switches: list[Any]) -> No
         algorithm.addParameter(parameter)
 
 
+def add_group(folder: Path, is_ticked: dict[str, bool], project: Any) -> None:
+    """Add those of some files that a folder has, as one group. QGIS finds the style beside each file."""
+    group = project.layerTreeRoot().insertGroup(0, folder.name)
+    for name, is_shown in is_ticked.items():
+        path = folder / name
+        if path.exists():
+            kind = core.QgsRasterLayer if path.suffix == ".tif" else core.QgsVectorLayer
+            layer = project.addMapLayer(kind(str(path), path.stem), False)
+            group.addLayer(layer).setItemVisibilityChecked(is_shown)
+
+
 def option_arguments(algorithm: Any, parameters: dict[str, Any], context: Any) -> Iterator[str]:
     for field in FIELDS:
         yield from Field(**field).arguments(algorithm, parameters, context)
