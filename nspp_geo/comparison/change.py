@@ -91,31 +91,21 @@ class Change:
     @cached_property
     def maps(self) -> xr.Dataset:
         """`ratio` with its `lower` and `upper` limit, `pattern`, and the marks of each: 1, 0 or −1."""
-        places = self.surroundings
-        grid = self.pixels.grid
-        found = self._contrast(places)
-        ratio = found.ratio.estimate(self.level.ratio, _STEADYING)
-        lower, upper = found.ratio.limits()
-        estimates = {"ratio": ratio, "lower": np.minimum(lower, ratio), "upper": np.maximum(upper, ratio)}
-        maps = {name: np.exp(places.onto(grid, np.log(values))) for name, values in estimates.items()}
-        maps["pattern"] = maps["ratio"] / self.level.ratio
-        for name, ratios in found._asdict().items():
-            scores = ratios.scores()
-            least = least_credible(scores, places.bins.area.ravel())
-            # A mark must agree with the colour under it, which leans to the window's where events are few.
-            side = np.sign(maps[name] - 1)
-            maps[f"{name}_change"] = np.where(side * places.onto(grid, scores) >= least, side, 0)
+        ratio = self._estimates["ratio"]
+        lower, upper = map(self._on_pixels, self._mapped.ratio.limits())
+        maps = self._estimates | {"lower": np.minimum(lower, ratio), "upper": np.maximum(upper, ratio)}
+        maps |= {f"{name}_change": marks for name, marks in self._marks.items()}
         inside = self.pixels.area > 0
         return xr.Dataset(
             {
-                name: as_raster(np.where(inside, values, np.nan), grid, self.study.crs)
+                name: as_raster(np.where(inside, values, np.nan), self.pixels.grid, self.study.crs)
                 for name, values in maps.items()
             }
         )
 
     def marked(self, name: str) -> tuple[float, float]:
         """The shares of the window in which "ratio" or "pattern" is credibly above 1, and below it."""
-        marks = self.maps[f"{name}_change"].to_numpy()[::-1].T
+        marks = self._marks[name]
         area = self.pixels.area
         return float(area[marks > 0].sum() / area.sum()), float(area[marks < 0].sum() / area.sum())
 
@@ -146,6 +136,30 @@ class Change:
         table.insert(1, "rank", np.argsort(order) + 1)
         table["rank"] = table["rank"].astype("Int64").where(tested)
         return table.iloc[order]
+
+    @cached_property
+    def _mapped(self) -> Contrast:
+        return self._contrast(self.surroundings)
+
+    @cached_property
+    def _estimates(self) -> dict[str, Floats]:
+        ratio = self._on_pixels(self._mapped.ratio.estimate(self.level.ratio, _STEADYING))
+        return {"ratio": ratio, "pattern": ratio / self.level.ratio}
+
+    @cached_property
+    def _marks(self) -> dict[str, Floats]:
+        places = self.surroundings
+        marks = {}
+        for name, ratios in self._mapped._asdict().items():
+            scores = ratios.scores()
+            least = least_credible(scores, places.bins.area.ravel())
+            # A mark must agree with the colour under it, which leans to the window's where events are few.
+            side = np.sign(self._estimates[name] - 1)
+            marks[name] = np.where(side * places.onto(self.pixels.grid, scores) >= least, side, 0)
+        return marks
+
+    def _on_pixels(self, ratios: Floats) -> Floats:
+        return np.exp(self.surroundings.onto(self.pixels.grid, np.log(ratios)))
 
     def _contrast(self, places: Places) -> Contrast:
         return contrast(self.first, self.second, places, self.times, level_variance(self.first, self.second))

@@ -80,12 +80,13 @@ def window_mismatch(first: Study, second: Study) -> float:
     outline = second.window.segmentize(window_diagonal(second.window) / 200)
     moved = shapely.transform(outline, lambda places: project_points(places, second.crs, first.crs))
     shared = 0.0
+    either = first.window.area + second.window.area
     if np.isfinite(shapely.get_coordinates(moved)).all():
-        shared = first.window.intersection(shapely.make_valid(moved)).area
-    mismatch = 1 - shared / (first.window.area + second.window.area - shared)
+        valid = shapely.make_valid(moved)
+        shared = first.window.intersection(valid).area
+        either = first.window.area + valid.area - shared
+    mismatch = 1 - shared / either
     if mismatch > _MOST_MISMATCH:
-        areas = {"first": first.window.area, "second": second.window.area, "shared": shared}
-        raise InputError(
-            Message("compare.other_window", **{name: area / M2_PER_KM2 for name, area in areas.items()})
-        )
+        areas = first.window.area / M2_PER_KM2, second.window.area / M2_PER_KM2
+        raise InputError(Message("compare.other_window", first=areas[0], second=areas[1], share=mismatch))
     return mismatch

@@ -67,7 +67,7 @@ def seasonal_dispersion(first: Side, second: Side, places: Places, clumping: Flo
         degrees += len(years) - 1
     if not per_tau.any():
         return clumping
-    tau_squared = max(pooled @ (pearson - degrees * clumping) / (pooled @ per_tau), 0)
+    tau_squared = max(float(pooled @ (pearson - degrees * clumping) / (pooled @ per_tau)), 0)
     own = pearson / (clumping + tau_squared * per_tau / degrees)
     share = len(second.events) / (len(first.events) + len(second.events))
     of_years = tau_squared * (_concentration(first) + _concentration(second)) * pooled * share * (1 - share)

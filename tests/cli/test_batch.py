@@ -245,3 +245,40 @@ def test_every_run_issues_the_outlooks_afresh_and_fits_only_once(project, comman
 def test_a_bad_outlook_is_refused_before_any_fit(project, table, cause):
     with pytest.raises(InputError, match=cause):
         read_batch(write(f"{LEAST}[outlook]\n{table}"))
+
+
+YEARS = f'{LEAST}from = "{{period}}-01-01"\nto = "{{period}}-12-31"\nperiods = [2023, 2024]\n'
+
+
+def test_two_periods_are_compared_in_every_window(project, command, fits, monkeypatch):
+    made = []
+
+    def write_comparison(first, second, flags, folder, overwrite, display):
+        made.append((first.parent.name, second.parent.name, flags.title, flags.outputs.language, folder))
+        return {"warnings": ["Other satellites."]}
+
+    monkeypatch.setattr("nspp_geo.cli.batch.tasks.write_comparison", write_comparison)
+    windows = '[windows]\na = "park.geojson"\nb = "state.geojson"\n'
+    write(
+        f'language = "es"\n{YEARS}{windows}[compare]\nfirst = 2023\nsecond = "2024"\ntitle = "In {{window}}"'
+    )
+    done = command(BATCH)
+    assert (done.exit_code, "b_2024: Other satellites." in done.stderr) == (0, True)
+    assert made == [
+        (f"{name}_2023", f"{name}_2024", f"In {name}", "es", Path(f"out/{name}_2024/compare"))
+        for name in "ab"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        ("first = 2023", "two of the periods"),
+        ("first = 2023\nsecond = 2023", "two of the periods"),
+        ("first = 2022\nsecond = 2023", "'2023', '2024'"),
+        ("first = 2023\nsecond = 2024\ntitel = 'a'", "title"),
+    ],
+)
+def test_a_bad_comparison_is_refused_before_any_fit(project, table, cause):
+    with pytest.raises(InputError, match=cause):
+        read_batch(write(f"{YEARS}[compare]\n{table}"))

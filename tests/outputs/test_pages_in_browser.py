@@ -26,6 +26,7 @@ from nspp_geo.outputs.themes import Themes
 from nspp_geo.outputs.webmap import build_map, content, render_map
 from nspp_geo.posterior.regions.boundaries import boundary_probability
 from tests.browser import chromium, find_chromium
+from tests.comparison.periods import QUARTERS, period
 from tests.conftest import in_seasons
 from tests.english import english_in
 
@@ -394,3 +395,17 @@ def test_an_outlook_answers_a_tap_and_shows_its_ranking_on_a_phone(show, plan, t
     assert shown == pytest.approx(float(outlook.intensity().sel(x=point[0], y=point[1])), rel=0.01)
     page.wait_for_function("!map_nspp_geo._panAnim?._inProgress")
     assert page.evaluate(CLIPPED) == []
+
+
+def test_a_comparison_answers_a_click_and_outlines_each_map_with_its_own_marks(show, products, tmp_path):
+    comparison = period(1).compare(period(2, 2000, in_disc=5), pixel=2000)
+    comparison.export(tmp_path / "change", zones=QUARTERS, language="es")
+    page = show((tmp_path / "change" / "map.html").read_text(encoding="utf-8"))
+    expect(page.locator(".nspp-legend")).to_contain_text("como mucho el 5%")
+    expect(page.locator(".nspp-legend li").last).to_have_text("Diferencia clara")
+    page.get_by_label("Patrón", exact=True).check()
+    expect(page.locator(".nspp-legend li").last).to_have_text("Cambio claro de proporción")
+    assert "▲ más" in ask(page, products, (21_000, 11_000))
+    shown = float(page.locator(".nspp-value").inner_text().replace(",", "."))
+    assert shown == pytest.approx(float(comparison.ratio()["ratio"].sel(x=21_000, y=11_000)), rel=0.01)
+    assert not english_in(page.evaluate(ALL_TEXT), "es")

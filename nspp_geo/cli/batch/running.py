@@ -102,7 +102,7 @@ class Batch:
     def _follow_up(
         self, jobs: list[Job], task: Callable[[Job, Path], list[str]], stage: Message, counted_as: str
     ) -> None:
-        """Do a task, which returns its warnings, on some jobs that have their fits. Every run does it afresh."""
+        """Do a task, which returns its warnings, on some fitted jobs. Every run does it afresh."""
         for done, job in enumerate(jobs):
             self._display.show(stage, done / len(jobs))
             with self._failure_noted(job):

@@ -72,7 +72,7 @@ def _zones(zones: gpd.GeoDataFrame) -> list[Flowable]:
     listed = zones.head(_TOP_ZONES).to_dict("records")
     rows = [[str(zone["rank"]), str(zone["name"]), *wording.zone_facts(zone).values()] for zone in listed]
     columns = ["", Message("bulletin.zone"), *wording.zone_facts(listed[0])]
-    widths = page.WIDTH * np.array([0.03, 0.24, 0.1, 0.1, 0.12, 0.17, 0.12, 0.12])
+    widths = page.WIDTH * np.array([0.03, 0.25, 0.08, 0.08, 0.12, 0.2, 0.12, 0.12])
     more = len(_marked(zones)) - _TOP_ZONES
     notes = [Message("compare.zones_order")] + [Message("compare.more_zones", more=more)] * (more > 0)
     return [

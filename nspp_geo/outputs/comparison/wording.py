@@ -55,7 +55,8 @@ def _unit_of_time(change: Change) -> tuple[int, Message]:
 def describe_level(change: Change) -> Message:
     """How the whole window differs."""
     level = change.level
-    figures = Message("compare.of_rates" if change.is_dated else "compare.of_counts", **level._asdict())
+    figure = Message("compare.times_the_first", **level._asdict())
+    figures = Message("compare.of_rates" if change.is_dated else "compare.of_counts", figure=figure)
     if not level.change:
         return Message("compare.level_same", figures=figures)
     code = "compare.level_up" if level.change > 0 else "compare.level_down"

@@ -4,15 +4,16 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     # Refusals
     "compare.not_a_fit": "compare takes another fit, from fit or open, not a {kind}.",
     "compare.other_window": "The two fits are of different windows, so they cannot be compared. The first "
-    "covers {first:number} km² and the second {second:number} km², with {shared:number} km² in common. Fit "
-    "both with the same {@window}.",
+    "covers {first:number} km² and the second {second:number} km², and {share:chance} of their area lies in "
+    "only one. Fit both with the same {@window}.",
     "compare.local_and_global": "The two fits are of different windows: one is in local coordinates, and "
     "the other has a place on Earth. Fit both with the same {@window}.",
     # Warnings
     "compare.no_dates": "The events of one fit or both have no dates, so the two were taken as observed for "
     "equally long. If they were not, read only the pattern.",
     "compare.other_months": "The two fits cover different months: {first} in the first, and {second} in the "
-    "second. A difference may be only that of the seasons.",
+    "second. A difference may be only that of the seasons. To compare like with like, fit both with the same "
+    "{@season}.",
     "compare.whole_year": "the whole year",
     "compare.dates": "{days:season}",
     "compare.other_satellites": "The two fits have different satellites: {first:all} in the first, and "
@@ -40,16 +41,17 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "compare.a_year": "a year",
     "compare.a_season": "a season",
     "compare.in_30_days": "in 30 days",
-    "compare.of_rates": "For the same time observed, the second has {ratio:number} times as many events as "
-    "the first (between {lower:number} and {upper:number}).",
-    "compare.of_counts": "The second has {ratio:number} times as many events as the first (between "
-    "{lower:number} and {upper:number}).",
+    "compare.of_rates": "For the same time observed, the second has {figure}.",
+    "compare.of_counts": "The second has {figure}.",
+    "compare.times_the_first": "{ratio:,.2f} times as many events as the first (between {lower:,.2f} and "
+    "{upper:,.2f})",
     "compare.level_up": "The level is higher, by {change:,.0%}. {figures}",
     "compare.level_down": "The level is lower, by {change:,.0%}. {figures}",
     "compare.level_same": "The level shows no credible change. {figures}",
-    "compare.pattern_differs": "The pattern differs. With the level taken out, {parts:all}.",
-    "compare.gains": "{share:chance} of the area has a credibly larger share of the events",
-    "compare.loses": "{share:chance} of the area has a credibly smaller share of the events",
+    "compare.pattern_differs": "The pattern differs. With the level taken out, the share of the events is "
+    "credibly {parts:all}.",
+    "compare.gains": "larger in {share:chance} of the area",
+    "compare.loses": "smaller in {share:chance} of the area",
     "compare.pattern_same": "The map shows no credible change of pattern: no place has clearly gained or "
     "lost in its share of the events.",
     "compare.zones_differ": (
@@ -83,7 +85,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "layer.ratio_upper.unit": "second over first, in times",
     "layer.pattern.name": "Pattern",
     "layer.pattern.title": "Where the pattern moved",
-    "layer.pattern.unit": "the same, with the level taken out",
+    "layer.pattern.unit": "second over first, with the level taken out",
     "layer.pattern.reading": "Red places have a larger share of the events in the second fit, and blue "
     "places a smaller one. Trust only what is outlined.",
     "layer.pattern.fact": "With the level taken out",
@@ -100,11 +102,12 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     # The pages
     "compare.open_page": "Open the page to print",
     "compare.zones": "The zones that differ most",
-    "compare.zones_order": "Zones with a credible difference come first, by the events gained or lost.",
+    "compare.zones_order": "Zones with a credible difference come first, by the events gained or lost. An "
+    "interval that leaves out 1 is not always enough, since among many zones some do so by chance.",
     "compare.more_zones": "zones.csv has {more:,} more with a credible difference.",
-    "compare.times": "times as many",
+    "compare.times": "times as many events as in the first",
     "compare.count": "{events:,}",
-    "compare.estimate": "{ratio:rough_number} ({lower:rough_number} to {upper:rough_number})",
+    "compare.estimate": "{ratio:,.2f} ({lower:,.2f} to {upper:,.2f})",
     "compare.first_events": "Events, first",
     "compare.second_events": "Events, second",
     "compare.if_unchanged": "Second, if unchanged",
@@ -116,6 +119,6 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "compare.larger": "▲ larger",
     "compare.smaller": "▼ smaller",
     "compare.unclear": "not clear",
-    "compare.zone_figure": "× {ratio:rough_number}, {verdict}",
+    "compare.zone_figure": "× {ratio:,.2f}, {verdict}",
     "compare.reading": "How to read it",
 }

@@ -16,6 +16,7 @@ from nspp_geo.cli.app import app
 from nspp_geo.model.grid import Grid
 from nspp_geo.outputs.formats.geotiff import write_geotiff
 from nspp_geo.posterior.geometry.output_grid import as_raster
+from tests.comparison.periods import period
 
 # It records what it was given, prints a result, a warning and a line of progress in two parts, and waits
 # to be cancelled.
@@ -95,6 +96,10 @@ def runs(in_qgis, folder):
     plan |= {"DISTANCES": [folder / "states.gpkg"], "SLOPES": [folder / "dem.tif"], "EXCEED": "2x"}
     outlook = {name: (usual | fit)[name] for name in ("POINTS", "ZONES", "ZONE_NAME", "PIXEL")}
     outlook |= {"POSTERIOR": folder / "out" / "posterior.nc", "OUTPUT": folder / "today", "DAYS": 3}
+    period(1, told=False).save(folder / "early.nc")
+    period(2, in_disc=6, told=False).save(folder / "late.nc")
+    compare = {name: fit[name] for name in ("ZONES", "ZONE_NAME", "PIXEL")}
+    compare |= {"FIRST": folder / "early.nc", "SECOND": folder / "late.nc", "OUTPUT": folder / "change"}
     cases = {
         "fit": {"parameters": usual | fit, "in_memory": ["POINTS", "WINDOW"]},
         "cancel": {
@@ -107,6 +112,7 @@ def runs(in_qgis, folder):
         },
         "plan": {"parameters": usual | waiting | plan, "cancel": True},
         "outlook": {"command": "outlook", "parameters": outlook},
+        "compare": {"command": "compare", "parameters": compare},
         "mistake": {"parameters": usual | {"OPTIONS": "--colour red"}},
         "among inputs": {"parameters": usual | {"OUTPUT": folder, "OVERWRITE": True}},
         "missing": {"parameters": usual | {"COMMAND": "/no/such/nspp-geo"}},
@@ -121,6 +127,17 @@ def test_an_outlook_runs_on_that_fit_and_adds_its_styled_layers(runs, folder):
     assert set(pd.read_csv(folder / "today" / "zones.csv")["name"]) == {"West", "[% 7*7 %]"}
     rasters = dict.fromkeys(("outlook", "anomaly"), "singlebandpseudocolor")
     assert runs["outlook"]["layers"] == {"active": "singleSymbol", "zones": "graduatedSymbol", **rasters}
+
+
+def test_a_comparison_adds_its_styled_layers(runs, folder):
+    assert runs["compare"]["succeeded"], runs["compare"]["log"]
+    assert pd.read_csv(folder / "change" / "zones.csv").loc[0, ["name", "ratio_change"]].tolist() == [
+        "[% 7*7 %]",
+        1,
+    ]
+    rasters = dict.fromkeys(("ratio", "pattern"), "singlebandpseudocolor")
+    marks = dict.fromkeys(("ratio_change", "pattern_change"), "singleSymbol")
+    assert runs["compare"]["layers"] == {"zones": "graduatedSymbol", **rasters, **marks}
 
 
 def test_a_fit_runs_on_layers_in_memory_and_selections(runs, folder):
