@@ -15,6 +15,7 @@ nav:
       - forecast.md
       - sizes.md
       - outlook.md
+      - compare.md
       - inputs.md
       - geodata.md
       - outputs.md

@@ -67,7 +67,7 @@ class Comparison:
         return json_value(summarise(self._change))
 
     def plot(self, kind: str = "ratio", *, ax: Axes | None = None) -> Figure:
-        """Draw a map with matplotlib. What is credible is outlined.
+        """Draw a map with matplotlib. What is credible is hatched.
 
         Args:
             kind: "ratio", or "pattern" for the ratio with the level taken out.

@@ -25,7 +25,8 @@ from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
 
 # Independent events with the window's ratio that each place on the map gets, so that stray ones do not show.
-_STEADYING = 6.0
+# Twice as many drew a planted ratio of a third up to a half.
+_STEADYING = 3.0
 
 
 class Level(NamedTuple):

@@ -90,7 +90,7 @@ def test_a_fit_does_not_replace_a_comparison(comparison, result, tmp_path):
         nspp.Posterior(result).export(tmp_path, overwrite=True)
 
 
-def test_a_plot_outlines_what_is_credible(comparison):
+def test_a_plot_hatches_what_is_credible(comparison):
     (axes,) = comparison.plot("pattern").axes
     assert axes.get_title("left").startswith("Where the pattern")
     centre = axes.transData.transform(DISC.centroid.coords[0])

@@ -397,7 +397,7 @@ def test_an_outlook_answers_a_tap_and_shows_its_ranking_on_a_phone(show, plan, t
     assert page.evaluate(CLIPPED) == []
 
 
-def test_a_comparison_answers_a_click_and_outlines_each_map_with_its_own_marks(show, products, tmp_path):
+def test_a_comparison_answers_a_click_and_hatches_each_map_with_its_own_marks(show, products, tmp_path):
     comparison = period(1).compare(period(2, 2000, in_disc=5), pixel=2000)
     comparison.export(tmp_path / "change", zones=QUARTERS, language="es")
     page = show((tmp_path / "change" / "map.html").read_text(encoding="utf-8"))

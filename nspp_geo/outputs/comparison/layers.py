@@ -55,8 +55,8 @@ def _zones(pair: Pair) -> gpd.GeoDataFrame:
 ZONES = VectorLayer("compared_zones", "zones.gpkg", _zones, look="zones", column="ratio", table="zones.csv")
 RATIO = RasterLayer("ratio", "ratio.tif", partial(_raster, "ratio"))
 LAYERS: tuple[Layer, ...] = (
-    VectorLayer("ratio_change", "ratio_change.gpkg", partial(_marks, "ratio_change"), look="outline"),
-    VectorLayer("pattern_change", "pattern_change.gpkg", partial(_marks, "pattern_change"), look="outline"),
+    VectorLayer("ratio_change", "ratio_change.gpkg", partial(_marks, "ratio_change"), look="hatched"),
+    VectorLayer("pattern_change", "pattern_change.gpkg", partial(_marks, "pattern_change"), look="hatched"),
     ZONES,
     RATIO,
     RasterLayer("ratio_lower", "ratio_lower.tif", partial(_raster, "lower"), role="limit"),
@@ -74,7 +74,7 @@ def themes_of(pair: Pair) -> dict[str, Theme[Any]]:
     """By key. All ratios share their classes."""
     themes = {}
     for layer in layers_for(pair.zones is not None):
-        is_outline = isinstance(layer, VectorLayer) and layer.column is None
-        scale = None if is_outline else palette.ratio_scale()
+        is_hatched = isinstance(layer, VectorLayer) and layer.column is None
+        scale = None if is_hatched else palette.ratio_scale()
         themes[layer.key] = Theme(layer, layer.compute(pair), scale, {})
     return themes

@@ -20,5 +20,5 @@ def plot(change: Change, kind: str, user_axes: Sequence[Axes]) -> Figure:
     axes = user_axes[0] if user_axes else figure.axes[0]
     marks = themes[f"{kind}_change"]
     for patch in marks.content.geometry:
-        axes.add_patch(patch_from_polygon(patch, fill=False, edgecolor=marks.layer.colour, linewidth=1.2))
+        axes.add_patch(patch_from_polygon(patch, fill=False, edgecolor=marks.layer.colour, hatch="///"))
     return figure

@@ -12,7 +12,7 @@ from nspp_geo.comparison.change import Change
 from nspp_geo.outputs.comparison import wording
 from nspp_geo.outputs.comparison.layers import MAPS, ZONES
 from nspp_geo.outputs.printing import page
-from nspp_geo.outputs.printing.maps import Outlines, PrintedMap
+from nspp_geo.outputs.printing.maps import Hatching, PrintedMap
 from nspp_geo.outputs.printing.page import paragraph, side_by_side, table
 from nspp_geo.outputs.themes import Theme
 from nspp_geo.outputs.webmap.parts import within_window
@@ -52,9 +52,9 @@ def _titled_map(
     numbered = []
     if zones is not None and name == MAPS[0]:
         numbered = list(within_window(_marked(zones).head(_TOP_ZONES), change.study))
-    outlines = Outlines(list(marks.content.geometry), marks.fact)
+    hatching = Hatching(list(marks.content.geometry), marks.fact)
     size = _HALF, (110 if zones is None else 84) * mm
-    drawn = PrintedMap(theme, change.study.window, size, borders, numbered, outlines=outlines)
+    drawn = PrintedMap(theme, change.study.window, size, borders, numbered, hatching=hatching)
     return [
         paragraph(theme.title, "heading"),
         paragraph(theme.unit or "", "small"),

@@ -39,9 +39,8 @@ def map_content(
     for legend in rasters["themes"]:
         marks = themes[f"{legend['key']}_change"]
         legend["reading"] += " " + localised(wording.describe_marks())
-        legend["outlines"] = {
+        legend["hatched"] = {
             "items": frame.outlines(list(marks.content.geometry)),
-            "shape": "line",
             "colour": marks.layer.colour,
             "text": localised(marks.fact),
         }

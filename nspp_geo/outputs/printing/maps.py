@@ -28,7 +28,7 @@ _TOLERANCE = 0.15  # points, to which outlines are drawn
 _LEGEND_SIZE = 6.4
 _LEGEND_LINE = 9.5
 _SWATCH = 9.0
-_HATCHING = 4.0  # points between lines
+_HATCH_GAP = 4.0  # points between lines
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Marks:
 
 
 @dataclass(frozen=True, eq=False)
-class Outlines:
+class Hatching:
     """Areas to outline and hatch, and their line in the legend."""
 
     shapes: Sequence[Window]
@@ -59,7 +59,7 @@ class PrintedMap(Flowable):
         borders: Sequence[Window] = (),
         numbered: Sequence[Window] = (),
         marks: Marks | None = None,
-        outlines: Outlines | None = None,
+        hatching: Hatching | None = None,
     ) -> None:
         super().__init__()
         load_fonts()
@@ -68,7 +68,7 @@ class PrintedMap(Flowable):
         self._borders = np.array(borders, object)
         self._numbered = numbered
         self._marks = marks
-        self._outlines = outlines
+        self._hatching = hatching
         self._panels = lay_out(window, *size)
         self.width = size[0]
         self._legend = self._legend_entries()
@@ -103,8 +103,8 @@ class PrintedMap(Flowable):
         canvas.setLineWidth(0.4)
         canvas.setLineJoin(1)
         canvas.drawPath(outline)
-        if self._outlines is not None:
-            self._hatch(self._path(np.array(self._outlines.shapes, object), panel), panel.box)
+        if self._hatching is not None:
+            self._hatch(self._path(np.array(self._hatching.shapes, object), panel), panel.box)
         if self._marks is not None:
             for x, y in self._shown(self._marks.places, panel):
                 self._dot(x, y)
@@ -126,7 +126,7 @@ class PrintedMap(Flowable):
         canvas.setLineWidth(0.9)
         canvas.clipPath(path, stroke=1)
         canvas.setLineWidth(0.25)
-        for start in np.arange(left - height, left + width, _HATCHING).tolist():
+        for start in np.arange(left - height, left + width, _HATCH_GAP).tolist():
             canvas.line(start, bottom, start + height, bottom + height)
         canvas.restoreState()
 
@@ -178,11 +178,11 @@ class PrintedMap(Flowable):
         self.canv.setFont(FONT, 6)
         self.canv.drawCentredString(x + length / 2, y + 2.5, format_length(metres))
 
-    def _legend_entries(self) -> list[tuple[str | Marks | Outlines, str, float, int]]:
+    def _legend_entries(self) -> list[tuple[str | Marks | Hatching, str, float, int]]:
         """Each one's colour or the features that it stands for, its label, its left and its row."""
         scale = self._theme.scale
-        pairs: list[tuple[str | Marks | Outlines, str]] = list(zip(scale.colours, scale.labels, strict=True))
-        pairs += [(features, features.label) for features in (self._marks, self._outlines) if features]
+        pairs: list[tuple[str | Marks | Hatching, str]] = list(zip(scale.colours, scale.labels, strict=True))
+        pairs += [(features, features.label) for features in (self._marks, self._hatching) if features]
         entries = []
         left = 0.0
         row = 0
@@ -206,7 +206,7 @@ class PrintedMap(Flowable):
             box = left, bottom, _SWATCH, 6.6
             if isinstance(symbol, Marks):
                 self._dot(left + _SWATCH / 2, bottom + 3.3)
-            elif isinstance(symbol, Outlines):
+            elif isinstance(symbol, Hatching):
                 swatch = canvas.beginPath()
                 swatch.rect(*box)
                 self._hatch(swatch, box)

@@ -148,6 +148,15 @@ const showResult = (() => {
     return L.polygon(rings, { fill: false, interactive: false, ...style });
   }
 
+  /** Slanting lines, which Leaflet's canvas takes in place of a colour. */
+  function hatching(colour) {
+    const side = 9;
+    const tile = Object.assign(element("canvas"), { width: side, height: side });
+    const pen = Object.assign(tile.getContext("2d"), { strokeStyle: colour });
+    pen.stroke(new Path2D(`M0 ${side} L${side} 0`));
+    return pen.createPattern(tile, "repeat");
+  }
+
   /** Zones' names, highest rank first, wherever one fits in its zone and clears those already placed. */
   function zoneNames(map, zones) {
     const names = L.layerGroup();
@@ -179,9 +188,10 @@ const showResult = (() => {
     const corners = [L.point(west, south), L.point(east, north)].map((point) => map.options.crs.unproject(point));
     const layers = content.themes.map((theme) => {
       const picture = L.imageOverlay(theme.picture, corners, { pane: "themes", alt: theme.name, legend: theme });
-      if (!theme.outlines) return picture;
-      const lines = theme.outlines.items.map((rings) => outline(rings, { color: theme.outlines.colour, weight: 2.5 }));
-      return L.layerGroup([picture, ...lines], { legend: theme });
+      if (!theme.hatched) return picture;
+      const { items, colour } = theme.hatched;
+      const style = { color: colour, weight: 2, fill: true, fillColor: hatching(colour), fillOpacity: 0.7 };
+      return L.layerGroup([picture, ...items.map((rings) => outline(rings, style))], { legend: theme });
     });
     const renderer = L.canvas({ pane: "themes" });
     const filled = ({ items }, border) =>
@@ -227,14 +237,15 @@ const showResult = (() => {
     return element("li", "", swatch, text);
   }
 
-  function legendContent({ title, unit, reading, colours, labels, classNames, outlines }, overlaid) {
-    const symbols = outlines ? [outlines, ...overlaid] : overlaid;
+  function legendContent({ title, unit, reading, colours, labels, classNames, hatched }, symbols) {
+    const stripes = hatched && `repeating-linear-gradient(135deg, ${hatched.colour} 0 1px, #fff 1px 5px)`;
+    const overlaid = symbols.map(({ shape, colour, text }) => legendRow(shape, colour, text));
     const classes = labels.map((label, index) => legendRow("swatch", colours[index], label)).reverse();
     return [
       element("h2", "", title),
       element("p", "nspp-unit", unit),
       element("ul", `nspp-classes${classNames.length ? " nspp-named" : ""}`, ...classes),
-      element("ul", "", ...symbols.map(({ shape, colour, text }) => legendRow(shape, colour, text))),
+      element("ul", "", hatched && legendRow("swatch", stripes, hatched.text), ...overlaid),
       element("p", "nspp-small", reading),
     ];
   }

@@ -77,7 +77,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "layer.ratio.title": "More events, or fewer",
     "layer.ratio.unit": "second over first, in times",
     "layer.ratio.reading": "Red places have more events in the second fit, and blue places fewer. Trust "
-    "only what is outlined.",
+    "only what is hatched.",
     "layer.ratio.fact": "Ratio",
     "layer.ratio_lower.title": "Lower limit of the ratio's 95% interval",
     "layer.ratio_lower.unit": "second over first, in times",
@@ -87,7 +87,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "layer.pattern.title": "Where the pattern moved",
     "layer.pattern.unit": "second over first, with the level taken out",
     "layer.pattern.reading": "Red places have a larger share of the events in the second fit, and blue "
-    "places a smaller one. Trust only what is outlined.",
+    "places a smaller one. Trust only what is hatched.",
     "layer.pattern.fact": "With the level taken out",
     "layer.ratio_change.reading": "Where the ratio is credibly above 1 (change 1) or below it (change −1).",
     "layer.ratio_change.fact": "Credible difference",

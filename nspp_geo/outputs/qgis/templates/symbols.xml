@@ -9,10 +9,10 @@
 {% endmacro %}
 
 {# Widths are millimetres. A polygon with no `colour` is only an outline. #}
-{% macro polygon(name, outline, width, colour=none, opacity=1) %}
+{% macro polygon(name, outline, width, colour=none, opacity=1, fill="solid") %}
 <symbol name="{{ name }}" type="fill" alpha="{{ opacity }}" clip_to_extent="1">
   {{ symbol_layer("SimpleFill", {
-    "color": (colour or outline) | rgba, "style": "solid" if colour else "no", "joinstyle": "round",
+    "color": (colour or outline) | rgba, "style": fill if colour else "no", "joinstyle": "round",
     "outline_color": outline | rgba, "outline_style": "solid", "outline_width": width, "outline_width_unit": "MM",
   }) }}
 </symbol>

@@ -33,7 +33,7 @@ class CompareFits(CommandRunner, core.QgsProcessingAlgorithm):
 
     def shortHelpString(self) -> str:
         return (
-            "Maps the second of two fits of one window over the first, and outlines where they credibly "
+            "Maps the second of two fits of one window over the first, and hatches where they credibly "
             "differ. They may be of two periods or two causes. The folder gets the maps and comparison.pdf."
         )
 
