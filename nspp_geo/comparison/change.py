@@ -25,7 +25,7 @@ from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
 
 # Independent events with the window's ratio that each place on the map gets, so that stray ones do not show.
-# Twice as many drew a planted ratio of a third up to a half.
+# With 6, a fifteenfold difference between two causes in Toledo showed as eightfold.
 _STEADYING = 3.0
 
 

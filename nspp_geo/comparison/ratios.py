@@ -6,7 +6,7 @@ two expected counts. Clusters and years multiply its variance by a dispersion φ
     p ~ Beta(b / φ + ½, a / φ + ½),
 
 which is Jeffreys's posterior for that many independent events. Both fits' events are weighted alike. Their
-own maps would not do: each is smoothed as much as its own events call for, so they differ at every peak.
+own maps are not used, whose spread knows nothing of years, and without clusters is far too narrow.
 """
 
 from dataclasses import dataclass
