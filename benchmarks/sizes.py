@@ -65,7 +65,7 @@ def _by_year(case: Case, part: str, squares: gpd.GeoDataFrame, values: Floats) -
 
 
 def measure(case: Case, posterior: nspp.Posterior, constants: Constants) -> dict[str, float]:
-    """The rival's chance is each square's own past, shrunk to the mean by two years, or as suits the test best."""
+    """The rival is each square's own past, shrunk to the mean by two years, or as suits the test best."""
     forecast = make_forecast(posterior.result)
     raster = posterior.forecast(pixel=case.pixel)
     large = forecast_large(forecast, raster, constants)

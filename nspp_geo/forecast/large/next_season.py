@@ -102,7 +102,7 @@ def verify_large(past: SizedPast, of_all_fires: Sequence[Verification]) -> list[
 
 
 def _weights(verifications: Sequence[Verification], past: SizedPast) -> Weights:
-    """Past seasons fade as fast as for all fires. Their memory is counted in fires, of which these are a share."""
+    """Past seasons fade as fast as for all fires, whose memory is counted in fires of any size."""
     memory = OF_ALL_FIRES.memory * (len(past.large.events) + 1) / (len(past.known.events) + 1)
     return learn_weights(past.constants.weights, [season.densities for season in verifications], memory)
 

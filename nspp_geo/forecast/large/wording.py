@@ -15,6 +15,13 @@ from nspp_geo.sizes import Sizing
 from nspp_geo.text.formatting import as_said
 from nspp_geo.text.messages import Message
 
+_COMPONENTS = {
+    "thinned": "large.component.thinned",
+    "blurred": "large.component.blurred",
+    "larger": "large.component.larger",
+    "large": "large.component.large",
+    "all": "large.component.all",
+}
 _SIZES = "size_median", "size_lower", "size_upper"
 _TOP_SHARE = 0.2  # of the area
 _NOTABLE_GAIN = 0.1  # of the large fires, caught by their own map's top part and not by that of all fires
@@ -102,7 +109,7 @@ def _describe_method(large: LargeForecast) -> Message:
     if large.past.chance is None:
         return Message("large.leans")
     parts = [
-        Message(f"large.component.{name}", share=weight)
+        Message(_COMPONENTS[name], share=weight)
         for name, weight in sorted(large.weights.items(), key=lambda entry: -entry[1])
         if weight >= _LEAST_WEIGHT
     ]
