@@ -159,7 +159,10 @@ def test_merged_detections_are_sized_by_their_number_which_is_said_to_be_no_area
     )
     posterior = fit_of(detections, size=None, large=None, merge_km=0.01)
     assert (posterior.study.sizing.column, posterior.study.sizing.least) == (None, 2)
-    assert "That is no area" in describe_large(large_of(posterior))["definition"]
+    large = large_of(posterior)
+    figures = describe_large(large)
+    assert "That is no area" in figures["definition"]
+    assert figures["size_lower"] == round(figures["size_lower"]) >= large.forecast.law.total_limits()[0]
 
 
 def test_other_events_score_the_map_of_large_fires(plan):

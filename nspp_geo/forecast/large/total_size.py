@@ -30,15 +30,22 @@ def total_sizes(classes: list[SizeClass], size_sd: float) -> Floats:
     """The median and the 90% limits, with shape (3, place). A place's do not depend on the other places."""
     levels = 0.5, (1 - LEVEL) / 2, (1 + LEVEL) / 2
     blurs = [_log_bandwidth(size_class.sizes) for size_class in classes]
+    known = np.concatenate([size_class.sizes for size_class in classes])
+    smallest = known.min()
     quantiles = []
     for place in range(len(classes[0].by_place)):
         rng = np.random.default_rng(0)
         totals = np.zeros(_SEASONS)
+        floors = np.zeros(_SEASONS)  # were every fire the smallest on record
         for (counts, sizes, by_place), blur in zip(classes, blurs, strict=True):
             if len(sizes):
-                totals += _sums(rng, _draw_counts(rng, counts, place), by_place[place], sizes, blur)
-        quantiles.append(np.quantile(totals * rng.lognormal(0, size_sd, _SEASONS), levels))
-    return np.transpose(quantiles)
+                fires = _draw_counts(rng, counts, place)
+                totals += _sums(rng, fires, by_place[place], sizes, blur)
+                floors += smallest * fires
+        totals = floors + np.maximum(totals - floors, 0) * rng.lognormal(0, size_sd, _SEASONS)
+        quantiles.append(np.quantile(totals, levels))
+    are_whole = np.array_equal(known, known.round())
+    return np.round(quantiles).T if are_whole else np.transpose(quantiles)
 
 
 def _draw_counts(rng: np.random.Generator, counts: Counts, place: int) -> Integers:
