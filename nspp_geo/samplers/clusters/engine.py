@@ -7,6 +7,7 @@ import numpy as np
 
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.clusters import (
+    LASTING,
     Clusters,
     SizePrior,
     find_sites,
@@ -20,7 +21,13 @@ from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import Problem
 from nspp_geo.samplers.clusters.discards import DateLaw
 from nspp_geo.samplers.clusters.layer import ClusterLayer
-from nspp_geo.samplers.clusters.scales import kept_draws, plan_effort, widest_cluster
+from nspp_geo.samplers.clusters.scales import (
+    are_crowded,
+    kept_draws,
+    plan_effort,
+    settling_sweeps,
+    widest_cluster,
+)
 from nspp_geo.samplers.clusters.sites import build_sites, spatial_order
 from nspp_geo.samplers.engine import State, Statistics
 from nspp_geo.samplers.lattice.engine import LatticeEngine
@@ -48,7 +55,8 @@ class ClusterEngine:
         self.layer = _build_layer(of_sites, np.bincount(self._site_of), self.grid, effort.rounds)
         self._passes = effort.passes
         self._narrow_sweeps = max(self.lattice.held_sweeps - STAGE_SWEEPS, STAGE_SWEEPS)
-        self.schedule = self.lattice.schedule._replace(draws=kept_draws(len(problem.events)))
+        warmup = self.lattice.schedule.warmup + (settling_sweeps(len(firsts)) if sweeps is None else 0)
+        self.schedule = self.lattice.schedule._replace(warmup=warmup, draws=kept_draws(len(problem.events)))
 
     def start(self, rng: np.random.Generator) -> State:
         """The lattice engine's start, with every site alone."""
@@ -127,12 +135,15 @@ def _build_layer(problem: Problem, repeats: Integers, grid: Grid, rounds: int) -
     west, south = grid.to_cells(np.array([density.west, density.south]))
     in_cells = density._replace(west=west, south=south, spacing=density.spacing / grid.spacing)
     places = np.clip(grid.to_cells(problem.events), 0, np.nextafter(grid.shape, 0))
+    concentrations = kind_concentrations(density.period)
+    if concentrations[0, 0] > 0:  # passing clusters then take up what there is on that scale
+        concentrations[are_crowded(places, halving_widths(widest)), LASTING] = 0
     return ClusterLayer(
         sites=build_sites(places, problem.days, h, widest),
         repeats=repeats,
         widest=widest,
         date_law=DateLaw(in_cells, float(np.isfinite(problem.days).mean())),
-        concentrations=kind_concentrations(density.period),
+        concentrations=concentrations,
         prior=SizePrior(highest_logit=math.log(100 * repeats.sum())),
         rounds=rounds,
     )

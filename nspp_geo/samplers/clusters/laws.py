@@ -7,7 +7,7 @@ import numpy as np
 
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.cluster_density import duration_terms, load_sums, log_shape_density
-from nspp_geo.model.clusters import DURATIONS, WIDTHS, SizePrior, log_size_weight, size_parameters
+from nspp_geo.model.clusters import DURATIONS, LASTING, WIDTHS, SizePrior, log_size_weight, size_parameters
 from nspp_geo.model.compiled import compiled, no_refcount
 from nspp_geo.samplers.clusters.weights import Law
 
@@ -84,6 +84,8 @@ def draw_shares(rng: np.random.Generator, shares: Floats, counts: Integers, conc
                 shape = concentrations[width, duration] + counts[width * len(DURATIONS) + duration]
                 shares[width, duration] = rng.standard_gamma(shape) + _LEAST_SHARE
                 total += shares[width, duration]
+            elif duration == LASTING:  # so that every cluster keeps a density above 0
+                shares[width, duration] = _LEAST_SHARE
     for width in range(WIDTHS):
         for duration in range(len(DURATIONS)):
             shares[width, duration] /= total

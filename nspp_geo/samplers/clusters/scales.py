@@ -3,6 +3,10 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+from scipy.spatial import KDTree
+
+from nspp_geo.model.arrays import Booleans, Floats, Integers
 from nspp_geo.model.distributions import LogUniform
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.priors import DEFAULT_RANGES, Prior
@@ -13,12 +17,16 @@ _LEAST_CELLS = 100  # along the diagonal
 _FINER_FOR_COVARIATES = 1.6
 _WIDEST_CLUSTER = 0.7  # σ, in cells
 _SHORTEST_RANGE = 1.5  # in cells
+_CROWD = 15  # sites; in 20 real fits, lasting clusters in larger crowds had shares of at most 0.02
+_SITES_COUNTED = 1000
 _ROUNDS = (2, 4)  # without fine clusters, and with them: those four cost about as much as the fields' move
 _PASSES_FOR_AN_EDGE = 3  # among few events an edge roams, and is then far slower than the layer
 _SITES_THAT_PIN_AN_EDGE = 2000
-_CAP_FACTOR = 3.0  # the number of clusters mixes more slowly than the fields
+_CAP_FACTOR = 5.0  # the number of clusters mixes more slowly than the fields
 _CAP_FACTOR_PER_REGION = 0.6  # among clusters, edges creep, but in time they do mix
 _LABELS_PER_CHAIN = 6_000_000  # events × draws
+_MANY_SITES = 20_000
+_SETTLING_SWEEPS = 100  # in which 30,000 fires of Senegal came from five sds away to one
 _DRAWS = (100, 250)
 
 
@@ -50,6 +58,22 @@ def widest_cluster(problem: Problem) -> float:
     return _WIDEST_CLUSTER * problem.diagonal / _cells(len(problem.events))
 
 
+def are_crowded(sites: Floats, widths: Floats) -> Booleans:
+    """Which widths of cluster would, round a typical site, take in a crowd of sites that are none of its own.
+
+    A lasting cluster that wide is only a ripple in the field. The data can hardly tell how many there are, so
+    their share would wander for thousands of sweeps, and take the number of clusters with it. The crowd is
+    counted from σ to 2σ, which leaves out any tight cluster, and scaled to the whole disc.
+    """
+    tree = KDTree(sites)
+    typical = sites[:: 1 + len(sites) // _SITES_COUNTED]
+
+    def within(radius: float) -> Integers:
+        return tree.query_ball_point(typical, radius, return_length=True)
+
+    return np.array([np.median(within(2 * width) - within(width)) * 4 / 3 > _CROWD for width in widths])
+
+
 def above_clusters(prior: Prior, sites: int, diagonal: float) -> Prior:
     """A prior whose fields leave the finest scales to the clusters, unless it sets their range itself."""
     if prior.range is not None or prior.phi is not None:
@@ -57,6 +81,11 @@ def above_clusters(prior: Prior, sites: int, diagonal: float) -> Prior:
     return replace(
         prior, range=LogUniform(_SHORTEST_RANGE * diagonal / _cells(sites), DEFAULT_RANGES[1] * diagonal)
     )
+
+
+def settling_sweeps(sites: int) -> int:
+    """What the layer adds to the warm-up. Among many sites, the number of clusters starts many sds astray."""
+    return _SETTLING_SWEEPS * (sites > _MANY_SITES)
 
 
 def kept_draws(events: int) -> int:
