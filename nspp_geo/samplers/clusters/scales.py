@@ -48,7 +48,9 @@ def plan_effort(problem: Problem) -> Effort:
     finer = _FINER_FOR_COVARIATES if problem.covariates else 1
     passes = _PASSES_FOR_AN_EDGE if problem.regions == 2 and sites < _SITES_THAT_PIN_AN_EDGE else 1
     if not cluster_finely(problem.events, problem.diagonal):
-        return Effort(lattice_of(problem, finer * usual_cells(sites)), _ROUNDS[0], passes, 1.0)
+        # Wide clusters may still be many. With several regions the cap is also the budget of an average.
+        cap_factor = _CAP_FACTOR if problem.regions == 1 else 1.0
+        return Effort(lattice_of(problem, finer * usual_cells(sites)), _ROUNDS[0], passes, cap_factor)
     cap_factor = max(_CAP_FACTOR, _CAP_FACTOR_PER_REGION * problem.regions)
     return Effort(lattice_of(problem, finer * _cells(sites)), _ROUNDS[1], passes, cap_factor)
 
@@ -63,7 +65,8 @@ def are_crowded(sites: Floats, widths: Floats) -> Booleans:
 
     A lasting cluster that wide is only a ripple in the field. The data can hardly tell how many there are, so
     their share would wander for thousands of sweeps, and take the number of clusters with it. The crowd is
-    counted from σ to 2σ, which leaves out any tight cluster, and scaled to the whole disc.
+    that of a disc of 2σ, at the density from 3σ to 5σ, where a cluster's own members end. Once a width is
+    clear of it, so are the narrower ones: their crowd could only be a wider cluster.
     """
     tree = KDTree(sites)
     typical = sites[:: 1 + len(sites) // _SITES_COUNTED]
@@ -71,7 +74,8 @@ def are_crowded(sites: Floats, widths: Floats) -> Booleans:
     def within(radius: float) -> Integers:
         return tree.query_ball_point(typical, radius, return_length=True)
 
-    return np.array([np.median(within(2 * width) - within(width)) * 4 / 3 > _CROWD for width in widths])
+    crowds = np.array([np.median(within(5 * width) - within(3 * width)) / 4 for width in widths])
+    return np.logical_and.accumulate(crowds > _CROWD)
 
 
 def above_clusters(prior: Prior, sites: int, diagonal: float) -> Prior:
