@@ -19,7 +19,7 @@ import nspp_geo as nspp
 from nspp_geo.adapters.loading import load_events
 from nspp_geo.adapters.remote.demos import dataset_folder
 from nspp_geo.forecast.next_season import make_forecast
-from nspp_geo.forecast.scoring import validate
+from nspp_geo.forecast.scoring import score_fit
 from nspp_geo.study import Study
 
 MATO_GROSSO = (
@@ -73,7 +73,7 @@ def row(name: str, pair: Pair, **fit_options: Any) -> str:
     start = time.perf_counter()
     make_forecast(posterior.result).raster(mean)
     seconds = time.perf_counter() - start
-    maps = validate(posterior.result, later.events)["maps"]
+    maps = score_fit(posterior.result, make_forecast(posterior.result), later.events)[0]["maps"]
     scores = " | ".join(f"{maps[key]['log_score']:.3f}" for key in ("kernel", "fit", "forecast"))
     caught = " | ".join(f"{maps[key]['top_10']:.0%}" for key in ("fit", "forecast"))
     return f"| {name} | {len(study.events):,} | {scores} | {caught} | {seconds:.1f} |"

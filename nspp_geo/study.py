@@ -63,11 +63,13 @@ class Covariate:
             of each cell that one class of a factor covers, and "rare" is that of its rare classes together.
         bends: Whether its effect may be a curve.
         factor: For a class or the rare ones, the factor's name.
+        unit: That of a number, where its raster states one.
     """
 
     kind: Literal["number", "distance", "slope", "class", "rare"] = "number"
     bends: bool = False
     factor: str | None = None
+    unit: str = ""
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -87,6 +89,7 @@ class Study:
             was not read from rows, or was stored without one, gets what its seasons or its period tell.
         seasons: Those of `season`, if it was given, with how much of each was observed.
         earlier: The input's events from before `period`. Only the forecast uses them.
+        industry: The places that FIRMS marks as industry, flares or volcanoes. Their rows are no events.
         covariates: In the user's units. A factor gives an indicator NAME=CLASS for all classes but one.
         drivers: What each of the covariates is, by the same names.
         exposure: At least 0 everywhere, and above 0 at every event.
@@ -103,6 +106,7 @@ class Study:
     coverage: Coverage | None
     seasons: Seasons | None
     earlier: EventTable | None
+    industry: Floats | None
     covariates: dict[str, Raster]
     drivers: dict[str, Covariate]
     exposure: Raster | None
@@ -123,6 +127,7 @@ class Study:
         coverage: Coverage | None = None,
         seasons: Seasons | None = None,
         earlier: EventTable | None = None,
+        industry: Floats | None = None,
         covariates: dict[str, Raster] | None = None,
         drivers: Mapping[str, Covariate] | None = None,
         distances: Collection[str] | None = None,
@@ -145,6 +150,7 @@ class Study:
             coverage=coverage,
             seasons=seasons,
             earlier=earlier,
+            industry=industry,
             covariates=covariates,
             drivers={name: _driver_with(name, known.get(name), distances, curves) for name in covariates},
             exposure=exposure,

@@ -150,6 +150,14 @@ def in_seasons(result):
     return replace(result, study=study, hindcasts=dict.fromkeys(range(2022, 2025), flat))
 
 
+def with_sizes(result):
+    """The same events with sizes, of which a tenth are large."""
+    study = result.study
+    sizes = np.random.default_rng(0).lognormal(0, 2, len(study.events))
+    table = replace(study.table, columns={"size": sizes})
+    return replace(result, study=replace(study, table=table, reading={"size": "hectares", "large": 13.0}))
+
+
 @pytest.fixture(scope="session")
 def make_result():
     """The factory `synthetic_result`."""

@@ -260,6 +260,7 @@ def _study(events: EventsRead, window: ProjectedWindow, options: PointOptions) -
         period=(start or account.first, end or account.last) if account.first and account.last else None,
         coverage=events.coverage,
         seasons=events.seasons,
+        industry=events.industry,
         earlier=events.earlier if len(events.earlier) else None,
     )
 

@@ -110,5 +110,5 @@ class Comparison:
         """
         from nspp_geo.outputs.comparison.export import export
 
-        options = ExportOptions(zones=zones, zone_name=zone_name, tiles=tiles, language=language)
-        return json_value(export(self._change, Path(folder), options, title, overwrite=overwrite))
+        options = ExportOptions(zones=zones, zone_name=zone_name, tiles=tiles, language=language, title=title)
+        return json_value(export(self._change, Path(folder), options, overwrite=overwrite))

@@ -145,6 +145,6 @@ class Outlook:
         """
         from nspp_geo.outputs.outlook.export import export
 
-        options = ExportOptions(zones=zones, zone_name=zone_name, tiles=tiles, language=language)
-        summary = export(self._issue, Path(folder), options, title, overwrite=overwrite, inputs=self._files)
+        options = ExportOptions(zones=zones, zone_name=zone_name, tiles=tiles, language=language, title=title)
+        summary = export(self._issue, Path(folder), options, overwrite=overwrite, inputs=self._files)
         return json_value(summary)

@@ -20,6 +20,7 @@ import xarray as xr
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.vector.zones import read_zones
 from nspp_geo.api.outlook_options import READING, OutlookOptions
+from nspp_geo.api.place_options import PlaceOptions
 from nspp_geo.api.places import read_places
 from nspp_geo.errors import InputError, NsppWarning, OutputError
 from nspp_geo.forecast.large.next_season import forecast_large
@@ -29,7 +30,7 @@ from nspp_geo.forecast.trends import has_trends, trend_map
 from nspp_geo.forecast.zones import zone_table
 from nspp_geo.options import documents, from_arguments, keywords_for
 from nspp_geo.outputs.formats.strict_json import json_value
-from nspp_geo.outputs.options import ExportOptions
+from nspp_geo.outputs.options import PRINTED, ExportOptions
 from nspp_geo.posterior import storage
 from nspp_geo.posterior.checks.convergence import Diagnostics, diagnose
 from nspp_geo.posterior.checks.pseudo_likelihood import pseudo_log_likelihood
@@ -459,6 +460,52 @@ class Posterior:
             warnings.warn(warning, NsppWarning, stacklevel=2)
         return Comparison(change)
 
+    @documents(PlaceOptions)
+    def place(
+        self,
+        *,
+        bases: int,
+        reach_km: float,
+        candidates: Any = None,
+        existing: Any = None,
+        large: bool = False,
+        folder: str | os.PathLike[str] | None = None,
+        overwrite: bool = False,
+        pixel: float | None = None,
+        zones: Any = None,
+        zone_name: str | None = None,
+        language: LanguageName = "en",
+        title: str | None = None,
+    ) -> gpd.GeoDataFrame:
+        """Choose the bases that bring the most of next season's fires within reach, in a straight line.
+
+        Args:
+            folder: Where to write the layers and the printed page, if anywhere.
+            overwrite: Replace an earlier result there.
+            pixel: The side of the forecast's pixels, in metres.
+            zones: Polygons, after which the new bases are named.
+            zone_name: Their column of names.
+            language: That of the page.
+            title: Its heading.
+
+        Returns:
+            A point for each base, with its `district` and the `share_added`. `attrs` has what summary.json
+                holds, such as the `gap` to the best choice.
+
+        Raises:
+            InputError: An argument cannot be used, or the fit has no forecast.
+        """
+        from nspp_geo.api.placing import place
+
+        arguments = locals()
+        outputs = ExportOptions(**{keyword: arguments[keyword] for keyword in PRINTED})
+        path = None if folder is None else Path(folder).expanduser()
+        table, summary = place(self.result, from_arguments(PlaceOptions, arguments), outputs, path, overwrite)
+        for warning in summary["warnings"]:
+            warnings.warn(warning, NsppWarning, stacklevel=2)
+        table.attrs = json_value(summary)
+        return table
+
     @documents(PointOptions)
     def validate(
         self,
@@ -481,6 +528,12 @@ class Posterior:
         merge_days: float | None = None,
         size: str | None = None,
         large: float | None = None,
+        zones: Any = None,
+        zone_name: str | None = None,
+        folder: str | os.PathLike[str] | None = None,
+        overwrite: bool = False,
+        language: LanguageName = "en",
+        title: str | None = None,
     ) -> dict[str, Any]:
         """Score the fit and its forecast against other events, beside a kernel estimate and a flat map.
 
@@ -503,6 +556,12 @@ class Posterior:
             merge: Whether to merge detections into events.
             merge_km: How close those must be in space.
             merge_days: And in time.
+            zones: Polygons, in each of which the forecast is set against what came.
+            zone_name: Their column of names.
+            folder: Where to write that as a printed page and a table, if anywhere.
+            overwrite: Replace an earlier result there.
+            language: That of the page.
+            title: Its heading.
 
         Returns:
             What `nspp-geo validate --json` prints, with the scores under `maps`, and those on any large
@@ -514,7 +573,12 @@ class Posterior:
         """
         from nspp_geo.api.validation import validate
 
-        return validate(self.result, points, pixel=pixel, **keywords_for(PointOptions, locals()))
+        arguments = locals()
+        outputs = ExportOptions(**{keyword: arguments[keyword] for keyword in PRINTED})
+        path = None if folder is None else Path(folder).expanduser()
+        return validate(
+            self.result, points, outputs, path, overwrite, **keywords_for(PointOptions, arguments)
+        )
 
     @documents(ExportOptions)
     def plot(
@@ -530,6 +594,7 @@ class Posterior:
         regimes: int | None = None,
         tiles: str | None = None,
         language: LanguageName = "en",
+        title: str | None = None,
     ) -> Figure:
         """Draw a map or a chart with matplotlib.
 
@@ -575,6 +640,7 @@ class Posterior:
         regimes: int | None = None,
         tiles: str | None = None,
         language: LanguageName = "en",
+        title: str | None = None,
     ) -> folium.Map:
         """Make the interactive map.
 
@@ -604,6 +670,7 @@ class Posterior:
         regimes: int | None = None,
         tiles: str | None = None,
         language: LanguageName = "en",
+        title: str | None = None,
     ) -> dict[str, Any]:
         """Write every output to a folder, whole or not at all.
 

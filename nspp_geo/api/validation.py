@@ -1,17 +1,28 @@
 """Scoring a fit against events from a file."""
 
 import warnings
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from nspp_geo.adapters.loading import load_events
+from nspp_geo.adapters.paths import files_among
 from nspp_geo.adapters.points.ledger import MERGED
+from nspp_geo.adapters.points.sources import as_inputs
 from nspp_geo.errors import NsppWarning
 from nspp_geo.forecast import scoring
+from nspp_geo.forecast.history import has_dates
+from nspp_geo.forecast.next_season import make_forecast
+from nspp_geo.forecast.outcome import Outcome
 from nspp_geo.model.arrays import Floats
-from nspp_geo.posterior.geometry.output_grid import output_grid
+from nspp_geo.outputs import destination
+from nspp_geo.outputs import validation as page
+from nspp_geo.outputs.export import checked_options
+from nspp_geo.outputs.formats.strict_json import json_value
+from nspp_geo.outputs.options import ExportOptions, Zones
 from nspp_geo.posterior.result import Result
 from nspp_geo.sizes import sizes_of
 from nspp_geo.study import Study
@@ -21,29 +32,55 @@ _NOTABLE_SHARE = 0.05
 _MERGED_SHARE = 0.2  # of the rows: so many would not be merged by chance
 
 
-def validate(result: Result, points: Any, *, pixel: float | None = None, **options: Any) -> dict[str, Any]:
+def validate(
+    result: Result,
+    points: Any,
+    outputs: ExportOptions,
+    folder: Path | None = None,
+    overwrite: bool = False,
+    **options: Any,
+) -> dict[str, Any]:
     """Score a fit and its forecast against other events, read as its own were but for `options`.
 
     Returns:
         `read`, `dropped`, `events`, `first` and `last`, as `inspect` gives them; `maps`, the scores of each
-        map; and `warnings`, each of which is also issued as an `NsppWarning`.
+        map; and `warnings`, each of which is also issued as an `NsppWarning`. Zones or a folder add the
+        `headlines`, and zones their rows as `zones`.
     """
-    output_grid(result.study.window, pixel)  # refuses a bad pixel before a long read
-    other = load_events(points, result.study, **options)
+    study = result.study
+    is_of_plan = outputs.zones is not None or folder is not None
+    outputs = checked_options(study, replace(outputs, forecast=is_of_plan))  # before a long read
+    zones = outputs.zones if isinstance(outputs.zones, Zones) else None
+    inputs = [*files_among(as_inputs(points)), *(zones.files if zones else ())]
+    if folder is not None:
+        destination.check_writable(folder)
+        destination.check_replaceable(folder, page.contents(zones is not None, inputs), overwrite)
+    other = load_events(points, study, **options)
     account = other.account
     cautions = [*account.warnings, *_seen_before(result.study, other), *_merged_unlike(result.study, other)]
     for caution in cautions:
         warnings.warn(caution, NsppWarning, stacklevel=3)
-    return {
+    forecast = make_forecast(result) if has_dates(study) else None
+    large_events = _large_events(study, other, options.get("large"))
+    scores, forecast_map = scoring.score_fit(result, forecast, other.events, outputs.pixel, large_events)
+    found = {
         "read": account.read,
         "dropped": dict(account.dropped),
         "first": account.first and account.first.isoformat(),
         "last": account.last and account.last.isoformat(),
-        **scoring.validate(
-            result, other.events, pixel, _large_events(result.study, other, options.get("large"))
-        ),
+        **scores,
         "warnings": cautions,
     }
+    if forecast is None or forecast_map is None or not is_of_plan:
+        return found
+    outcome = Outcome(forecast, forecast_map, other)
+    table = None if zones is None else outcome.zones(zones.polygons)
+    found["headlines"] = page.describe_outcome(outcome, table, scores)
+    if folder is not None:
+        page.export(outcome, table, found, outputs, folder, inputs, overwrite)
+    if table is not None:
+        found["zones"] = json_value(table.drop(columns="geometry").to_dict("records"))
+    return found
 
 
 def _large_events(fitted: Study, other: Study, least: float | None) -> Floats | None:

@@ -20,13 +20,27 @@ from nspp_geo.cli.flags import Reporting, call_with_flags, flags_of
 from nspp_geo.cli.inspect import inspect
 from nspp_geo.cli.messages import EXPECTED_ERRORS, explain
 from nspp_geo.cli.outlook import outlook
+from nspp_geo.cli.place import place
 from nspp_geo.cli.qgis_script import qgis_script
 from nspp_geo.cli.simulate import simulate
 from nspp_geo.cli.validate import validate
 from nspp_geo.errors import word_error
 from nspp_geo.options import Declaration
 
-COMMANDS = (demo, fit, outlook, inspect, export, validate, compare, backtest, simulate, batch, qgis_script)
+COMMANDS = (
+    demo,
+    fit,
+    place,
+    outlook,
+    inspect,
+    export,
+    validate,
+    compare,
+    backtest,
+    simulate,
+    batch,
+    qgis_script,
+)
 
 
 class _Command(TyperCommand):

@@ -18,10 +18,7 @@ from nspp_geo.text.messages import Message
 class CompareFlags:
     """All that describes a comparison of some two fits, on the command line or in a batch file."""
 
-    outputs: Annotated[ExportOptions, Only(*OUTPUTS)]
-    title: Annotated[
-        str | None, Flag("The heading of the pages.", "TEXT", group="Output", toolbox="Title")
-    ] = None
+    outputs: Annotated[ExportOptions, Only(*OUTPUTS, "title")]
 
 
 def compare(
@@ -54,7 +51,7 @@ def write_comparison(
         check_destination(folder, overwrite)
         change = Change.between(read(first), read(second), flags.outputs.pixel)
         display.show(Message("progress.writing"))
-        return export(change, folder, flags.outputs, flags.title, overwrite=overwrite)
+        return export(change, folder, flags.outputs, overwrite=overwrite)
 
 
 def _closing_lines(summary: dict[str, Any], folder: Path) -> Iterator[str]:

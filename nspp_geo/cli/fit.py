@@ -125,6 +125,8 @@ def _closing_lines(summary: dict[str, Any], folder: Path) -> Iterator[str]:
     else:
         yield Message("closing.not_converged")
     yield ""
+    if summary["forecast"]:
+        yield Message("closing.plan_file", page=folder / "plan.pdf")
     yield Message(
         "closing.files",
         map=folder / "map.html",

@@ -10,7 +10,6 @@ from nspp_geo.api.outlook_options import READING, OutlookOptions
 from nspp_geo.api.progress import Display
 from nspp_geo.cli.flags import Given, Keywords, Only, Out, Overwrite, Points, PosteriorFile
 from nspp_geo.cli.messages import report
-from nspp_geo.options import Flag
 from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.text.messages import Message
 
@@ -24,11 +23,7 @@ class OutlookFlags:
     points: Points
     options: OutlookOptions
     reading: Annotated[Keywords, Given(PointOptions, *READING)]
-    outputs: Annotated[ExportOptions, Only(*OUTPUTS)]
-    title: Annotated[
-        str | None,
-        Flag("The heading of the bulletin and the web map.", "TEXT", group="Output", toolbox="Title"),
-    ] = None
+    outputs: Annotated[ExportOptions, Only(*OUTPUTS, "title")]
 
 
 def outlook(
@@ -63,7 +58,7 @@ def write_outlook(
         issue = issue_outlook(forecaster, flags.points, flags.options, flags.reading, outputs.pixel)
         display.show(Message("progress.writing"))
         inputs = input_files(flags.points, flags.options)
-        return export(issue, folder, outputs, flags.title, overwrite=overwrite, inputs=inputs)
+        return export(issue, folder, outputs, overwrite=overwrite, inputs=inputs)
 
 
 def _closing_lines(summary: dict[str, Any], folder: Path) -> Iterator[str]:

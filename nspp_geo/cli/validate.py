@@ -2,12 +2,14 @@
 
 import textwrap
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Annotated, Any
 
 from nspp_geo.api.progress import Display
-from nspp_geo.cli.flags import Json, Only, PointKeywords, Points, PosteriorFile
+from nspp_geo.cli.flags import Json, Only, Overwrite, PointKeywords, Points, PosteriorFile
 from nspp_geo.cli.messages import json_text, print_lines
-from nspp_geo.outputs.options import ExportOptions
+from nspp_geo.options import Flag
+from nspp_geo.outputs.options import PRINTED, ExportOptions
 from nspp_geo.text.messages import Message, word
 
 _TITLES = {
@@ -25,7 +27,11 @@ def validate(
     points: Points,
     reading: PointKeywords,
     json: Json = False,
-    outputs: Annotated[ExportOptions, Only("pixel")],
+    out: Annotated[
+        Path | None, Flag("Where to write the plan against what came, as a page.", "FOLDER")
+    ] = None,
+    outputs: Annotated[ExportOptions, Only(*PRINTED)],
+    overwrite: Overwrite = False,
     display: Annotated[Display, Only("progress")],
 ) -> None:
     """Score a fit and its forecast against other events, which are read as the fit's were."""
@@ -33,8 +39,18 @@ def validate(
     from nspp_geo.posterior.storage import read
 
     display.announce(Message("progress.scoring"))
-    found = validation.validate(read(posterior), points, pixel=outputs.pixel, **reading)
-    print_lines([json_text(found)] if json else _report(found))
+    folder = out and out.expanduser().absolute()
+    found = validation.validate(read(posterior), points, outputs, folder, overwrite, **reading)
+    print_lines([json_text(found)] if json else [*_report(found), *_against_plan(found, folder)])
+
+
+def _against_plan(found: dict[str, Any], folder: Path | None) -> Iterator[str]:
+    if "headlines" in found:
+        yield ""
+        yield from found["headlines"]
+    if folder is not None:
+        yield ""
+        yield Message("closing.page_file", page=folder / "validation.pdf")
 
 
 def _report(found: dict[str, Any]) -> Iterator[str]:

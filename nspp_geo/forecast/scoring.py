@@ -3,10 +3,10 @@
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
-from nspp_geo.forecast.history import has_dates
 from nspp_geo.forecast.large.next_season import forecast_large
-from nspp_geo.forecast.next_season import make_forecast
+from nspp_geo.forecast.next_season import Forecast
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Grid
 from nspp_geo.model.problem import window_diagonal
@@ -22,10 +22,16 @@ _KERNEL_BANDWIDTHS = np.geomspace(1 / 500, 1 / 4, 22)  # in diagonals of the win
 _TILE_SIDE = 1 / 20  # in diagonals: events in different tiles are taken as independent
 
 
-def validate(
-    result: Result, events: Floats, pixel: float | None = None, large_events: Floats | None = None
-) -> dict[str, Any]:
+def score_fit(
+    result: Result,
+    forecast: Forecast | None,
+    events: Floats,
+    pixel: float | None = None,
+    large_events: Floats | None = None,
+) -> tuple[dict[str, Any], xr.DataArray | None]:
     """The number of `events`, which lie in the window, and under `maps` the scores of each map on them.
+
+    The forecast's map comes with them.
 
     The maps are `flat`, `exposure` where there is one, `kernel`, `fit`, and `forecast` where the fit has
     dates. See `score_map` for the scores. Where the fit has sizes, `large` has the same for the
@@ -44,19 +50,21 @@ def validate(
     maps |= {"kernel": from_raster(bins.draw(kernel, mean))[0], "fit": fitted}
     details: dict[str, dict[str, Any]] = {"kernel": {"bandwidth_m": bandwidth}}
     of_large = {}
-    if has_dates(study):
-        forecast = make_forecast(result)
+    next_period = None
+    if forecast is not None:
         next_period = forecast.raster(rasters["background_mean"])
         maps["forecast"] = from_raster(next_period)[0]
         details["forecast"] = {"smoothing": next_period.attrs["smoothing"]}
         if large_events is not None and (large := forecast_large(forecast, next_period)):
             rivals = {"forecast": maps["forecast"], "large_forecast": maps["forecast"] * large.share}
             on_large = {name: score_map(pixels, values, large_events) for name, values in rivals.items()}
-            of_large = {"large": {"events": len(large_events), "maps": on_large}}
+            of_large = {
+                "large": {"events": len(large_events), "forecast": large.law.total.mean, "maps": on_large}
+            }
     scores = {
         name: score_map(pixels, values, events) | details.get(name, {}) for name, values in maps.items()
     }
-    return {"events": len(events), "maps": scores, **of_large}
+    return {"events": len(events), "maps": scores, **of_large}, next_period
 
 
 def score_map(bins: Bins, values: Floats, events: Floats) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """What a forecast adds to the table of zones."""
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -22,39 +21,45 @@ def zone_table(
     forecast_map: xr.DataArray | None,
     large: LargeForecast | None = None,
 ) -> gpd.GeoDataFrame:
-    """`zone_totals`, and with a forecast and its map these columns too.
+    """`zone_totals` with a `priority`, and with a forecast and its map the columns of that.
 
-    `forecast_lower` and `forecast_upper` are a 90% prediction interval for the count, and `forecast_rank`
-    is by `forecast_density`, in events per km². `trend` is the chance that the zone's share of the events is
-    rising, and `peak_month` its busiest month, from 1 to 12. Large fires add `large_columns`, and
-    `large_rank` by their number.
+    The priority is by the events to expect. A rank by density can put first a tiny zone that expects none.
     """
     table = zone_totals(intensity, zones, forecast_map)
-    if forecast is None:
-        return table
-    # An event on a border goes to the first zone, so they are counted in the order that they came in.
-    study = intensity.result.study
-    in_order = table.loc[zones.index]
-    shapes = clip_to_window(list(zones.geometry), study.window)
-    areas = in_order["area_km2"].to_numpy()
-    means = in_order["forecast"].to_numpy()
-    counts = forecast.law.counts(means, shapes, study.window)
+    if forecast is not None:
+        # An event on a border goes to the first zone, so they are counted in the order that they came in.
+        table = table.assign(**_forecast_columns(table.loc[zones.index], forecast, large))
+    return table.assign(priority=_ranks(table["expected_mean" if forecast is None else "forecast"], table))
+
+
+def _forecast_columns(
+    table: gpd.GeoDataFrame, forecast: Forecast, large: LargeForecast | None
+) -> pd.DataFrame:
+    """`forecast_lower` and `forecast_upper` are a 90% prediction interval for the count.
+
+    `forecast_rank` is by `forecast_density`, in events per km². `trend` is the chance that the zone's share
+    of the events is rising, and `peak_month` its busiest month, from 1 to 12. `large_rank` is by number.
+    """
+    window = forecast.result.study.window
+    shapes = clip_to_window(list(table.geometry), window)
+    counts = forecast.law.counts(table["forecast"].to_numpy(), shapes, window)
     lower, upper = counts.limits()
-    density = pd.Series(means / np.where(areas > 0, areas, np.nan), zones.index)
-
-    def ranks(values: pd.Series) -> pd.Series:
-        return values.where(in_order["rank"].notna()).rank(ascending=False, method="first").astype("Int64")
-
-    table = table.assign(
-        forecast_lower=pd.Series(lower, zones.index),
-        forecast_upper=pd.Series(upper, zones.index),
-        forecast_density=density,
-        forecast_rank=ranks(density),
-        trend=pd.Series(zone_trends(forecast.history, shapes), zones.index),
-        peak_month=pd.Series(peak_months(forecast.history, shapes), zones.index).astype("Int64"),
-    )
+    density = table["forecast"] / table["area_km2"].where(table["area_km2"] > 0)
+    columns = {
+        "forecast_lower": lower,
+        "forecast_upper": upper,
+        "forecast_density": density,
+        "forecast_rank": _ranks(density, table),
+        "trend": zone_trends(forecast.history, shapes),
+        "peak_month": pd.Series(peak_months(forecast.history, shapes), table.index).astype("Int64"),
+    }
     if large is None:
-        return table
-    of_large = pd.DataFrame(large_columns(large, shapes, counts), zones.index)
-    of_large.insert(3, "large_rank", ranks(of_large["large_forecast"]))
-    return table.assign(**of_large)
+        return pd.DataFrame(columns, table.index)
+    of_large = pd.DataFrame(large_columns(large, shapes, counts), table.index)
+    of_large.insert(3, "large_rank", _ranks(of_large["large_forecast"], table))
+    return pd.DataFrame(columns, table.index).assign(**of_large)
+
+
+def _ranks(values: pd.Series, table: pd.DataFrame) -> pd.Series:
+    """From the highest down, among the zones that are ranked."""
+    return values.where(table["rank"].notna()).rank(ascending=False, method="first").astype("Int64")

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from nspp_geo.adapters.points.filters import parse_conditions
 from nspp_geo.forecast.large.wording import define_large
 from nspp_geo.model.seasons import Seasons, Span
 from nspp_geo.outputs.products import Products
@@ -11,24 +12,67 @@ from nspp_geo.posterior.geometry.output_grid import M2_PER_KM2
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
 
+_SIGNS = {">=": "≥", "<=": "≤", "!=": "≠"}
+
 
 def average_intensity(study: Study) -> float:
     """Events per km² over the whole window."""
     return len(study.events) / study.window.area * M2_PER_KM2
 
 
-def page_title(study: Study) -> Message:
-    """The title of the map and of the report."""
-    return Message("page.fires" if study.account.satellites else "page.events")
+def area_unit(factor: float) -> Message:
+    """What follows "per"."""
+    return Message("page.km2") if factor == 1 else Message("page.many_km2", area=factor)
+
+
+def are_fires(study: Study) -> bool:
+    """Whether the events are known to be fires."""
+    return bool(study.account.satellites) or study.sizing is not None
+
+
+def conditions_of(study: Study) -> list[str]:
+    """The filters that chose the events, as in "cause = lightning"."""
+    conditions = parse_conditions(study.reading.get("where"))
+    return [
+        condition.column
+        + "".join(f" {_SIGNS.get(sign, sign)} {value}," for sign, value in condition.terms)[:-1]
+        for condition in conditions
+    ]
+
+
+def page_title(products: Products) -> str:
+    """The user's, or else one that names the period and any filter."""
+    study = products.result.study
+    if products.options.title:
+        return products.options.title
+    if products.forecast is not None:
+        horizon = forecast_horizon(products)["horizon"]
+        title = Message("page.fires_ahead" if are_fires(study) else "page.events_ahead", horizon=horizon)
+    else:
+        title = Message("page.fires" if study.account.satellites else "page.events")
+        if study.period is not None:
+            title = Message("page.dated", title=title, period=period_text(study))
+    return _with_filter(title, study)
 
 
 def headline(study: Study) -> Message:
-    """The events, the area and the period, in a line."""
-    events = Message("count.events", count=len(study.events))
+    """The events, their filter, the area and the period, in a line."""
+    events = _with_filter(Message("count.events", count=len(study.events)), study)
     area = study.window.area / M2_PER_KM2
     if study.period is None:
         return Message("page.headline", events=events, area=area)
     return Message("page.dated_headline", events=events, area=area, period=period_text(study))
+
+
+def subtitle(products: Products) -> Message:
+    """What goes under the title: for a forecast, what it is based on."""
+    line = headline(products.result.study)
+    return line if products.forecast is None else Message("page.based_on", headline=line)
+
+
+def _with_filter(text: Message, study: Study) -> Message:
+    conditions = conditions_of(study)
+    return Message("page.filtered", text=text, conditions=conditions) if conditions else text
 
 
 def period_text(study: Study) -> Message:
@@ -68,9 +112,14 @@ def threshold_multiple(products: Products) -> dict[str, Any]:
 
 
 def forecast_horizon(products: Products) -> dict[str, Any]:
+    """The `horizon_of` a fit's study."""
+    return horizon_of(products.result.study)
+
+
+def horizon_of(study: Study) -> dict[str, Any]:
     """The `horizon` that a forecast's numbers are for, and the period that it is `like`."""
-    days = products.result.study.period
-    seasons = products.result.study.seasons
+    days = study.period
+    seasons = study.seasons
     if seasons is not None:
         one_season = Message("period.one_season", days=_days_of(seasons))
         return {"horizon": Message("period.in_next_season", days=_days_of(seasons)), "like": one_season}

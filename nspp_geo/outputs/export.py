@@ -15,7 +15,7 @@ from nspp_geo.forecast.history import check_forecastable
 from nspp_geo.outputs import destination
 from nspp_geo.outputs.destination import Contents
 from nspp_geo.outputs.formats.strict_json import json_value
-from nspp_geo.outputs.layers import LAYERS, FitContext, RasterLayer, VectorLayer
+from nspp_geo.outputs.layers import FORECAST, LAYERS, FitContext, RasterLayer, VectorLayer
 from nspp_geo.outputs.options import ExportOptions, Zones
 from nspp_geo.outputs.products import gather, with_own_window, zones_of
 from nspp_geo.outputs.qgis.project import write_project
@@ -69,7 +69,12 @@ def check_destination(
 
 def contents_of(names: list[str], inputs: Collection[Path]) -> Contents:
     """Those of a fit that writes some files."""
-    return Contents(names, destination.file_names(LAYERS, _BESIDE_LAYERS), destination.POSTERIOR, inputs)
+    return Contents(
+        names,
+        destination.file_names(LAYERS, (destination.PLAN, *_BESIDE_LAYERS)),
+        destination.POSTERIOR,
+        inputs,
+    )
 
 
 def export(
@@ -101,6 +106,10 @@ def export(
         write_for_gis(themes, stage)
         write_page(render_map(themes, options.tiles), stage / destination.MAP)
         write_page(render_report(themes), stage / destination.REPORT)
+        if products.forecast is not None:
+            from nspp_geo.outputs.plan import write_plan  # reportlab is slow to import
+
+            write_plan(themes, stage / destination.PLAN)
         if saving is not None:
             saving.result()
         seconds = result.run.seconds + time.perf_counter() - started
@@ -127,7 +136,10 @@ def write_for_gis(themes: Themes, folder: Path) -> None:
 
 
 def _names(context: FitContext) -> list[str]:
-    return destination.file_names((layer for layer in LAYERS if layer.is_wanted(context)), _BESIDE_LAYERS)
+    plan = [destination.PLAN] * FORECAST.is_met(context)
+    return destination.file_names(
+        (layer for layer in LAYERS if layer.is_wanted(context)), [*plan, *_BESIDE_LAYERS]
+    )
 
 
 def _inputs(study: Study | None, options: ExportOptions) -> list[Path]:

@@ -13,7 +13,7 @@ from nspp_geo.study import Study
 from nspp_geo.text.messages import Message, written
 
 MOST_CIRCLES = 3_000  # in a map's layer; of more, the largest are drawn
-TOP_ZONES = 20  # in the report's table and in the plot
+TOP_ZONES = 20  # in the plot, and in the report's table of large fires
 
 
 def events(products: Products) -> gpd.GeoDataFrame:
@@ -62,11 +62,6 @@ def zones(products: Products) -> gpd.GeoDataFrame:
     assert table is not None
     rank_first = table[["rank", *table.columns.drop("rank")]].reset_index(drop=True)
     return _with_unit(rank_first, "density_unit", products.result.study)
-
-
-def leading_rank(table: pd.DataFrame) -> str:
-    """The column of ranks that the pages lead with."""
-    return "forecast_rank" if "forecast_rank" in table else "rank"
 
 
 def _with_unit(table: gpd.GeoDataFrame, column: str, study: Study) -> gpd.GeoDataFrame:

@@ -6,10 +6,12 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+from nspp_geo.errors import InputError
 from nspp_geo.options import Flag, check_options
 from nspp_geo.options.checks import whole_number
 from nspp_geo.options.parsing import parse_threshold
 from nspp_geo.text.languages import LanguageName
+from nspp_geo.text.messages import Message
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -18,7 +20,16 @@ if TYPE_CHECKING:
 
 _output = partial(Flag, group="Output")
 
+PRINTED = ("pixel", "zones", "zone_name", "language", "title")  # the options that a printed page takes
 MOST_REGIMES = 100
+LONGEST_TITLE = 200  # characters
+
+
+def _one_line(keyword: str, title: object) -> str | None:
+    line = " ".join(str(title).split())
+    if len(line) > LONGEST_TITLE:
+        raise InputError(Message("export.long_title", most=LONGEST_TITLE, given=len(line)))
+    return line or None
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +88,9 @@ class ExportOptions:
     language: Annotated[
         LanguageName, _output("The language of the map, the report and the QGIS project.", toolbox="Language")
     ] = "en"
+    title: Annotated[
+        str | None, _output("The heading of the pages.", "TEXT", check=_one_line, toolbox="Title")
+    ] = None
 
     def __post_init__(self) -> None:
         check_options(self)

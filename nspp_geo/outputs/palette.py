@@ -23,8 +23,10 @@ FAINT = "#dde3e8"
 ACCENT = "#bb2a3a"
 BAND = "#d5dce2"  # of an interval in a chart
 EVENT_COLOUR = "#0b3c5d"
+CLUSTER_COLOUR = "#6fcf97"
 SOURCE_COLOUR = "#19c3e6"  # far from every ramp that lies under it
 ZONE_COLOUR = QUIET
+SELECTION_COLOUR = "#0057ff"
 REGION_COLOUR = "#00727a"
 CHAIN_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")  # Okabe and Ito's
 
@@ -46,6 +48,7 @@ RISK_CLASSES = {
 _TREND_CLASSES = "trend.falling", "trend.may_fall", "trend.steady", "trend.may_rise", "trend.rising"
 _CIRCLES = {2: 1.0, 5: 1.5, 20: 2.3}  # the fewest events in each class, and its relative diameter
 _MOST_BREAKS = 8
+_LARGEST_AREA = 1e6  # km²
 _ROUND_NUMBERS = ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))  # within a decade, from fine to coarse
 
 
@@ -111,27 +114,13 @@ def circle_diameters(events: ArrayLike) -> Floats:
 
 
 def intensity_scale(values: ArrayLike) -> Scale:
-    """Classes for an intensity or a rate. Use the mean's for its lower and upper limits too.
+    """Classes for events per km², or for a rate. Use the mean's for its lower and upper limits too.
 
-    >>> intensity_scale(np.geomspace(0.01, 1, 100)).labels
-    ('≤ 0.02', '0.02 – 0.05', '0.05 – 0.1', '0.1 – 0.2', '0.2 – 0.5', '> 0.5')
+    >>> scale = intensity_scale(np.geomspace(1e-4, 1e-2, 100))
+    >>> scale.factor, scale.labels
+    (1000.0, ('≤ 0.2', '0.2 – 0.5', '0.5 – 1', '1 – 2', '2 – 5', '> 5'))
     """
-    return _scale(_round_breaks(values), HEAT)
-
-
-def per_area_scale(values: ArrayLike) -> Scale:
-    """Classes for events per km², labelled per `factor` km² so that the numbers are ones that people say.
-
-    >>> scale = per_area_scale(np.geomspace(1e-5, 1e-3, 100))
-    >>> scale.factor, scale.labels[0]
-    (10000.0, '≤ 0.2')
-    """
-    breaks = _round_breaks(values)
-    factor = (
-        10.0 ** max(math.ceil(-1 - math.log10(breaks[0]) - 1e-9), 2) if breaks and breaks[0] < 0.1 else 1.0
-    )
-    labels = range_labels([factor * limit for limit in breaks])
-    return Scale(breaks, ramp(HEAT, len(labels)), labels, factor=factor)
+    return _per_area(_round_breaks(values), HEAT)
 
 
 def ratio_scale() -> Scale:
@@ -140,14 +129,19 @@ def ratio_scale() -> Scale:
 
 
 def zone_scale(densities: ArrayLike) -> Scale:
-    """Classes for zones' densities: in equal steps, which single out the densest zones."""
-    positive = _positive(densities)
+    """Classes for zones' events per km²: in equal steps, which single out the densest zones."""
+    return _per_area(count_scale(densities).breaks, HEAT)
+
+
+def count_scale(counts: ArrayLike) -> Scale:
+    """The same for their events."""
+    positive = _positive(counts)
     return _scale(_even_breaks(*np.quantile(positive, [0.02, 0.98])) if positive.size else (), HEAT)
 
 
 def uncertainty_scale(values: ArrayLike) -> Scale:
     """Classes for a standard deviation."""
-    return _scale(_round_breaks(values), DOUBT)
+    return _per_area(_round_breaks(values), DOUBT)
 
 
 def probability_scale(values: ArrayLike = ()) -> Scale:
@@ -187,12 +181,13 @@ def risk_scale(values: ArrayLike) -> Scale:
     codes = list(RISK_CLASSES)
     colours = ramp(HEAT[:-1], len(RISK_CLASSES))
     breaks = tuple(float(limits[index]) for index in kept[:-1])
-    ranges = range_labels(breaks, digits=3)
+    factor = area_factor(breaks[0] if breaks else limits[0])
+    ranges = range_labels([factor * limit for limit in breaks], digits=3)
     names = tuple(Message(codes[index]) for index in kept)
     labels = tuple(
         Message("risk.label", name=name, range=text) for name, text in zip(names, ranges, strict=True)
     )
-    return Scale(breaks, tuple(colours[index] for index in kept), labels, names)
+    return Scale(breaks, tuple(colours[index] for index in kept), labels, names, factor=factor)
 
 
 def ramp(anchors: tuple[str, ...], count: int) -> tuple[str, ...]:
@@ -207,6 +202,23 @@ def round_step(least: float) -> float:
     """The smallest step between round numbers that is at least `least`."""
     decade = 10.0 ** math.floor(math.log10(least))
     return next(number * decade for number in (1, 2, 2.5, 5, 10) if number * decade >= least)
+
+
+def area_factor(density: float) -> float:
+    """The km² in which a density is 0.1 or more, so that people can say it: 1, 100, 1,000 and so on.
+
+    >>> area_factor(0.3), area_factor(0.05), area_factor(0.000518)
+    (1.0, 100.0, 1000.0)
+    """
+    if not 0 < density < 0.1:
+        return 1.0
+    return min(10.0 ** max(math.ceil(-1 - math.log10(density) - 1e-9), 2), _LARGEST_AREA)
+
+
+def _per_area(breaks: tuple[float, ...], anchors: tuple[str, ...]) -> Scale:
+    factor = area_factor(breaks[0] if breaks else 1)
+    labels = range_labels([factor * limit for limit in breaks])
+    return Scale(breaks, ramp(anchors, len(labels)), labels, factor=factor)
 
 
 def _scale(breaks: tuple[float, ...], anchors: tuple[str, ...]) -> Scale:

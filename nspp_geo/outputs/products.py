@@ -135,6 +135,7 @@ def _choices(
         "exceed": options.exceed,
         "regimes": options.regimes,
         "language": options.language,
+        "title": options.title,
         "threshold_per_km2": maps["exceedance"].attrs["threshold"] if "exceedance" in maps else None,
         "forecast": None if forecast_map is None else forecast_map.attrs.get("smoothing", ""),
     }

@@ -4,11 +4,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
-from nspp_geo.outputs.captions import average_intensity, period_text
-from nspp_geo.outputs.features import leading_rank
+import xarray as xr
+
+from nspp_geo.outputs.captions import area_unit, average_intensity, horizon_of, period_text
 from nspp_geo.outputs.layers import LAYERS, FitContext, Layer, RasterLayer, VectorLayer
 from nspp_geo.outputs.palette import Scale
 from nspp_geo.outputs.products import Products
+from nspp_geo.study import Study
 from nspp_geo.text.catalogue import TEMPLATES
 from nspp_geo.text.messages import Message
 
@@ -75,7 +77,8 @@ class Theme(Generic[Entry]):
     def band(self) -> Message:
         """A raster's description in its file. Programs read it, so it carries no mark."""
         assert isinstance(self.layer, RasterLayer)
-        return Message(self.layer.band, **self.values, title=self._words("title"), unit=self.unit)
+        unit = replace(self, classes=None).unit  # the file holds values per km², whatever the legend
+        return Message(self.layer.band, **self.values, title=self._words("title"), unit=unit)
 
     def _marked(self, part: str, mark: str = "layer.provisional") -> Message:
         return Message(mark, words=self._words(part)) if self.provisional else self._words(part)
@@ -84,7 +87,9 @@ class Theme(Generic[Entry]):
         return f"layer.{self.layer.key}.{part}"
 
     def _words(self, part: str) -> Message:
-        return Message(self._code(part), **self.values)
+        factor = 1 if self.classes is None else self.classes.factor
+        scaled = {"average": factor * self.values["average"]} if "average" in self.values else {}
+        return Message(self._code(part), **self.values | scaled, area=area_unit(factor))
 
 
 class Themes:
@@ -146,15 +151,22 @@ class Themes:
         return [theme for theme in upward if isinstance(theme.layer, VectorLayer) and theme.layer.overlay]
 
     def ranked_zones(self) -> Theme[VectorLayer] | None:
-        """The zones from the densest down, by their forecast if there is one.
+        """The zones in order of priority.
 
         Those off the window, of which a national file has many, are left out.
         """
         zones = self.by_key.get("forecast_zones") or self.by_key.get("zones")
         if zones is None or zones.content["rank"].isna().all():
             return None
-        ranked = zones.content[zones.content["rank"].notna()].sort_values(leading_rank(zones.content))
+        ranked = zones.content[zones.content["rank"].notna()].sort_values("priority")
         return replace(zones, content=ranked, classes=zones.layer.scale(classified(zones.layer, ranked)))
+
+
+def forecast_theme(key: str, raster: xr.DataArray, study: Study) -> Theme[Any]:
+    """That of a forecast's map, for a page that needs no other."""
+    (layer,) = (layer for layer in LAYERS if layer.key == key)
+    assert callable(layer.scale)
+    return Theme(layer, raster, layer.scale(raster), horizon_of(study))
 
 
 def classified(layer: Layer, content: Any) -> Any:

@@ -101,6 +101,24 @@ def format_length(metres: float, digits: int = 2) -> str:
     return current_language().numeral(f"{rounded / 1000:,g} km" if rounded >= 1000 else f"{rounded:g} m")
 
 
+def format_place(x: float, y: float, on_earth: bool) -> str:
+    """A latitude and a longitude, or else local coordinates in metres.
+
+    >>> format_place(-55.934, -12.7, True)
+    '12.700° S, 55.934° W'
+    """
+    numeral = current_language().numeral
+    if not on_earth:
+        return f"x {numeral(f'{x:.1f}')} m, y {numeral(f'{y:.1f}')} m"
+    sides = (
+        _phrase("script.south" if y < 0 else "script.north"),
+        _phrase("script.west" if x < 0 else "script.east"),
+    )
+    return ", ".join(
+        f"{numeral(f'{abs(angle):.3f}')}° {side}" for angle, side in zip((y, x), sides, strict=True)
+    )
+
+
 def alternatives(values: Iterable[object]) -> str:
     """Choices, unquoted.
 

@@ -6,13 +6,19 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from nspp_geo.forecast.scoring import kernel_estimate, score_map, validate
+from nspp_geo.forecast.history import has_dates
+from nspp_geo.forecast.next_season import make_forecast
+from nspp_geo.forecast.scoring import kernel_estimate, score_fit, score_map
 from nspp_geo.model.grid import Grid, Raster
 from nspp_geo.posterior.geometry.smoothing import Bins, Smoother
 
 SQUARE = Bins(shapely.box(0, 0, 10e3, 10e3), Grid((0.0, 0.0), 1000.0, (10, 10)))
 TRIANGLE = Bins(shapely.Polygon([(0, 0), (10e3, 0), (0, 10e3)]), Grid((0.0, 0.0), 125.0, (80, 80)))
 STRIP = shapely.box(0, 0, 100e3, 20e3)
+
+
+def validate(fitted, events):
+    return score_fit(fitted, make_forecast(fitted) if has_dates(fitted.study) else None, events)[0]
 
 
 def test_scores_of_a_map_with_one_high_column():

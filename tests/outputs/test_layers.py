@@ -18,7 +18,7 @@ from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.outputs.plots import plot
 from nspp_geo.outputs.products import gather
 from nspp_geo.outputs.themes import Themes
-from tests.conftest import in_seasons
+from tests.conftest import in_seasons, with_sizes
 from tests.planted_clusters import plant_clusters
 
 
@@ -31,7 +31,9 @@ def products(make_result):
     """A fit that has every layer."""
     result = make_result(exposure=Raster(Grid((-50e3, -50e3), 100e3, (1, 1)), np.array([[0.5]])))
     zones = gpd.GeoDataFrame(geometry=[shapely.box(0, -40e3, 50e3, 40e3)], crs=result.study.crs)
-    return gather(in_seasons(plant_clusters(result)), ExportOptions(pixel=4000, zones=zones, exceed="2x"))
+    return gather(
+        with_sizes(in_seasons(plant_clusters(result))), ExportOptions(pixel=4000, zones=zones, exceed="2x")
+    )
 
 
 @pytest.fixture(scope="module")
@@ -73,7 +75,7 @@ def test_a_map_is_in_both_pages_and_has_a_plot(layer, themes, folder):
     theme = themes.by_key[layer.key]
     content = page_content(folder)
     (shown,) = [entry for entry in content["themes"] if entry["key"] == layer.key]
-    assert (shown["title"], shown["fact"], layer.key in content["numbers"]) == (theme.title, theme.fact, True)
+    assert (shown["title"], layer.key in content["numbers"]) == (theme.title, True)
     assert f"<h3>{theme.title}</h3>" in html.unescape((folder / "report.html").read_text(encoding="utf-8"))
     assert plot(themes, layer.key).axes[0].get_title("left").strip() == theme.title
     with rasterio.open(folder / layer.file) as file:

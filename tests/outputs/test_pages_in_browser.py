@@ -9,6 +9,7 @@ import folium
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pypdfium2 as pdfium
 import pyproj
 import pytest
 import rasterio
@@ -122,17 +123,27 @@ def on_screen(page, products, points):
     return np.array(page.evaluate(SCREEN_POINTS, np.column_stack([y, x]).tolist()))
 
 
+def choose(page, layer):
+    page.get_by_label(layer, exact=True).dispatch_event("click")
+    return page
+
+
 def ask(page, products, point, tap=False):
     """The text that answers a click on a point of the study."""
-    page.evaluate("void map_nspp_geo.closePopup().stop()")
+    page.keyboard.press("Escape")
+    page.evaluate("void map_nspp_geo.stop()")
     expect(page.locator(".nspp-place")).to_have_count(0)
     (page.touchscreen.tap if tap else page.mouse.click)(*on_screen(page, products, [point])[0].round())
     return page.locator(".nspp-place").inner_text()
 
 
 def numbers_in(answer):
-    figures = re.search(r"(\S+) events per km²\s+95% interval (\S+) to (\S+)", answer)
-    return [float(text.replace(",", "")) for text in figures.groups()]
+    """The mean and its limits, per km²."""
+    mean, area, *limits = re.search(
+        r"(\S+)\s+events per ([\d,]*) ?km².*\s+95% interval (\S+) to (\S+)", answer
+    ).groups()
+    area = float(area.replace(",", "") or 1)
+    return [float(f"{float(text.replace(',', '')) / area:.3g}") for text in (mean, *limits)]
 
 
 def rounded_values(products, point):
@@ -145,7 +156,7 @@ def screenshot(page):
 
 
 def test_a_click_gives_the_geotiffs_value_and_interval(show, products, themes, tmp_path):
-    page = show(render_map(themes))
+    page = choose(show(render_map(themes)), "Intensity")
     for point in [(22_500, -7_500), (500, -30_500), (-500, 20_500), (45_500, 35_500)]:
         stored = []
         for name in ("mean", "lower", "upper"):
@@ -159,7 +170,8 @@ def test_a_click_names_the_risk_class(show, products, themes):
     forecast = products.forecast_map
     peak = forecast.isel(forecast.argmax(...))
     popup = ask(show(render_map(themes)), products, (float(peak.x), float(peak.y)))
-    assert re.search(r"Forecast risk\s+Very high", popup)
+    assert re.search(r"^Forecast risk\s+\S+ · Very high\s+events per .*same season next year", popup)
+    assert len(popup.splitlines()) < 22
 
 
 def test_a_click_in_a_hole_gives_no_value(show, products, themes):
@@ -248,6 +260,7 @@ def test_the_overlay_meets_its_boundary_within_a_pixel(show, make_result, centre
     assert painted.mean() > 0.25
     assert shapely.distance(vector.boundary, shapely.points(x[astray], y[astray])).max(initial=0) < 1
 
+    choose(page, "Intensity")
     flat = page.evaluate("map_nspp_geo.options.crs === L.CRS.Simple")
     seen = replace(products, result=make_result(window=window, crs=None, events=25)) if flat else products
     for point in [(-550e3, 450e3), (550e3, -450e3)]:
@@ -263,33 +276,104 @@ def test_zone_names_stay_text_on_the_map(show, products, themes):
     assert page.evaluate("window.ran") is None
 
 
-def test_the_list_of_densest_zones_leads_to_each(show, products, themes):
+def test_the_ranking_leads_to_each_zone(show, products, themes):
     page = show(render_map(themes))
     buttons = page.locator(".nspp-ranking button")
-    ranked = products.zones.sort_values("forecast_rank")
+    ranked = products.zones.sort_values("priority")
     assert buttons.all_text_contents() == list(ranked["name"])
     buttons.first.click()
-    page.wait_for_function("map_nspp_geo.getBounds().getNorth() < -12.9")
+    expect(page.locator(".nspp-place h2")).to_have_text(ranked["name"].iloc[0])
     corners = on_screen(page, products, np.reshape(ranked.geometry.iloc[0].bounds, (2, 2)))
     assert (corners > 0).all()
     assert (corners < [1200, 760]).all()
 
 
-def test_the_map_is_usable_on_a_phone(show, products, themes):
-    page = show(render_map(themes), PHONE)
+def test_a_zone_is_found_by_its_name_and_marked_with_the_keyboard_alone(show, products, themes):
+    page = show(render_map(themes))
+    before = screenshot(page)
+    while not page.evaluate("document.activeElement.type === 'search'"):
+        page.keyboard.press("Tab")
+    page.keyboard.type("nowhere")
+    expect(page.locator(".nspp-ranking")).to_contain_text("No zone has that name.")
+    page.get_by_role("searchbox").fill("SAO jose")
+    page.keyboard.press("Enter")
+    zone = products.zones.set_index("name").loc[NAMES[3]]
+    expect(page.locator(".nspp-place h2")).to_have_text(NAMES[3])
+    expect(page.locator(".nspp-place")).to_contain_text(f"({zone.forecast_lower} to {zone.forecast_upper})")
+    selection = list(bytes.fromhex(palette.SELECTION_COLOUR[1:]))
+    assert (screenshot(page) == selection).all(axis=-1).sum() > 500
+    assert not (before == selection).all(axis=-1).any()
+    page.keyboard.press("Escape")
+    expect(page.locator(".nspp-place")).to_have_count(0)
+    page.locator("#map_nspp_geo").focus()
+    page.keyboard.press("Enter")
+    expect(page.locator(".nspp-place")).to_contain_text("Forecast risk")
+    expect(page.get_by_role("link", name="Read the report")).to_have_attribute("href", "report.html")
+
+
+def test_the_answer_follows_the_layer(show, products, themes):
+    page = show(render_map(themes))
+    ask(page, products, (10_500, -30_500))
+    choose(page, "Zones")
+    theme = themes.ranked_zones()
+    drawn = theme.scale.factor * theme.content.set_index("name").loc[NAMES[1], "forecast_density"]
+    expect(page.locator(".nspp-value")).to_have_text(f"{drawn:.3g}")
+    choose(page, "Intensity")
+    expect(page.locator(".nspp-place")).to_contain_text("Observed events")
+    expect(page.locator(".nspp-place")).not_to_contain_text("Events to expect")
+
+
+def test_the_map_is_usable_on_a_phone_either_way_up(show, products, themes):
+    page = choose(show(render_map(themes), PHONE), "Intensity")
     point = (22_500, -7_500)
-    card = page.locator(".nspp-card").bounding_box()
-    corners = on_screen(page, products, [(-50e3, 40e3), (50e3, -40e3)])
-    assert (corners > 0).all()
-    assert (corners < [360, card["y"]]).all()
-    assert np.ptp(corners[:, 0]) > 300
-    assert card["y"] + card["height"] <= 680
-    assert page.evaluate("[...document.querySelectorAll('li')].every(row => row.getClientRects().length < 2)")
-    assert numbers_in(ask(page, products, point, tap=True)) == rounded_values(products, point)
-    page.locator(".leaflet-popup-close-button").tap()
+    for width, height in ((360, 680), (680, 360)):
+        page.set_viewport_size({"width": width, "height": height})
+        page.wait_for_function("map_nspp_geo.getSize().y === map_nspp_geo.getContainer().clientHeight")
+        free = page.locator("#map_nspp_geo").bounding_box()
+        corners = on_screen(page, products, [(-50e3, 40e3), (50e3, -40e3)])
+        assert (corners > 0).all()
+        assert (corners < [free["width"], free["height"]]).all()
+        assert np.ptp(corners[:, 0]) > 300
+        expect(page.get_by_role("searchbox")).to_be_in_viewport()
+        expect(page.locator(".nspp-legend")).to_be_hidden()
+        assert numbers_in(ask(page, products, point, tap=True)) == rounded_values(products, point)
+        expect(page.locator(".nspp-card .nspp-value")).to_be_in_viewport()
+        assert page.evaluate(CLIPPED) == []
+        page.locator(".nspp-close").tap()
     page.locator(".leaflet-control-layers-toggle").tap()
     page.get_by_label("Forecast").tap()
+    page.locator(".nspp-folding > summary").tap()
     expect(page.locator(".nspp-legend")).to_contain_text("Very high")
+
+
+@pytest.mark.parametrize("landscape", [False, True])
+def test_the_printed_map_keeps_its_colours_and_its_legend(show, themes, landscape):
+    printed = pdfium.PdfDocument(show(render_map(themes)).pdf(format="A4", landscape=landscape))
+    assert len(printed) == 1
+    assert "Very high" in printed[0].get_textpage().get_text_range()
+    pixels = np.array(printed[0].render(2).to_pil().convert("RGB"), int)
+    for colour in themes.by_key["forecast"].scale.colours:
+        assert (abs(pixels - list(bytes.fromhex(colour[1:]))).max(axis=-1) < 4).mean() > 0.003
+
+
+@pytest.mark.parametrize("language", ["en", "pt"])
+def test_the_report_prints_on_a4_with_every_digit_of_every_zone(show, plan, language):
+    many = pd.concat([plan.zones] * 70, ignore_index=True).assign(
+        name=[f"Vila Bela da Santíssima Trindade {number}" for number in range(70)],
+        priority=range(1, 71),
+        observed=range(1_234_500, 1_234_570),
+    )
+    wide = replace(plan, zones=many, options=replace(plan.options, language=language))
+    page = show(render_report(Themes(wide)))
+    pages = [
+        sheet.get_textpage().get_text_range()
+        for sheet in pdfium.PdfDocument(page.pdf(prefer_css_page_size=True))
+    ]
+    digits = re.sub("[.,]", "", " ".join(pages))
+    assert all(str(count) in digits for count in many["observed"])
+    headings = set(page.locator("h2").all_inner_texts())
+    assert not [text for text in pages if text.strip().splitlines()[-1] in headings]
+    assert not re.search(r"chains|cadeias|--\w", pages[0])
 
 
 def test_a_map_in_a_folded_notebook_cell_fits_once_it_is_shown(show, products, themes):
@@ -324,6 +408,8 @@ def test_the_report_shows_names_as_text_and_fits_a_phone(show, themes):
     assert page.locator("script").count() == 0
     assert page.locator("figure svg").count() == 9
     assert page.evaluate("document.documentElement.scrollWidth") == 360
+    interval = page.locator(".zones td").nth(3).bounding_box()
+    assert interval["x"] + interval["width"] <= 360
 
 
 @pytest.mark.parametrize("device", [DESKTOP, PHONE], ids=["desktop", "phone"])
@@ -367,7 +453,7 @@ def test_translated_pages_have_no_english_and_no_clipped_text_on_a_phone(show, p
         clipped += page.evaluate(CLIPPED)
     page.locator(".nspp-warnings summary").tap()
     page.evaluate("void map_nspp_geo.fire('click', { latlng: map_nspp_geo.getCenter() })")
-    expect(page.locator(".nspp-value")).to_contain_text("0,")
+    expect(page.locator(".nspp-value")).to_be_visible()
     page.wait_for_function("!map_nspp_geo._panAnim?._inProgress")
     assert english_in(" ".join([*texts, page.evaluate(ALL_TEXT)]), language) == set()
     assert clipped + page.evaluate(CLIPPED) == []
@@ -407,5 +493,5 @@ def test_a_comparison_answers_a_click_and_hatches_each_map_with_its_own_marks(sh
     expect(page.locator(".nspp-legend li").last).to_have_text("Cambio claro de proporción")
     assert "▲ más" in ask(page, products, (21_000, 11_000))
     shown = float(page.locator(".nspp-value").inner_text().replace(",", "."))
-    assert shown == pytest.approx(float(comparison.ratio()["ratio"].sel(x=21_000, y=11_000)), rel=0.01)
+    assert shown == pytest.approx(float(comparison.ratio()["pattern"].sel(x=21_000, y=11_000)), rel=0.01)
     assert not english_in(page.evaluate(ALL_TEXT), "es")

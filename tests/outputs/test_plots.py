@@ -17,7 +17,7 @@ from nspp_geo.outputs.plots import KINDS, plot
 from nspp_geo.outputs.products import gather
 from nspp_geo.outputs.themes import Themes
 from nspp_geo.posterior.checks.pseudo_likelihood import pseudo_log_likelihood
-from tests.conftest import in_seasons
+from tests.conftest import in_seasons, with_sizes
 
 NAMES = ["R$ \\frac{ and US$", "A" * 200]
 
@@ -27,7 +27,8 @@ def products(make_result):
     layer = Raster(Grid((-50e3, -50e3), 50e3, (2, 2)), np.array([[1.0, 2.0], [1.5, 1.0]]))
     result = make_result(covariates={"$elevation^$": layer}, exposure=layer)
     result = replace(
-        in_seasons(result), splines={"$elevation^$": build_spline(layer.values.ravel(), None, False)[0]}
+        with_sizes(in_seasons(result)),
+        splines={"$elevation^$": build_spline(layer.values.ravel(), None, False)[0]},
     )
     halves = [shapely.box(0, -40e3, 50e3, 40e3), shapely.box(-50e3, -40e3, 0, 40e3)]
     zones = gpd.GeoDataFrame({"name": NAMES}, geometry=halves, crs=result.study.crs)

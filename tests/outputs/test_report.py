@@ -74,8 +74,10 @@ def test_flags_are_set_as_code_and_no_markup_shows_as_text(result):
 
 def test_the_bound_is_shown_only_under_a_prior_that_gives_it_meaning(products):
     result = products.result
+    factor = Themes(products).by_key["regimes"].scale.factor
     figures = [
-        format_number(products.partition[f"intensity_{part}"][0]) for part in ("mean", "lower", "upper")
+        format_number(factor * products.partition[f"intensity_{part}"][0])
+        for part in ("mean", "lower", "upper")
     ]
     paper = replace(products, result=replace(result, run=replace(result.run, prior=Prior.paper())))
     for fitted, shows_bound in ((products, False), (paper, True)):
@@ -97,20 +99,26 @@ def test_the_report_accounts_for_every_row(themes):
 def test_zones_are_ranked_and_those_off_the_window_left_out(products, themes):
     text = text_of(render_report(themes))
     east = products.zones.iloc[0]
-    assert "Of 2 zones, the forecast is densest in East , then zone" in text
-    assert f"1 East {format_number(east['forecast_density'])} {format_number(east['forecast'])} " in text
+    assert "The first priorities are East and zone" in text
+    assert f"1 East {east['forecast']:.0f} {east['forecast_lower']} to {east['forecast_upper']} " in text
     text = text_of(render_report(Themes(gather(products.result, replace(products.options, forecast=False)))))
-    assert "Of 2 zones, East is the densest" in text
-    assert f"1 East {format_number(east['density'])} > 99% {east['observed']} " in text
+    assert "Of 2 zones, East and zone" in text
+    assert f"1 East {east['observed']} {east['expected_mean']:.0f} " in text
     assert "Abroad" not in text
 
 
 def test_a_coefficient_is_called_clear_only_if_its_interval_leaves_out_zero(products):
-    limits = {"up": (0.1, 0.3), "down": (-0.3, -0.1), "flat": (-0.1, 0.3)}
+    limits = {"up": (0.1, 0.3), "down": (-0.3, -0.1), "flat": (-0.1, 0.3), "roads": (-0.3, -0.1)}
     figures = {name: {"mean": 0.1, "lower": low, "upper": high} for name, (low, high) in limits.items()}
+    raster = Raster(Grid((0, 0), 1, (1, 1)), np.ones((1, 1)))
+    study = replace(products.result.study, covariates=dict.fromkeys(limits, raster), distances=["roads"])
+    summary = products.summary | {"coefficients": figures}
     text = text_of(
-        render_report(Themes(replace(products, summary=products.summary | {"coefficients": figures})))
+        render_report(
+            Themes(replace(products, result=replace(products.result, study=study), summary=summary))
+        )
     )
+    assert "Fewer events farther from roads" in text
     assert "up 0.1 0.1 to 0.3 More events" in text
     assert "down 0.1 −0.3 to −0.1 Fewer events" in text
     assert "flat 0.1 −0.1 to 0.3 No clear association" in text

@@ -56,7 +56,7 @@ def test_the_same_result_gives_the_same_page_however_often_it_is_rendered(produc
     assert isinstance(web_map, folium.Map)
     assert web_map.get_root().render() == web_map.get_root().render()
     assert page_of(products) == page_of(products)
-    assert content_of(web_map.get_root().render()) == content_of(page_of(products))
+    assert content_of(web_map.get_root().render()) == content_of(page_of(products)) | {"link": None}
 
 
 @settings(derandomize=True, deadline=None)
@@ -122,4 +122,4 @@ def test_a_local_plot_has_no_basemap(make_result):
     local = gather(make_result(crs=None, events=25, dated=False), ExportOptions(pixel=5000))
     shown = content_of(page_of(local, "https://tiles.invalid/{z}/{x}/{y}.png"))
     assert (shown["onGlobe"], shown["tiles"]) == (False, None)
-    assert shown["themes"][0]["unit"] == "events per km², \nover the observed period"
+    assert shown["themes"][0]["unit"] == "events per 100 km², \nover the observed period"

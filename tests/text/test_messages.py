@@ -15,6 +15,7 @@ from nspp_geo.errors import InputError, word_error
 from nspp_geo.outputs.comparison.layers import LAYERS as COMPARISON_LAYERS
 from nspp_geo.outputs.layers import LAYERS
 from nspp_geo.outputs.outlook.layers import LAYERS as OUTLOOK_LAYERS
+from nspp_geo.outputs.placement.export import BASES, DISTRICTS
 from nspp_geo.text import catalogue
 from nspp_geo.text.messages import Message, Option, from_record, to_record, word
 
@@ -126,7 +127,7 @@ def test_every_error_is_raised_with_a_message():
 def test_every_code_in_the_catalogue_is_used():
     literals = {node.value for node in _nodes(".") if isinstance(node, ast.Constant)}
     parts = ("name", "title", "unit", "reading", "fact")
-    layers = LAYERS + OUTLOOK_LAYERS + COMPARISON_LAYERS
+    layers = LAYERS + OUTLOOK_LAYERS + COMPARISON_LAYERS + (BASES, DISTRICTS)
     of_layers = {f"layer.{layer.key}.{part}" for layer in layers for part in parts}
     pages = [file for file in Path(nspp_geo.__file__).parent.rglob("templates/*") if file.is_file()]
     in_pages = {code for file in pages for code in re.findall(r"[\w.]+", file.read_text(encoding="utf-8"))}

@@ -40,6 +40,7 @@ class EventsRead:
 
     Attributes:
         lonlat: The period's events in WGS 84. None for a plot.
+        industry: The places that FIRMS marks as static sources, in the window's CRS.
     """
 
     table: EventTable
@@ -48,6 +49,7 @@ class EventsRead:
     account: Account
     coverage: Coverage | None
     seasons: Seasons | None
+    industry: Floats | None
 
 
 def read_events(
@@ -120,7 +122,16 @@ def read_events(
         account=account,
         coverage=coverage,
         seasons=seasons,
+        industry=_industry(parts, window),
     )
+
+
+def _industry(parts: list[Detections], window: ProjectedWindow | None) -> Floats | None:
+    static = np.vstack([np.empty((0, 3)), *(part.static for part in parts if part.static is not None)])
+    if window is None or window.crs is None or not len(static):
+        return None
+    places = project_points(np.unique(static[:, :2].round(3), axis=0), WGS84, window.crs)  # to about 100 m
+    return places[np.isfinite(places).all(axis=1)]
 
 
 def _check_filters(

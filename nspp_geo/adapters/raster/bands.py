@@ -42,6 +42,7 @@ class Band:
         class_names: By value, where the source has them.
         unit: "m" or "km", where the source states it for its coordinates.
         packing: The scale and the offset that `read` has applied.
+        value_unit: That of its values, where the source states it.
     """
 
     label: str
@@ -52,6 +53,7 @@ class Band:
     class_names: dict[float, str] = field(default_factory=dict)
     unit: str | None = None
     packing: tuple[float, float] = (1, 0)
+    value_unit: str = ""
 
 
 @contextmanager
@@ -117,6 +119,7 @@ def _from_rasterio(dataset: Any, part: str | None, label: str) -> Band:
         read=read,
         class_names=cf.class_names(tags),
         packing=packing,
+        value_unit=dataset.units[index] or tags.get("units", ""),
     )
 
 
@@ -142,6 +145,7 @@ def _from_xarray(source: xr.DataArray | xr.Dataset, part: str | None, label: str
         class_names=cf.class_names(layer.attrs),
         unit=unit,
         packing=cf.packing(layer),
+        value_unit=str(layer.attrs.get("units", "")),
     )
 
 

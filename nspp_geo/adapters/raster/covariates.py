@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from nspp_geo.adapters.paths import as_tiles, label_of
+from nspp_geo.adapters.paths import as_tiles, files_among, label_of
+from nspp_geo.adapters.raster.bands import open_band
 from nspp_geo.adapters.raster.distances import read_distance
 from nspp_geo.adapters.raster.factors import read_factor
 from nspp_geo.adapters.raster.grid import WindowGrid
@@ -26,6 +27,7 @@ from nspp_geo.study import Covariate
 from nspp_geo.text.messages import Message
 
 _ROUNDING = 1e-9  # relative: what resampling can add to a constant
+_LONGEST_UNIT = 20  # characters
 _EXPOSURE = "exposure"  # its name in `nodata`
 _SMOOTHLY = partial(resample, smooth=True)
 _BY_AREA = partial(resample, smooth=False)
@@ -75,9 +77,11 @@ def read_covariates(
         for name, values in fills.items()
         if values
     ]
+    heights = files_among(tile for source in slopes.values() for tile in as_tiles(source))
     for name, source in covariates.items():
+        is_height = bool(set(files_among(as_tiles(source))) & set(heights))  # a slope's are in metres
         layers.covariates[name] = _read_values(name, source, target, fills[name], layers, _SMOOTHLY)
-        layers.drivers[name] = Covariate("number")
+        layers.drivers[name] = Covariate("number", unit="m" if is_height else _stated_unit(source))
         _check_covariate(name, source, layers.covariates[name].values)
     for name, source in slopes.items():
         layers.covariates[name] = _read_values(name, source, target, fills[name], layers, resample_slope)
@@ -114,6 +118,14 @@ def checked_curves(curves: str | Sequence[str], numeric: Mapping[str, Raster]) -
         if len(np.unique(numeric[name].values)) < FEWEST_VALUES:
             raise InputError(Message("curve.few_values", name=name, fewest=FEWEST_VALUES))
     return names
+
+
+def _stated_unit(source: Any) -> str:
+    with open_band(as_tiles(source)[0]) as band:
+        unit = " ".join(band.value_unit.split())
+    return (
+        "m" if unit.lower().removesuffix("s") in ("meter", "metre") else unit * (len(unit) <= _LONGEST_UNIT)
+    )
 
 
 def _fill_values(nodata: Mapping[str, Any], names: list[str]) -> dict[str, list[float]]:

@@ -78,7 +78,10 @@ def read_polygons(
     has_area = shapely.area(polygons) > 0
     if not has_area.any():
         found = sorted(set(features.geom_type.dropna())) or [Message("vector.empty_shapes")]
-        raise InputError(Message("vector.no_area", file=label, shapes=found))
+        has_lines = any("Line" in kind for kind in found)
+        raise InputError(
+            Message("vector.no_area" if has_lines else "vector.no_polygons", file=label, shapes=found)
+        )
     notes = list(features.attrs["notes"])
     if repaired := int((has_area & ~shapely.is_valid(drawn)).sum()):
         notes.append(Message("vector.repaired", file=label, polygons=repaired))

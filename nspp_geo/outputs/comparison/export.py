@@ -33,16 +33,14 @@ def check_destination(folder: Path, overwrite: bool) -> None:
     destination.check_replaceable(folder, _contents(False, ()), overwrite)
 
 
-def export(
-    change: Change, folder: Path, options: ExportOptions, title: str | None, *, overwrite: bool
-) -> dict[str, Any]:
+def export(change: Change, folder: Path, options: ExportOptions, *, overwrite: bool) -> dict[str, Any]:
     """Write every output, and return the content of summary.json. On failure the folder is as it was."""
     zones = checked_options(change.study, options).zones
     assert zones is None or isinstance(zones, Zones)
     first = change.first.study
     second = change.second.study
     contents = _contents(zones is not None, [*first.files, *second.files, *(zones.files if zones else ())])
-    heading = " ".join((title or "").split()) or Message("compare.title")
+    heading = options.title or Message("compare.title")
     period = Message("raster.periods", first=period_label(first), second=period_label(second))
     with publishing(folder.expanduser(), contents, overwrite) as stage, in_language(options.language):
         themes = themes_of(Pair(change, zones))

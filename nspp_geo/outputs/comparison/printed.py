@@ -12,8 +12,9 @@ from nspp_geo.comparison.change import Change
 from nspp_geo.outputs.comparison import wording
 from nspp_geo.outputs.comparison.layers import MAPS, ZONES
 from nspp_geo.outputs.printing import page
-from nspp_geo.outputs.printing.maps import Hatching, PrintedMap
+from nspp_geo.outputs.printing.maps import Outlines, PrintedMap
 from nspp_geo.outputs.printing.page import paragraph, side_by_side, table
+from nspp_geo.outputs.printing.parts import titled_map, warning_box
 from nspp_geo.outputs.themes import Theme
 from nspp_geo.outputs.webmap.parts import within_window
 from nspp_geo.text.messages import Message
@@ -27,12 +28,12 @@ def write_printed(change: Change, themes: dict[str, Theme[Any]], title: str, pat
     zones = themes[ZONES.key].content.dropna(subset="rank") if ZONES.key in themes else None
     ratio, pattern = (_titled_map(change, themes, name, zones) for name in MAPS)
     content = [
-        paragraph(title, "title", longest=120),
+        paragraph(title, "title"),
         *map(paragraph, wording.describe_sides(change)),
         Spacer(0, 2 * mm),
         paragraph(wording.describe_level(change), "lead"),
         paragraph(wording.describe_pattern(change, zones), "lead"),
-        *([paragraph(change.warnings, "warning")] if change.warnings else []),
+        *warning_box(change.warnings),
         side_by_side(ratio, pattern, _HALF),
         *([] if zones is None or zones.empty else _zones(zones)),
         paragraph(Message("compare.reading"), "heading"),
@@ -52,16 +53,10 @@ def _titled_map(
     numbered = []
     if zones is not None and name == MAPS[0]:
         numbered = list(within_window(_marked(zones).head(_TOP_ZONES), change.study))
-    hatching = Hatching(list(marks.content.geometry), marks.fact)
+    hatching = Outlines(list(marks.content.geometry), marks.fact, is_hatched=True)
     size = _HALF, (110 if zones is None else 84) * mm
-    drawn = PrintedMap(theme, change.study.window, size, borders, numbered, hatching=hatching)
-    return [
-        paragraph(theme.title, "heading"),
-        paragraph(theme.unit or "", "small"),
-        Spacer(0, 2),
-        drawn,
-        paragraph(theme.reading, "small"),
-    ]
+    drawn = PrintedMap(theme, change.study.window, size, borders, numbered, outlines=hatching)
+    return [*titled_map(theme, drawn), paragraph(theme.reading, "small")]
 
 
 def _marked(zones: gpd.GeoDataFrame) -> gpd.GeoDataFrame:

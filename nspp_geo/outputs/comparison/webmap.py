@@ -25,17 +25,15 @@ def map_content(
         wording.describe_pattern(change, None if zones is None else zones.content),
     ]
     warnings = {"heading": Message("map.warnings", count=len(change.warnings)), "items": change.warnings}
-    ratio = themes["ratio"]
     own = {
         "title": title,
         "subtitle": "\n".join(localised([*wording.describe_sides(change), *findings])),
         "warnings": warnings if change.warnings else None,
-        "lead": {"key": "ratio", "title": ratio.title, "unit": Message("compare.times"), "factor": 1},
         "link": {"href": COMPARISON, "text": Message("compare.open_page")},
     }
     shown = {key: themes[key] for key in MAPS}
     limits = {name: themes[f"ratio_{name}"] for name in ("lower", "upper")}
-    rasters = parts.rasters(shown, shown | limits, study, frame)
+    rasters = parts.rasters(shown, shown | limits, study, frame, {"ratio": ("lower", "upper")})
     for legend in rasters["themes"]:
         marks = themes[f"{legend['key']}_change"]
         legend["reading"] += " " + localised(wording.describe_marks())
@@ -60,7 +58,7 @@ def _zones(theme: Theme[Any], change: Change, frame: Frame) -> dict[str, Any] | 
     labels = [
         {
             "name": str(zone["name"]),
-            "facts": list(wording.zone_facts(zone).items()),
+            "facts": {"other": {"rows": list(wording.zone_facts(zone).items())}},
             "figure": wording.zone_figure(zone),
         }
         for zone in zones.to_dict("records")

@@ -9,7 +9,7 @@ from nspp_geo.comparison.change import Change
 from nspp_geo.comparison.ratios import FALSE_SHARE
 from nspp_geo.comparison.sides import Side
 from nspp_geo.comparison.years import has_years
-from nspp_geo.outputs.captions import period_text
+from nspp_geo.outputs.captions import conditions_of, period_text
 from nspp_geo.text.messages import Message
 
 _MOST_FILES = 4
@@ -30,9 +30,8 @@ def describe_sides(change: Change) -> list[Message]:
 
 def _describe_side(side: Side, change: Change) -> Message:
     text = Message("count.events", count=len(side.events))
-    if where := side.study.reading.get("where"):
-        kept = [f"{column}: {', '.join(map(str, np.atleast_1d(values)))}" for column, values in where.items()]
-        text = Message("compare.filtered", events=text, conditions=kept)
+    if conditions := conditions_of(side.study):
+        text = Message("page.filtered", text=text, conditions=conditions)
     if side.study.period is not None:
         text = Message("compare.dated", events=text, period=period_text(side.study))
     if not change.is_dated:

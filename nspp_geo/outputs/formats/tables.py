@@ -30,7 +30,7 @@ _STYLE_TABLE = """
 """
 _DEFAULT_STYLE = """
     INSERT INTO layer_styles
-    VALUES (1, '', '', :layer, 'geom', :layer, :style, '', 1, :description, '', '', NULL)
+    VALUES (NULL, '', '', :layer, 'geom', :layer, :style, '', 1, :description, '', '', NULL)
 """
 
 # Where a spreadsheet would start a formula: at the start of a cell, or of the cell that it makes by
@@ -44,6 +44,21 @@ def write_geopackage(features: gpd.GeoDataFrame, path: Path, style: str, descrip
     with closing(sqlite3.connect(path)) as database:
         database.executescript(_STYLE_TABLE)
         database.execute(_DEFAULT_STYLE, {"layer": path.stem, "style": style, "description": description})
+        database.commit()
+
+
+def add_layer(features: gpd.GeoDataFrame, path: Path, layer: str, style: str, description: str) -> None:
+    """Add another, in the same CRS, to what `write_geopackage` wrote. Its name must be one of our own."""
+    with closing(sqlite3.connect(path)) as database:
+        database.execute("ATTACH ':memory:' AS other")
+        database.deserialize(_geopackage(features, layer, description), name="other")
+        (definition,) = database.execute(
+            "SELECT sql FROM other.sqlite_master WHERE name = ?", [layer]
+        ).fetchone()
+        database.execute(definition)
+        for table in (layer, "gpkg_contents", "gpkg_geometry_columns"):
+            database.execute(f"INSERT INTO main.{table} SELECT * FROM other.{table}")
+        database.execute(_DEFAULT_STYLE, {"layer": layer, "style": style, "description": description})
         database.commit()
 
 

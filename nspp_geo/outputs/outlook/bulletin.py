@@ -18,9 +18,10 @@ from nspp_geo.outputs.outlook.running_totals import running_totals
 from nspp_geo.outputs.printing import page
 from nspp_geo.outputs.printing.maps import Marks, PrintedMap
 from nspp_geo.outputs.printing.page import paragraph, side_by_side, table
+from nspp_geo.outputs.printing.parts import titled_map, warning_box
 from nspp_geo.outputs.themes import Theme
 from nspp_geo.outputs.webmap.parts import within_window
-from nspp_geo.text.formatting import as_said, format_chance, format_number, format_whole
+from nspp_geo.text.formatting import as_said, format_chance, format_number, format_place, format_whole
 from nspp_geo.text.languages import current_language
 from nspp_geo.text.messages import Message
 
@@ -28,7 +29,6 @@ _LEFT = 96 * mm
 _RIGHT = page.WIDTH - _LEFT - page.GAP
 _TOP_ZONES = 10
 _TOP_FIRES = 7
-_MOST_WARNINGS = 4
 _LEAST_LISTED = 0.05  # events: a zone that would print as 0 is no priority
 
 
@@ -37,10 +37,10 @@ def write_bulletin(issue: Issue, themes: dict[str, Theme[Any]], title: str, path
     zones = themes["outlook_zones"].content.dropna(subset="priority") if "outlook_zones" in themes else None
     why = wording.describe_drivers(issue) or [wording.describe_outlook(issue)]
     content = [
-        paragraph(title, "title", longest=120),
+        paragraph(title, "title"),
         paragraph([wording.describe_outlook(issue), *wording.describe_large(issue)], "lead"),
         paragraph(wording.describe_season(issue), "lead"),
-        *_warnings(issue),
+        *warning_box(issue.warnings),
         *_next_days(issue, themes, zones),
         _season_so_far(issue, themes["anomaly"], zones),
         side_by_side(
@@ -73,7 +73,7 @@ def _next_days(issue: Issue, themes: dict[str, Theme[Any]], zones: gpd.GeoDataFr
     drawn = PrintedMap(
         themes["outlook"], issue.study.window, size, borders, numbered, marks if issue.burning else None
     )
-    titled = _titled(themes["outlook"], drawn)
+    titled = titled_map(themes["outlook"], drawn)
     return [side_by_side(titled, tables, _LEFT)] if tables else titled
 
 
@@ -82,17 +82,7 @@ def _season_so_far(issue: Issue, anomaly: Theme[Any], zones: gpd.GeoDataFrame | 
     totals = [paragraph(chart.title, "heading"), printed_chart(chart, _LEFT, 62 * mm)]
     borders = [] if zones is None else list(zones.geometry)
     drawn = PrintedMap(anomaly, issue.study.window, (_RIGHT, 52 * mm), borders)
-    return side_by_side(totals, _titled(anomaly, drawn), _LEFT)
-
-
-def _warnings(issue: Issue) -> list[Flowable]:
-    more = len(issue.warnings) - _MOST_WARNINGS
-    shown = issue.warnings[:_MOST_WARNINGS] + [Message("bulletin.more_warnings", count=more)] * (more > 0)
-    return [paragraph(shown, "warning")] if shown else []
-
-
-def _titled(theme: Theme[Any], drawn: PrintedMap) -> list[Flowable]:
-    return [paragraph(theme.title, "heading"), paragraph(theme.unit or "", "small"), Spacer(0, 2), drawn]
+    return side_by_side(totals, titled_map(anomaly, drawn), _LEFT)
 
 
 def _zones(worst: pd.DataFrame) -> list[Flowable]:
@@ -138,7 +128,7 @@ def _fires(issue: Issue, fires: gpd.GeoDataFrame) -> list[Flowable]:
         places = project_points(places, issue.study.crs, WGS84)
     rows = [
         [
-            fire.get("zone") or Message("bulletin.place", y=y, x=x),
+            fire.get("zone") or format_place(x, y, issue.study.crs is not None),
             *(
                 current_language().day(pd.Timestamp(fire[time]).date(), False)
                 for time in ("start", "last_detection")

@@ -37,7 +37,6 @@ def export(
     issue: Issue,
     folder: Path,
     options: ExportOptions,
-    title: str | None,
     *,
     overwrite: bool,
     inputs: Collection[Path],
@@ -46,7 +45,7 @@ def export(
     zones = checked_options(issue.study, options).zones
     assert zones is None or isinstance(zones, Zones)
     contents = _contents(zones, inputs)
-    heading = " ".join((title or "").split()) or Message(
+    heading = options.title or Message(
         "page.fire_outlook" if issue.study.account.satellites else "page.outlook"
     )
     with publishing(folder.expanduser(), contents, overwrite) as stage, in_language(options.language):

@@ -76,7 +76,7 @@ def layers_for(has_zones: bool) -> list[Layer]:
 def themes_of(morning: Morning) -> dict[str, Theme[Any]]:
     """By key. The map's classes are those of the season's height, so that a quiet week looks pale."""
     issue = morning.issue
-    of_outlook = palette.per_area_scale(1.5 * issue.peak[issue.pixels.area > 0])
+    of_outlook = palette.intensity_scale(1.5 * issue.peak[issue.pixels.area > 0])
     themes = {}
     for layer in layers_for(morning.zones is not None):
         content = layer.compute(morning)
@@ -84,10 +84,9 @@ def themes_of(morning: Morning) -> dict[str, Theme[Any]]:
         values = {
             "period": Message("period.days", days=issue.period),
             "season": issue.so_far.record.season.label(issue.so_far.year),
-            "area": of_outlook.factor,
             "count": len(content),
         }
         themes[layer.key] = Theme(
-            layer, content, palette.zone_scale(content["outlook"]) if layer is ZONES else scale, values
+            layer, content, palette.count_scale(content["outlook"]) if layer is ZONES else scale, values
         )
     return themes

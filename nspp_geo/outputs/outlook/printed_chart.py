@@ -16,7 +16,6 @@ _STROKES = {
     "usual": (palette.INK, 0.9, [3, 2]),
     "current": (palette.ACCENT, 1.8, None),
 }
-_LABEL_SIZE = 6.2
 _ORIGIN = np.array([24.0, 11.0])  # in points, past the axes' labels
 _MARGIN = np.array([34.0, 6.0])  # to the right and above, for the lines' labels
 
@@ -46,11 +45,11 @@ def _axes(chart: Chart, most: float, scale: Floats) -> list[shapes.Shape]:
         y = bottom + scale[1] * events
         drawn += [
             shapes.Line(left, y, right, y, **faint),
-            _text(left - 3, y - 2, format_number(events), "end"),
+            page.label(left - 3, y - 2, format_number(events), "end"),
         ]
     for day, month in chart.months.items():
         x = left + scale[0] * day
-        drawn += [shapes.Line(x, bottom, x, bottom - 7, **faint), _text(x + 1.5, 3, month)]
+        drawn += [shapes.Line(x, bottom, x, bottom - 7, **faint), page.label(x + 1.5, 3, month)]
     return drawn
 
 
@@ -61,15 +60,10 @@ def _labels(lines: list[Line], scale: Floats) -> list[shapes.String]:
     for line in reversed(lines):
         x, y = _ORIGIN + scale * [len(line.values) - 1, line.values[-1]]
         if line.role == "current":
-            labels.append(_text(max(x, _ORIGIN[0] + 22), y + 3, line.label, "end", palette.ACCENT, page.BOLD))
-        elif all(abs(y - other) > _LABEL_SIZE for other in heights):
+            labels.append(
+                page.label(max(x, _ORIGIN[0] + 22), y + 3, line.label, "end", palette.ACCENT, page.BOLD)
+            )
+        elif all(abs(y - other) > page.LABEL_SIZE for other in heights):
             heights.append(y)
-            labels.append(_text(x + 2, y - 2, line.label))
+            labels.append(page.label(x + 2, y - 2, line.label))
     return labels
-
-
-def _text(
-    x: float, y: float, text: str, anchor: str = "start", colour: str = palette.QUIET, font: str = page.FONT
-) -> shapes.String:
-    look = {"fontName": font, "fontSize": _LABEL_SIZE, "fillColor": HexColor(colour), "textAnchor": anchor}
-    return shapes.String(x, y, text, **look)

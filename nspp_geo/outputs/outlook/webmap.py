@@ -22,7 +22,6 @@ def map_content(issue: Issue, themes: dict[str, Theme[Any]], title: str, tiles: 
     """All of it, in the current language."""
     study = issue.study
     frame = Frame.of(study)
-    outlook = themes["outlook"]
     warnings = {"heading": Message("map.warnings", count=len(issue.warnings)), "items": issue.warnings}
     zones = themes.get("outlook_zones")
     rasters = {key: themes[key] for key in ("outlook", "anomaly")}
@@ -33,12 +32,6 @@ def map_content(issue: Issue, themes: dict[str, Theme[Any]], title: str, tiles: 
             sentences=[describe_outlook(issue), *describe_large(issue), describe_season(issue)],
         ),
         "warnings": warnings if issue.warnings else None,
-        "lead": {
-            "key": "outlook",
-            "title": outlook.title,
-            "unit": outlook.unit,
-            "factor": outlook.scale.factor,
-        },
         "link": {"href": BULLETIN, "text": Message("map.bulletin")},
     }
     return {
@@ -68,7 +61,9 @@ def _zones(theme: Theme[Any], issue: Issue, frame: Frame) -> dict[str, Any]:
         ]
         if "large_chance" in zone:
             facts.insert(2, (Message("large.chance"), format_chance(zone["large_chance"])))
-        labels.append(localised({"name": str(zone["name"]), "facts": facts, "figure": facts[0][1]}))
+        labels.append(
+            localised({"name": str(zone["name"]), "facts": {"other": {"rows": facts}}, "figure": facts[0][1]})
+        )
     drawn = parts.choropleth(
         replace(theme, content=zones), parts.within_window(zones, issue.study), labels, frame
     )

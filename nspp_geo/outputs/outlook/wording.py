@@ -2,10 +2,9 @@
 
 from datetime import timedelta
 
-import numpy as np
-
 from nspp_geo.forecast.large.wording import define_large
 from nspp_geo.outlook.issue import Issue, WeatherEffect
+from nspp_geo.outputs.captions import conditions_of
 from nspp_geo.text.formatting import as_said
 from nspp_geo.text.messages import Message
 
@@ -126,7 +125,6 @@ def describe_basis(issue: Issue) -> list[Message]:
         sentences.append(Message("basis.merged"))
     if issue.study.sizing is not None:
         sentences.append(define_large(issue.study.sizing))
-    if where := issue.study.reading.get("where"):
-        kept = [f"{column}: {', '.join(map(str, np.atleast_1d(values)))}" for column, values in where.items()]
-        sentences.append(Message("basis.filter", conditions=kept))
+    if conditions := conditions_of(issue.study):
+        sentences.append(Message("basis.filter", conditions=conditions))
     return sentences

@@ -25,6 +25,7 @@ from nspp_geo.text.messages import localised
 
 _PIXELS_PER_POINT = 2.5
 _TOLERANCE = 0.15  # points, to which outlines are drawn
+_LEAST_HOLE = 4.0  # square points
 _LEGEND_SIZE = 6.4
 _LEGEND_LINE = 9.5
 _SWATCH = 9.0
@@ -38,14 +39,16 @@ class Marks:
     places: Floats
     colour: str
     label: str
+    radius: float = 1.9  # points
 
 
 @dataclass(frozen=True, eq=False)
-class Hatching:
-    """Areas to outline and hatch, and their line in the legend."""
+class Outlines:
+    """Areas to outline, and perhaps to hatch, and their line in the legend."""
 
     shapes: Sequence[Window]
     label: str
+    is_hatched: bool = False
 
 
 class PrintedMap(Flowable):
@@ -59,7 +62,7 @@ class PrintedMap(Flowable):
         borders: Sequence[Window] = (),
         numbered: Sequence[Window] = (),
         marks: Marks | None = None,
-        hatching: Hatching | None = None,
+        outlines: Outlines | None = None,
     ) -> None:
         super().__init__()
         load_fonts()
@@ -68,7 +71,7 @@ class PrintedMap(Flowable):
         self._borders = np.array(borders, object)
         self._numbered = numbered
         self._marks = marks
-        self._hatching = hatching
+        self._outlines = outlines
         self._panels = lay_out(window, *size)
         self.width = size[0]
         self._legend = self._legend_entries()
@@ -103,8 +106,8 @@ class PrintedMap(Flowable):
         canvas.setLineWidth(0.4)
         canvas.setLineJoin(1)
         canvas.drawPath(outline)
-        if self._hatching is not None:
-            self._hatch(self._path(np.array(self._hatching.shapes, object), panel), panel.box)
+        if self._outlines is not None:
+            self._outline(self._path(np.array(self._outlines.shapes, object), panel), panel.box)
         if self._marks is not None:
             for x, y in self._shown(self._marks.places, panel):
                 self._dot(x, y)
@@ -117,8 +120,8 @@ class PrintedMap(Flowable):
                 canvas.setFont(BOLD, 6)
                 canvas.drawCentredString(x, y - 2.1, str(number))
 
-    def _hatch(self, path: Any, box: tuple[float, float, float, float]) -> None:
-        """Outline a path that lies in a box, and rule it with slanting lines."""
+    def _outline(self, path: Any, box: tuple[float, float, float, float]) -> None:
+        """Draw a path that lies in a box, and any slanting lines within it."""
         canvas = self.canv
         left, bottom, width, height = box
         canvas.saveState()
@@ -126,14 +129,15 @@ class PrintedMap(Flowable):
         canvas.setLineWidth(0.9)
         canvas.clipPath(path, stroke=1)
         canvas.setLineWidth(0.25)
-        for start in np.arange(left - height, left + width, _HATCH_GAP).tolist():
+        is_hatched = self._outlines is not None and self._outlines.is_hatched
+        for start in np.arange(left - height, left + width, _HATCH_GAP).tolist() * is_hatched:
             canvas.line(start, bottom, start + height, bottom + height)
         canvas.restoreState()
 
     def _dot(self, x: float, y: float) -> None:
         assert self._marks is not None
         self.canv.setFillColor(HexColor(self._marks.colour))
-        self.canv.circle(x, y, 1.9, fill=1)
+        self.canv.circle(x, y, self._marks.radius, stroke=self._marks.radius > 1, fill=1)
 
     @staticmethod
     def _shown(places: Floats, panel: Panel) -> Floats:
@@ -144,7 +148,11 @@ class PrintedMap(Flowable):
         path.moveTo(*panel.corner)  # a path must not be empty
         simple = shapely.simplify(shapes, _TOLERANCE / panel.scale, preserve_topology=False)
         pieces = shapely.get_parts(simple)
-        for ring in shapely.get_rings(pieces[shapely.intersects(panel.ground, shapely.envelope(pieces))]):
+        shown = pieces[shapely.intersects(panel.ground, shapely.envelope(pieces))]
+        rings, piece = shapely.get_rings(shown, return_index=True)
+        # A union of zones leaves slivers between them, which would print as specks.
+        is_hole = np.diff(piece, prepend=-1) == 0
+        for ring in rings[~is_hole | (shapely.area(shapely.polygons(rings)) * panel.scale**2 > _LEAST_HOLE)]:
             first, *others = panel.on_page(shapely.get_coordinates(ring)).round(2).tolist()
             path.moveTo(*first)
             for point in others:
@@ -178,11 +186,11 @@ class PrintedMap(Flowable):
         self.canv.setFont(FONT, 6)
         self.canv.drawCentredString(x + length / 2, y + 2.5, format_length(metres))
 
-    def _legend_entries(self) -> list[tuple[str | Marks | Hatching, str, float, int]]:
+    def _legend_entries(self) -> list[tuple[str | Marks | Outlines, str, float, int]]:
         """Each one's colour or the features that it stands for, its label, its left and its row."""
         scale = self._theme.scale
-        pairs: list[tuple[str | Marks | Hatching, str]] = list(zip(scale.colours, scale.labels, strict=True))
-        pairs += [(features, features.label) for features in (self._marks, self._hatching) if features]
+        pairs: list[tuple[str | Marks | Outlines, str]] = list(zip(scale.colours, scale.labels, strict=True))
+        pairs += [(features, features.label) for features in (self._marks, self._outlines) if features]
         entries = []
         left = 0.0
         row = 0
@@ -206,10 +214,10 @@ class PrintedMap(Flowable):
             box = left, bottom, _SWATCH, 6.6
             if isinstance(symbol, Marks):
                 self._dot(left + _SWATCH / 2, bottom + 3.3)
-            elif isinstance(symbol, Hatching):
+            elif isinstance(symbol, Outlines):
                 swatch = canvas.beginPath()
                 swatch.rect(*box)
-                self._hatch(swatch, box)
+                self._outline(swatch, box)
             else:
                 canvas.setFillColor(HexColor(symbol))
                 canvas.rect(*box, fill=1)

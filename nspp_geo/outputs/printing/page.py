@@ -1,6 +1,7 @@
 """The look of a printed page: its fonts, its paragraphs and its tables. All text is escaped here."""
 
 import io
+import unicodedata
 from collections.abc import Sequence
 from functools import cache
 from importlib.util import find_spec
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
 
+from reportlab.graphics.shapes import String
 from reportlab.lib.colors import HexColor
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
@@ -26,6 +28,7 @@ BOLD = "DejaVuSans-Bold"
 MARGIN = 13 * mm
 WIDTH = A4[0] - 2 * MARGIN
 GAP = 6 * mm
+LABEL_SIZE = 6.2
 INK = HexColor(palette.INK)
 QUIET = HexColor(palette.QUIET)
 FAINT = HexColor(palette.FAINT)
@@ -74,7 +77,7 @@ def paragraph(text: str | Sequence[str], style: str = "body", longest: int = _LO
 
 
 def _printable(text: str, longest: int) -> str:
-    plain = "".join(letter if letter.isprintable() else " " for letter in text)
+    plain = "".join(letter if letter.isprintable() else " " for letter in unicodedata.normalize("NFC", text))
     return plain if len(plain) <= longest else plain[: longest - 1] + "…"
 
 
@@ -106,6 +109,15 @@ def side_by_side(left: list[Flowable], right: list[Flowable], left_width: float)
         ("VALIGN", (0, 0), (-1, -1), "TOP"),
     ]
     return Table([[left, "", right]], [left_width, GAP, WIDTH - left_width - GAP], style=rules)
+
+
+def label(
+    x: float, y: float, text: str, anchor: str = "start", colour: str = palette.QUIET, font: str = FONT
+) -> String:
+    """A few words in a chart."""
+    return String(
+        x, y, text, fontName=font, fontSize=LABEL_SIZE, fillColor=HexColor(colour), textAnchor=anchor
+    )
 
 
 def write_pages(pages: Sequence[list[Flowable]], title: str, path: Path) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import pyproj
 
 from nspp_geo.model.problem import Window, window_diagonal
-from nspp_geo.outputs.captions import forecast_horizon, headline, page_title
+from nspp_geo.outputs.captions import forecast_horizon, headline, page_title, subtitle
 from nspp_geo.outputs.chart_data import map_unit
 from nspp_geo.outputs.layers import Layer, RasterLayer, VectorLayer
 from nspp_geo.outputs.products import Products
@@ -45,18 +45,17 @@ def write_project(themes: Themes, path: Path) -> None:
         archive.writestr(member, text, zipfile.ZIP_DEFLATED)
 
 
-def _headings(products: Products) -> list[Message]:
-    """The printed page's title, and the lines under it."""
-    study = products.result.study
+def _headings(products: Products) -> list[str]:
+    """The printed page's title, and the lines under it. QGIS would run what a label has between [% and %]."""
     next_season = products.next_season
-    lines = [page_title(study), headline(study)]
+    lines = [page_title(products), subtitle(products)]
     if next_season is not None:
         figures = {key: next_season[key] for key in ("events", "lower", "upper")}
         horizon = forecast_horizon(products)["horizon"]
-        lines = [Message("page.plan"), Message("project.expect", **figures, horizon=horizon), lines[1]]
+        lines.insert(1, Message("project.expect", **figures, horizon=horizon))
     if not products.summary["diagnostics"]["converged"]:
         lines.append(Message("map.provisional"))
-    return lines
+    return [line.replace("[%", "[ %") for line in localised(lines)]
 
 
 def _view(window: Window, aspect: float | None = None) -> dict[str, float]:

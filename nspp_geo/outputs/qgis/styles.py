@@ -8,7 +8,6 @@ import numpy as np
 from markupsafe import Markup
 
 from nspp_geo.outputs import palette
-from nspp_geo.outputs.features import leading_rank
 from nspp_geo.outputs.layers import Layer, VectorLayer
 from nspp_geo.outputs.themes import Theme, classified
 from nspp_geo.text.messages import Message, localised
@@ -29,7 +28,6 @@ TEMPLATES.globals.update(
     palette=palette,
     qgis_version=QGIS_VERSION,
     labelled_zones=LABELLED_ZONES,
-    leading_rank=leading_rank,
 )
 TEMPLATES.filters["rgba"] = lambda colour: ",".join(map(str, bytes.fromhex(f"{colour[1:]}ff")))
 

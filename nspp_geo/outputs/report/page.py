@@ -12,7 +12,8 @@ from markupsafe import Markup, escape
 
 from nspp_geo.adapters.projection import WGS84
 from nspp_geo.forecast.large.wording import size_range, size_unit
-from nspp_geo.outputs.captions import forecast_horizon, headline, page_title, period_text
+from nspp_geo.outputs import findings
+from nspp_geo.outputs.captions import area_unit, forecast_horizon, page_title, period_text, subtitle
 from nspp_geo.outputs.chart_data import k_function_chart
 from nspp_geo.outputs.drivers import covariate_label, curve_charts
 from nspp_geo.outputs.features import TOP_ZONES
@@ -31,13 +32,15 @@ from nspp_geo.text.formatting import (
     format_length,
     format_month,
     format_number,
+    format_place,
     format_whole,
 )
 from nspp_geo.text.languages import current_language, in_language
-from nspp_geo.text.messages import Wording, localised
+from nspp_geo.text.messages import Message, Wording, localised
 from nspp_geo.text.recognition import localised_remark
 
 TOP_CLUSTERS = 10
+_MOST_DECIMALS = 3
 _NOTES_ON_BREAKS = ("run.no_break", "run.breaks", "run.regions_unsupported")
 
 
@@ -55,6 +58,8 @@ def _render(themes: Themes) -> str:
     study = result.study
     sheet = Sheet.of(mean, study.window)
     marks = {"background": themes.listed().get("sources")}
+    maps = themes.rasters("map")
+    leading = ("forecast", "large_forecast") if products.forecast else ("background", "mean")
     charts = season_charts(products.forecast, products.next_season or {}) if products.forecast else {}
     return _template().render(
         language=current_language().tag,
@@ -63,13 +68,15 @@ def _render(themes: Themes) -> str:
         draws=result.draws,
         summary=products.summary,
         limits=convergence,
-        title=page_title(study),
-        headline=headline(study),
+        products=products,
+        findings=findings,
+        title=page_title(products),
+        headline=subtitle(products),
         period=period_text(study),
         pixel=mean.rio.transform().a,
         top_share=_share_in_top_tenth(mean if products.forecast_map is None else products.forecast_map),
         sheet=sheet,
-        maps=[sheet.figure(theme, marks.get(key)) for key, theme in themes.rasters("map").items()],
+        maps=[sheet.figure(theme, marks.get(key)) | {"leads": key in leading} for key, theme in maps.items()],
         regimes=sheet.choropleth(themes.by_key["regimes"]),
         checks=[sheet.figure(theme) for theme in themes.rasters("check").values()],
         smoothing=None if products.forecast_map is None else products.forecast_map.attrs.get("smoothing"),
@@ -107,10 +114,11 @@ def _template() -> jinja2.Template:
         "whole": format_whole,
         "distance": format_length,
         "flags": _flags,
+        "join_sentences": lambda sentences: Message("page.sentences", sentences=sentences),
         "remark": localised_remark,
         "month": format_month,
     }
-    environment.globals["say"] = _say
+    environment.globals.update(say=_say, area_unit=area_unit)
     return environment.get_template("report.html")
 
 
@@ -142,15 +150,15 @@ def _zones(themes: Themes) -> dict[str, Any] | None:
     if theme is None:
         return None
     zones = theme.content
-    top = zones.head(TOP_ZONES)
-    scale = theme.scale
-    density = top[theme.layer.column]
-    top = top.assign(
-        colour=[scale.colours[index] for index in scale.classify(density)],
-        bar=(density / density.max()).fillna(0),
-    )
-    has_trends = "trend" in zones and zones["trend"].notna().any()
-    return {"count": len(zones), "top": top.to_dict("records"), "has_trends": has_trends}
+    events = zones["forecast" if "forecast" in zones else "expected_mean"]
+    per_area = (theme.scale.factor * zones[theme.layer.column]).round(_MOST_DECIMALS)
+    rows = zones.assign(colour=theme.colours, bar=(events / events.max()).fillna(0), per_area=per_area)
+    return {
+        "rows": rows.to_dict("records"),
+        "priorities": findings.describe_priorities(zones),
+        "area": area_unit(theme.scale.factor),
+        "has_trends": "trend" in zones and zones["trend"].notna().any(),
+    }
 
 
 def _large_zones(products: Products) -> dict[str, Any] | None:
@@ -168,7 +176,8 @@ def _clusters(products: Products) -> dict[str, Any]:
     clusters = products.clusters
     sources = lasting_sources(clusters)
     top = (sources if len(sources) else clusters).head(TOP_CLUSTERS)
-    east, north = shapely.get_coordinates((top if study.crs is None else top.to_crs(WGS84)).geometry).T
+    coordinates = shapely.get_coordinates((top if study.crs is None else top.to_crs(WGS84)).geometry)
+    places = [format_place(x, y, study.crs is not None) for x, y in coordinates.tolist()]
     dates = [
         "" if pd.isna(first) else date_range(first.date(), last.date())
         for first, last in zip(top["first_date"], top["last_date"], strict=True)
@@ -179,5 +188,5 @@ def _clusters(products: Products) -> dict[str, Any]:
         "sources": len(sources),
         "sources_share": sources["events"].sum() / len(study.events),
         "least_source": LEAST_SOURCE,
-        "top": top.assign(east=east, north=north, dates=dates).to_dict("records"),
+        "top": top.assign(place=places, dates=dates).to_dict("records"),
     }

@@ -17,7 +17,7 @@ __all__ = ["build_map", "check_tiles", "render_map"]
 def render_map(themes: Themes, tiles: str | None = None) -> str:
     """The text of map.html. `tiles` is the URL template of a basemap, unless coordinates are local."""
     with in_language(themes.products.options.language):
-        return render_page(map_content(themes, tiles))
+        return render_page(map_content(themes, tiles, is_in_folder=True))
 
 
 def build_map(themes: Themes, tiles: str | None = None) -> "folium.Map":
@@ -25,4 +25,4 @@ def build_map(themes: Themes, tiles: str | None = None) -> "folium.Map":
     from nspp_geo.outputs.webmap.notebook import SelfContainedMap
 
     with in_language(themes.products.options.language):
-        return SelfContainedMap(map_content(themes, tiles))
+        return SelfContainedMap(map_content(themes, tiles, is_in_folder=False))

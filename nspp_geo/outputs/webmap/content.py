@@ -9,14 +9,14 @@ import shapely
 
 from nspp_geo.forecast.large.wording import size_range, size_unit
 from nspp_geo.outputs import palette
-from nspp_geo.outputs.captions import average_intensity, cluster_caption, headline, page_title, period_text
+from nspp_geo.outputs.captions import cluster_caption, forecast_horizon, page_title, period_text, subtitle
+from nspp_geo.outputs.destination import REPORT
 from nspp_geo.outputs.features import MOST_CIRCLES
 from nspp_geo.outputs.layers import VectorLayer
+from nspp_geo.outputs.products import Products
 from nspp_geo.outputs.themes import Theme, Themes
 from nspp_geo.outputs.webmap import parts
 from nspp_geo.outputs.webmap.frame import Frame
-from nspp_geo.sizes import Sizing
-from nspp_geo.study import Study
 from nspp_geo.text.formatting import as_said, format_chance, format_month, format_number, format_whole
 from nspp_geo.text.messages import Message, localised
 from nspp_geo.text.recognition import localised_remark
@@ -25,30 +25,23 @@ MOST_DOTS = 10_000  # in a layer; of more, a random sample is drawn
 _PIXELS_PER_MM = 4.5
 
 
-def map_content(themes: Themes, tiles: str | None) -> dict[str, Any]:
-    """All of it, in the current language."""
+def map_content(themes: Themes, tiles: str | None, is_in_folder: bool) -> dict[str, Any]:
+    """All of it, in the current language. A map in the fit's folder links to the report."""
     products = themes.products
     study = products.result.study
     frame = Frame.of(study)
     zones = themes.ranked_zones()
-    has_clusters = products.result.draws.clusters is not None
-    lead = {
-        "key": "mean",
-        "title": Message("map.lead", title=themes.by_key["mean"].title, period=period_text(study)),
-        "unit": Message("map.unit"),
-        "factor": 1,
-        "average": average_intensity(study),
-    }
+    listed = themes.rasters("map")
     return {
         **parts.setting(study, frame, tiles),
-        "title": localised(page_title(study)),
-        "subtitle": parts.period_on_own_line(headline(study)),
-        "lead": localised(lead),
+        "title": localised(page_title(products)),
+        "subtitle": localised(subtitle(products)),
+        "link": localised({"href": REPORT, "text": Message("map.report")}) if is_in_folder else None,
         "warnings": _warnings(products.summary),
-        "zones": None if zones is None else _zones(zones, study, frame, has_clusters),
+        "zones": None if zones is None else _zones(zones, products, frame),
         "regimes": _regimes(themes.by_key["regimes"], frame),
         "overlays": [_overlay(theme, frame) for theme in themes.overlays()],
-        **parts.rasters(themes.rasters("map"), themes.rasters("map", "limit"), study, frame),
+        **parts.rasters(listed, themes.rasters("map", "limit"), study, frame, {"mean": ("lower", "upper")}),
     }
 
 
@@ -60,12 +53,14 @@ def _warnings(summary: dict[str, Any]) -> dict[str, Any] | None:
     return localised({"heading": heading, "items": items}) if items or not converged else None
 
 
-def _zones(theme: Theme[VectorLayer], study: Study, frame: Frame, has_clusters: bool) -> dict[str, Any]:
+def _zones(theme: Theme[VectorLayer], products: Products, frame: Frame) -> dict[str, Any]:
     zones = theme.content
-    labels = [
-        {"name": str(zone["name"]), "facts": _zone_facts(zone, len(zones), has_clusters, study.sizing)}
-        for zone in zones.to_dict("records")
-    ]
+    study = products.result.study
+    labels = []
+    for zone in zones.to_dict("records"):
+        facts = _zone_facts(zone, len(zones), products)
+        figure = facts["forecast" if "forecast" in zone else "other"]["rows"][0][1]
+        labels.append(localised({"name": str(zone["name"]), "facts": facts, "figure": figure}))
     heading = Message("map.forecast_ranking" if "forecast" in zones else "map.ranking")
     return parts.choropleth(theme, parts.within_window(zones, study), labels, frame) | {
         "ranking": localised(heading)
@@ -73,53 +68,51 @@ def _zones(theme: Theme[VectorLayer], study: Study, frame: Frame, has_clusters: 
 
 
 def _regimes(theme: Theme[VectorLayer], frame: Frame) -> dict[str, Any]:
-    labels = []
-    for regime in theme.content.to_dict("records"):
-        fact = Message("map.regime", number=regime["regime"]), _estimate(regime, "intensity")
-        labels.append({"name": str(regime["regime"]), "facts": localised([fact])})
+    labels = [
+        {
+            "name": str(regime["regime"]),
+            "title": localised(Message("map.regime", number=regime["regime"])),
+            "limits": [regime["intensity_lower"], regime["intensity_upper"]],
+        }
+        for regime in theme.content.to_dict("records")
+    ]
     return parts.choropleth(theme, theme.content.geometry.to_numpy(), labels, frame)
 
 
-def _zone_facts(
-    zone: dict[str, Any], count: int, has_clusters: bool, sizing: Sizing | None
-) -> list[tuple[str, str]]:
-    facts = [
-        (Message("map.rank"), Message("map.rank_among", rank=zone["rank"], count=count)),
-        (Message("map.observed"), format_whole(zone["observed"])),
-        (Message("map.expected"), _estimate(zone, "expected")),
-    ]
-    if has_clusters:
-        facts.append((Message("map.background"), _estimate(zone, "background")))
-    facts.append((Message("map.top_tenth"), format_chance(zone["top_tenth"])))
+def _zone_facts(zone: dict[str, Any], count: int, products: Products) -> dict[str, dict[str, Any]]:
+    """A few `rows` for the layer that is shown, by its key, with the `period` that they are of."""
+    study = products.result.study
+    priority = Message("map.priority"), Message("map.rank_among", rank=zone["priority"], count=count)
+    past = [(Message("map.observed"), format_whole(zone["observed"])), priority]
     if "forecast" not in zone:
-        return localised(facts)
-    of_large = [] if sizing is None else _large_facts(zone, count, sizing)
-    return localised([*_forecast_facts(zone, count), *of_large, *facts])
-
-
-def _large_facts(zone: dict[str, Any], count: int, sizing: Sizing) -> list[tuple[Message, str]]:
-    return [
-        (Message("large.heading"), format_number(as_said(zone["large_forecast"]))),
-        (Message("large.chance"), format_chance(zone["large_chance"])),
-        (Message("large.rank"), Message("map.rank_among", rank=zone["large_rank"], count=count)),
-        (Message("large.size", unit=size_unit(sizing)), size_range(zone)),
-    ]
-
-
-def _forecast_facts(zone: dict[str, Any], count: int) -> list[tuple[Message, str]]:
-    limits = {"mean": zone["forecast"], "lower": zone["forecast_lower"], "upper": zone["forecast_upper"]}
-    facts = [
-        (Message("map.forecast_rank"), Message("map.rank_among", rank=zone["forecast_rank"], count=count)),
+        return {"other": {"period": period_text(study), "rows": past}}
+    horizon = forecast_horizon(products)["horizon"]
+    limits = {
+        "mean": as_said(zone["forecast"]),
+        "lower": zone["forecast_lower"],
+        "upper": zone["forecast_upper"],
+    }
+    ahead = [
         (Message("map.forecast"), Message("map.estimate", **limits)),
+        priority,
         (Message("map.peak_month"), format_month(zone["peak_month"])),
     ]
+    facts = {
+        **{key: {"period": horizon, "rows": ahead} for key in ("forecast", "forecast_zones")},
+        "other": {"period": period_text(study), "rows": past[:1]},
+    }
     if math.isfinite(zone["trend"]):
-        facts.append((Message("map.trend"), format_chance(zone["trend"])))
+        rising = [(Message("map.trend"), format_chance(zone["trend"]))]
+        facts["trend"] = {"period": period_text(study), "rows": rising}
+    if study.sizing is not None:
+        large = [
+            (Message("large.heading"), format_number(as_said(zone["large_forecast"]))),
+            (Message("large.chance"), format_chance(zone["large_chance"])),
+            (Message("large.rank"), Message("map.rank_among", rank=zone["large_rank"], count=count)),
+            (Message("large.size", unit=size_unit(study.sizing)), size_range(zone)),
+        ]
+        facts |= {key: {"period": horizon, "rows": large} for key in ("large_forecast", "large_share")}
     return facts
-
-
-def _estimate(zone: dict[str, Any], total: str) -> Message:
-    return Message("map.estimate", **{part: zone[f"{total}_{part}"] for part in ("mean", "lower", "upper")})
 
 
 def _overlay(theme: Theme[VectorLayer], frame: Frame) -> dict[str, Any]:
@@ -135,7 +128,14 @@ def _overlay(theme: Theme[VectorLayer], frame: Frame) -> dict[str, Any]:
         if len(shapes) > MOST_CIRCLES:
             caption = Message("map.largest", shown=MOST_CIRCLES, all=caption)
         circles = _circles(theme.content.head(MOST_CIRCLES), theme.layer, frame)
-        return parts.overlay(theme, "circle", circles, caption)
+        sizes = [
+            {
+                "radius": _PIXELS_PER_MM * theme.layer.size * circle.diameter / 2,
+                "text": localised(circle.label),
+            }
+            for circle in palette.circle_classes(theme.content["events"])
+        ]
+        return parts.overlay(theme, "circle", circles, caption) | {"sizes": sizes}
     return parts.overlay(theme, "line", frame.outlines(shapes), caption)
 
 

@@ -3,10 +3,12 @@
 const showResult = (() => {
   "use strict";
 
-  const PHONE = window.matchMedia("(max-width: 700px)");
-  const CRAMPED = window.matchMedia("(max-width: 860px), (max-height: 440px)");
+  // Upright or on its side. These follow map.css.
+  const PHONE = window.matchMedia("screen and (max-width: 700px), screen and (max-height: 440px)");
+  const CRAMPED = window.matchMedia("screen and (max-width: 860px), screen and (max-height: 440px)");
   const MARGIN = 16;
   const TOP_ZONES = 5;
+  const MOST_MATCHES = 8;
   let language, words;
 
   /** One of `words`, with numbers in its places {0} and {1}. */
@@ -23,7 +25,7 @@ const showResult = (() => {
 
   function formatNumber(value, digits = 3) {
     const rounded = Number(value.toPrecision(digits));
-    if (rounded !== 0 && rounded < 1e-6) return rounded.toExponential();
+    if (rounded !== 0 && rounded < 0.001) return `< ${fixed(0.001, 3)}`;
     return rounded.toLocaleString(language, { maximumSignificantDigits: digits });
   }
 
@@ -93,53 +95,125 @@ const showResult = (() => {
     return element("dl", "", ...facts.flatMap(([name, text]) => [element("dt", "", name), element("dd", "", text)]));
   }
 
-  function describePlace(content, values, place) {
-    const { lead } = content;
-    const leading = values[lead.key];
-    const facts = lead.average ? [[say("against_average"), say("times", formatNumber(leading / lead.average, 2))]] : [];
-    for (const theme of content.themes.filter(({ key }) => key !== lead.key && !Number.isNaN(values[key]))) {
-      const value = values[theme.key];
-      facts.push([theme.fact, theme.isChance ? formatChance(value) : formatNumber(value)]);
-      const className = theme.classNames[theme.breaks.filter((limit) => limit < value).length];
-      if (className) facts.push([theme.title, className]);
-    }
-    facts.push(...(content.regimes?.items.find(({ rings }) => holds(rings, place))?.facts ?? []));
-    const zone = content.zones?.items.find(({ rings }) => holds(rings, place));
-    return element(
-      "div",
-      "nspp-place",
-      element("p", "nspp-small", lead.title),
-      element("p", "", element("strong", "nspp-value", formatNumber(leading * lead.factor)), ` ${lead.unit}`),
-      "lower" in values
-        ? element("p", "nspp-interval", say("interval", formatNumber(values.lower), formatNumber(values.upper)))
-        : null,
-      factList(facts),
-      zone && element("h2", "", zone.name),
-      zone && factList(zone.facts),
-      element("p", "nspp-small", formatPlace(place, content.onGlobe)),
-      content.coarsened && element("p", "nspp-small", content.coarsened),
-    );
+  /** A layer's value with its unit, its class and any interval. */
+  function describeValue(legend, value, limits) {
+    const format = (number) => (legend.isChance ? formatChance(number) : formatNumber(number * legend.factor));
+    const className = legend.classNames[legend.breaks.filter((limit) => limit < value).length];
+    // Where a rare cluster carries the mean, the upper limit is the mean itself, and says nothing.
+    const hasInterval = limits && limits[1] > value;
+    return [
+      element("p", "nspp-small", legend.title),
+      element("p", "", element("strong", "nspp-value", format(value)), className && ` · ${className}`),
+      element("p", "nspp-small", legend.unit.replace("\n", "")),
+      hasInterval ? element("p", "nspp-interval", say("interval", ...limits.map(format))) : null,
+    ];
   }
 
-  function answerClicks(map, content, padding) {
-    const unpackAll = () =>
-      Promise.all(Object.entries(content.numbers).map(async ([key, text]) => [key, await unpack(text)]));
-    let readers;
-    map.on("click", async ({ latlng }) => {
-      const index = pixelAt(content.warp, map.options.crs.project(latlng));
-      if (index < 0) return;
-      readers ??= unpackAll();
-      const values = Object.fromEntries((await readers).map(([key, read]) => [key, read(index)]));
-      if (Number.isNaN(values[content.lead.key])) return;
-      const { paddingTopLeft, paddingBottomRight } = padding();
-      const clearOfControls = PHONE.matches ? 62 : MARGIN;
-      map.openPopup(describePlace(content, values, latlng), latlng, {
-        minWidth: 240,
-        maxHeight: map.getSize().y - clearOfControls - 60,
-        autoPanPaddingTopLeft: [paddingTopLeft[0], clearOfControls],
+  function describeZone({ name, facts }, key) {
+    const { period, rows } = facts[key] ?? facts.other;
+    return [element("h2", "", name), period && element("p", "nspp-small", period), factList(rows)];
+  }
+
+  /** The answer to a click, a key or a choice of zone. It follows the layer that is shown. */
+  class Answer {
+    constructor(map, content, shownLegend, padding) {
+      Object.assign(this, { map, content, shownLegend, padding, readers: {} });
+      this.panel = element("div", "nspp-answer");
+      this.panel.setAttribute("aria-live", "polite");
+      this.marks = L.layerGroup().addTo(map);
+      this.renderer = L.canvas({ pane: "selection" });
+      this.popup = L.popup({ minWidth: 240, closeOnClick: false });
+      this.popup.on("remove", () => this.isRedrawing || this.clear());
+      map.on("click", ({ latlng }) => this.show({ place: latlng }));
+      map.on("baselayerchange", () => this.asked && this.show(this.asked));
+      PHONE.addEventListener("change", () => this.asked && this.show(this.asked));
+      map.getContainer().addEventListener("keydown", (event) => {
+        if (event.key === "Enter" && event.target === map.getContainer()) this.show({ place: map.getCenter() });
+      });
+      document.addEventListener("keydown", ({ key }) => key === "Escape" && this.clear());
+      for (const type of ["keydown", "pointerdown"]) {
+        document.addEventListener(type, () => map.getContainer().classList.toggle("nspp-by-keyboard", type === "keydown"));
+      }
+    }
+
+    async valueAt(key, place) {
+      const index = pixelAt(this.content.warp, this.map.options.crs.project(place));
+      this.readers[key] ??= unpack(this.content.numbers[key]);
+      return index < 0 ? NaN : (await this.readers[key])(index);
+    }
+
+    /** Nothing off the window. */
+    async describe({ place, zone }) {
+      const { content } = this;
+      const legend = this.shownLegend();
+      if (zone) {
+        const drawn = legend === content.zones ? describeValue(legend, zone.value) : [];
+        return [...describeZone(zone, legend.key), ...drawn];
+      }
+      if (Number.isNaN(await this.valueAt(content.themes[0].key, place))) return null;
+      const within = (polygons) => polygons?.items.find(({ rings }) => holds(rings, place));
+      let value = [];
+      if (!legend.items) {
+        const keys = [legend.key, ...(content.intervals[legend.key] ?? [])];
+        const [number, ...limits] = await Promise.all(keys.map((key) => this.valueAt(key, place)));
+        if (!Number.isNaN(number)) value = describeValue(legend, number, limits.length ? limits : null);
+      } else if (within(legend)) {
+        const { value: number, limits, title } = within(legend);
+        value = [title && element("p", "", title), ...describeValue(legend, number, limits)];
+      }
+      return [
+        ...value,
+        ...(within(content.zones) ? describeZone(within(content.zones), legend.key) : []),
+        element("p", "nspp-small", formatPlace(place, content.onGlobe)),
+        content.coarsened && element("p", "nspp-small", content.coarsened),
+      ];
+    }
+
+    async show(asked) {
+      const lines = await this.describe(asked);
+      if (!lines) return;
+      this.clear();
+      this.asked = asked;
+      this.mark(asked);
+      const text = element("div", "nspp-place", ...lines);
+      // A popup would cover a phone's map, so there the answer goes in the card.
+      if (PHONE.matches) return this.showInCard(text);
+      const { paddingTopLeft, paddingBottomRight } = this.padding();
+      L.setOptions(this.popup, {
+        maxHeight: this.map.getSize().y - MARGIN - 60,
+        autoPanPaddingTopLeft: paddingTopLeft,
         autoPanPaddingBottomRight: paddingBottomRight,
       });
-    });
+      this.popup.setLatLng(asked.place).setContent(text).openOn(this.map);
+      this.popup.getElement().setAttribute("role", "status");
+      this.popup.getElement().querySelector(".leaflet-popup-close-button").setAttribute("aria-label", say("close"));
+    }
+
+    showInCard(text) {
+      const close = element("button", "nspp-close", "×");
+      close.setAttribute("aria-label", say("close"));
+      close.addEventListener("click", () => this.clear());
+      this.panel.replaceChildren(close, text);
+      this.panel.scrollIntoView({ block: "start" });
+    }
+
+    mark({ place, zone }) {
+      const { renderer, content } = this;
+      const chosen = zone ?? content.zones?.items.find(({ rings }) => holds(rings, place));
+      for (const style of [{ color: "#fff", weight: 6 }, { color: content.colours.selection, weight: 3 }]) {
+        if (chosen) outline(chosen.rings, { renderer, className: "nspp-selection", ...style }).addTo(this.marks);
+        if (!zone) L.circleMarker(place, { renderer, radius: 6, fill: false, interactive: false, ...style }).addTo(this.marks);
+      }
+    }
+
+    clear() {
+      this.asked = null;
+      this.marks.clearLayers();
+      this.panel.replaceChildren();
+      this.isRedrawing = true;
+      this.popup.remove();
+      this.isRedrawing = false;
+    }
   }
 
   // ---- Layers
@@ -215,7 +289,7 @@ const showResult = (() => {
       layers[say("zone_borders")] = L.layerGroup(borders).addTo(map);
       layers[say("zone_names")] = zoneNames(map, zones.items).addTo(map);
     }
-    for (const { name, shape, colour, text, items, visible } of overlays) {
+    for (const { name, shape, colour, text, items, visible, sizes } of overlays) {
       const filled = { weight: 0.6, fillColor: colour, fillOpacity: 0.9 };
       const draw = {
         line: (rings) => outline(rings, { color: colour, weight: 2 }),
@@ -223,9 +297,14 @@ const showResult = (() => {
         circle: ({ at, radius, text }) =>
           L.circleMarker(at, { ...filled, radius, color: colours.ink }).bindTooltip(() => element("span", "", text)),
       };
-      layers[name] = L.layerGroup(items.map(draw[shape]), { symbol: { shape, colour, text } });
+      layers[name] = L.layerGroup(items.map(draw[shape]), { symbol: { shape, colour, text, sizes } });
       if (visible) layers[name].addTo(map);
     }
+    // A canvas draws the last layer added on top, so the order is restored: no cluster hides a lasting source.
+    map.on("overlayadd", () => {
+      const shown = Object.values(layers).filter((layer) => map.hasLayer(layer));
+      for (const layer of shown) layer.invoke("bringToFront");
+    });
     return layers;
   }
 
@@ -237,9 +316,21 @@ const showResult = (() => {
     return element("li", "", swatch, text);
   }
 
+  function sizeKey(colour, sizes) {
+    const circles = sizes.flatMap(({ radius, text }) => {
+      const circle = element("i", "nspp-circle");
+      circle.style.cssText = `background: ${colour}; width: ${2 * radius}px; height: ${2 * radius}px; margin: 0`;
+      return element("span", "", circle, text);
+    });
+    return element("li", "nspp-sizes", ...circles);
+  }
+
   function legendContent({ title, unit, reading, colours, labels, classNames, hatched }, symbols) {
     const stripes = hatched && `repeating-linear-gradient(135deg, ${hatched.colour} 0 1px, #fff 1px 5px)`;
-    const overlaid = symbols.map(({ shape, colour, text }) => legendRow(shape, colour, text));
+    const overlaid = symbols.flatMap(({ shape, colour, text, sizes }) => [
+      legendRow(shape, colour, text),
+      sizes && sizeKey(colour, sizes),
+    ]);
     const classes = labels.map((label, index) => legendRow("swatch", colours[index], label)).reverse();
     return [
       element("h2", "", title),
@@ -255,45 +346,67 @@ const showResult = (() => {
     return element("details", "nspp-warnings", element("summary", "", heading), ...paragraphs);
   }
 
-  function ranking(zones, show) {
-    const rows = zones.items.slice(0, TOP_ZONES).map(({ name, rings, figure }) => {
-      const button = element("button", "", name);
-      button.addEventListener("click", () => show(L.latLngBounds(rings.flat())));
-      return element("li", "", button, figure && element("span", "nspp-small", figure));
-    });
-    return element("div", "nspp-ranking", element("h2", "", zones.ranking), element("ol", "", ...rows));
+  /** A name without its case, accents or punctuation, as people type it on a phone. */
+  const plain = (name) => name.normalize("NFD").replace(/[^\p{L}\p{N}]/gu, "").toLowerCase();
+
+  /** The first zones, or those whose names match what is typed, each as a button. */
+  function ranking(zones, choose) {
+    const search = Object.assign(element("input"), { type: "search", placeholder: say("search") });
+    search.setAttribute("aria-label", say("search"));
+    const heading = element("h2", "", zones.ranking);
+    const list = element("ol");
+    const named = zones.items.map((zone, index) => ({ zone, rank: index + 1, name: plain(zone.name) }));
+    function update() {
+      const typed = plain(search.value);
+      const closeness = ({ name }) => (name === typed) + name.startsWith(typed);
+      const found = named.filter(({ name }) => name.includes(typed)).sort((a, b) => closeness(b) - closeness(a));
+      const rows = (typed ? found.slice(0, MOST_MATCHES) : named.slice(0, TOP_ZONES)).map(({ zone, rank }) => {
+        const button = element("button", "", zone.name);
+        button.addEventListener("click", () => choose(zone));
+        const figure = zone.figure && element("span", "nspp-small", zone.figure);
+        return Object.assign(element("li", "", figure, button), { value: rank });
+      });
+      heading.hidden = Boolean(typed);
+      list.replaceChildren(...(rows.length ? rows : [element("p", "nspp-small", say("no_match"))]));
+    }
+    search.addEventListener("input", update);
+    search.addEventListener("keydown", ({ key }) => key === "Enter" && list.querySelector("button")?.click());
+    update();
+    return element("div", "nspp-ranking", search, heading, list);
   }
 
-  function addCard(map, content, themes, overlays, show) {
+  function addCard(map, content, overlays, answer, choose) {
     const legend = element("div", "nspp-legend");
     legend.setAttribute("aria-live", "polite");
     // On a phone the legend is folded, to leave room for the ranking.
     const folding = element("details", "nspp-folding", element("summary", "", say("legend")), legend);
     const fold = () => (folding.open = !PHONE.matches);
     PHONE.addEventListener("change", fold);
+    window.addEventListener("beforeprint", () => (folding.open = true));
+    window.addEventListener("afterprint", fold);
     fold();
     const link = content.link && Object.assign(element("a", "", content.link.text), { href: content.link.href });
     const card = element(
       "section",
       "nspp-card",
+      answer.panel,
       element("h1", "", content.title),
       element("p", "nspp-small nspp-unit", content.subtitle),
       content.warnings && warningList(content.warnings),
+      content.zones && ranking(content.zones, choose),
+      link && element("p", "nspp-link", link),
       folding,
       element("p", "nspp-small nspp-hint", say("hint")),
-      content.zones && ranking(content.zones, show),
-      link && element("p", "nspp-link", link),
     );
     function update() {
-      const shown = (layers) => Object.values(layers).filter((layer) => map.hasLayer(layer));
-      const symbols = shown(overlays).flatMap((layer) => layer.options.symbol ?? []);
-      legend.replaceChildren(...shown(themes).flatMap((layer) => legendContent(layer.options.legend, symbols)));
+      const shown = Object.values(overlays).filter((layer) => map.hasLayer(layer));
+      const symbols = shown.flatMap((layer) => layer.options.symbol ?? []);
+      legend.replaceChildren(...legendContent(answer.shownLegend(), symbols));
     }
     map.on("baselayerchange overlayadd overlayremove", update);
     update();
-    // On a phone the card is a sheet below the map, and must cover neither the map nor its controls.
+    // On a phone the card is a sheet beside the map, and must cover neither the map nor its controls.
     map.getContainer().after(card);
-    new ResizeObserver(() => map.invalidateSize({ pan: false })).observe(map.getContainer());
     return card;
   }
 
@@ -301,8 +414,10 @@ const showResult = (() => {
     document.title = `${content.title} · ${content.subtitle}`;
     ({ language, words } = content);
     document.documentElement.lang = language;
+    map.getContainer().setAttribute("aria-label", say("map"));
     map.attributionControl.setPrefix("nspp-geo · Leaflet");
     map.createPane("themes").style.cssText = `z-index: 350; opacity: ${content.tiles ? 0.75 : 1}`;
+    map.createPane("selection").style.cssText = "z-index: 450; pointer-events: none";
     if (content.tiles) {
       const attribution = element("span", "", content.tiles.credit).innerHTML;
       L.tileLayer(content.tiles.url, { attribution, maxNativeZoom: 18, maxZoom: 30 }).addTo(map);
@@ -312,34 +427,45 @@ const showResult = (() => {
     const overlays = overlayLayers(map, content);
     Object.values(themes)[0].addTo(map);
 
-    const card = addCard(map, content, themes, overlays, (box) => box.isValid() && map.fitBounds(box, padding()));
-    const switcher = L.control.layers(themes, overlays, { collapsed: CRAMPED.matches }).addTo(map);
-    const nameSwitcher = () => (switcher.getContainer().querySelector("a").title = say("layers"));
-    nameSwitcher();
-    map.on("popupopen", ({ popup }) =>
-      popup.getElement().querySelector(".leaflet-popup-close-button")?.setAttribute("aria-label", say("close")),
-    );
-    CRAMPED.addEventListener("change", ({ matches }) => {
-      switcher.options.collapsed = matches;
-      switcher.addTo(map);
-      nameSwitcher();
-      showAll();
-    });
-    L.control.scale({ imperial: false, position: "bottomleft" }).addTo(map);
-    L.control.zoom({ position: "bottomright", zoomInTitle: say("zoom_in"), zoomOutTitle: say("zoom_out") }).addTo(map);
     const beside = (node) => (PHONE.matches ? 0 : node.offsetWidth + MARGIN) + MARGIN;
     const padding = () => ({
       paddingTopLeft: [beside(card), MARGIN],
       paddingBottomRight: [beside(switcher.getContainer()), MARGIN],
     });
-    function showAll() {
+    const shownLegend = () => Object.values(themes).find((layer) => map.hasLayer(layer)).options.legend;
+    const answer = new Answer(map, content, shownLegend, padding);
+    // What the reader last asked to see stays in view when the map's size changes, until they move the map.
+    let framed = border.getBounds();
+    function frame() {
       // A map in a hidden tab or a folded notebook cell has no size until it is shown.
-      if (map.invalidateSize().getSize().y === 0) return map.once("resize", showAll);
+      if (map.invalidateSize({ pan: !framed, animate: false }).getSize().y === 0 || !framed) return;
       map.setMinZoom(-30).setMaxZoom(30);
-      map.fitBounds(border.getBounds(), { ...padding(), animate: false });
-      map.setMinZoom(map.getZoom() - 3).setMaxZoom(map.getZoom() + 6);
+      const { paddingTopLeft, paddingBottomRight } = padding();
+      const whole = map.getBoundsZoom(border.getBounds(), false, L.point(paddingTopLeft).add(paddingBottomRight));
+      map.fitBounds(framed, { ...padding(), maxZoom: whole + 6, animate: false });
+      map.setMinZoom(whole - 3).setMaxZoom(whole + 6);
     }
-    showAll();
-    answerClicks(map, content, padding);
+    function choose(zone) {
+      const box = L.latLngBounds(zone.rings.flat());
+      if (box.isValid()) framed = box.pad(0.5);
+      frame();
+      answer.show({ zone, place: zone.centre });
+    }
+    const card = addCard(map, content, overlays, answer, choose);
+    const switcher = L.control.layers(themes, overlays, { collapsed: CRAMPED.matches }).addTo(map);
+    const nameSwitcher = () => (switcher.getContainer().querySelector("a").title = say("layers"));
+    nameSwitcher();
+    CRAMPED.addEventListener("change", ({ matches }) => {
+      switcher.options.collapsed = matches;
+      switcher.addTo(map);
+      nameSwitcher();
+      frame();
+    });
+    L.control.scale({ imperial: false, position: "bottomleft" }).addTo(map);
+    L.control.zoom({ position: "bottomright", zoomInTitle: say("zoom_in"), zoomOutTitle: say("zoom_out") }).addTo(map);
+    map.on("dragstart zoomanim keydown", () => (framed = null));
+    new ResizeObserver(frame).observe(map.getContainer());
+    window.matchMedia("print").addEventListener("change", frame);
+    frame();
   };
 })();

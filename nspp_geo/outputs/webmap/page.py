@@ -15,7 +15,7 @@ _PAGE = """\
 <html>
 <head>
 <meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1, maximum-scale=1, user-scalable=no">
+<meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{title}</title>
 {leaflet}
 <style>html, body, #{name} {{ width: 100%; height: 100%; margin: 0; }}</style>

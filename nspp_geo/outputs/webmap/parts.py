@@ -8,6 +8,7 @@ import shapely
 
 from nspp_geo.errors import InputError
 from nspp_geo.outputs import palette
+from nspp_geo.outputs.formats.strict_json import json_value
 from nspp_geo.outputs.layers import Layer, VectorLayer
 from nspp_geo.outputs.pictures import block_means, block_size
 from nspp_geo.outputs.themes import Theme
@@ -31,7 +32,7 @@ def setting(study: Study, frame: Frame, tiles: str | None) -> dict[str, Any]:
         "words": {code.removeprefix("script."): localised(Message(code)) for code in codes},
         "onGlobe": frame.on_globe,
         "tiles": _basemap(tiles) if tiles and frame.on_globe else None,
-        "colours": {"ink": palette.INK, "zone": palette.ZONE_COLOUR},
+        "colours": {"ink": palette.INK, "zone": palette.ZONE_COLOUR, "selection": palette.SELECTION_COLOUR},
         "window": frame.outlines([study.window])[0],
     }
 
@@ -61,6 +62,8 @@ def _legend(theme: Theme[Layer]) -> dict[str, Any]:
         "labels": theme.scale.labels,
         "classNames": theme.scale.names,
         "isChance": theme.scale.of_chances,
+        "factor": theme.scale.factor,
+        "key": theme.layer.key,
     }
     return localised(legend)
 
@@ -75,20 +78,26 @@ def period_on_own_line(text: Message | None) -> str:
 
 
 def rasters(
-    shown: dict[str, Theme[Any]], clicked: dict[str, Theme[Any]], study: Study, frame: Frame
+    shown: dict[str, Theme[Any]],
+    clicked: dict[str, Theme[Any]],
+    study: Study,
+    frame: Frame,
+    intervals: dict[str, tuple[str, str]] | None = None,
 ) -> dict[str, Any]:
-    """The pictures of some rasters on one grid, and the numbers of those that answer a click."""
+    """The pictures of some rasters on one grid, and the numbers of those that answer a click.
+
+    `intervals` has, by a raster's key, the keys of its lower and upper limit.
+    """
     size = block_size(next(iter(shown.values())).content, MOST_PIXELS)
     blocks = {key: block_means(theme.content, size) for key, theme in clicked.items()}
     warp = Warp.of(next(iter(blocks.values())), study.window, frame)
     layers = [
-        _legend(theme)
-        | {"key": key, "fact": localised(theme.fact), "picture": warp.picture(blocks[key], theme.scale)}
-        for key, theme in shown.items()
+        _legend(theme) | {"picture": warp.picture(blocks[key], theme.scale)} for key, theme in shown.items()
     ]
     return {
         "warp": warp.describe(),
         "themes": layers,
+        "intervals": intervals or {},
         "numbers": {key: pack_numbers(raster.to_numpy()) for key, raster in blocks.items()},
         "coarsened": localised(Message("map.coarsened", size=size)) if size > 1 else None,
     }
@@ -97,12 +106,16 @@ def rasters(
 def choropleth(
     theme: Theme[VectorLayer], shapes: Any, labels: list[dict[str, Any]], frame: Frame
 ) -> dict[str, Any]:
-    """Polygons in their classes' colours, each with its `name` and the `facts` that answer a click."""
+    """Polygons in their classes' colours, each with its `name` and the `facts` that answer a click.
+
+    Those are `rows` with any `period`, by the key of the layer that they go with, or else under "other".
+    """
     centres = frame.latlngs(shapely.get_coordinates(shapely.point_on_surface(shapes)))
+    values = json_value(theme.content[theme.layer.column].tolist())
     items = [
-        label | {"rings": rings, "centre": centre, "colour": colour}
-        for label, rings, centre, colour in zip(
-            labels, frame.outlines(shapes), centres, theme.colours, strict=True
+        label | {"rings": rings, "centre": centre, "colour": colour, "value": value}
+        for label, rings, centre, colour, value in zip(
+            labels, frame.outlines(shapes), centres, theme.colours, values, strict=True
         )
     ]
     return _legend(theme) | {"items": items}

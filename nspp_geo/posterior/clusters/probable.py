@@ -6,6 +6,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.spatial import KDTree
 
 from nspp_geo.model.arrays import Floats, Integers
 from nspp_geo.model.cluster_density import Sums, cluster_sums, duration_terms, member_sums
@@ -15,6 +16,7 @@ from nspp_geo.posterior.clusters.consensus import consensus
 from nspp_geo.posterior.result import Result
 from nspp_geo.study import Study, days_in_period, observed_days
 
+INDUSTRY_REACH = 2000  # metres: two MODIS pixels
 SOURCE_CHANCE = 0.5  # that a cluster lasts, above which it is called a lasting source
 LEAST_SOURCE = 3  # events: twice is not yet again and again
 _DRAWS = 200  # at least so many are compared, where there are
@@ -74,6 +76,8 @@ def _describe(study: Study, members: Integers, cluster_of: Integers) -> gpd.GeoD
         "last_date": grouped["day"].max().to_numpy(),
         "lasting": np.full(len(sizes), np.nan),
     }
+    if study.industry is not None:
+        columns["near_industry"] = KDTree(study.industry).query(centroids)[0] <= INDUSTRY_REACH
     return gpd.GeoDataFrame(columns, geometry=shapely.points(centroids), crs=study.crs)
 
 

@@ -40,6 +40,8 @@ def study_group(study: Study) -> Group:
     group.add("window", np.frombuffer(shapely.to_wkb(study.window), np.uint8), "byte")
     for name, raster in rasters.items():
         group.add(name, raster.values)
+    if study.industry is not None:
+        group.add("industry", study.industry, "source", "xy")
     _add_table(group, study.table, prefix="", dim="event")
     if study.earlier is not None:
         _add_table(group, study.earlier, prefix=_EARLIER, dim="earlier")
@@ -58,6 +60,7 @@ def study_from(group: Group) -> Study:
     return Study(
         table=_table_from(group, prefix=""),
         earlier=_table_from(group, prefix=_EARLIER) if f"{_EARLIER}events" in group.arrays else None,
+        industry=group.arrays.get("industry"),
         window=shapely.from_wkb(group.arrays["window"].tobytes()),
         crs=record["crs"] and pyproj.CRS.from_wkt(record["crs"]),
         account=_account_from(record["account"]),

@@ -113,6 +113,10 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "{pseudo_likelihood_rhat:.3f}.",
     "demo.converged": "It converged.",
     "demo.not_converged": "It has not converged.",
+    "closing.plan_file": "Plan:    {page}",
+    "closing.bases_files": "Page:    {page}\nLayers:  {layer}",
+    "closing.page_file": "Page:    {page}",
+    "progress.placing": "Placing the bases",
     "closing.files": "Map:     {map}\nReport:  {report}\nQGIS:    {project}",
     "qgis.script_written": "Wrote {files:all}\nIn QGIS, open the Processing Toolbox, click its Python icon, "
     "choose Add Script to Toolbox, and pick these files.",

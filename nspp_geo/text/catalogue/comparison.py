@@ -33,7 +33,6 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "change.",
     # The findings
     "compare.title": "What changed between two fits",
-    "compare.filtered": "{events} ({conditions:all})",
     "compare.dated": "{events}, {period}",
     "compare.with_rate": "{events}, or {rate:number} {unit}",
     "compare.first": "First: {side}.",
@@ -78,7 +77,6 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "layer.ratio.unit": "second over first, in times",
     "layer.ratio.reading": "Red places have more events in the second fit, and blue places fewer. Trust "
     "only what is hatched.",
-    "layer.ratio.fact": "Ratio",
     "layer.ratio_lower.title": "Lower limit of the ratio's 95% interval",
     "layer.ratio_lower.unit": "second over first, in times",
     "layer.ratio_upper.title": "Upper limit of the ratio's 95% interval",
@@ -88,7 +86,6 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "layer.pattern.unit": "second over first, with the level taken out",
     "layer.pattern.reading": "Red places have a larger share of the events in the second fit, and blue "
     "places a smaller one. Trust only what is hatched.",
-    "layer.pattern.fact": "With the level taken out",
     "layer.ratio_change.reading": "Where the ratio is credibly above 1 (change 1) or below it (change −1).",
     "layer.ratio_change.fact": "Credible difference",
     "layer.pattern_change.reading": "Where the share of the events is credibly larger (change 1) or smaller "
@@ -105,7 +102,6 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "compare.zones_order": "Zones with a credible difference come first, by the events gained or lost. An "
     "interval that leaves out 1 is not always enough, since among many zones some do so by chance.",
     "compare.more_zones": "zones.csv has {more:,} more with a credible difference.",
-    "compare.times": "times as many events as in the first",
     "compare.count": "{events:,}",
     "compare.estimate": "{ratio:,.2f} ({lower:,.2f} to {upper:,.2f})",
     "compare.first_events": "Events, first",

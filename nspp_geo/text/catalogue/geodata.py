@@ -172,6 +172,8 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "{file} holds no polygon with an area: its features are {shapes:joined}. Pass a layer of polygons "
         "(QGIS makes one from an outline with Vector > Geometry Tools > Lines to Polygons)."
     ),
+    "vector.no_polygons": "{file} holds no polygon with an area: its features are {shapes:joined}. Pass a "
+    "layer of polygons, such as the municipalities' boundaries and not their seats.",
     "vector.repaired": "{file}: repaired {polygons:,} of its polygons, which were not valid.",
     "vector.left_out": "{file}: left out {features:,} of its features, which have no area.",
     "vector.no_geometry": "{file} holds no geometry. Pass a path, a GeoDataFrame or a shapely geometry.",

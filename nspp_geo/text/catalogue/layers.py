@@ -2,10 +2,10 @@
 
 - `title`, and `reading`: one plain sentence on how to read it.
 - `unit`, with the period, for a layer that has classes.
-- `name`, a word or two for the web map's list, and `fact`: a raster's label in the answer to a click, or an
-  overlay's line in the legend.
+- `name`, a word or two for the web map's list, and `fact`, an overlay's line in the legend.
 
-They may use `period`, `average`, a raster's attributes, the features' `count`, and the entry's own `values`.
+They may use `period`, the `area` that its classes are per, the `average` in that, a raster's attributes, the
+features' `count`, and the entry's own `values`.
 """
 
 TEMPLATES: dict[str, str | tuple[str, str]] = {
@@ -40,16 +40,16 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "layer.regions.fact": "Regions of the most typical draw",
     "layer.regimes.name": "Regimes",
     "layer.regimes.title": "Mean intensity by regime",
-    "layer.regimes.unit": "events per km², {period}",
+    "layer.regimes.unit": "events per {area}, {period}",
     "layer.regimes.reading": "A regime is an area of like intensity, and number 1 is the densest. An edge is "
     "no break: the intensity may change gradually across it, and another fit may draw it elsewhere.",
     "layer.zones.name": "Zones",
     "layer.zones.title": "Density by zone",
-    "layer.zones.unit": "expected events per km², {period}",
+    "layer.zones.unit": "expected events per {area}, {period}",
     "layer.zones.reading": "Darker zones have more events for their size.",
     "layer.forecast_zones.name": "Zones",
     "layer.forecast_zones.title": "Forecast by zone",
-    "layer.forecast_zones.unit": "events per km², {horizon}",
+    "layer.forecast_zones.unit": "events per {area}, {horizon}",
     "layer.forecast_zones.reading": "Darker zones should have more events for their size.",
     # Rasters
     "layer.trend.name": "Trend",
@@ -58,55 +58,47 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "layer.trend.reading": "Red places have a growing share of each season's events, and blue places a "
     "shrinking one. Even if nothing changed, chance alone would give a twentieth of the map each dark "
     "colour.",
-    "layer.trend.fact": "Chance of a rise",
     "layer.boundaries.name": "Boundaries",
     "layer.boundaries.title": "Chance of a boundary",
     "layer.boundaries.unit": "probability of a region's edge within {distance_m:length}",
     "layer.boundaries.reading": "A dark line marks where the pattern of events changes; it does not say why.",
-    "layer.boundaries.fact": "Chance of a boundary",
     "layer.exceedance.name": "Exceedance",
     "layer.exceedance.title": "Chance of more than {multiple:number} times the average",
     "layer.exceedance.unit": "probability of over {threshold:number} events per km², {period}",
     "layer.exceedance.reading": "The darkest places almost surely pass the threshold, and the lightest "
     "almost surely do not.",
-    "layer.exceedance.fact": "Chance of exceedance",
     "layer.forecast.name": "Forecast",
     "layer.forecast.title": "Forecast risk",
-    "layer.forecast.unit": "events per km², {horizon}",
+    "layer.forecast.unit": "events per {area}, {horizon}",
     "layer.forecast.reading": "Very high is the top 5% of the area, High the next 5% and Moderate the next "
     "10%: it says where events are likely, not how bad the season will be.",
-    "layer.forecast.fact": "Forecast per km²",
     "layer.rate.name": "Rate",
     "layer.rate.title": "Mean rate",
-    "layer.rate.unit": "events per km² per unit of exposure, {period}",
+    "layer.rate.unit": "events per {area} per unit of exposure, {period}",
     "layer.rate.reading": "Darker places had more events than their exposure alone would bring.",
-    "layer.rate.fact": "Rate per exposure",
     "layer.background.name": "Background",
     "layer.background.title": "Background intensity",
-    "layer.background.unit": "events per km², {period}",
+    "layer.background.unit": "events per {area}, {period}",
     "layer.background.reading": "The broad pattern, with the particular clusters averaged out: darker places "
-    "are more prone to events. The average is {average:number} per km².",
-    "layer.background.fact": "Background",
+    "are more prone to events. The average is {average:number} per {area}.",
     "layer.background_sd.title": "Uncertainty of the background",
-    "layer.background_sd.unit": "events per km², {period}",
+    "layer.background_sd.unit": "events per {area}, {period}",
     "layer.background_sd.reading": "The background is typically off by this much: more in darker places.",
     "layer.mean.name": "Intensity",
     "layer.mean.title": "Mean intensity",
-    "layer.mean.unit": "events per km², {period}",
+    "layer.mean.unit": "events per {area}, {period}",
     "layer.mean.reading": "Darker places had more events for their area; the average is {average:number} per "
-    "km².",
-    "layer.mean.fact": "Intensity",
+    "{area}.",
     "layer.upper.title": "Intensity, upper 95% limit",
-    "layer.upper.unit": "events per km², {period}",
+    "layer.upper.unit": "events per {area}, {period}",
     "layer.upper.reading": "The intensity is below this with a probability of 97.5%.",
     "layer.lower.title": "Intensity, lower 95% limit",
-    "layer.lower.unit": "events per km², {period}",
+    "layer.lower.unit": "events per {area}, {period}",
     "layer.lower.reading": "The intensity is above this with a probability of 97.5%.",
     "layer.sd.name": "Uncertainty",
     "layer.sd.title": "Uncertainty (standard deviation)",
-    "layer.sd.unit": "events per km², {period}",
+    "layer.sd.unit": "events per {area}, {period}",
     "layer.sd.reading": "The mean intensity is typically off by this much: more in darker places.",
-    "layer.sd.fact": "Standard deviation",
     "layer.residuals.title": "Observed less expected events",
     "layer.residuals.unit": "standard deviations, smoothed over {bandwidth_m:length}",
     "layer.residuals.reading": "Red places had more events than their surroundings predict, and blue places "

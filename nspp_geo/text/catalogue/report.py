@@ -3,8 +3,10 @@
 TEMPLATES: dict[str, str | tuple[str, str]] = {
     # Headings
     "report.interactive_map": "Interactive map",
-    "report.maps": "Maps",
-    "report.top_zones": "Top zones",
+    "report.maps": "More maps",
+    "report.plan": "Printed plan",
+    "report.zones": "Zones",
+    "report.how": "Warnings and method",
     "report.seasons": "Seasons",
     "report.calendar": "The calendar",
     "report.clusters": "Clusters",
@@ -17,12 +19,6 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "report.checks": "Checks",
     "report.limits": "Limits",
     # Findings
-    "report.expect": "Expect <strong>{events:number} events</strong> {horizon} (90% interval {lower:,} to "
-    "{upper:,}).",
-    "report.forecast_densest": (
-        "Of {count} zone, the forecast is densest in <strong>{first}</strong>.",
-        "Of {count:,} zones, the forecast is densest in <strong>{first}</strong>, then {next:all}.",
-    ),
     "report.top_tenth": "The densest tenth of the area holds <strong>{share:chance}</strong> of the expected "
     "events.",
     "report.top_tenth_of_forecast": "The densest tenth of the area holds <strong>{share:chance}</strong> of "
@@ -31,11 +27,10 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "Events came again and again at <strong>{count} place</strong>, which had {share:chance} of them.",
         "Events came again and again at <strong>{count:,} places</strong>, which had {share:chance} of them.",
     ),
-    "report.densest": (
-        "Of {count} zone, <strong>{name}</strong> is the densest, with {mean:number} expected events (95% "
-        "interval {lower:number} to {upper:number}).",
-        "Of {count:,} zones, <strong>{name}</strong> is the densest, with {mean:number} expected events (95% "
-        "interval {lower:number} to {upper:number}).",
+    "report.draft": "These maps are a draft: another run may change their details.",
+    "report.see_warnings": (
+        'Read <a href="#method">the warning at the end</a> before you rely on this.',
+        'Read <a href="#method">the {count} warnings at the end</a> before you rely on this.',
     ),
     "report.agree": "The chains agree: another run would give nearly the same maps.",
     "report.agree_but_for_edges": "The chains agree on the intensity, but not on the regions’ edges, so "
@@ -48,28 +43,24 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "report.interval": "95% interval",
     "report.events": "Events",
     # Zones
-    "report.zones_ranked": "Zones are ranked by expected events per km², {period}; a high chance of being in "
-    "the top tenth means that the rank is no accident.",
+    "report.zones_ranked": "Zones are in order of their expected events, {period}. A high chance of being in "
+    "the top tenth means that a zone is surely among the densest.",
+    "report.zones_by_forecast": "Zones are in order of the events to expect {horizon}. A zone's count should "
+    "lie within its interval in 9 years of 10.",
+    "report.density": "Per<br>{area}",
     "report.zones_background": "The background is what to expect with the particular clusters averaged out.",
-    "report.zones_by_forecast": "Zones are ranked by forecast events per km², {horizon}. A zone's count "
-    "should lie within its interval in 9 years of 10.",
     "report.zones_rising": "Rising is the chance that its share of all events is growing from season to "
     "season.",
-    "report.zones_in_file": "zones.csv has all {count:,}.",
-    "report.rank": "Rank",
     "report.zone": "Zone",
-    "report.density": "Density<br>per km²",
     "report.chance_of_top": "Chance of<br>top tenth",
     "report.observed": "Observed<br>events",
     "report.expected": "Expected<br>events",
     "report.background_events": "Background<br>events",
-    "report.forecast_density": "Forecast<br>per km²",
     "report.forecast_events": "Forecast<br>events",
     "report.forecast_interval": "90%<br>interval",
     "report.peak_month": "Busiest<br>month",
     "report.rising": "Rising",
     "report.observed_in_all": "Observed<br>in all",
-    "report.past_rank": "Rank by<br>the past",
     # Seasons
     "report.calendar_reading": "When events happen, over the whole window.",
     "report.calendar_of_zones": "The table of zones gives each one's busiest month.",
@@ -89,8 +80,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "that span 16 days or more.",
     "report.degrees": "Latitude, longitude",
     "report.metres": "x, y in metres",
-    "report.place": "{north:.4f}, {east:.4f}",
-    "report.local_place": "{east:.1f}, {north:.1f}",
+    "report.near_industry": "near industry",
     "report.radius": "Radius",
     "report.dates": "Dates",
     "report.chance_of_lasting": "Chance that<br>it lasts",
@@ -110,6 +100,10 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "report.see_curve": "See its curve",
     "report.more_events": "More events where it is higher",
     "report.fewer_events": "Fewer events where it is higher",
+    "report.more_far": "More events farther from {name}",
+    "report.fewer_far": "Fewer events farther from {name}",
+    "report.more_in_class": "More events than in the commonest class",
+    "report.fewer_in_class": "Fewer events than in the commonest class",
     "report.no_association": "No clear association",
     # Regions
     "report.regimes_are": "The regimes are a summary of the broad pattern: the areas with straight edges "
@@ -121,8 +115,8 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "fitting.",
     "report.so_no_boundary": "So the maps have no boundary.",
     "report.one_region": "The model has one region, so the maps have no boundary.",
-    "report.intensities": "Intensities are events per km², {period}.",
-    "report.background_intensities": "Intensities are the background's events per km², {period}.",
+    "report.intensities": "Intensities are events per {area}, {period}.",
+    "report.background_intensities": "Intensities are the background's events per {area}, {period}.",
     "report.bound_is": "The bound λ* is the most that the model lets a region's intensity reach.",
     "report.background_bound_is": "The bound λ* is the most that the model lets a region's background reach.",
     "report.region": "Region",
@@ -137,6 +131,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "report.events_used": "Events used",
     "report.source.points": "Points: {names:joined}",
     "report.source.window": "Window: {names:joined}",
+    "report.source.zones": "Zones: {names:joined}",
     "report.source.covariates": "Covariates: {names:joined}",
     "report.source.factors": "Factors: {names:joined}",
     "report.source.distances": "Distances: {names:joined}",
@@ -171,14 +166,15 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "report.trace": "In Python, <code>{call}</code> shows each chain's path.",
     "report.checks_are": "Both compare the fit with its own events. To test it on others, run <code>nspp-geo "
     "validate</code>.",
-    "report.k_function": "A line above the grey band means that events come in tighter clusters than the "
-    "model explains.",
-    "report.excess": "Here they do, so the intervals may be too narrow.",
+    "report.k_function": "Within the grey band, the events lie as the model would place them. Above it they "
+    "come in tighter clusters, and below it they are more evenly spread, which errs on the safe side.",
+    "report.excess": "Here they are more clustered, so the intervals may be too narrow.",
     "report.no_excess": "Here there is no notable excess.",
     "report.too_few_to_test": "There are too few events to test for clustering.",
     # Limits
     "report.not_meant": "What the maps do not mean",
-    "report.only_recorded": "They show where events were <em>recorded</em>. Satellites miss fires that are "
+    "report.only_recorded": "They show where events were <em>recorded</em>, and know nothing of any others.",
+    "report.only_detected": "They show where fires were <em>detected</em>. Satellites miss those that are "
     "small, brief, or under cloud or canopy, and a detection is not always a wildfire.",
     "report.no_size": "They count events, not their size or harm.",
     "report.luck": "The intensity describes the observed period, luck included: many clusters do not come "

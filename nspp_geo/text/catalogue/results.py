@@ -82,6 +82,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "pixel.out_of_range": "{@pixel} must be in metres, above 0 and at most {most:,}, not {given!r}.",
     "pixel.too_fine": "{@pixel:{given:g}} would cover the window with more than the limit of {most:,} "
     "pixels. It is in metres: give {finest:g} or more, or leave it out.",
+    "export.long_title": "{@title} has {given:,} characters, and a page has room for {most}. Shorten it.",
     "exceed.bad_threshold": "{@exceed} cannot be {given!r}. Give events per km² above 0, such as 0.05, or a "
     "multiple of the window's average, such as 2x.",
     "boundaries.bad_distance": "The distance to a boundary must be a number of metres above 0, not "

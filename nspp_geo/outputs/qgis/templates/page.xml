@@ -21,7 +21,7 @@ description="Sans Serif,{{ points }},-1,5,{{ 75 if bold else 50 }},0,0,0,0,0" st
   <PageCollection>
     <LayoutItem type="65638" {{ place(0, 0, 297, 210) }}/>
   </PageCollection>
-  {{ label(headings[0], 20, (12, 9, 273, 11), bold=true) }}
+  {{ label(headings[0], [20, 1150 // headings[0] | length] | min, (12, 9, 273, 11), bold=true) }}
   {% for line in headings[1:] %}
   {{ label(line, 10, (12, 14 + 5 * loop.index, 273, 6)) }}
   {% endfor %}
@@ -47,9 +47,9 @@ description="Sans Serif,{{ points }},-1,5,{{ 75 if bold else 50 }},0,0,0,0,0" st
   {% for entry in entries if entry.look == "top_zones" %}
   {% set table_id = "{6e737070-2d67-456f-8d6d-617000000002}" %}
   {% set frame_id = "{6e737070-2d67-456f-8d6d-617000000003}" %}
-  {% set rank = leading_rank(entry.theme.content) %}
+  {% set rank = "priority" %}
   {% set interval = "forecast_lower || '–' || forecast_upper" %}
-  {% if rank == "rank" %}
+  {% if "forecast" not in entry.theme.content %}
   {% set columns = [("#", rank), (say("project.zone"), "name"), (say("project.events"), "observed")] %}
   {% else %}
   {% set columns = [("#", rank), (say("project.zone"), "name"), (say("project.forecast"), "round(forecast)"), ("90%", interval)] %}

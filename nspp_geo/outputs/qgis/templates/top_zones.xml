@@ -1,9 +1,8 @@
 {% from "symbols.xml" import polygon, zone_labels %}
-{% set rank = leading_rank(theme.content) %}
 <renderer-v2 type="RuleRenderer" symbollevels="0">
   <rules key="zones">
-    <rule key="top" symbol="0" filter="&quot;{{ rank }}&quot; &lt;= {{ labelled_zones }}"
-          label="{{ say('project.densest' if rank == 'rank' else 'project.densest_in_forecast', count=labelled_zones) }}"/>
+    <rule key="top" symbol="0" filter="&quot;priority&quot; &lt;= {{ labelled_zones }}"
+          label="{{ say('project.first_zones', count=labelled_zones) }}"/>
     <rule key="others" symbol="1" filter="ELSE" label="{{ say('project.others') }}"/>
   </rules>
   <symbols>
@@ -11,6 +10,6 @@
     {{ polygon("1", palette.ZONE_COLOUR, 0.1, opacity=0.45) }}
   </symbols>
 </renderer-v2>
-{{ zone_labels(labelled_zones, palette.EVENT_COLOUR, rank) }}
+{{ zone_labels(labelled_zones, palette.EVENT_COLOUR, "priority") }}
 <previewExpression>"name"</previewExpression>
 <layerGeometryType>2</layerGeometryType>

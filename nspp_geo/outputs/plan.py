@@ -1,0 +1,216 @@
+"""plan.pdf: two pages for a director, on how many and where, and then on when and how surely."""
+
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+from reportlab.lib.units import mm
+from reportlab.platypus import Flowable, Spacer
+
+from nspp_geo.forecast.large.wording import size_range, size_unit
+from nspp_geo.outputs import findings
+from nspp_geo.outputs.captions import page_title, subtitle
+from nspp_geo.outputs.printing import page
+from nspp_geo.outputs.printing.maps import PrintedMap
+from nspp_geo.outputs.printing.page import paragraph, side_by_side, table
+from nspp_geo.outputs.printing.parts import titled_chart, titled_map, warning_box
+from nspp_geo.outputs.products import Products
+from nspp_geo.outputs.seasons import season_charts
+from nspp_geo.outputs.themes import Themes
+from nspp_geo.outputs.webmap.parts import within_window
+from nspp_geo.text.formatting import as_said, format_chance, format_month, format_number
+from nspp_geo.text.languages import current_language, in_language
+from nspp_geo.text.messages import Message
+
+_HALF = (page.WIDTH - page.GAP) / 2
+_TOP_ZONES = 15
+_TOP_LARGE_ZONES = 10
+_NAMED = 3
+_LEAST_LISTED = 0.05  # events: a zone that would print as 0 is no priority
+
+
+def write_plan(themes: Themes, path: Path) -> None:
+    """For a fit that has a forecast."""
+    products = themes.products
+    ranked = themes.ranked_zones()
+    zones = None if ranked is None else ranked.content
+    with in_language(products.options.language):
+        title = page_title(products)
+        first = [
+            paragraph(title, "title"),
+            paragraph(subtitle(products)),
+            Spacer(0, 2 * mm),
+            *(paragraph(sentences, "lead") for sentences in _answers(products, zones)),
+            *_map(themes, "forecast", zones, "priority", (page.WIDTH, (180 if zones is None else 100) * mm)),
+            paragraph(themes.by_key["forecast"].reading, "small"),
+            *([] if zones is None else _priorities(zones)),
+        ]
+        second = [*_large_fires(themes, zones), *_when(products), *_how_sure(products), *_basis(products)]
+        page.write_pages([first, second], title, path)
+
+
+def _answers(products: Products, zones: gpd.GeoDataFrame | None) -> list[list[Message]]:
+    assert products.next_season is not None
+    answers = [findings.describe_season(products)]
+    if zones is not None:
+        answers.append([findings.describe_priorities(zones)])
+    if large := products.next_season["large"]:
+        names = [] if zones is None else list(_listed(zones, "large_rank")["name"][:_NAMED])
+        where = Message("plan.large_in", names=names) if names else Message("plan.see_large")
+        answers.append([large["sentence"], where, *filter(None, [large["elsewhere"]])])
+    if count := len(_warnings(products)):
+        answers.append([Message("plan.see_warnings", count=count)])
+    return answers
+
+
+def _warnings(products: Products) -> list[str]:
+    """The fit's, with that of its chains in words that need no statistics."""
+    return [
+        Message("plan.draft") if getattr(warning, "code", "").startswith("convergence.") else warning
+        for warning in products.summary["warnings"]
+    ]
+
+
+def _listed(zones: gpd.GeoDataFrame, rank: str) -> gpd.GeoDataFrame:
+    """The zones of a table, by `priority` or by `large_rank`."""
+    events, most = ("forecast", _TOP_ZONES) if rank == "priority" else ("large_forecast", _TOP_LARGE_ZONES)
+    return zones[zones[events] >= _LEAST_LISTED].sort_values(rank).head(most)
+
+
+def _map(
+    themes: Themes, key: str, zones: gpd.GeoDataFrame | None, rank: str, size: tuple[float, float]
+) -> list[Flowable]:
+    study = themes.products.result.study
+    theme = themes.by_key[key]
+    borders = [] if zones is None else list(zones.geometry)
+    numbered = [] if zones is None else list(within_window(_listed(zones, rank), study))
+    return titled_map(theme, PrintedMap(theme, study.window, size, borders, numbered))
+
+
+def _priorities(zones: gpd.GeoDataFrame) -> list[Flowable]:
+    listed = _listed(zones, "priority")
+    if listed.empty:
+        return []
+    rows = [_zone_cells(zone, zones["forecast"].sum()) for zone in listed.to_dict("records")]
+    widths = np.array([0.3, 3.0, *[1.2] * (len(rows[0]) - 2)])
+    others = zones.drop(index=listed.index)
+    notes = [Message("plan.zones_reading")]
+    if len(others):
+        notes.append(Message("plan.other_zones", count=len(others), events=as_said(others["forecast"].sum())))
+    return [
+        paragraph(Message("plan.zones"), "heading"),
+        table(
+            list(rows[0]),
+            [list(row.values()) for row in rows],
+            (page.WIDTH * widths / widths.sum()).tolist(),
+            2,
+        ),
+        Spacer(0, 2),
+        paragraph(notes, "small"),
+    ]
+
+
+def _zone_cells(zone: dict[str, Any], in_all: float) -> dict[str, str]:
+    """By their columns' titles."""
+    cells = {
+        "": str(zone["priority"]),
+        Message("bulletin.zone"): str(zone["name"]),
+        Message("plan.events"): format_number(as_said(zone["forecast"])),
+        Message("bulletin.interval"): Message(
+            "bulletin.range", lower=zone["forecast_lower"], upper=zone["forecast_upper"]
+        ),
+        Message("plan.share"): format_chance(zone["forecast"] / in_all),
+        Message("map.peak_month"): format_month(zone["peak_month"]),
+    }
+    if "large_chance" in zone:
+        cells[Message("large.chance")] = format_chance(zone["large_chance"])
+    return cells
+
+
+def _large_fires(themes: Themes, zones: gpd.GeoDataFrame | None) -> list[Flowable]:
+    products = themes.products
+    if products.large is None or products.next_season is None:
+        return []
+    large = products.next_season["large"]
+    words = [
+        paragraph(Message("large.heading"), "heading"),
+        paragraph([large["definition"], large["sentence"], large["total_size"]]),
+    ]
+    if zones is not None and len(listed := _listed(zones, "large_rank")):
+        rows = [
+            [
+                str(zone["large_rank"]),
+                str(zone["name"]),
+                format_number(as_said(zone["large_forecast"])),
+                format_chance(zone["large_chance"]),
+                size_range(zone),
+            ]
+            for zone in listed.to_dict("records")
+        ]
+        size = Message("large.size", unit=size_unit(products.large.sizing))
+        columns = ["", *map(Message, ("bulletin.zone", "bulletin.expected", "plan.at_least_one")), size]
+        widths = _HALF * np.array([0.05, 0.27, 0.16, 0.15, 0.37])
+        words += [Spacer(0, 3), table(columns, rows, widths.tolist(), 2)]
+    return [side_by_side(_map(themes, "large_forecast", zones, "large_rank", (_HALF, 78 * mm)), words, _HALF)]
+
+
+def _when(products: Products) -> list[Flowable]:
+    assert products.forecast is not None
+    charts = season_charts(products.forecast, products.next_season or {})
+    left, right = (
+        titled_chart(chart, _HALF, 42 * mm) if chart else []
+        for chart in (charts["calendar"], charts["years"])
+    )
+    return [side_by_side(left, right or [Spacer(0, 0)], _HALF)]
+
+
+def _how_sure(products: Products) -> list[Flowable]:
+    season = products.next_season
+    assert season is not None
+    record = season["track_record"]
+    words = [paragraph(Message("bulletin.trust"), "heading")]
+    if record is None:
+        return [*words, paragraph([Message("plan.no_record"), Message("plan.weather")])]
+    overall = record["overall"]
+    seasons = record["seasons"]
+    held = sum(past["forecast_lower"] <= past["events"] <= past["forecast_upper"] for past in seasons)
+    sentences = [Message("plan.tried", count=len(seasons), held=held, coverage=overall["coverage"])]
+    if (caught := overall["maps"]["forecast"]["top_10"]) is not None:
+        sentences.append(
+            Message("plan.caught", caught=caught, rival=overall["maps"]["last_season"]["top_10"])
+        )
+    if season["large"] and season["large"]["track_record"]:
+        sentences.append(season["large"]["track_record"]["sentence"])
+    words.append(paragraph([*sentences, *filter(None, [season["trend"]]), Message("plan.weather")]))
+    rows = [
+        [
+            past["season"],
+            format_number(as_said(past["forecast"])),
+            Message("bulletin.range", lower=past["forecast_lower"], upper=past["forecast_upper"]),
+            format_number(past["events"]),
+            format_chance(past["maps"]["forecast"]["top_10"] or np.nan),
+        ]
+        for past in seasons
+    ]
+    columns = list(
+        map(Message, ("chart.season", "bulletin.expected", "bulletin.interval", "plan.came", "plan.in_top"))
+    )
+    widths = _HALF * np.array([0.18, 0.17, 0.27, 0.15, 0.23])
+    past_seasons = [paragraph(Message("chart.record"), "heading"), table(columns, rows, widths.tolist(), 1)]
+    return [side_by_side(words, past_seasons, _HALF)]
+
+
+def _basis(products: Products) -> list[Flowable]:
+    study = products.result.study
+    made_by = [Message("plan.made_by", version=products.result.run.versions.get("nspp-geo", ""))]
+    made_by += [Message("report.translated")] * (current_language().tag != "en")
+    return [
+        paragraph(Message("plan.what_is_an_event"), "heading"),
+        paragraph([*findings.define_event(study), *findings.describe_industry(products)]),
+        *warning_box(_warnings(products)),
+        paragraph(Message("plan.sources"), "heading"),
+        paragraph(
+            [*findings.describe_sources(study, products.summary["outputs"]["zones"]), *made_by], "small"
+        ),
+    ]

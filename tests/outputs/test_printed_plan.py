@@ -1,0 +1,101 @@
+"""plan.pdf, the zones' priority, and the plan against what came."""
+
+from dataclasses import replace
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pypdfium2 as pdfium
+import pytest
+import shapely
+
+import nspp_geo as nspp
+from tests.conftest import CRS, in_seasons
+from tests.english import english_in
+
+TITLE = 'Plano <b>"2025"</b> & [% 1+1 %] {x}'
+NAMES = ["Speck", "=São <i>José</i> & Co", "West"]
+ZONES = gpd.GeoDataFrame(
+    {"name": NAMES},
+    geometry=[
+        shapely.box(21e3, -9e3, 22e3, -8e3),
+        shapely.box(0, -40e3, 50e3, 40e3),
+        shapely.box(-50e3, -40e3, 0, 40e3),
+    ],
+    crs=CRS,
+)
+
+
+def pages_of(path):
+    return [" ".join(page.get_textpage().get_text_range().split()) for page in pdfium.PdfDocument(path)]
+
+
+@pytest.fixture(scope="module")
+def posterior(result):
+    seasons = in_seasons(result)
+    study = replace(seasons.study, reading={"season": "06-01:09-30", "where": {"cause": ["lightning"]}})
+    return nspp.Posterior(replace(seasons, study=study))
+
+
+@pytest.fixture(scope="module")
+def folder(posterior, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("plan")
+    posterior.export(folder, zones=ZONES, pixel=2000, title=TITLE)
+    return folder
+
+
+def test_a_tiny_dense_zone_that_expects_under_one_event_comes_last(folder):
+    zones = pd.read_csv(folder / "zones.csv").sort_values("priority")
+    assert zones["name"].tolist() == [f"'{NAMES[1]}", "West", "Speck"]
+    assert zones["forecast"].iloc[-1] < 1
+    assert zones["forecast_rank"].iloc[-1] == 1
+
+
+def test_the_plan_has_two_pages_with_the_answer_first_and_names_as_text(folder):
+    first, second = pages_of(folder / "plan.pdf")
+    zones = pd.read_csv(folder / "zones.csv").sort_values("priority")
+    assert first.startswith(TITLE)
+    assert "(cause = lightning)" in first
+    assert f"Expect about {zones['forecast'][zones['name'] != 'Speck'].sum():.0f} events" in first
+    assert "1 Jun to 30 Sep 2025" in first
+    leader = zones.iloc[0]
+    assert f"1 {NAMES[1]} {leader.forecast:.0f} {leader.forecast_lower}–{leader.forecast_upper}" in first
+    for part in ("The calendar", "Track record", "An event is one row", "fires.csv", "state.gpkg"):
+        assert part in second
+    assert "R-hat" not in first + second
+
+
+@pytest.mark.parametrize("language", ["pt", "es"])
+def test_a_translated_plan_has_no_english(posterior, tmp_path, language):
+    study = replace(
+        posterior.study,
+        reading={},
+        account=replace(posterior.study.account, sources={"points": ["focos.csv"]}),
+    )
+    nspp.Posterior(replace(posterior.result, study=study)).export(tmp_path, pixel=4000, language=language)
+    assert english_in(" ".join(pages_of(tmp_path / "plan.pdf")), language) == set()
+
+
+def test_a_title_too_long_for_a_page_is_refused(posterior, tmp_path):
+    with pytest.raises(nspp.InputError, match="room for 200"):
+        posterior.export(tmp_path, title="long " * 50)
+
+
+@pytest.mark.filterwarnings("ignore::nspp_geo.NsppWarning")
+def test_the_plan_is_set_against_what_came_in_each_zone(posterior, folder, tmp_path):
+    places = np.random.default_rng(0).uniform((-15e3, -30e3), (-5e3, 30e3), (150, 2))
+    points = gpd.GeoSeries(shapely.points(places), crs=CRS).to_crs(4326)
+    days = np.datetime64("2025-06-01") + np.arange(150) % 122
+    came = pd.DataFrame({"lon": points.x, "lat": points.y, "date": days, "cause": "lightning"})
+    found = posterior.validate(came, zones=ZONES, pixel=2000, folder=tmp_path, language="es")
+    zones = pd.DataFrame(found["zones"]).set_index("priority")
+    planned = pd.read_csv(folder / "zones.csv", index_col="priority").sort_index()
+    assert zones["forecast_upper"].tolist() == planned["forecast_upper"].tolist()
+    assert zones["observed"].tolist() == [0, 150, 0]
+    assert zones["outcome"].tolist() == [-1, 1, 0]
+    (page,) = pages_of(tmp_path / "validation.pdf")
+    assert "dentro del rango del plan" in page
+    assert NAMES[1] in page
+    assert "por encima" in page
+    with pytest.raises(nspp.OutputError):
+        posterior.validate(came, folder=folder, overwrite=True)
