@@ -14,6 +14,7 @@ nav:
   - Using it:
       - forecast.md
       - sizes.md
+      - bases.md
       - outlook.md
       - compare.md
       - inputs.md

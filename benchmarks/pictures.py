@@ -3,17 +3,14 @@
 nspp-geo fit fires.csv --window state.gpkg --season 05-01:08-31 --zones municipalities.gpkg --out fires
 nspp-geo demo --out bei
 python -m benchmarks.pictures fires bei
-
-The printed page needs QGIS, in the Python that QGIS_PYTHON names or else in the system's.
 """
 
 import argparse
 import io
-import os
-import subprocess
 import tempfile
 from pathlib import Path
 
+import pypdfium2 as pdfium
 from PIL import Image
 from playwright.sync_api import Browser, Page
 
@@ -21,17 +18,6 @@ import nspp_geo as nspp
 from tests.browser import chromium
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
-_PRINT = """
-import os
-from qgis import core
-application = core.QgsApplication([], False)
-application.initQgis()
-project, settings = core.QgsProject(), core.QgsLayoutExporter.ImageExportSettings()
-project.read("project.qgz")
-settings.dpi = 100
-core.QgsLayoutExporter(project.layoutManager().printLayouts()[0]).exportToImage("page.png", settings)
-os._exit(0)
-"""
 
 
 def open_page(browser: Browser, file: Path, width: int, height: int) -> Page:
@@ -49,7 +35,7 @@ def save(picture: bytes, name: str) -> None:
 
 
 def fire_pictures(browser: Browser, folder: Path) -> None:
-    """The forecast, the same with a click on the densest zone, and the report's table of zones."""
+    """The forecast, the same with a click on the first zone, and the report's table of zones."""
     page = open_page(browser, folder / "map.html", 1200, 740)
     save(page.screenshot(), "map.png")
     label = page.locator(".nspp-name span").first.bounding_box()
@@ -62,22 +48,28 @@ def fire_pictures(browser: Browser, folder: Path) -> None:
     save(page.screenshot(), "report.png")
 
 
-def printed_page(folder: Path) -> None:
-    """The QGIS page, in Portuguese."""
+def printed_plan(folder: Path) -> None:
+    """Its two pages side by side, in Portuguese."""
     with tempfile.TemporaryDirectory() as scratch:
         nspp.open(folder / "posterior.nc").export(scratch, zones=folder / "zones.gpkg", language="pt")
-        command = [os.environ.get("QGIS_PYTHON", "/usr/bin/python3"), "-E", "-c", _PRINT]
-        subprocess.run(command, check=True, cwd=scratch, env=os.environ | {"QT_QPA_PLATFORM": "offscreen"})
-        save(Path(scratch, "page.png").read_bytes(), "qgis.png")
+        pages = [
+            page.render(1.2).to_pil() for page in pdfium.PdfDocument(Path(scratch, "plan.pdf").read_bytes())
+        ]
+    sheet = Image.new("RGB", (2 * pages[0].width + 8, pages[0].height), "lightgrey")
+    for number, page in enumerate(pages):
+        sheet.paste(page, (number * (page.width + 8), 0))
+    picture = io.BytesIO()
+    sheet.save(picture, "png")
+    save(picture.getvalue(), "plan.png")
 
 
 def main() -> None:
-    """Write map.png, forecast.png, report.png, qgis.png and bei.png."""
+    """Write map.png, forecast.png, report.png, plan.png and bei.png."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("fires", type=Path, help="a result with zones and a forecast")
     parser.add_argument("bei", type=Path, help="the result of the demo")
     folders = parser.parse_args()
-    printed_page(folders.fires)
+    printed_plan(folders.fires)
     with chromium() as browser:
         fire_pictures(browser, folders.fires)
         save(open_page(browser, folders.bei / "map.html", 1200, 480).screenshot(), "bei.png")

@@ -254,7 +254,9 @@ def test_two_periods_are_compared_in_every_window(project, command, fits, monkey
     made = []
 
     def write_comparison(first, second, flags, folder, overwrite, display):
-        made.append((first.parent.name, second.parent.name, flags.title, flags.outputs.language, folder))
+        made.append(
+            (first.parent.name, second.parent.name, flags.outputs.title, flags.outputs.language, folder)
+        )
         return {"warnings": ["Other satellites."]}
 
     monkeypatch.setattr("nspp_geo.cli.batch.tasks.write_comparison", write_comparison)

@@ -94,7 +94,7 @@ def test_flags_are_parsed_into_pythons_values():
 
 
 def test_a_command_passes_on_only_the_reading_options_that_were_given(command, monkeypatch):
-    def validate(result, points, pixel, **reading):
+    def validate(result, points, outputs, folder, overwrite, **reading):
         raise nspp.InputError(repr(reading))
 
     monkeypatch.setattr("nspp_geo.posterior.storage.read", str)

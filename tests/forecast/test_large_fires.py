@@ -77,8 +77,10 @@ def test_large_fires_are_forecast_where_they_fall(folder):
     assert zones.loc["East", "large_forecast"] == pytest.approx(30, rel=0.25)
     assert 2 < zones.loc["West", "large_forecast"] < 9
     assert 0.85 < zones.loc["West", "large_chance"] < zones.loc["East", "large_chance"] <= 1
-    east = zones.loc["East"]
-    assert 3000 < east["size_lower"] < east["size_median"] < east["size_upper"] < 60_000
+    rng = np.random.default_rng(1)
+    totals = [LARGE * np.exp(rng.exponential(1, count)).sum() for count in rng.poisson(30, 4000)]
+    limits = zones.loc["East", ["size_lower", "size_median", "size_upper"]].to_numpy(float)
+    assert (abs(np.log2(limits / np.quantile(totals, [0.05, 0.5, 0.95]))) < 1.2).all()
 
 
 def test_the_large_forecast_is_the_forecast_times_the_share(folder):

@@ -65,7 +65,7 @@ def test_the_zones_plot_shows_each_density_under_its_name(products, themes):
     (axes,) = plot(themes, "zones").axes
     assert [label.get_text() for label in axes.get_yticklabels()] == [NAMES[0], "A" * 39 + "…"]
     np.testing.assert_allclose(axes.lines[0].get_xdata(), products.zones["forecast_density"], rtol=1e-5)
-    one_period = replace(products.result, study=replace(products.result.study, seasons=None))
+    one_period = replace(products.result, study=replace(products.result.study, seasons=None, reading={}))
     options = replace(products.options, forecast=False)
     without = replace(products, forecast=None, forecast_map=None, options=options, result=one_period)
     (axes,) = plot(Themes(without), "zones").axes
@@ -103,7 +103,9 @@ def test_a_notebook_shows_a_figure_without_pyplot(themes):
 def test_a_plot_that_cannot_be_made_names_the_remedy(products, kind, remedy):
     checks = replace(products.checks, k_function=None)
     summary = products.summary | {"coefficients": {}}
-    result = replace(products.result, study=replace(products.result.study, seasons=None), splines={})
+    result = replace(
+        products.result, study=replace(products.result.study, seasons=None, reading={}), splines={}
+    )
     products = replace(products, result=result)
     with pytest.raises(InputError, match=remedy):
         plot(

@@ -65,7 +65,7 @@ def posterior(result):
 
 
 def test_the_bases_go_to_the_hotspot_and_the_districts_fill_the_window(posterior):
-    bases = posterior.place(bases=3, reach_km=12, pixel=2000)
+    bases = posterior.place(bases=3, reach_km=12, pixel=4000)
     assert bases.geometry.distance(shapely.Point(22e3, -8e3)).min() < 12e3
     assert bases["share_reached"].iloc[-1] > 2 * 3 * np.pi * 12e3**2 / posterior.study.window.area
     assert bases["share_added"].is_monotonic_decreasing

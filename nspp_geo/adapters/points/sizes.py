@@ -72,7 +72,7 @@ def account_for_sizes(file: str, table: EventTable, options: PointOptions) -> li
     named = {"file": file, "column": options.size}
     if not len(known):
         raise InputError(Message("sizes.all_blank", **named))
-    if known.max() <= _LEAST_SPREAD * known.min():
+    if known.max() <= (_LEAST_SPREAD * known.min() if len(known) > 1 else 0):
         raise InputError(Message("sizes.all_alike", least=known.min(), most=known.max(), **named))
     if _are_row_numbers(known):
         raise InputError(Message("sizes.row_numbers", **named))

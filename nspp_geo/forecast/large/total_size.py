@@ -31,17 +31,16 @@ def total_sizes(classes: list[SizeClass], size_sd: float) -> Floats:
     levels = 0.5, (1 - LEVEL) / 2, (1 + LEVEL) / 2
     blurs = [_log_bandwidth(size_class.sizes) for size_class in classes]
     known = np.concatenate([size_class.sizes for size_class in classes])
-    smallest = known.min()
     quantiles = []
     for place in range(len(classes[0].by_place)):
         rng = np.random.default_rng(0)
         totals = np.zeros(_SEASONS)
-        floors = np.zeros(_SEASONS)  # were every fire the smallest on record
+        floors = np.zeros(_SEASONS)  # were every fire the smallest of its class
         for (counts, sizes, by_place), blur in zip(classes, blurs, strict=True):
             if len(sizes):
                 fires = _draw_counts(rng, counts, place)
                 totals += _sums(rng, fires, by_place[place], sizes, blur)
-                floors += smallest * fires
+                floors += sizes.min() * fires
         totals = floors + np.maximum(totals - floors, 0) * rng.lognormal(0, size_sd, _SEASONS)
         quantiles.append(np.quantile(totals, levels))
     are_whole = np.array_equal(known, known.round())

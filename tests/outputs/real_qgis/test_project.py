@@ -140,7 +140,7 @@ def test_layers_are_ordered_and_named(seen):
         "window_used",
         "forecast",
     ]
-    assert layers[14]["name"] == "Mean intensity (events per km², 1 Jun to 30 Sep 2024)"
+    assert layers[14]["name"] == "Mean intensity (events per 100 km², 1 Jun to 30 Sep 2024)"
     assert [label.split(" (")[0] for label in layers[11]["legend"]] == [
         "Very low",
         "Low",
