@@ -9,7 +9,7 @@ from nspp_geo.events import EventTable
 from nspp_geo.model.arrays import Floats
 
 _USUAL_SHARE = 0.05  # of the fires are large by default; in most records they burn over half of the land
-_ROUND_NUMBERS = (1, 2, 3, 5)
+_ROUND_NUMBERS = (1, 2, 3, 4, 5)
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,8 @@ _HALF = (page.WIDTH - page.GAP) / 2
 _TOP_ZONES = 15
 _TOP_LARGE_ZONES = 10
 _NAMED = 3
+_TALL = 1.5  # the height over the width from which a map is larger beside the table
+_TALL_MAP = 74 * mm
 _LEAST_LISTED = 0.05  # events: a zone that would print as 0 is no priority
 
 
@@ -42,9 +44,7 @@ def write_plan(themes: Themes, path: Path) -> None:
             paragraph(subtitle(products)),
             Spacer(0, 2 * mm),
             *(paragraph(sentences, "lead") for sentences in _answers(products, zones)),
-            *_map(themes, "forecast", zones, "priority", (page.WIDTH, (180 if zones is None else 100) * mm)),
-            paragraph(themes.by_key["forecast"].reading, "small"),
-            *([] if zones is None else _priorities(zones)),
+            *_where(themes, zones),
         ]
         second = [*_large_fires(themes, zones), *_when(products), *_how_sure(products), *_basis(products)]
         page.write_pages([first, second], title, path)
@@ -88,12 +88,26 @@ def _map(
     return titled_map(theme, PrintedMap(theme, study.window, size, borders, numbered))
 
 
-def _priorities(zones: gpd.GeoDataFrame) -> list[Flowable]:
+def _where(themes: Themes, zones: gpd.GeoDataFrame | None) -> list[Flowable]:
+    """The map over the table of zones, or beside it if the window is tall."""
+
+    def drawn(width: float, height: float) -> list[Flowable]:
+        reading = paragraph(themes.by_key["forecast"].reading, "small")
+        return [*_map(themes, "forecast", zones, "priority", (width, height)), reading]
+
+    if zones is None or _listed(zones, "priority").empty:
+        return drawn(page.WIDTH, 180 * mm)
+    west, south, east, north = themes.products.result.study.window.bounds
+    if north - south < _TALL * (east - west):
+        return [*drawn(page.WIDTH, 100 * mm), *_priorities(zones, page.WIDTH)]
+    beside = _priorities(zones, page.WIDTH - _TALL_MAP - page.GAP)
+    return [side_by_side(drawn(_TALL_MAP, 165 * mm), beside, _TALL_MAP)]
+
+
+def _priorities(zones: gpd.GeoDataFrame, width: float) -> list[Flowable]:
     listed = _listed(zones, "priority")
-    if listed.empty:
-        return []
     rows = [_zone_cells(zone, zones["forecast"].sum()) for zone in listed.to_dict("records")]
-    widths = np.array([0.3, 3.0, *[1.2] * (len(rows[0]) - 2)])
+    widths = np.array([0.4, 2.4, *[1.2] * (len(rows[0]) - 2)])
     others = zones.drop(index=listed.index)
     notes = [Message("plan.zones_reading")]
     if len(others):
@@ -103,7 +117,7 @@ def _priorities(zones: gpd.GeoDataFrame) -> list[Flowable]:
         table(
             list(rows[0]),
             [list(row.values()) for row in rows],
-            (page.WIDTH * widths / widths.sum()).tolist(),
+            (width * widths / widths.sum()).tolist(),
             2,
         ),
         Spacer(0, 2),
@@ -124,7 +138,7 @@ def _zone_cells(zone: dict[str, Any], in_all: float) -> dict[str, str]:
         Message("map.peak_month"): format_month(zone["peak_month"]),
     }
     if "large_chance" in zone:
-        cells[Message("large.chance")] = format_chance(zone["large_chance"])
+        cells[Message("large.chance_column")] = format_chance(zone["large_chance"])
     return cells
 
 

@@ -45,7 +45,7 @@ class English:
 
     def all_of(self, words: Sequence[str]) -> str:
         """A list with "and"."""
-        return " and ".join(words)
+        return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 class Translated(English):

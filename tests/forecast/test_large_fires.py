@@ -80,7 +80,9 @@ def test_large_fires_are_forecast_where_they_fall(folder):
     rng = np.random.default_rng(1)
     totals = [LARGE * np.exp(rng.exponential(1, count)).sum() for count in rng.poisson(30, 4000)]
     limits = zones.loc["East", ["size_lower", "size_median", "size_upper"]].to_numpy(float)
-    assert (abs(np.log2(limits / np.quantile(totals, [0.05, 0.5, 0.95]))) < 1.2).all()
+    lower, median, upper = limits / np.quantile(totals, [0.05, 0.5, 0.95])
+    assert median == pytest.approx(1, abs=0.35)
+    assert 1 / 3 < lower < 1 < upper < 3  # wider than this truth, which has no good and bad years
 
 
 def test_the_large_forecast_is_the_forecast_times_the_share(folder):
