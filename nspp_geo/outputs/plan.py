@@ -7,6 +7,7 @@ import geopandas as gpd
 import numpy as np
 from reportlab.lib.units import mm
 from reportlab.platypus import Flowable, Spacer
+from scipy.special import bdtrc
 
 from nspp_geo.forecast.large.wording import size_range, size_unit
 from nspp_geo.outputs import findings
@@ -27,6 +28,7 @@ _HALF = (page.WIDTH - page.GAP) / 2
 _TOP_ZONES = 15
 _TOP_LARGE_ZONES = 10
 _NAMED = 3
+_TAIL = 0.05  # the chance of a total above its 90% range
 _TALL = 1.5  # the height over the width from which a map is larger beside the table
 _TALL_MAP = 74 * mm
 _LEAST_LISTED = 0.05  # events: a zone that would print as 0 is no priority
@@ -52,7 +54,7 @@ def write_plan(themes: Themes, path: Path) -> None:
 
 def _answers(products: Products, zones: gpd.GeoDataFrame | None) -> list[list[Message]]:
     assert products.next_season is not None
-    answers = [findings.describe_season(products)]
+    answers = [[*findings.describe_season(products), *_exceeded(products.next_season["track_record"])]]
     if zones is not None:
         answers.append([findings.describe_priorities(zones)])
     if large := products.next_season["large"]:
@@ -60,14 +62,28 @@ def _answers(products: Products, zones: gpd.GeoDataFrame | None) -> list[list[Me
         where = Message("plan.large_in", names=names) if names else Message("plan.see_large")
         answers.append([large["sentence"], where, *filter(None, [large["elsewhere"]])])
     if count := len(_warnings(products)):
-        answers.append([Message("plan.see_warnings", count=count)])
+        draft = [Message("plan.is_draft")] * any(map(_is_unsettled, products.summary["warnings"]))
+        answers.append([*draft, Message("plan.see_warnings", count=count)])
     return answers
+
+
+def _exceeded(record: dict[str, Any] | None) -> list[Message]:
+    """Past totals above their range, if they were more often so than chance would have it."""
+    seasons = [] if record is None else record["seasons"]
+    above = sum(past["events"] > past["forecast_upper"] for past in seasons)
+    if bdtrc(above - 1, len(seasons), _TAIL) >= _TAIL:
+        return []
+    return [Message("plan.exceeded", above=above, count=len(seasons))]
+
+
+def _is_unsettled(warning: str) -> bool:
+    return getattr(warning, "code", "").startswith("convergence.")
 
 
 def _warnings(products: Products) -> list[str]:
     """The fit's, with that of its chains in words that need no statistics."""
     return [
-        Message("plan.draft") if getattr(warning, "code", "").startswith("convergence.") else warning
+        Message("plan.draft") if _is_unsettled(warning) else warning
         for warning in products.summary["warnings"]
     ]
 
@@ -166,6 +182,7 @@ def _large_fires(themes: Themes, zones: gpd.GeoDataFrame | None) -> list[Flowabl
         columns = ["", *map(Message, ("bulletin.zone", "bulletin.expected", "plan.at_least_one")), size]
         widths = _HALF * np.array([0.05, 0.27, 0.16, 0.15, 0.37])
         words += [Spacer(0, 3), table(columns, rows, widths.tolist(), 2)]
+        words += [Spacer(0, 2), paragraph(Message("plan.sizes_reading"), "small")]
     return [side_by_side(_map(themes, "large_forecast", zones, "large_rank", (_HALF, 78 * mm)), words, _HALF)]
 
 

@@ -10,6 +10,7 @@ import pytest
 import shapely
 
 import nspp_geo as nspp
+from nspp_geo.outputs.plan import _exceeded
 from tests.conftest import CRS, in_seasons
 from tests.english import english_in
 
@@ -63,6 +64,15 @@ def test_the_plan_has_two_pages_with_the_answer_first_and_names_as_text(folder):
     for part in ("The calendar", "Track record", "An event is one row", "fires.csv", "state.gpkg"):
         assert part in second
     assert "R-hat" not in first + second
+
+
+@pytest.mark.parametrize(
+    ("above", "seasons", "is_said"), [(0, 0, False), (0, 4, False), (1, 9, False), (2, 4, True)]
+)
+def test_a_range_that_was_too_often_exceeded_is_said_beside_the_answer(above, seasons, is_said):
+    past = [{"events": 11 if index < above else 10, "forecast_upper": 10} for index in range(seasons)]
+    said = " ".join(_exceeded({"seasons": past}))
+    assert said.startswith(f"In {above} of the {seasons} past seasons") == is_said
 
 
 @pytest.mark.parametrize("language", ["pt", "es"])

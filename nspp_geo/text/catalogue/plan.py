@@ -14,7 +14,12 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "The one zone is {names:all}.",
         "Of {zones:,} zones, {names:all} had the most events: {share:chance} of them.",
     ),
-    "plan.large_in": "They are likeliest in {names:all}.",
+    "plan.large_in": "Most are expected in {names:all}.",
+    "plan.exceeded": "In {above} of the {count} past seasons on which the forecast was tried, more came than "
+    "its range allowed, so prepare for the upper figure.",
+    "plan.is_draft": "This is a draft: ask for a longer fit before you sign it.",
+    "plan.sizes_reading": "A zone's size is that of a middling season, with its 90% range. A few great fires "
+    "make most of the total, so the rows do not add up to it.",
     "plan.draft": "The computation had not settled when it ended, so a longer one may change the map's "
     "details.",
     "plan.see_large": "The next page maps them.",
