@@ -15,7 +15,7 @@ from nspp_geo.outputs.captions import page_title, subtitle
 from nspp_geo.outputs.printing import page
 from nspp_geo.outputs.printing.maps import PrintedMap
 from nspp_geo.outputs.printing.page import paragraph, side_by_side, table
-from nspp_geo.outputs.printing.parts import titled_chart, titled_map, warning_box
+from nspp_geo.outputs.printing.parts import priority_cells, titled_chart, titled_map, warning_box
 from nspp_geo.outputs.products import Products
 from nspp_geo.outputs.seasons import season_charts
 from nspp_geo.outputs.themes import Themes
@@ -143,13 +143,9 @@ def _priorities(zones: gpd.GeoDataFrame, width: float) -> list[Flowable]:
 
 def _zone_cells(zone: dict[str, Any], in_all: float) -> dict[str, str]:
     """By their columns' titles."""
+    titles = "", *map(Message, ("bulletin.zone", "plan.events", "bulletin.interval"))
     cells = {
-        "": str(zone["priority"]),
-        Message("bulletin.zone"): str(zone["name"]),
-        Message("plan.events"): format_number(as_said(zone["forecast"])),
-        Message("bulletin.interval"): Message(
-            "bulletin.range", lower=zone["forecast_lower"], upper=zone["forecast_upper"]
-        ),
+        **dict(zip(titles, priority_cells(zone, "forecast"), strict=True)),
         Message("plan.share"): format_chance(zone["forecast"] / in_all),
         Message("map.peak_month"): format_month(zone["peak_month"]),
     }

@@ -18,11 +18,11 @@ from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.outputs.printing import page
 from nspp_geo.outputs.printing.maps import Marks, PrintedMap
 from nspp_geo.outputs.printing.page import paragraph, table
-from nspp_geo.outputs.printing.parts import titled_map, warning_box
+from nspp_geo.outputs.printing.parts import priority_cells, titled_map, warning_box
 from nspp_geo.outputs.themes import forecast_theme
 from nspp_geo.outputs.webmap.parts import within_window
 from nspp_geo.outputs.writing import publishing, write_summary
-from nspp_geo.text.formatting import as_said, format_number, format_whole
+from nspp_geo.text.formatting import as_said, format_whole
 from nspp_geo.text.languages import in_language
 from nspp_geo.text.messages import Message
 
@@ -146,10 +146,7 @@ def _tables(zones: gpd.GeoDataFrame) -> list[Flowable]:
     for heading, listed in parts.items():
         rows = [
             [
-                str(zone["priority"]),
-                str(zone["name"]),
-                format_number(as_said(zone["forecast"])),
-                Message("bulletin.range", lower=zone["forecast_lower"], upper=zone["forecast_upper"]),
+                *priority_cells(zone, "forecast"),
                 format_whole(zone["observed"]),
                 str(zone["observed_rank"]),
                 Message(_OUTCOMES[zone["outcome"]]),

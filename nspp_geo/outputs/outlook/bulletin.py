@@ -18,7 +18,7 @@ from nspp_geo.outputs.outlook.running_totals import running_totals
 from nspp_geo.outputs.printing import page
 from nspp_geo.outputs.printing.maps import Marks, PrintedMap
 from nspp_geo.outputs.printing.page import paragraph, side_by_side, table
-from nspp_geo.outputs.printing.parts import titled_map, warning_box
+from nspp_geo.outputs.printing.parts import priority_cells, titled_map, warning_box
 from nspp_geo.outputs.themes import Theme
 from nspp_geo.outputs.webmap.parts import within_window
 from nspp_geo.text.formatting import as_said, format_chance, format_number, format_place, format_whole
@@ -90,10 +90,7 @@ def _zones(worst: pd.DataFrame) -> list[Flowable]:
         return []
     rows = [
         [
-            str(zone["priority"]),
-            str(zone["name"]),
-            format_number(as_said(zone["outlook"])),
-            Message("bulletin.range", lower=zone["outlook_lower"], upper=zone["outlook_upper"]),
+            *priority_cells(zone, "outlook"),
             format_whole(zone["so_far"]),
             format_number(as_said(zone["so_far_usual"])),
         ]

@@ -1,6 +1,6 @@
 """What several printed pages have: a titled map or chart, and a box of warnings."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from reportlab.platypus import Flowable, Spacer
@@ -10,6 +10,7 @@ from nspp_geo.outputs.printing.bars import bar_chart
 from nspp_geo.outputs.printing.maps import PrintedMap
 from nspp_geo.outputs.printing.page import paragraph
 from nspp_geo.outputs.themes import Theme
+from nspp_geo.text.formatting import as_said, format_number
 from nspp_geo.text.messages import Message
 from nspp_geo.text.recognition import localised_remark
 
@@ -36,3 +37,13 @@ def warning_box(warnings: Sequence[str]) -> list[Flowable]:
     shown = [localised_remark(warning) for warning in warnings[:_MOST_WARNINGS]]
     shown += [Message("bulletin.more_warnings", count=more)] * (more > 0)
     return [paragraph(shown, "warning")] if shown else []
+
+
+def priority_cells(zone: Mapping[str, Any], expected: str) -> list[str]:
+    """How a zone's row begins: its priority, its name, and the column `expected` with its range."""
+    return [
+        str(zone["priority"]),
+        str(zone["name"]),
+        format_number(as_said(zone[expected])),
+        Message("bulletin.range", lower=zone[f"{expected}_lower"], upper=zone[f"{expected}_upper"]),
+    ]
