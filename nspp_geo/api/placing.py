@@ -40,8 +40,7 @@ def place(
     zones = outputs.zones if isinstance(outputs.zones, Zones) else None
     inputs = [*files_among([options.candidates, options.existing]), *(zones.files if zones else ())]
     if folder is not None:
-        destination.check_writable(folder)
-        destination.check_replaceable(folder, files.contents(inputs), overwrite)
+        destination.check_usable(folder, files.contents(inputs), overwrite)
     if options.large and study.sizing is None:
         raise InputError(Message("sizes.none"))
     reach = 1000 * options.reach_km

@@ -53,8 +53,7 @@ def validate(
     zones = outputs.zones if isinstance(outputs.zones, Zones) else None
     inputs = [*files_among(as_inputs(points)), *(zones.files if zones else ())]
     if folder is not None:
-        destination.check_writable(folder)
-        destination.check_replaceable(folder, page.contents(zones is not None, inputs), overwrite)
+        destination.check_usable(folder, page.contents(zones is not None, inputs), overwrite)
     other = load_events(points, study, **options)
     account = other.account
     cautions = [*account.warnings, *_seen_before(result.study, other), *_merged_unlike(result.study, other)]

@@ -60,6 +60,12 @@ def style_name(layer: str) -> str:
     return f"{Path(layer).stem}.qml"
 
 
+def check_usable(folder: Path, contents: Contents, overwrite: bool) -> None:
+    """Refuse, before any long work, a folder that could not take the result."""
+    check_writable(folder)
+    check_replaceable(folder, contents, overwrite)
+
+
 def check_writable(folder: Path) -> None:
     """Refuse a folder that cannot be made or written to."""
     try:

@@ -59,8 +59,7 @@ def check_destination(
     folder = Path(folder)
     options = options or ExportOptions()
     contents = contents_of(_names(FitContext(study, options)), _inputs(study, options))
-    destination.check_writable(folder)
-    destination.check_replaceable(folder, contents, overwrite)
+    destination.check_usable(folder, contents, overwrite)
     # Until the study is read, the rest of an earlier result may be inputs, which stay where they are.
     destination.check_closed(
         folder, destination.displaced_files(folder, contents) if study else contents.names

@@ -29,8 +29,7 @@ def _contents(has_zones: bool, inputs: Collection[Path]) -> Contents:
 
 def check_destination(folder: Path, overwrite: bool) -> None:
     """Refuse, before any work, a folder that cannot take a comparison."""
-    destination.check_writable(folder)
-    destination.check_replaceable(folder, _contents(False, ()), overwrite)
+    destination.check_usable(folder, _contents(False, ()), overwrite)
 
 
 def export(change: Change, folder: Path, options: ExportOptions, *, overwrite: bool) -> dict[str, Any]:

@@ -29,8 +29,7 @@ def _contents(zones: Zones | None, inputs: Collection[Path]) -> Contents:
 
 def check_destination(folder: Path, overwrite: bool) -> None:
     """Refuse, before any work, a folder that cannot take an outlook."""
-    destination.check_writable(folder)
-    destination.check_replaceable(folder, _contents(None, ()), overwrite)
+    destination.check_usable(folder, _contents(None, ()), overwrite)
 
 
 def export(
