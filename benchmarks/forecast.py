@@ -16,8 +16,8 @@ from pathlib import Path
 from typing import Any
 
 import nspp_geo as nspp
+from nspp_geo.adapters.bundled import dataset_folder
 from nspp_geo.adapters.loading import load_events
-from nspp_geo.adapters.remote.demos import dataset_folder
 from nspp_geo.forecast.next_season import make_forecast
 from nspp_geo.forecast.scoring import score_fit
 from nspp_geo.study import Study

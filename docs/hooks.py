@@ -37,9 +37,10 @@ def _python() -> str:
 
 def _commands() -> str:
     sections = ["# Command reference"]
-    for name in get_command(app).commands:
-        text = CliRunner().invoke(app, [name, "--help"], prog_name="nspp-geo").output
-        sections.append(f"## {name}\n\n```text\n{text}```")
+    for name, command in get_command(app).commands.items():
+        for words in [[name, inner] for inner in getattr(command, "commands", ())] or [[name]]:
+            text = CliRunner().invoke(app, [*words, "--help"], prog_name="nspp-geo").output
+            sections.append(f"## {' '.join(words)}\n\n```text\n{text}```")
     return "\n\n".join(sections)
 
 

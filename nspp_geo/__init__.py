@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from nspp_geo.api.backtesting import backtest
     from nspp_geo.api.clustering import Clustering
     from nspp_geo.api.comparisons import Comparison
+    from nspp_geo.api.downloading import download_fires, download_weather
     from nspp_geo.api.examples import simulate_example
     from nspp_geo.api.fitting import fit
     from nspp_geo.api.moments import describe_prior
@@ -57,6 +58,8 @@ __all__ = [
     "Uniform",
     "backtest",
     "describe_prior",
+    "download_fires",
+    "download_weather",
     "fit",
     "load",
     "load_example",
@@ -74,6 +77,7 @@ _HOMES = {
     "Diagnostics": "posterior.checks.convergence",
     "simulate_example": "api.examples",
     "fit": "api.fitting",
+    **dict.fromkeys(("download_fires", "download_weather"), "api.downloading"),
     "backtest": "api.backtesting",
     "open": "api.posterior",
     "Posterior": "api.posterior",

@@ -18,6 +18,8 @@ from nspp_geo.posterior.geometry.output_grid import output_grid
 from nspp_geo.posterior.result import Hindcast, Result, Run
 from nspp_geo.study import Account, Study
 from tests.planted_clusters import plant_clusters
+from tests.services import offline
+from tests.services.server import Services
 
 CRS = pyproj.CRS("+proj=laea +lat_0=-13 +lon_0=-56 +datum=WGS84 +units=m")
 # 100 by 80 km, with a slanted side, a hole and an island.
@@ -31,6 +33,10 @@ WINDOW = shapely.MultiPolygon(
     ]
 )
 PERIOD = date(2024, 6, 1), date(2024, 9, 30)
+
+
+def pytest_configure(config):
+    config.add_cleanup(offline.cut_off())
 
 
 def pytest_collection_modifyitems(items):
@@ -174,3 +180,14 @@ def result():
 def clustered(result):
     """The same, with the clusters of tests/planted_clusters.py."""
     return plant_clusters(result)
+
+
+@pytest.fixture
+def services(monkeypatch, tmp_path):
+    """A server on this machine in place of every service, with an empty cache and no pauses between tries."""
+    monkeypatch.setattr("nspp_geo.adapters.remote.client.BACK_OFF", (0, 0, 0))
+    monkeypatch.setenv("NSPP_GEO_DOWNLOADS", str(tmp_path / "cache" / "downloads"))
+    with Services() as served:
+        for variable, value in served.environment.items():
+            monkeypatch.setenv(variable, value)
+        yield served

@@ -62,9 +62,10 @@ def load(
     """Read events, their window and any covariates, and bring them into one equal-area CRS.
 
     Args:
-        points: A table, a vector file or a spatstat `ppp` file, or a list of them; a DataFrame, a
-            GeoDataFrame, shapely points, or an array with shape (n, 2).
-        window: A vector file, "geobr:MT", a GeoDataFrame or a shapely polygon. A `ppp` brings its own.
+        points: A table, a vector file or a spatstat `ppp` file, or a list of them; a folder of
+            `download_fires`; a DataFrame, a GeoDataFrame, shapely points, or an array with shape (n, 2).
+        window: A vector file, a place's name such as "geoboundaries:ESP" or "geobr:MT", a GeoDataFrame or a
+            shapely polygon. A `ppp` brings its own.
         covariates: Names and their rasters: a path, "PATH:BAND" or an xarray array. A list makes a mosaic,
             and a number at its end fills what is left.
         factors: Names and their classes: a raster, or polygons as "PATH:COLUMN".

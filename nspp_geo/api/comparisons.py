@@ -49,7 +49,7 @@ class Comparison:
         """Compare each zone.
 
         Args:
-            zones: Polygons, as a GeoDataFrame, a file or "geobr:...".
+            zones: Polygons, as a GeoDataFrame, a file or a place's name.
             zone_name: Their column of names.
 
         Returns:
@@ -96,7 +96,7 @@ class Comparison:
         Args:
             folder: It is made if need be.
             overwrite: Replace an earlier comparison.
-            zones: Polygons to compare, as a GeoDataFrame, a file or "geobr:...".
+            zones: Polygons to compare, as a GeoDataFrame, a file or a place's name.
             zone_name: Their column of names.
             title: The heading of the pages.
             tiles: The URL of the web map's basemap, with {z}, {x} and {y}.

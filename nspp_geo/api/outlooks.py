@@ -84,7 +84,7 @@ class Outlook:
         """Give each zone's outlook and its season so far.
 
         Args:
-            zones: Polygons, as a GeoDataFrame, a file or "geobr:...".
+            zones: Polygons, as a GeoDataFrame, a file or a place's name.
             zone_name: Their column of names.
 
         Returns:
@@ -131,7 +131,7 @@ class Outlook:
         Args:
             folder: It is made if need be.
             overwrite: Replace an earlier outlook.
-            zones: Polygons to rank, as a GeoDataFrame, a file or "geobr:...".
+            zones: Polygons to rank, as a GeoDataFrame, a file or a place's name.
             zone_name: Their column of names.
             title: The heading of the bulletin and the web map.
             tiles: The URL of the web map's basemap, with {z}, {x} and {y}.

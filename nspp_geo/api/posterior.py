@@ -84,7 +84,7 @@ class Posterior:
     the study's CRS. `pixel` is in metres; by default the window's longer side has 400 to 500 pixels.
 
     Points are (longitude, latitude) pairs, or a GeoSeries in any CRS. Polygons are a GeoDataFrame, a file or
-    "geobr:...". With local coordinates, both are in the study's `unit`, and results are in metres.
+    a place's name. With local coordinates, both are in the study's `unit`, and results are in metres.
     """
 
     def __init__(self, result: Result) -> None:
@@ -645,7 +645,7 @@ class Posterior:
         """Make the interactive map.
 
         Args:
-            zones: Polygons to rank, as a GeoDataFrame, a file or "geobr:...".
+            zones: Polygons to rank, as a GeoDataFrame, a file or a place's name.
 
         Returns:
             A map for a notebook, or for its `save`. If you add folium's own markers or layers, the page links
@@ -677,7 +677,7 @@ class Posterior:
         Args:
             folder: It is made if need be.
             overwrite: Replace an earlier result.
-            zones: Polygons to rank, as a GeoDataFrame, a file or "geobr:...".
+            zones: Polygons to rank, as a GeoDataFrame, a file or a place's name.
 
         Returns:
             The content of summary.json.

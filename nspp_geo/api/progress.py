@@ -4,9 +4,11 @@ import json
 import re
 import sys
 import time
+from contextvars import Token
 from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self
 
+from nspp_geo.adapters.remote.services import watcher
 from nspp_geo.text.messages import Interface, Message, word
 
 if TYPE_CHECKING:
@@ -45,13 +47,16 @@ class Display:
         self._task = self._bar.add_task("", total=None)
         self._logged = "", "", 0.0
         self._warned: set[str] = set()
+        self._watching: list[Token[Any]] = []
 
     def __enter__(self) -> Self:
+        self._watching.append(watcher.set(self.show))
         if self._live:
             self._bar.start()
         return self
 
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        watcher.reset(self._watching.pop())
         if self._live:
             self._bar.stop()
 

@@ -12,6 +12,7 @@ from typer.core import TyperCommand
 
 import nspp_geo
 from nspp_geo.api.progress import Display
+from nspp_geo.cli import download
 from nspp_geo.cli.backtest import backtest
 from nspp_geo.cli.batch.command import batch
 from nspp_geo.cli.compare import compare
@@ -133,3 +134,8 @@ def _root(
 
 for command in COMMANDS:
     app.command(cls=_Command)(_for_typer(command))
+
+_download = typer.Typer(no_args_is_help=True, help="Download a window's fires or its weather.")
+app.add_typer(_download, name="download")
+_download.command(cls=_Command)(_for_typer(download.fires))
+_download.command(cls=_Command)(_for_typer(download.weather))

@@ -59,14 +59,14 @@ def _one_or_many(keyword: str, files: list[str]) -> str | list[str]:
 Points = Annotated[
     str | list[str],
     Flag(
-        "Tables (CSV, xlsx, zipped) or vector files of the events.",
+        "Tables (CSV, xlsx, zipped) or vector files of the events, or a folder of `download fires`.",
         "POINTS",
         positional=True,
         typed=list[str],
         parse=_one_or_many,
     ),
 ]
-_WINDOW = Flag("The area observed: a polygon file, or geobr:MT.", "FILE")
+_WINDOW = Flag("The area observed: a polygon file, geoboundaries:Spain or geobr:MT.", "FILE")
 Window = Annotated[str, _WINDOW]
 OptionalWindow = Annotated[str | None, _WINDOW]
 PosteriorFile = Annotated[Path, Flag("A fit's posterior.nc.", positional=True)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -22,6 +22,22 @@ class Gap(NamedTuple):
     first: date
     last: date
     cause: Literal["outage", "silence", "elsewhere", "no record"]
+
+
+class Declared(NamedTuple):
+    """The days that some inputs are known to cover, with rows or without.
+
+    Attributes:
+        is_complete: Whether every input has declared its days, so that any other day without a row is a gap.
+    """
+
+    spans: tuple[Span, ...] = ()
+    is_complete: bool = False
+
+    def last_before(self, day: date) -> date | None:
+        """The last of them before a day."""
+        eve = day - timedelta(days=1)
+        return max((min(last, eve) for first, last in self.spans if first <= eve), default=None)
 
 
 @dataclass(frozen=True)

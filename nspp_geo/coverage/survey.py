@@ -5,7 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nspp_geo.coverage.record import Coverage, Gap, Satellite, dates_spanned, days_of, runs, spans_of, within
+from nspp_geo.coverage.record import (
+    Coverage,
+    Declared,
+    Gap,
+    Satellite,
+    dates_spanned,
+    days_of,
+    runs,
+    spans_of,
+    within,
+)
 from nspp_geo.coverage.satellites import known_outages
 from nspp_geo.coverage.silences import TIMES_A_LULL, find_silences, whole_months
 from nspp_geo.model.arrays import Booleans, Integers, Times
@@ -37,11 +47,11 @@ class Sightings:
     sides: Booleans
 
 
-def survey_coverage(sightings: Sightings, span: Span, declared: Sequence[Span] = ()) -> Coverage:
+def survey_coverage(sightings: Sightings, span: Span, declared: Declared) -> Coverage:
     """Which days of a span were observed. Rows beyond it are not looked at.
 
     Args:
-        declared: Days that the files are known to cover. Only an outage makes a gap in them.
+        declared: Only an outage makes a gap in these days.
     """
     days = days_of(span)
     dated = (sightings.days - days[0]).astype(int)
@@ -58,8 +68,10 @@ def survey_coverage(sightings: Sightings, span: Span, declared: Sequence[Span] =
     all_counts = sum(counts.values(), np.zeros(len(days), int))
     satellites = tuple(_satellite(name, days, own, all_counts) for name, own in sorted(counts.items()))
     out = Coverage(*span, satellites=satellites).effort(days) == 0
-    open_to_doubt = ~within(days, declared)
     anywhere = all_counts > 0
+    undeclared = ~within(days, declared.spans)
+    unrecorded = undeclared & declared.is_complete & ~anywhere & ~out
+    open_to_doubt = undeclared & (not declared.is_complete)
     in_window = count(sightings.inside) > 0
     silent = find_silences(days, anywhere, ~out, np.zeros(len(days), bool)) & open_to_doubt
     elsewhere = np.zeros(len(days), bool)
@@ -72,6 +84,7 @@ def survey_coverage(sightings: Sightings, span: Span, declared: Sequence[Span] =
         elsewhere &= open_to_doubt
     gaps = [
         *(Gap(*run, "outage") for run in spans_of(days, out)),
+        *(Gap(*run, "no record") for run in spans_of(days, unrecorded)),
         *(Gap(*run, "silence") for run in spans_of(days, silent)),
         *(
             Gap(*run, "elsewhere" if anywhere[within(days, [run])].any() else "silence")
@@ -89,7 +102,7 @@ def coverage_of_events(times: Times, period: Span) -> Coverage:
         first = Season.of_period(*period).widened((first, last))[0]
     inside = np.ones(len(days), bool)
     sightings = Sightings(days, [""], np.zeros(len(days), int), inside, np.zeros((len(days), 4), bool))
-    return survey_coverage(sightings, (first, last), declared=[period])
+    return survey_coverage(sightings, (first, last), Declared((period,)))
 
 
 def _spread_if_coarse(days: Times) -> Times:

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from nspp_geo.adapters.points.recent import Recent
-from nspp_geo.coverage.record import Coverage, dates_spanned, days_of, spans_of
+from nspp_geo.coverage.record import Coverage, Declared, dates_spanned, days_of, spans_of, within
 from nspp_geo.coverage.silences import AT_AN_END, TIMES_A_LULL, find_silences
-from nspp_geo.coverage.survey import Sightings, survey_coverage
+from nspp_geo.coverage.survey import survey_coverage
 from nspp_geo.forecast.history import History
 from nspp_geo.model.arrays import Booleans, Floats, Integers, Times
 from nspp_geo.model.seasons import Season
@@ -92,8 +92,8 @@ def continued(fitted: Record, recent: Recent) -> Record:
     sightings = recent.sightings
     in_window = np.isin(days, [] if sightings is None else sightings.days[sightings.inside])
     of_fit = fitted.effort_on(days)
-    of_files = _effort_of_files(fitted, sightings, days, in_window)
-    if recent.newest is not None:
+    of_files = _effort_of_files(fitted, recent, days, in_window)
+    if recent.newest is not None and not within(np.array([recent.newest]), recent.declared.spans)[0]:
         of_files[days == recent.newest.astype("datetime64[D]")] *= _share_arrived(fitted, recent.newest)
     is_new = (of_fit == 0) | (in_window & (of_files >= of_fit))
     assert recent.table.times is not None
@@ -108,14 +108,18 @@ def continued(fitted: Record, recent: Recent) -> Record:
     )
 
 
-def _effort_of_files(fitted: Record, sightings: Sightings | None, days: Times, in_window: Booleans) -> Floats:
+def _effort_of_files(fitted: Record, recent: Recent, days: Times, in_window: Booleans) -> Floats:
     """A silence is quiet if the fit's seasons have such lulls at that time of year, and otherwise unknown."""
+    sightings = recent.sightings
     effort = fitted.season.holds(days).astype(float)
     anywhere = np.isin(days, [] if sightings is None else sightings.days)
     if sightings is not None and anywhere.any():
         span = days[anywhere][0].item(), days[-1].item()
-        working = survey_coverage(sightings, span, declared=[span]).effort(days)  # all but the outages
+        working = survey_coverage(sightings, span, Declared((span,))).effort(days)  # all but the outages
         effort *= np.where(days < np.datetime64(span[0]), 1, working)
+    covered = within(days, recent.declared.spans)
+    if recent.declared.is_complete:
+        return effort * (covered | anywhere)
     is_after_fit = days > fitted.days[-1]
     known = np.where(is_after_fit | anywhere, effort, fitted.effort_on(days)) > 0
     has_rows = (in_window | fitted.has_events(days)) & known
@@ -125,7 +129,7 @@ def _effort_of_files(fitted: Record, sightings: Sightings | None, days: Times, i
         find_silences(days, has_rows, known, anywhere, times_a_lull, at_an_end=1)
         for times_a_lull in (TIMES_A_LULL, TIMES_A_LULL * AT_AN_END)
     )
-    return effort * known * ~np.where(between_rows, inner, outer)
+    return effort * (covered | (known & ~np.where(between_rows, inner, outer)))
 
 
 def _share_arrived(fitted: Record, newest: np.datetime64) -> float:
@@ -146,7 +150,7 @@ def _share_arrived(fitted: Record, newest: np.datetime64) -> float:
 def doubts_about(record: Record, recent: Recent, year: int, is_date_given: bool) -> Iterator[Message]:
     """Warnings of rows that are stale, and of the days of one season that were not observed."""
     eve = recent.before - timedelta(days=1)
-    newest = recent.newest_day
+    newest = recent.last_known
     if newest is not None and not is_date_given and (date.today() - newest).days > STALE_DAYS:
         yield Message("outlook.stale", newest=(newest, newest), count=(date.today() - newest).days)
     days = record.season.days(year, year)

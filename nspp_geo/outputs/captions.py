@@ -12,6 +12,7 @@ from nspp_geo.posterior.geometry.output_grid import M2_PER_KM2
 from nspp_geo.study import Study
 from nspp_geo.text.messages import Message
 
+_MOST_FILES = 3
 _SIGNS = {">=": "≥", "<=": "≤", "!=": "≠"}
 
 
@@ -88,6 +89,21 @@ def period_text(study: Study) -> Message:
             "period.seasons", count=len(seasons.shares), days=_days_of(seasons), first=first, last=last
         )
     return Message("period.observed") if study.period is None else Message("period.days", days=study.period)
+
+
+def few_files(names: list[str]) -> list[str]:
+    """The names, or of many the first and the last."""
+    if len(names) <= _MOST_FILES:
+        return names
+    return [Message("plan.files", first=names[0], last=names[-1], files=len(names))]
+
+
+def boundary_credits(study: Study, zones: str | None) -> list[Message]:
+    """The credit and the licence of any boundaries from geoBoundaries. `zones` names the zones' input."""
+    names = [*(name for of_role in study.account.sources.values() for name in of_role), zones]
+    sources = [name.values.get("value", name) for name in names if isinstance(name, Message)]  # or a factor's
+    credits = [source for source in sources if getattr(source, "code", None) == "geoboundaries.credit"]
+    return [Message("geoboundaries.credits", credits=list(dict.fromkeys(credits)))] if credits else []
 
 
 def partition_title(products: Products, title: Message) -> Message:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from nspp_geo.outputs.captions import conditions_of, forecast_horizon
+from nspp_geo.outputs.captions import conditions_of, few_files, forecast_horizon
 from nspp_geo.outputs.products import Products
 from nspp_geo.posterior.clusters.probable import INDUSTRY_REACH, lasting_sources
 from nspp_geo.study import Study
@@ -10,7 +10,6 @@ from nspp_geo.text.formatting import as_said
 from nspp_geo.text.messages import Message
 
 _LEADING_ZONES = 3
-_MOST_FILES = 3
 
 
 def describe_season(products: Products) -> list[Message]:
@@ -75,18 +74,10 @@ def describe_sources(study: Study, zones: str | None) -> list[Message]:
     """The inputs by role, and who published the detections."""
     by_role = study.account.sources | ({"zones": [zones]} if zones else {})
     sentences = [
-        Message("plan.source", source=Message(f"report.source.{role}", names=_few(names)))
+        Message("plan.source", source=Message(f"report.source.{role}", names=few_files(names)))
         for role, names in by_role.items()
     ]
     notes = [note for note in study.account.notes if isinstance(note, Message)]
     providers = {note.values["provider"] for note in notes if "provider" in note.values}
     credits = {"FIRMS": "plan.credit_firms", "INPE": "plan.credit_inpe"}
     return [*(Message(credits[provider]) for provider in sorted(providers)), *sentences]
-
-
-def _few(names: list[str]) -> list[str]:
-    return (
-        names
-        if len(names) <= _MOST_FILES
-        else [Message("plan.files", first=names[0], last=names[-1], files=len(names))]
-    )

@@ -92,6 +92,11 @@ class ExportOptions:
         str | None, _output("The heading of the pages.", "TEXT", check=_one_line, toolbox="Title")
     ] = None
 
+    @property
+    def zones_source(self) -> str | None:
+        """The name of the zones' input, once they have been read."""
+        return self.zones.source if isinstance(self.zones, Zones) else None
+
     def __post_init__(self) -> None:
         check_options(self)
 

@@ -28,7 +28,7 @@ def summarise(
     outputs: dict[str, Any],
     next_season: dict[str, Any] | None = None,
 ) -> dict[str, Any]:
-    """What was read, fitted and found, as JSON values. Warnings, notes and effects stay records."""
+    """What was read, fitted and found, as JSON values. The messages that pages show stay records."""
     study = result.study
     run = result.run
     clusters = result.draws.clusters
@@ -69,7 +69,7 @@ def summarise(
         },
         "versions": run.versions,
     }
-    return json_value(summary) | remarks | {"effects": effects}
+    return json_value(summary) | remarks | {"effects": effects, "outputs": outputs}
 
 
 def fit_facts(result: Result, diagnostics: Diagnostics) -> dict[str, str]:

@@ -11,7 +11,7 @@ from reportlab.platypus import Flowable, Spacer
 
 from nspp_geo.forecast.outcome import Outcome
 from nspp_geo.outputs import destination, findings, palette
-from nspp_geo.outputs.captions import period_text
+from nspp_geo.outputs.captions import boundary_credits, few_files, period_text
 from nspp_geo.outputs.destination import Contents
 from nspp_geo.outputs.formats.tables import write_csv
 from nspp_geo.outputs.options import ExportOptions
@@ -90,12 +90,19 @@ def export(
             write_csv(zones.drop(columns="geometry"), stage / _TABLE)
         ranked = None if zones is None else zones.dropna(subset="priority")
         title = options.title or Message("outcome.title", period=period_text(outcome.came))
-        page.write_pages([_page(outcome, ranked, summary, title)], title, stage / destination.VALIDATION)
+        credits = boundary_credits(outcome.came, options.zones_source)
+        page.write_pages(
+            [_page(outcome, ranked, summary, title, credits)], title, stage / destination.VALIDATION
+        )
         write_summary(summary | {"files": sorted(files.names)}, stage)
 
 
 def _page(
-    outcome: Outcome, zones: gpd.GeoDataFrame | None, summary: dict[str, Any], title: str
+    outcome: Outcome,
+    zones: gpd.GeoDataFrame | None,
+    summary: dict[str, Any],
+    title: str,
+    credits: list[Message],
 ) -> list[Flowable]:
     study = outcome.forecast.result.study
     theme = forecast_theme("forecast", outcome.forecast_map, study)
@@ -111,7 +118,9 @@ def _page(
     first, *others = summary["headlines"]
     sources = [
         Message(
-            "outcome.sources", files=outcome.came.account.sources["points"][:3], period=period_text(study)
+            "outcome.sources",
+            files=few_files(outcome.came.account.sources["points"]),
+            period=period_text(study),
         )
     ]
     return [
@@ -122,7 +131,7 @@ def _page(
         *titled_map(theme, drawn),
         *([] if zones is None else _tables(zones)),
         Spacer(0, 3 * mm),
-        paragraph([*sources, *findings.define_event(outcome.came)], "small"),
+        paragraph([*sources, *findings.define_event(outcome.came), *credits], "small"),
     ]
 
 

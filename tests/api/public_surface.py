@@ -19,8 +19,16 @@ def commands():
     """By command, its arguments in order and its flags. Each has its default, its choices and its kind."""
     return {
         name: {_spelling(parameter): _described(parameter, command) for parameter in command.params}
-        for name, command in get_command(app).commands.items()
+        for name, command in _commands_of(get_command(app))
     }
+
+
+def _commands_of(group):
+    for name, command in group.commands.items():
+        if hasattr(command, "commands"):
+            yield from ((f"{name} {inner}", found) for inner, found in _commands_of(command))
+        else:
+            yield name, command
 
 
 def calls():

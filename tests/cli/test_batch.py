@@ -8,10 +8,10 @@ import pyproj
 import pytest
 
 from nspp_geo import InputError, OutputError
+from nspp_geo.adapters.files import file_digest
 from nspp_geo.adapters.loading import read_study
 from nspp_geo.api.settings import Settings
 from nspp_geo.cli.batch.file import read_batch
-from nspp_geo.cli.batch.job import file_digest
 from nspp_geo.cli.batch.tasks import fit_remotely
 from nspp_geo.errors import word_error
 from nspp_geo.outputs.options import ExportOptions

@@ -11,13 +11,13 @@ import shapely
 
 import nspp_geo as nspp
 from nspp_geo.adapters.area_options import AreaOptions
+from nspp_geo.adapters.files import file_digest
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.api import validation
 from nspp_geo.api.problems import build_problem
 from nspp_geo.api.resuming import identify
 from nspp_geo.api.settings import Setting, Settings
 from nspp_geo.cli.batch.file import read_batch
-from nspp_geo.cli.batch.job import file_digest
 from nspp_geo.cli.flags import FitFlags, call_with_flags, flags_of
 from nspp_geo.options import Flag, declared_options, documents
 from nspp_geo.outputs.options import ExportOptions

@@ -9,8 +9,6 @@ import pytest
 import shapely
 
 from nspp_geo.adapters.loading import load_events, read_study
-from nspp_geo.adapters.points.events import read_events
-from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.coverage.record import Gap, days_of
 from nspp_geo.errors import InputError
 from nspp_geo.forecast.constants import CONSTANTS
@@ -208,14 +206,6 @@ def test_new_files_have_a_record_of_their_own():
     days = np.array(["2022-07-20", "2023-07-20", "2023-07-21"], "datetime64[D]")
     assert study.coverage.observed(days).tolist() == [True, False, False]
     assert new.coverage.observed(days).tolist() == [False, True, False]
-
-
-def test_days_that_are_declared_covered_are_quiet_but_for_outages():
-    table = less(seen_by("N", fires(2022, 2022, a_day=10)), "2022-07-01", "2022-12-31")
-    summer = date(2022, 6, 1), date(2022, 9, 30)
-    coverage = read_events(table, None, None, PointOptions(merge=False), declared=[summer]).coverage
-    assert (coverage.first, coverage.last) == summer
-    assert [gap.cause for gap in coverage.gaps] == ["outage"]
 
 
 def test_the_record_is_stored_and_else_derived_from_the_seasons():

@@ -1,6 +1,7 @@
 """What the new files are taken to show, and how the season stands by them."""
 
 import warnings
+from datetime import date
 
 import geopandas as gpd
 import numpy as np
@@ -8,7 +9,8 @@ import pandas as pd
 import pytest
 
 import nspp_geo as nspp
-from tests.outlook.summers import DATE, HALVES, as_rows
+from tests.outlook.summers import DATE, HALVES, WINDOW, as_rows
+from tests.services import firms
 
 
 def summary_of(plan, rows, **options):
@@ -176,3 +178,22 @@ def test_a_last_day_that_is_partly_in_counts_in_part(fit_of, summers):
     assert "10 Jul 2025 seem to be only partly in" in summary["warnings"][-1]
     usual = [by_year(rows, last=last)[:4].mean() for last in ("07-09", "07-10")]
     assert summary["so_far"]["usual"] == pytest.approx(0.75 * usual[0] + 0.25 * usual[1], abs=0.5)
+
+
+@pytest.mark.parametrize("is_covered", [True, False])
+def test_a_download_tells_a_quiet_spell_from_one_that_it_lacks(
+    services, satellite_plan, recent, tmp_path, is_covered
+):
+    rows = recent.assign(acq_date=recent["acq_date"].dt.strftime("%Y-%m-%d"), type=0).query(
+        "acq_date <= '2025-07-10'"
+    )
+    firms.publish_file(services, "viirs-jpss1_2025_Brazil.csv", rows.to_csv(index=False).encode())
+    last = "2025-07-31" if is_covered else "2025-07-10"
+    nspp.download_fires(
+        WINDOW, tmp_path / "fires", start="2025-06-01", end=last, source="noaa-20", progress=False
+    )
+    summary = summary_of(satellite_plan, tmp_path / "fires")
+    assert summary["so_far"]["days_observed"] == (61 if is_covered else 40)
+    assert (summary["warnings"] == []) == is_covered
+    undated = summary_of(satellite_plan, tmp_path / "fires", date=None)
+    assert undated["outlook"]["date"] == str(date(2025, 8, 1) if is_covered else date(2025, 7, 11))

@@ -1,6 +1,5 @@
 """From inputs to events: read every table, cut to the window and the period, and merge."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import reduce
@@ -29,7 +28,7 @@ from nspp_geo.errors import InputError
 from nspp_geo.events import EventTable
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.grid import Raster
-from nspp_geo.model.seasons import Season, Seasons, Span
+from nspp_geo.model.seasons import Season, Seasons
 from nspp_geo.study import Account
 from nspp_geo.text.messages import Message
 
@@ -53,18 +52,9 @@ class EventsRead:
 
 
 def read_events(
-    points: Any,
-    window: ProjectedWindow | None,
-    exposure: Raster | None,
-    options: PointOptions,
-    *,
-    declared: Sequence[Span] = (),
+    points: Any, window: ProjectedWindow | None, exposure: Raster | None, options: PointOptions
 ) -> EventsRead:
-    """Read points into a window. Without one, all are kept.
-
-    Args:
-        declared: The days that the inputs are known to cover, with rows or without.
-    """
+    """Read points into a window. Without one, all are kept."""
     inputs = as_inputs(points)
     ledger = Ledger()
     name = name_of_all(inputs)
@@ -87,7 +77,7 @@ def read_events(
         rows = _in_season(name, rows, season, ledger)
         seasonal.check_years(name, times_of(rows), options.period)
         earlier = earlier.iloc[:0]
-    coverage = read_coverage([part.sightings for part in parts], times_of(rows), options, declared)
+    coverage = read_coverage([part.sightings for part in parts], times_of(rows), options, ledger.declared)
     left_out = []
     if season is not None and coverage is not None:
         left_out = slivers(season, coverage, times_of(rows), options.period)

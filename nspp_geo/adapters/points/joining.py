@@ -8,6 +8,8 @@ import pandas as pd
 
 from nspp_geo.adapters.limits import check_rows
 from nspp_geo.adapters.points.detections import Detections, read_detections
+from nspp_geo.adapters.points.downloaded import declared_by
+from nspp_geo.adapters.points.filters import parse_conditions
 from nspp_geo.adapters.points.ledger import Ledger
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.points.repeats import drop_repeats
@@ -41,7 +43,13 @@ def read_parts(
             empty.append(source.table.name)
         check_rows(ledger.read, name_of_all(inputs))
     ledger.notes = say_once(ledger.notes, [part.name for part in parts])
-    ledger.warnings += [Message("events.empty_input", file=file) for file in empty]
+    declared, doubts = declared_by(inputs, window)
+    ledger.warnings += doubts
+    if not declared.is_complete:  # a download's year with no row is a quiet one
+        ledger.warnings += [Message("events.empty_input", file=file) for file in empty]
+    # What a download covers says nothing of one of its satellites, nor of the days that a filter leaves.
+    if not any(condition.limits_coverage for condition in parse_conditions(options.where)):
+        ledger.declared = declared
     return parts
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from nspp_geo.coverage.record import Declared
 from nspp_geo.model.arrays import Booleans
 from nspp_geo.text.messages import Message
 
@@ -38,6 +39,7 @@ class Ledger:
     dropped: Counter[str] = field(default_factory=Counter)
     notes: list[Message] = field(default_factory=list)
     warnings: list[Message] = field(default_factory=list)
+    declared: Declared = field(default_factory=Declared)
 
     def drop(self, rows: pd.DataFrame, unwanted: Booleans | pd.Series, reason: Message) -> pd.DataFrame:
         """The rows that remain."""

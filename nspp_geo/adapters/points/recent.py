@@ -19,6 +19,7 @@ from nspp_geo.adapters.points.remembered import read_alike, recalled
 from nspp_geo.adapters.points.sightings import as_sightings
 from nspp_geo.adapters.points.sources import as_inputs, input_name
 from nspp_geo.adapters.vector.windows import ProjectedWindow
+from nspp_geo.coverage.record import Declared
 from nspp_geo.coverage.survey import Sightings
 from nspp_geo.errors import InputError
 from nspp_geo.events import EventTable, no_events
@@ -44,6 +45,7 @@ class Recent:
     table: EventTable
     sightings: Sightings | None
     newest: np.datetime64 | None
+    declared: Declared
     merge_days: float | None
     sources: list[str]
     notes: list[Message]
@@ -53,6 +55,11 @@ class Recent:
     def newest_day(self) -> date | None:
         """The day of the last row."""
         return None if self.newest is None else pd.Timestamp(self.newest).date()
+
+    @property
+    def last_known(self) -> date | None:
+        """That day, or a later one that a download covers."""
+        return max(filter(None, (self.newest_day, self.declared.last_before(self.before))), default=None)
 
 
 def read_recent(
@@ -86,14 +93,14 @@ def _read(
     parts = _of_same_satellites([part for part in parts if len(part.sightings)], study, ledger)
     sighted = pd.concat([part.sightings for part in parts]) if parts else None
     if before is None:
-        before = _day_after(name, sighted)
+        before = _day_after(name, sighted, ledger.declared)
         if sighted is not None and sighted["time"].max().date() >= before:
             return _read(inputs, study, season, before, options)
     table = no_events()
     merge_days = None if options.merge is not True else options.merge_days or MERGE_DAYS
     if sighted is not None:
         rows = join_parts(name, parts, options, ledger)
-        if not sighted["inside"].any():
+        if not (sighted["inside"].any() or ledger.declared.is_complete):
             ledger.warnings.append(Message("recent.none_in_window", file=name))
         elif rows.empty and ledger.dropped[reasons.FILTERED]:
             ledger.warnings.append(Message("recent.none_passes", file=name))
@@ -106,6 +113,7 @@ def _read(
         table=table,
         sightings=None if sighted is None else as_sightings(sighted),
         newest=None if sighted is None else times_of(sighted).max(),
+        declared=ledger.declared,
         merge_days=merge_days,
         sources=[input_name(given) for given in inputs],
         notes=list(dict.fromkeys(ledger.notes)),
@@ -113,13 +121,16 @@ def _read(
     )
 
 
-def _day_after(name: str, sighted: pd.DataFrame | None) -> date:
-    """That after the last row. A few dates that are yet to come are mistakes, and do not count."""
-    if sighted is None:
+def _day_after(name: str, sighted: pd.DataFrame | None, declared: Declared) -> date:
+    """That after the last row or the last day covered. A few dates that are yet to come are mistakes."""
+    last_days = [last for _, last in declared.spans]
+    if sighted is not None:
+        times = times_of(sighted)
+        to_come = cautions.in_the_future(times)
+        last_days.append((times if to_come.mean() > 0.5 else times[~to_come]).max().item().date())
+    if not last_days:
         raise InputError(Message("recent.no_rows", file=name))
-    times = times_of(sighted)
-    to_come = cautions.in_the_future(times)
-    return (times if to_come.mean() > 0.5 else times[~to_come]).max().item().date() + timedelta(days=1)
+    return max(last_days) + timedelta(days=1)
 
 
 def _are_wanted(rows: pd.DataFrame, study: Study, season: Season) -> np.ndarray:

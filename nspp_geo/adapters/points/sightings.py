@@ -9,7 +9,7 @@ from nspp_geo.adapters.points import fires
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.points.seasonal import MOST_SEASONS, parse_season
 from nspp_geo.adapters.vector.windows import ProjectedWindow
-from nspp_geo.coverage.record import Coverage
+from nspp_geo.coverage.record import Coverage, Declared
 from nspp_geo.coverage.survey import Sightings, survey_coverage
 from nspp_geo.model.arrays import Times
 from nspp_geo.model.seasons import Season, Span
@@ -33,7 +33,7 @@ def as_sightings(rows: pd.DataFrame) -> Sightings:
 
 
 def read_coverage(
-    sighted: Sequence[pd.DataFrame], kept: Times, options: PointOptions, declared: Sequence[Span]
+    sighted: Sequence[pd.DataFrame], kept: Times, options: PointOptions, declared: Declared
 ) -> Coverage | None:
     """None without dates. Rows after the last day asked for change nothing.
 
@@ -49,7 +49,7 @@ def read_coverage(
     reach = np.timedelta64(365 * MOST_SEASONS, "D")  # beyond it lie only mistyped dates
     counted = (days >= kept.min() - reach) & (days <= np.datetime64(options.period[1] or kept.max() + reach))
     sightings = as_sightings(rows[counted])
-    known = np.r_[sightings.days, np.array(declared, "datetime64[D]").ravel()]
+    known = np.r_[sightings.days, np.array(declared.spans, "datetime64[D]").ravel()]
     return survey_coverage(sightings, _span(known, kept, options), declared)
 
 

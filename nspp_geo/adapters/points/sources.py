@@ -17,11 +17,13 @@ from nspp_geo.adapters.paths import files_among, is_path, label_of, pick_file, s
 from nspp_geo.adapters.points import archives
 from nspp_geo.adapters.points.centroids import centroid_notes, on_shapes
 from nspp_geo.adapters.points.delimited import delimited_table
+from nspp_geo.adapters.points.downloaded import with_folders_opened
 from nspp_geo.adapters.points.fires import fire_provider
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.points.records import record_table
 from nspp_geo.adapters.points.table import Table, frame_table
 from nspp_geo.adapters.points.workbooks import workbook_table
+from nspp_geo.adapters.remote import geoboundaries
 from nspp_geo.adapters.spatstat import R_SUFFIXES, check_unit, read_frame
 from nspp_geo.adapters.vector.files import VECTOR_SUFFIXES, explaining_failure
 from nspp_geo.adapters.vector.geojson import is_json, start_of
@@ -50,7 +52,7 @@ def as_inputs(points: Any) -> list[Any]:
     several = isinstance(points, list | tuple) and all(
         is_path(given) or isinstance(given, pd.DataFrame | geopandas.GeoSeries) for given in points
     )
-    inputs = list(points) if several else [points]
+    inputs = with_folders_opened(list(points) if several else [points])
     if not inputs or points is None:
         raise InputError(Message("events.no_input"))
     return inputs
@@ -58,6 +60,8 @@ def as_inputs(points: Any) -> list[Any]:
 
 def input_name(given: Any) -> str:
     """An input's name for the record: a file's own name, without the folders of this computer."""
+    if geoboundaries.is_geoboundaries(given):
+        return geoboundaries.credit(given)
     if not is_path(given):
         return Message("table.object", kind=type(given).__name__)
     return label_of(given) if files_among([given]) else Path(given).name

@@ -17,7 +17,7 @@ from nspp_geo.adapters.paths import as_tiles, is_path, label_of, split_source
 from nspp_geo.adapters.raster.grid import WindowGrid
 from nspp_geo.adapters.raster.mosaics import Mosaic, mosaic_label, read_mosaic
 from nspp_geo.adapters.raster.resampling import from_image, grid_transform, sample
-from nspp_geo.adapters.remote.geobr import is_geobr
+from nspp_geo.adapters.remote.services import is_place_name
 from nspp_geo.adapters.vector.attributes import as_text, attribute_columns, column_text, name_columns
 from nspp_geo.adapters.vector.files import VECTOR_SUFFIXES
 from nspp_geo.adapters.vector.zones import project_features
@@ -63,7 +63,7 @@ def read_factor(
 
 def _is_vector(source: Any) -> bool:
     source = as_tiles(source)[0]
-    if is_geobr(source):
+    if is_place_name(source):
         return True
     if not is_path(source):
         return not isinstance(source, xr.DataArray | xr.Dataset)
@@ -89,7 +89,7 @@ def _from_polygons(source: Any, target: WindowGrid, fine: Grid) -> Mosaic:
     layer = None
     column = None
     window = target.window
-    if is_path(source) and not is_geobr(source):
+    if is_path(source) and not is_place_name(source):
         source, column = split_source(source)
         if column is not None and ":" in column:
             layer, column = column.split(":", 1)

@@ -5,8 +5,10 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from nspp_geo.adapters.bundled import dataset_folder
+from nspp_geo.adapters.files import replace_file
 from nspp_geo.adapters.loading import load
-from nspp_geo.adapters.remote.downloads import download_folder, fetch_zip
+from nspp_geo.adapters.remote import services
 from nspp_geo.adapters.remote.geobr import read_geobr
 from nspp_geo.errors import InputError
 from nspp_geo.study import Study
@@ -15,10 +17,6 @@ from nspp_geo.text.messages import Message
 PAPERS_REGIONS = {"bei": 10, "mato-grosso": 20}  # its section 4.2
 DEMO_REGIONS = {"mato-grosso": 20}  # otherwise the data choose
 
-INPE_2023_URL = (
-    "https://dataserver-coids.inpe.br/queimadas/queimadas/focos/csv/anual/EstadosBr_sat_ref/MT/"
-    "focos_br_mt_ref_2023.zip"
-)
 NATIONAL_2023 = "focos_br_ref_2023.zip"  # INPE's file for all Brazil, which serves too
 _MATO_GROSSO = "geobr:MT"
 
@@ -46,13 +44,6 @@ def load_example(name: str, *, season: str | None = None, merge: bool = False) -
     if name not in loaders:
         raise InputError(Message("download.no_demo", name=name, demos=list(loaders)))
     return loaders[name](partial(load, season=season, merge=merge))
-
-
-def dataset_folder(name: str) -> Path:
-    """A bundled data set: inside the package once installed, and beside it in a checkout."""
-    package = Path(__file__).resolve().parents[2]
-    installed = package / "datasets" / name
-    return installed if installed.is_dir() else package.parent / "datasets" / name
 
 
 def _bei(read: Callable[..., Study]) -> Study:
@@ -91,5 +82,23 @@ def _mato_grosso(read: Callable[..., Study]) -> Study:
 
 
 def _fires_of_2023() -> Path:
-    national = download_folder() / NATIONAL_2023
-    return national if zipfile.is_zipfile(national) else fetch_zip(INPE_2023_URL)
+    from nspp_geo.adapters.remote.client import Client, DownloadError
+    from nspp_geo.adapters.remote.inpe import state_year
+
+    url = f"{services.inpe().url}/{state_year('MT', 2023)}"
+    path = services.download_folder() / url.rpartition("/")[2]
+    for kept in (path.with_name(NATIONAL_2023), path):
+        if zipfile.is_zipfile(kept):
+            return kept
+    try:
+        with Client(services.inpe()) as client:
+            replace_file(path, client.fetch(url, _read_archive, path.name))
+    except DownloadError as error:
+        raise InputError(Message("download.by_hand", cause=error, url=url, path=path)) from error
+    return path
+
+
+def _read_archive(file: Path) -> bytes:
+    if not zipfile.is_zipfile(file):
+        raise ValueError("no archive")
+    return file.read_bytes()

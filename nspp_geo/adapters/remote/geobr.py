@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import geopandas as gpd
 
-from nspp_geo.adapters.remote.downloads import download_folder
+from nspp_geo.adapters.remote.services import download_folder
 from nspp_geo.adapters.vector.attributes import attribute_columns, select_features
 from nspp_geo.adapters.vector.files import read_vector_file
 from nspp_geo.errors import InputError

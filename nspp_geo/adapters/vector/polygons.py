@@ -7,8 +7,9 @@ import numpy as np
 import pyproj
 import shapely
 from numpy.typing import NDArray
+from shapely import affinity
 
-from nspp_geo.adapters.projection import project_points
+from nspp_geo.adapters.projection import WGS84, project_points
 from nspp_geo.model.arrays import Floats
 
 Geometries: TypeAlias = NDArray[np.object_]
@@ -121,8 +122,8 @@ def gather_longitudes(geometries: Geometries) -> Geometries:
 def clean_polygons(geometries: Any, crs: pyproj.CRS | None) -> Geometries:
     """Each geometry as a flat, valid polygon or multipolygon, which is empty if it had no area."""
     flat = shapely.force_2d(np.asarray(geometries, object))
-    in_degrees = crs is not None and crs.is_geographic
-    return np.array([repair(unwrap(polygon) if in_degrees else polygon) for polygon in flat], object)
+    is_geographic = crs is not None and crs.is_geographic
+    return np.array([repair(unwrap(polygon) if is_geographic else polygon) for polygon in flat], object)
 
 
 def project_polygons(polygons: Geometries, from_crs: pyproj.CRS, to_crs: Any) -> Geometries:
@@ -134,6 +135,13 @@ def project_polygons(polygons: Geometries, from_crs: pyproj.CRS, to_crs: Any) ->
     with np.errstate(invalid="ignore"):
         moved[~(shapely.area(moved) < _HALF_EARTH_M2)] = None
     return clean_polygons(moved, pyproj.CRS(to_crs))
+
+
+def in_degrees(polygon: shapely.Geometry, crs: pyproj.CRS) -> shapely.Geometry:
+    """A polygon in WGS 84 with longitudes from −180° to 180°, cut in two if it crosses 180°."""
+    (whole,) = project_polygons(np.array([polygon], object), crs, WGS84)
+    turns = [affinity.translate(whole, shift) for shift in (-360, 0, 360)]
+    return shapely.union_all(polygon_parts(shapely.intersection(turns, shapely.box(-180, -90, 180, 90))))
 
 
 def densify(shapes: Geometries, crs: pyproj.CRS) -> Geometries:

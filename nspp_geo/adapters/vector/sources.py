@@ -1,4 +1,4 @@
-"""Features from any source: a vector file, an object in memory, a spatstat object or geobr."""
+"""Features from any source: a vector file, an object in memory, a spatstat object or a place's name."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -20,6 +20,7 @@ from nspp_geo.adapters.projection import (
     parse_crs,
     usable_crs,
 )
+from nspp_geo.adapters.remote.geoboundaries import is_geoboundaries, read_geoboundaries
 from nspp_geo.adapters.remote.geobr import is_geobr, read_geobr
 from nspp_geo.adapters.spatstat import R_SUFFIXES, read_spatstat_features
 from nspp_geo.adapters.vector.attributes import select_features
@@ -37,7 +38,7 @@ def read_features(
     """Read features as they are. Of several layers, the only one of points is the default.
 
     Args:
-        source: A path, "PATH:LAYER", "geobr:...", a GeoDataFrame, a GeoSeries, or shapely geometries.
+        source: A path, "PATH:LAYER", a place's name, a GeoDataFrame, a GeoSeries, or shapely geometries.
         where: Keeps the features that have, in each column, the value or one of the values.
         crs: For a source that states none. With "local", and only then, the result has no CRS.
 
@@ -112,6 +113,8 @@ def _read(
 def _open(source: Any, layer: str | None, kind: str) -> gpd.GeoDataFrame:
     if is_geobr(source):
         return read_geobr(source)
+    if is_geoboundaries(source):
+        return read_geoboundaries(source)
     if not is_path(source):
         return _from_memory(source)
     path, part = split_source(source)

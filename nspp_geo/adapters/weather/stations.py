@@ -11,6 +11,7 @@ from nspp_geo.adapters.paths import as_tiles
 from nspp_geo.adapters.points.joining import name_of_all
 from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.vector.windows import ProjectedWindow
+from nspp_geo.adapters.weather.downloaded import in_folder, is_downloaded
 from nspp_geo.adapters.weather.grids import is_grid, read_grid
 from nspp_geo.adapters.weather.tables import read_tables
 from nspp_geo.adapters.weather.variables import VARIABLES
@@ -47,8 +48,10 @@ class Stations:
 
 def read_stations(weather: Any, study: Study, span: Span) -> Stations:
     """The weather on some days, from one file or object or a list of them."""
-    inputs = as_tiles(weather)
+    inputs = list(map(in_folder, as_tiles(weather)))
     name = name_of_all(inputs)
+    if any(map(is_downloaded, inputs)):
+        name = Message("weather.credit", file=name)
     window = ProjectedWindow(study.window, study.crs, ())
     options = PointOptions(crs="local", unit=study.unit) if study.crs is None else PointOptions()
     tables = list[pd.DataFrame]()

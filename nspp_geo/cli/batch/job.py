@@ -9,7 +9,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from nspp_geo.adapters.files import replace_file
 from nspp_geo.adapters.paths import files_among
+from nspp_geo.adapters.remote.services import is_place_name
 from nspp_geo.cli.flags import FitFlags, flags_of
 from nspp_geo.cli.outlook import OutlookFlags
 from nspp_geo.errors import InputError
@@ -75,7 +77,7 @@ class Job:
         return hashlib.sha256(json.dumps([self.flags, contents], sort_keys=True).encode()).hexdigest()
 
     def _whole(self, source: str) -> str:
-        if source.lower().startswith("geobr:") or _NUMBER.fullmatch(source):
+        if is_place_name(source) or _NUMBER.fullmatch(source):
             return source
         return str(self.base / Path(source.replace("\\", "/")).expanduser())
 
@@ -108,16 +110,7 @@ def read_record(folder: Path) -> Record | None:
 
 def write_record(folder: Path, record: Record) -> None:
     """Replace the record in a folder at one stroke."""
-    folder.mkdir(parents=True, exist_ok=True)
-    draft = folder / f"{RECORD}.draft"
-    draft.write_text(json.dumps({"version": RECORD_VERSION, **record._asdict()}), encoding="utf-8")
-    draft.replace(folder / RECORD)
-
-
-def file_digest(file: Path) -> str:
-    """A digest of a file's content."""
-    with file.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
+    replace_file(folder / RECORD, json.dumps({"version": RECORD_VERSION, **record._asdict()}).encode())
 
 
 def _has_names(flag: str) -> bool:
@@ -127,7 +120,7 @@ def _has_names(flag: str) -> bool:
 
 def _files_of(source: str) -> list[Path]:
     """The files that make up a source, which may end in :BAND or :MEMBER. None for a download."""
-    if source.lower().startswith("geobr:"):
+    if is_place_name(source):
         return []
     path, *_ = files_among([source]) or [Path(source)]
     if path.is_dir():

@@ -12,10 +12,11 @@ from typing import Any
 import loky
 import pandas as pd
 
+from nspp_geo.adapters.files import file_digest
 from nspp_geo.api.driver import CHECKPOINT
 from nspp_geo.api.progress import Display
 from nspp_geo.cli.batch import tasks
-from nspp_geo.cli.batch.job import Job, Record, file_digest, read_record, write_record
+from nspp_geo.cli.batch.job import Job, Record, read_record, write_record
 from nspp_geo.cli.flags import FitFlags, call_with_flags
 from nspp_geo.cli.messages import explain
 from nspp_geo.errors import OutputError

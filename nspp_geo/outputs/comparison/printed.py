@@ -23,7 +23,9 @@ _HALF = (page.WIDTH - page.GAP) / 2
 _TOP_ZONES = 12
 
 
-def write_printed(change: Change, themes: dict[str, Theme[Any]], title: str, path: Path) -> None:
+def write_printed(
+    change: Change, themes: dict[str, Theme[Any]], title: str, credits: list[Message], path: Path
+) -> None:
     """In the current language."""
     zones = themes[ZONES.key].content.dropna(subset="rank") if ZONES.key in themes else None
     ratio, pattern = (_titled_map(change, themes, name, zones) for name in MAPS)
@@ -39,7 +41,7 @@ def write_printed(change: Change, themes: dict[str, Theme[Any]], title: str, pat
         paragraph(Message("compare.reading"), "heading"),
         paragraph([wording.describe_marks(), *wording.describe_method(change)]),
         Spacer(0, 3 * mm),
-        paragraph(wording.describe_sources(change), "small"),
+        paragraph([wording.describe_sources(change), *credits], "small"),
     ]
     page.write_pages([content], title, path)
 

@@ -14,7 +14,7 @@ from nspp_geo.text.messages import Message, localised
 
 
 def map_content(
-    change: Change, themes: dict[str, Theme[Any]], title: str, tiles: str | None
+    change: Change, themes: dict[str, Theme[Any]], title: str, tiles: str | None, credits: list[Message]
 ) -> dict[str, Any]:
     """All of it, in the current language."""
     study = change.study
@@ -43,7 +43,7 @@ def map_content(
             "text": localised(marks.fact),
         }
     return {
-        **parts.setting(study, frame, tiles),
+        **parts.setting(study, frame, tiles, credits),
         **localised(own),
         "zones": None if zones is None else _zones(zones, change, frame),
         "overlays": [],

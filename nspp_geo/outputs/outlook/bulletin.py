@@ -32,7 +32,9 @@ _TOP_FIRES = 7
 _LEAST_LISTED = 0.05  # events: a zone that would print as 0 is no priority
 
 
-def write_bulletin(issue: Issue, themes: dict[str, Theme[Any]], title: str, path: Path) -> None:
+def write_bulletin(
+    issue: Issue, themes: dict[str, Theme[Any]], title: str, credits: list[Message], path: Path
+) -> None:
     """In the current language."""
     zones = themes["outlook_zones"].content.dropna(subset="priority") if "outlook_zones" in themes else None
     why = wording.describe_drivers(issue) or [wording.describe_outlook(issue)]
@@ -52,7 +54,7 @@ def write_bulletin(issue: Issue, themes: dict[str, Theme[Any]], title: str, path
             _LEFT,
         ),
         Spacer(0, 3 * mm),
-        paragraph(wording.describe_basis(issue), "small"),
+        paragraph([*wording.describe_basis(issue), *credits], "small"),
     ]
     page.write_pages([content], title, path)
 

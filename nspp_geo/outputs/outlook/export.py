@@ -6,6 +6,7 @@ from typing import Any
 
 from nspp_geo.outlook.issue import Issue
 from nspp_geo.outputs import destination
+from nspp_geo.outputs.captions import boundary_credits
 from nspp_geo.outputs.destination import Contents
 from nspp_geo.outputs.export import checked_options
 from nspp_geo.outputs.options import ExportOptions, Zones
@@ -47,13 +48,16 @@ def export(
     heading = options.title or Message(
         "page.fire_outlook" if issue.study.account.satellites else "page.outlook"
     )
+    credits = boundary_credits(issue.study, zones.source if zones else None)
     with publishing(folder.expanduser(), contents, overwrite) as stage, in_language(options.language):
         themes = themes_of(Morning(issue, zones))
         period = Message("raster.period", first=issue.period[0], last=issue.period[1])
         for theme in themes.values():
             write_layer(theme, stage, period if theme.layer.key == "outlook" else theme.values["season"])
-        write_bulletin(issue, themes, heading, stage / destination.BULLETIN)
-        write_page(render_page(map_content(issue, themes, heading, options.tiles)), stage / destination.MAP)
+        write_bulletin(issue, themes, heading, credits, stage / destination.BULLETIN)
+        write_page(
+            render_page(map_content(issue, themes, heading, options.tiles, credits)), stage / destination.MAP
+        )
         summary = summarise(issue) | {"files": sorted(contents.names)}
         write_summary(summary, stage)
     return summary

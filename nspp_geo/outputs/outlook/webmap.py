@@ -18,7 +18,9 @@ from nspp_geo.text.messages import Message, localised
 _RADIUS = 5  # of a fire's circle, in pixels
 
 
-def map_content(issue: Issue, themes: dict[str, Theme[Any]], title: str, tiles: str | None) -> dict[str, Any]:
+def map_content(
+    issue: Issue, themes: dict[str, Theme[Any]], title: str, tiles: str | None, credits: list[Message]
+) -> dict[str, Any]:
     """All of it, in the current language."""
     study = issue.study
     frame = Frame.of(study)
@@ -35,7 +37,7 @@ def map_content(issue: Issue, themes: dict[str, Theme[Any]], title: str, tiles: 
         "link": {"href": BULLETIN, "text": Message("map.bulletin")},
     }
     return {
-        **parts.setting(study, frame, tiles),
+        **parts.setting(study, frame, tiles, credits),
         **localised(own),
         "zones": None if zones is None else _zones(zones, issue, frame),
         "overlays": [_fires(themes["active"], frame)] if issue.burning else [],

@@ -4,12 +4,11 @@ from datetime import timedelta
 
 from nspp_geo.forecast.large.wording import define_large
 from nspp_geo.outlook.issue import Issue, WeatherEffect
-from nspp_geo.outputs.captions import conditions_of
+from nspp_geo.outputs.captions import conditions_of, few_files
 from nspp_geo.text.formatting import as_said
 from nspp_geo.text.messages import Message
 
 _ABOUT_THE_SAME = 0.1  # as a share: a smaller change is not worth a word
-_MOST_FILES = 3
 _NOTABLE_DEPARTURE = 0.4  # in sds
 # What a departure of each measure is called, below the usual and above it.
 _WEATHER = {
@@ -114,8 +113,7 @@ def describe_basis(issue: Issue) -> list[Message]:
     """What an event is, and where the figures come from."""
     first, *later = map(issue.so_far.record.season.label, issue.so_far.earlier)
     seasons = Message("basis.years", first=first, last=later[-1]) if later else first
-    files = issue.sources[:_MOST_FILES] + ["…"] * (len(issue.sources) > _MOST_FILES)
-    files += [] if issue.weather is None else [issue.weather.source]
+    files = few_files(issue.sources) + ([] if issue.weather is None else [issue.weather.source])
     eve = issue.date - timedelta(days=1)
     sentences = [Message("basis.sources", files=files, eve=(eve, eve), seasons=seasons)]
     satellites = [name for name in issue.study.account.satellites if name]

@@ -89,7 +89,14 @@ def write_printed(placement: Placement, subject: Subject, path: Path) -> None:
             _table(placement), titled_chart(_chart(placement), page.WIDTH - _LEFT - page.GAP, 50 * mm), _LEFT
         ),
         Spacer(0, 3 * mm),
-        paragraph([gap, *findings.define_event(study), *findings.describe_sources(study, None)], "small"),
+        paragraph(
+            [
+                gap,
+                *findings.define_event(study),
+                *findings.describe_sources(study, subject.options.zones_source),
+            ],
+            "small",
+        ),
     ]
     page.write_pages([content], title, path)
 

@@ -416,6 +416,7 @@ const showResult = (() => {
     document.documentElement.lang = language;
     map.getContainer().setAttribute("aria-label", say("map"));
     map.attributionControl.setPrefix("nspp-geo · Leaflet");
+    for (const credit of content.credits) map.attributionControl.addAttribution(element("span", "", credit).innerHTML);
     map.createPane("themes").style.cssText = `z-index: 350; opacity: ${content.tiles ? 0.75 : 1}`;
     map.createPane("selection").style.cssText = "z-index: 450; pointer-events: none";
     if (content.tiles) {

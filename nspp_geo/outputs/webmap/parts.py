@@ -23,7 +23,7 @@ from nspp_geo.text.messages import Message, localised
 MOST_PIXELS = 400_000  # with a value; finer rasters are averaged over blocks, to keep the page small
 
 
-def setting(study: Study, frame: Frame, tiles: str | None) -> dict[str, Any]:
+def setting(study: Study, frame: Frame, tiles: str | None, credits: list[Message]) -> dict[str, Any]:
     """The script's words, the window and what lies under it."""
     check_tiles(tiles)
     codes = [code for code in TEMPLATES if code.startswith("script.")]
@@ -32,6 +32,7 @@ def setting(study: Study, frame: Frame, tiles: str | None) -> dict[str, Any]:
         "words": {code.removeprefix("script."): localised(Message(code)) for code in codes},
         "onGlobe": frame.on_globe,
         "tiles": _basemap(tiles) if tiles and frame.on_globe else None,
+        "credits": localised(credits),
         "colours": {"ink": palette.INK, "zone": palette.ZONE_COLOUR, "selection": palette.SELECTION_COLOUR},
         "window": frame.outlines([study.window])[0],
     }

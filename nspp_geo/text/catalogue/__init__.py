@@ -6,6 +6,7 @@ posterior.nc stores the codes of notes and warnings, so a released code keeps it
 from nspp_geo.text.catalogue import (
     commands,
     comparison,
+    downloads,
     geodata,
     layers,
     outlook,
@@ -22,6 +23,7 @@ from nspp_geo.text.catalogue import (
 TEMPLATES: dict[str, str | tuple[str, str]] = {
     **points.TEMPLATES,
     **geodata.TEMPLATES,
+    **downloads.TEMPLATES,
     **sampling.TEMPLATES,
     **results.TEMPLATES,
     **seasons.TEMPLATES,

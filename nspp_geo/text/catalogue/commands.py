@@ -116,6 +116,10 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "closing.plan_file": "Plan:    {page}",
     "closing.bases_files": "Page:    {page}\nLayers:  {layer}",
     "closing.page_file": "Page:    {page}",
+    "progress.downloading": "Downloading {file}",
+    "progress.waiting": "Waiting until {service} allows more calls",
+    "closing.fires": "Give {folder} to fit and to outlook. The same command brings it up to date.",
+    "closing.weather": "Give {@weather:{path}} to outlook. The same command brings it up to date.",
     "progress.placing": "Placing the bases",
     "closing.files": "Map:     {map}\nReport:  {report}\nQGIS:    {project}",
     "qgis.script_written": "Wrote {files:all}\nIn QGIS, open the Processing Toolbox, click its Python icon, "

@@ -123,13 +123,6 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "The exposure ({file}) is 0 all over the window. Pass a raster that is 0 where no event can happen, "
         "and above 0 elsewhere."
     ),
-    "download.both_failed": "{one}\n{other}",
-    "download.no_demo": "There is no demo {name:quoted}. Pick one of: {demos:joined}.",
-    "download.by_hand": "Download {url} another way, save it as {path}, and run again.",
-    "download.failed": "{file} could not be downloaded ({cause}). {remedy}",
-    "download.not_an_archive": "The server sent something other than the archive {file}. {remedy}",
-    "download.status": "the server answered {status}",
-    "download.no_connection": "the connection failed",
     "r.no_such_object": (
         "{file} holds no {kinds:alternatives} named {name:quoted}. Save one from R. It holds: {held}."
     ),
@@ -246,27 +239,5 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     ),
     "factor.several_layers": (
         "{file} holds polygons, and only rasters make a mosaic. Merge a factor's polygons into one layer."
-    ),
-    "geobr.unknown_name": (
-        "{name} is not a geobr name. Give a state (geobr:MT), a municipality's code (geobr:5103403), a "
-        "state's municipalities (geobr:municipalities:MT) or a biome (geobr:biome:Cerrado)."
-    ),
-    "geobr.by_hand": (
-        "Download the boundary from https://www.ibge.gov.br/geociencias/downloads-geociencias.html and save "
-        "it as the GeoPackage {path}"
-    ),
-    "geobr.not_installed": (
-        '{name} needs geobr. Install it: pip install geobr "duckdb<2". Or do without it. {remedy}'
-    ),
-    "geobr.not_offered": (
-        "geobr does not have {name} for {year}: {cause} Check the code, or name another year, as in "
-        "geobr:MT@2010."
-    ),
-    "geobr.offline": (
-        "{name} could not be downloaded ({cause}). Connect and run again, or do it by hand. {remedy}"
-    ),
-    "geobr.failed": (
-        "geobr failed to read {name} ({cause}), with {versions:joined}. Install versions that work "
-        'together: pip install geobr "duckdb<2". Or do without it. {remedy}'
     ),
 }

@@ -3,15 +3,18 @@
 position="{{ x }},{{ y }},mm" size="{{ width }},{{ height }},mm" referencePoint="0" visibility="1" background="false"
 {%- endmacro %}
 {% macro font(points, bold=false) -%}
-description="Sans Serif,{{ points }},-1,5,{{ 75 if bold else 50 }},0,0,0,0,0" style=""
+description="Sans Serif,{{ points }},-1,5,{{ 75 if bold else 50 }},0,0,0,0,0" style="{{ 'Bold' if bold else 'Regular' }}"
 {%- endmacro %}
+{# QGIS 4 takes both weights for thin, so the style is named too. #}
 {% macro text_style(points, bold=false) -%}
 <text-style fontFamily="Sans Serif" fontSize="{{ points }}" fontSizeUnit="Point" fontWeight="{{ 75 if bold else 50 }}"
+            namedStyle="{{ 'Bold' if bold else 'Regular' }}" forcedBold="{{ bold | int }}"
             textColor="{{ palette.INK | rgba }}" textOpacity="1" multilineHeight="1"/>
 {%- endmacro %}
 {% macro label(text, points, box, bold=false) %}
 <LayoutItem type="65641" {{ place(*box) }} labelText="{{ text }}" htmlState="0" halign="1" valign="32"
             marginX="0" marginY="0">
+  {{ text_style(points, bold) }}
   <LabelFont {{ font(points, bold) }}/>
   <FontColor red="31" green="41" blue="51" alpha="255"/>
 </LayoutItem>
@@ -32,9 +35,9 @@ description="Sans Serif,{{ points }},-1,5,{{ 75 if bold else 50 }},0,0,0,0,0" st
   <LayoutItem type="65642" {{ place(207, 28, 80, 90) }} map_uuid="{{ map_id }}" legendFilterByMap="1" title=""
               resizeToContents="1" boxSpace="0" symbolWidth="7" symbolHeight="4" rasterBorder="0">
     <styles>
-      <style name="subgroup" marginTop="5" alignment="1"><styleFont {{ font(10, bold=true) }}/></style>
-      <style name="symbol" marginTop="1.2" alignment="1"><styleFont {{ font(9) }}/></style>
-      <style name="symbolLabel" marginTop="1.2" marginLeft="2" alignment="1"><styleFont {{ font(9) }}/></style>
+      <style name="subgroup" marginTop="5" alignment="1">{{ text_style(10, bold=true) }}<styleFont {{ font(10, bold=true) }}/></style>
+      <style name="symbol" marginTop="1.2" alignment="1">{{ text_style(9) }}<styleFont {{ font(9) }}/></style>
+      <style name="symbolLabel" marginTop="1.2" marginLeft="2" alignment="1">{{ text_style(9) }}<styleFont {{ font(9) }}/></style>
     </styles>
   </LayoutItem>
   <LayoutItem type="65646" {{ place(12, 193, 70, 10) }} mapUuid="{{ map_id }}" style="Line Ticks Up"

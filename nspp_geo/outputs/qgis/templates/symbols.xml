@@ -55,7 +55,7 @@
 <labeling type="simple">
   <settings calloutType="simple">
     <text-style fieldName="{{ expression }}" isExpression="1" allowHtml="0" fontSize="9" fontSizeUnit="Point"
-                fontWeight="75" namedStyle="Bold" textColor="{{ colour | rgba }}" textOpacity="1" multilineHeight="1">
+                fontWeight="75" namedStyle="Bold" forcedBold="1" textColor="{{ colour | rgba }}" textOpacity="1" multilineHeight="1">
       <text-buffer bufferDraw="1" bufferSize="0.8" bufferSizeUnits="MM" bufferColor="255,255,255,255"
                    bufferOpacity="0.9" bufferJoinStyle="128"/>
     </text-style>

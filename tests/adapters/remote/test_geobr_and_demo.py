@@ -3,11 +3,7 @@
 import io
 import json
 import sys
-import threading
-import zipfile
 from datetime import date
-from functools import partial
-from http.server import HTTPServer, SimpleHTTPRequestHandler
 
 import duckdb
 import geobr
@@ -19,11 +15,12 @@ from typer.testing import CliRunner
 
 from nspp_geo.adapters.raster.covariates import read_covariates
 from nspp_geo.adapters.remote import demos
-from nspp_geo.adapters.remote.downloads import download_folder, fetch_zip
+from nspp_geo.adapters.remote.services import download_folder
 from nspp_geo.adapters.vector.sources import read_polygons
 from nspp_geo.adapters.vector.windows import read_window
 from nspp_geo.cli.app import app
 from nspp_geo.errors import InputError
+from tests.services.inpe import zipped
 
 BIOMES = gpd.GeoDataFrame(
     {"name_biome": ["Amazônia", "Cerrado"], "code_biome": [1.0, 3.0], "year": 2019},
@@ -87,7 +84,7 @@ class Network:
 @pytest.fixture(autouse=True)
 def network(monkeypatch, tmp_path):
     network = Network()
-    monkeypatch.setattr("platformdirs.user_cache_path", lambda name: tmp_path / "cache")
+    monkeypatch.setenv("NSPP_GEO_DOWNLOADS", str(tmp_path / "cache" / "downloads"))
     monkeypatch.setattr("geobr.utils.requests", network)
     monkeypatch.setattr("geobr._cache._session_dir", tmp_path)
     # geobr's own connection would download DuckDB's extensions.
@@ -97,22 +94,8 @@ def network(monkeypatch, tmp_path):
         yield network
 
 
-@pytest.fixture
-def served(monkeypatch, tmp_path):
-    """The path at which a server on this machine looks for INPE's archive."""
-    path = tmp_path / "focos_br_mt_ref_2023.zip"
-    server = HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path))
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(demos, "INPE_2023_URL", f"http://127.0.0.1:{server.server_port}/{path.name}")
-    threading.Thread(target=server.serve_forever, args=(0.01,)).start()
-    yield path
-    server.shutdown()
-    server.server_close()
-
-
-def write_fires(path):
-    with zipfile.ZipFile(path, "w") as archive:
-        archive.writestr("focos_br_mt_ref_2023.csv", FIRES)
+PAPERS_FILE = "/inpe/anual/EstadosBr_sat_ref/MT/focos_br_mt_ref_2023.zip"
+ARCHIVE = zipped("focos_br_mt_ref_2023.csv", FIRES.encode())
 
 
 @needs_geobr
@@ -167,19 +150,19 @@ def test_a_cache_that_cannot_be_written_is_no_obstacle(tmp_path):
 
 
 @needs_geobr
-def test_the_demo_downloads_the_papers_case_once(served, network):
-    write_fires(served)
+def test_the_demo_downloads_the_papers_case_once(services, network):
+    services.files[PAPERS_FILE] = ARCHIVE
     study = demos.load_example("mato-grosso")
     assert (study.account.read, len(study.events)) == (5, 3)
     assert study.period == (date(2023, 5, 1), date(2023, 8, 31))
-    served.unlink()
+    services.files.clear()
     assert (demos.load_example("mato-grosso").events == study.events).all()
     assert len(network.fetched) == 1
 
 
 @needs_geobr
-def test_the_papers_fit_of_mato_grosso_has_every_detection_and_its_prior(served, monkeypatch, tmp_path):
-    write_fires(served)
+def test_the_papers_fit_of_mato_grosso_has_every_detection_and_its_prior(services, monkeypatch, tmp_path):
+    services.files[PAPERS_FILE] = ARCHIVE
     asked = []
 
     def stop_before_sampling(study, settings, *others):
@@ -191,32 +174,33 @@ def test_the_papers_fit_of_mato_grosso_has_every_detection_and_its_prior(served,
     assert asked == [(3, 20, "paper", False)]
 
 
-def test_offline_the_demo_says_what_to_put_where_and_then_runs(served, network):
+def test_offline_the_demo_says_what_to_put_where_and_then_runs(services, network):
     network.is_up = False
-    fires = download_folder() / served.name
+    fires = download_folder() / "focos_br_mt_ref_2023.zip"
     boundary = download_folder() / "geobr_state_MT_2020.gpkg"
     with pytest.raises(InputError) as refusal:
         demos.load_example("mato-grosso")
-    for part in ("404", demos.INPE_2023_URL, fires, "ibge.gov.br", boundary):
+    for part in ("404", PAPERS_FILE, fires, "ibge.gov.br", boundary):
         assert str(part) in str(refusal.value)
-    write_fires(fires)
+    fires.write_bytes(ARCHIVE)
     BIOMES.to_file(boundary)
     assert len(demos.load_example("mato-grosso").events) == 3
 
 
-def test_the_demo_takes_the_national_file_from_the_download_folder(served, network):
+def test_the_demo_takes_the_national_file_from_the_download_folder(services, network):
     network.is_up = False
     download_folder().mkdir(parents=True, exist_ok=True)
-    write_fires(download_folder() / demos.NATIONAL_2023)
+    (download_folder() / demos.NATIONAL_2023).write_bytes(ARCHIVE)
     BIOMES.to_file(download_folder() / "geobr_state_MT_2020.gpkg")
     assert len(demos.load_example("mato-grosso").events) == 3
 
 
-def test_a_login_page_is_not_kept_as_the_download(served):
-    served.write_text("<html>Sign in</html>")
-    with pytest.raises(InputError, match="something other than the archive"):
-        fetch_zip(demos.INPE_2023_URL)
-    assert not list(download_folder().iterdir())
+@needs_geobr
+def test_a_login_page_is_not_kept_as_the_download(services):
+    services.files[PAPERS_FILE] = b"<html>Sign in</html>"
+    with pytest.raises(InputError, match="such as an error page"):
+        demos.load_example("mato-grosso")
+    assert not [file for file in download_folder().rglob("*.*") if b"Sign in" in file.read_bytes()]
 
 
 def test_only_a_failed_request_is_blamed_on_the_network(network, monkeypatch):
