@@ -17,6 +17,7 @@ nav:
       - bases.md
       - outlook.md
       - compare.md
+      - downloads.md
       - inputs.md
       - geodata.md
       - outputs.md

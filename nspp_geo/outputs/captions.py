@@ -98,12 +98,23 @@ def few_files(names: list[str]) -> list[str]:
     return [Message("plan.files", first=names[0], last=names[-1], files=len(names))]
 
 
-def boundary_credits(study: Study, zones: str | None) -> list[Message]:
-    """The credit and the licence of any boundaries from geoBoundaries. `zones` names the zones' input."""
+def provider_credits(study: Study) -> list[Message]:
+    """Who published the detections."""
+    notes = [note for note in study.account.notes if isinstance(note, Message)]
+    providers = {note.values["provider"] for note in notes if "provider" in note.values}
+    credits = {"FIRMS": "plan.credit_firms", "INPE": "plan.credit_inpe"}
+    return [Message(credits[provider]) for provider in sorted(providers)]
+
+
+def credits_of(study: Study, zones: str | None) -> list[Message]:
+    """The same, and the author and licence of any boundaries by name. `zones` names the zones' input."""
     names = [*(name for of_role in study.account.sources.values() for name in of_role), zones]
     sources = [name.values.get("value", name) for name in names if isinstance(name, Message)]  # or a factor's
-    credits = [source for source in sources if getattr(source, "code", None) == "geoboundaries.credit"]
-    return [Message("geoboundaries.credits", credits=list(dict.fromkeys(credits)))] if credits else []
+    layers = [source for source in sources if getattr(source, "code", None) == "geoboundaries.credit"]
+    return [
+        *provider_credits(study),
+        *(Message("plan.source", source=layer) for layer in dict.fromkeys(layers)),
+    ]
 
 
 def partition_title(products: Products, title: Message) -> Message:

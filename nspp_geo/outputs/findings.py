@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from nspp_geo.outputs.captions import conditions_of, few_files, forecast_horizon
+from nspp_geo.outputs.captions import conditions_of, few_files, forecast_horizon, provider_credits
 from nspp_geo.outputs.products import Products
 from nspp_geo.posterior.clusters.probable import INDUSTRY_REACH, lasting_sources
 from nspp_geo.study import Study
@@ -77,7 +77,4 @@ def describe_sources(study: Study, zones: str | None) -> list[Message]:
         Message("plan.source", source=Message(f"report.source.{role}", names=few_files(names)))
         for role, names in by_role.items()
     ]
-    notes = [note for note in study.account.notes if isinstance(note, Message)]
-    providers = {note.values["provider"] for note in notes if "provider" in note.values}
-    credits = {"FIRMS": "plan.credit_firms", "INPE": "plan.credit_inpe"}
-    return [*(Message(credits[provider]) for provider in sorted(providers)), *sentences]
+    return [*provider_credits(study), *sentences]

@@ -1,5 +1,7 @@
 """plan.pdf: two pages for a director, on how many and where, and then on when and how surely."""
 
+import re
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +17,13 @@ from nspp_geo.outputs.captions import page_title, subtitle
 from nspp_geo.outputs.printing import page
 from nspp_geo.outputs.printing.maps import PrintedMap
 from nspp_geo.outputs.printing.page import paragraph, side_by_side, table
-from nspp_geo.outputs.printing.parts import priority_cells, titled_chart, titled_map, warning_box
+from nspp_geo.outputs.printing.parts import (
+    against_range,
+    priority_cells,
+    titled_chart,
+    titled_map,
+    warning_box,
+)
 from nspp_geo.outputs.products import Products
 from nspp_geo.outputs.seasons import season_charts
 from nspp_geo.outputs.themes import Themes
@@ -23,10 +31,12 @@ from nspp_geo.outputs.webmap.parts import within_window
 from nspp_geo.text.formatting import as_said, format_chance, format_month, format_number
 from nspp_geo.text.languages import current_language, in_language
 from nspp_geo.text.messages import Message
+from nspp_geo.text.recognition import localised_remark
 
 _HALF = (page.WIDTH - page.GAP) / 2
+_RECORD = 98 * mm  # the width of the track record's table
 _TOP_ZONES = 15
-_TOP_LARGE_ZONES = 10
+_LARGE_ZONES = "ABCDEFGHIJ"  # letters, so that no zone has two numbers
 _NAMED = 3
 _TAIL = 0.05  # the chance of a total above its 90% range
 _TALL = 1.5  # the height over the width from which a map is larger beside the table
@@ -81,16 +91,26 @@ def _is_unsettled(warning: str) -> bool:
 
 
 def _warnings(products: Products) -> list[str]:
-    """The fit's, with that of its chains in words that need no statistics."""
+    """The fit's, with that of its chains in words that need no statistics, and less the analyst's remedies."""
     return [
-        Message("plan.draft") if _is_unsettled(warning) else warning
+        Message("plan.draft") if _is_unsettled(warning) else _without_flags(localised_remark(warning))
         for warning in products.summary["warnings"]
     ]
 
 
+def _without_flags(warning: str) -> str:
+    """Up to the first later sentence that names a flag.
+
+    >>> _without_flags("Only 3 fires are large. That is few. Lower --large. Or add years.")
+    'Only 3 fires are large. That is few.'
+    """
+    finding, *others = re.split(r"(?<=\.) ", warning)
+    return " ".join([finding, *takewhile(lambda sentence: " --" not in sentence, others)])
+
+
 def _listed(zones: gpd.GeoDataFrame, rank: str) -> gpd.GeoDataFrame:
     """The zones of a table, by `priority` or by `large_rank`."""
-    events, most = ("forecast", _TOP_ZONES) if rank == "priority" else ("large_forecast", _TOP_LARGE_ZONES)
+    events, most = ("forecast", _TOP_ZONES) if rank == "priority" else ("large_forecast", len(_LARGE_ZONES))
     return zones[zones[events] >= _LEAST_LISTED].sort_values(rank).head(most)
 
 
@@ -101,7 +121,8 @@ def _map(
     theme = themes.by_key[key]
     borders = [] if zones is None else list(zones.geometry)
     numbered = [] if zones is None else list(within_window(_listed(zones, rank), study))
-    return titled_map(theme, PrintedMap(theme, study.window, size, borders, numbered))
+    letters = "" if rank == "priority" else _LARGE_ZONES
+    return titled_map(theme, PrintedMap(theme, study.window, size, borders, numbered, letters=letters))
 
 
 def _where(themes: Themes, zones: gpd.GeoDataFrame | None) -> list[Flowable]:
@@ -166,17 +187,17 @@ def _large_fires(themes: Themes, zones: gpd.GeoDataFrame | None) -> list[Flowabl
     if zones is not None and len(listed := _listed(zones, "large_rank")):
         rows = [
             [
-                str(zone["large_rank"]),
+                letter,
                 str(zone["name"]),
                 format_number(as_said(zone["large_forecast"])),
                 format_chance(zone["large_chance"]),
                 size_range(zone),
             ]
-            for zone in listed.to_dict("records")
+            for letter, zone in zip(_LARGE_ZONES, listed.to_dict("records"), strict=False)
         ]
         size = Message("large.size", unit=size_unit(products.large.sizing))
         columns = ["", *map(Message, ("bulletin.zone", "bulletin.expected", "plan.at_least_one")), size]
-        widths = _HALF * np.array([0.05, 0.27, 0.16, 0.15, 0.37])
+        widths = _HALF * np.array([0.04, 0.3, 0.14, 0.14, 0.38])
         words += [Spacer(0, 3), table(columns, rows, widths.tolist(), 2)]
         words += [Spacer(0, 2), paragraph(Message("plan.sizes_reading"), "small")]
     return [side_by_side(_map(themes, "large_forecast", zones, "large_rank", (_HALF, 78 * mm)), words, _HALF)]
@@ -216,16 +237,25 @@ def _how_sure(products: Products) -> list[Flowable]:
             format_number(as_said(past["forecast"])),
             Message("bulletin.range", lower=past["forecast_lower"], upper=past["forecast_upper"]),
             format_number(past["events"]),
+            against_range(
+                int(past["events"] > past["forecast_upper"]) - int(past["events"] < past["forecast_lower"])
+            ),
             format_chance(past["maps"]["forecast"]["top_10"] or np.nan),
         ]
         for past in seasons
     ]
-    columns = list(
-        map(Message, ("chart.season", "bulletin.expected", "bulletin.interval", "plan.came", "plan.in_top"))
+    titles = (
+        "chart.season",
+        "bulletin.expected",
+        "bulletin.interval",
+        "plan.came",
+        "outcome.verdict",
+        "plan.in_top",
     )
-    widths = _HALF * np.array([0.18, 0.17, 0.27, 0.15, 0.23])
+    columns = list(map(Message, titles))
+    widths = _RECORD * np.array([0.13, 0.13, 0.22, 0.13, 0.22, 0.17])
     past_seasons = [paragraph(Message("chart.record"), "heading"), table(columns, rows, widths.tolist(), 1)]
-    return [side_by_side(words, past_seasons, _HALF)]
+    return [side_by_side(words, past_seasons, page.WIDTH - page.GAP - _RECORD)]
 
 
 def _basis(products: Products) -> list[Flowable]:

@@ -11,14 +11,14 @@ from reportlab.platypus import Flowable, Spacer
 
 from nspp_geo.forecast.outcome import Outcome
 from nspp_geo.outputs import destination, findings, palette
-from nspp_geo.outputs.captions import boundary_credits, few_files, period_text
+from nspp_geo.outputs.captions import credits_of, few_files, period_text
 from nspp_geo.outputs.destination import Contents
 from nspp_geo.outputs.formats.tables import write_csv
 from nspp_geo.outputs.options import ExportOptions
 from nspp_geo.outputs.printing import page
 from nspp_geo.outputs.printing.maps import Marks, PrintedMap
 from nspp_geo.outputs.printing.page import paragraph, table
-from nspp_geo.outputs.printing.parts import priority_cells, titled_map, warning_box
+from nspp_geo.outputs.printing.parts import against_range, priority_cells, titled_map, warning_box
 from nspp_geo.outputs.themes import forecast_theme
 from nspp_geo.outputs.webmap.parts import within_window
 from nspp_geo.outputs.writing import publishing, write_summary
@@ -31,7 +31,6 @@ _TOP_ZONES = 10
 _MOST_SURPRISES = 6
 _MOST_DOTS = 3000
 _ABOUT_ONE_SEASON = 0.02
-_OUTCOMES = {1: "outcome.above", 0: "outcome.within", -1: "outcome.below"}
 
 
 def contents(has_zones: bool, inputs: Collection[Path]) -> Contents:
@@ -90,7 +89,7 @@ def export(
             write_csv(zones.drop(columns="geometry"), stage / _TABLE)
         ranked = None if zones is None else zones.dropna(subset="priority")
         title = options.title or Message("outcome.title", period=period_text(outcome.came))
-        credits = boundary_credits(outcome.came, options.zones_source)
+        credits = credits_of(outcome.came, options.zones_source)
         page.write_pages(
             [_page(outcome, ranked, summary, title, credits)], title, stage / destination.VALIDATION
         )
@@ -158,7 +157,7 @@ def _tables(zones: gpd.GeoDataFrame) -> list[Flowable]:
                 *priority_cells(zone, "forecast"),
                 format_whole(zone["observed"]),
                 str(zone["observed_rank"]),
-                Message(_OUTCOMES[zone["outcome"]]),
+                against_range(zone["outcome"]),
             ]
             for zone in listed.to_dict("records")
         ]

@@ -83,7 +83,9 @@ def test_a_translated_plan_has_no_english(posterior, tmp_path, language):
         account=replace(posterior.study.account, sources={"points": ["focos.csv"]}),
     )
     nspp.Posterior(replace(posterior.result, study=study)).export(tmp_path, pixel=4000, language=language)
-    assert english_in(" ".join(pages_of(tmp_path / "plan.pdf")), language) == set()
+    text = " ".join(pages_of(tmp_path / "plan.pdf"))
+    assert english_in(text, language) == set()
+    assert "Temporada Esperados" in text, "No title of a column may break within a word."
 
 
 def test_a_title_too_long_for_a_page_is_refused(posterior, tmp_path):

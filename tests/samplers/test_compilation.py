@@ -2,6 +2,7 @@
 
 import pytest
 
+from nspp_geo.model import intensity
 from nspp_geo.samplers.clusters import layer
 from nspp_geo.samplers.compilation import compile_share
 from nspp_geo.samplers.lattice import hmc
@@ -9,7 +10,7 @@ from nspp_geo.samplers.lattice import hmc
 
 @pytest.mark.parametrize(
     ("worker", "module", "move"),
-    [(0, hmc, "_propose"), (1, layer, "run_rounds")],
+    [(0, hmc, "_propose"), (1, layer, "run_rounds"), (1, intensity, "_add_weighted")],
 )
 def test_each_worker_reaches_its_moves(worker, module, move, monkeypatch):
     real = getattr(module, move)

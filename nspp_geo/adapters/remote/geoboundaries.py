@@ -54,7 +54,7 @@ def credit(source: str) -> Message:
     about = _description(request.country, request.level)
     return Message(
         "geoboundaries.credit",
-        name=source,
+        name=" ".join([request.country, *request.divisions, f"ADM{request.level}"]),
         author=_mended(about.get("boundarySource")) or "geoBoundaries",
         licence=_mended(about["boundaryLicense"]),
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 from nspp_geo.comparison.change import Change
 from nspp_geo.outputs import destination
-from nspp_geo.outputs.captions import boundary_credits
+from nspp_geo.outputs.captions import credits_of
 from nspp_geo.outputs.comparison.layers import LAYERS, ZONES, Pair, layers_for, themes_of
 from nspp_geo.outputs.comparison.printed import write_printed
 from nspp_geo.outputs.comparison.summary import summarise
@@ -42,7 +42,7 @@ def export(change: Change, folder: Path, options: ExportOptions, *, overwrite: b
     contents = _contents(zones is not None, [*first.files, *second.files, *(zones.files if zones else ())])
     heading = options.title or Message("compare.title")
     period = Message("raster.periods", first=period_label(first), second=period_label(second))
-    credits = boundary_credits(first, zones.source if zones else None)
+    credits = credits_of(first, zones.source if zones else None)
     with publishing(folder.expanduser(), contents, overwrite) as stage, in_language(options.language):
         themes = themes_of(Pair(change, zones))
         for theme in themes.values():

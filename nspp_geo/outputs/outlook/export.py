@@ -6,7 +6,7 @@ from typing import Any
 
 from nspp_geo.outlook.issue import Issue
 from nspp_geo.outputs import destination
-from nspp_geo.outputs.captions import boundary_credits
+from nspp_geo.outputs.captions import credits_of
 from nspp_geo.outputs.destination import Contents
 from nspp_geo.outputs.export import checked_options
 from nspp_geo.outputs.options import ExportOptions, Zones
@@ -48,7 +48,7 @@ def export(
     heading = options.title or Message(
         "page.fire_outlook" if issue.study.account.satellites else "page.outlook"
     )
-    credits = boundary_credits(issue.study, zones.source if zones else None)
+    credits = credits_of(issue.study, zones.source if zones else None)
     with publishing(folder.expanduser(), contents, overwrite) as stage, in_language(options.language):
         themes = themes_of(Morning(issue, zones))
         period = Message("raster.period", first=issue.period[0], last=issue.period[1])

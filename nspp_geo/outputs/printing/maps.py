@@ -52,7 +52,10 @@ class Outlines:
 
 
 class PrintedMap(Flowable):
-    """`size` is the map's own, in points, and the legend comes under it. `numbered` zones count from 1."""
+    """`size` is the map's own, in points, and the legend comes under it.
+
+    `numbered` zones count from 1, or take the `letters` in turn.
+    """
 
     def __init__(
         self,
@@ -63,6 +66,7 @@ class PrintedMap(Flowable):
         numbered: Sequence[Window] = (),
         marks: Marks | None = None,
         outlines: Outlines | None = None,
+        letters: str = "",
     ) -> None:
         super().__init__()
         load_fonts()
@@ -70,6 +74,7 @@ class PrintedMap(Flowable):
         self._window = window
         self._borders = np.array(borders, object)
         self._numbered = numbered
+        self._letters = letters
         self._marks = marks
         self._outlines = outlines
         self._panels = lay_out(window, *size)
@@ -118,7 +123,9 @@ class PrintedMap(Flowable):
                 canvas.circle(x, y, 5, fill=1)
                 canvas.setFillColor(INK, 1)
                 canvas.setFont(BOLD, 6)
-                canvas.drawCentredString(x, y - 2.1, str(number))
+                canvas.drawCentredString(
+                    x, y - 2.1, self._letters[number - 1] if self._letters else str(number)
+                )
 
     def _outline(self, path: Any, box: tuple[float, float, float, float]) -> None:
         """Draw a path that lies in a box, and any slanting lines within it."""

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
 
+import numpy as np
 from reportlab.graphics.shapes import String
 from reportlab.lib.colors import HexColor
 from reportlab.lib.pagesizes import A4
@@ -33,6 +34,7 @@ INK = HexColor(palette.INK)
 QUIET = HexColor(palette.QUIET)
 FAINT = HexColor(palette.FAINT)
 
+_COLUMN_GAP = 4  # points
 _LONGEST_CELL = 40  # characters
 _LONGEST_TEXT = 700
 _BODY = ParagraphStyle("body", fontName=FONT, fontSize=8, leading=10.6, textColor=INK)
@@ -67,13 +69,14 @@ def load_fonts() -> None:
         pdfmetrics.registerFont(TTFont(name, str(folder / f"{name}.ttf")))
 
 
-def paragraph(text: str | Sequence[str], style: str = "body", longest: int = _LONGEST_TEXT) -> Paragraph:
+def paragraph(
+    text: str | Sequence[str], style: str = "body", longest: int = _LONGEST_TEXT, as_list: bool = False
+) -> Paragraph:
     """A message or several, in the current language. One that is too long for a page is cut short."""
     load_fonts()
     sentences = localised([text] if isinstance(text, str) else text)
-    return Paragraph(
-        escape(" ".join(_printable(sentence, longest) for sentence in sentences)), _STYLES[style]
-    )
+    escaped = [escape(_printable(sentence, longest)) for sentence in sentences]
+    return Paragraph("• " + "<br/>• ".join(escaped) if as_list else " ".join(escaped), _STYLES[style])
 
 
 def _printable(text: str, longest: int) -> str:
@@ -84,7 +87,7 @@ def _printable(text: str, longest: int) -> str:
 def table(
     columns: Sequence[str], rows: Sequence[Sequence[str]], widths: Sequence[float], texts: int
 ) -> Table:
-    """The first `texts` columns are words, and the others numbers."""
+    """The first `texts` columns are words, and the others numbers. `widths` give way to long words."""
 
     def cells(row: Sequence[str], of_words: str, of_numbers: str) -> list[Paragraph]:
         styles = [of_words] * texts + [of_numbers] * (len(row) - texts)
@@ -93,12 +96,22 @@ def table(
     rules: list[Any] = [
         *_NO_PADDING,
         *((f"{side}PADDING", (0, 0), (-1, -1), 1.7) for side in ("TOP", "BOTTOM")),
-        ("LEFTPADDING", (1, 0), (-1, -1), 2),
+        ("LEFTPADDING", (1, 0), (-1, -1), _COLUMN_GAP),
         ("VALIGN", (0, 0), (-1, -1), "BOTTOM"),
         ("LINEBELOW", (0, 0), (-1, -1), 0.4, FAINT),
     ]
     body = [cells(row, "cell", "number") for row in rows]
-    return Table([cells(columns, "column", "number column"), *body], widths, style=rules, hAlign="LEFT")
+    content = [cells(columns, "column", "number column"), *body]
+    return Table(content, _unbroken(widths, content), style=rules, hAlign="LEFT")
+
+
+def _unbroken(widths: Sequence[float], content: Sequence[Sequence[Paragraph]]) -> list[float]:
+    """Widths with the same sum, in which each column's longest word fits if they all can."""
+    least = np.max([[cell.minWidth() for cell in row] for row in content], axis=0) + _COLUMN_GAP + 0.1
+    if least.sum() >= sum(widths):
+        return list(widths)
+    spare = np.maximum(widths - least, 0)
+    return (least + spare * (sum(widths) - least.sum()) / spare.sum()).tolist()
 
 
 def side_by_side(left: list[Flowable], right: list[Flowable], left_width: float) -> Table:

@@ -36,7 +36,12 @@ def warning_box(warnings: Sequence[str]) -> list[Flowable]:
     more = len(warnings) - _MOST_WARNINGS
     shown = [localised_remark(warning) for warning in warnings[:_MOST_WARNINGS]]
     shown += [Message("bulletin.more_warnings", count=more)] * (more > 0)
-    return [paragraph(shown, "warning")] if shown else []
+    return [paragraph(shown, "warning", as_list=len(shown) > 1)] if shown else []
+
+
+def against_range(side: int) -> Message:
+    """The words for a count that was above its range (1), within it (0) or below it (−1)."""
+    return Message({1: "outcome.above", 0: "outcome.within", -1: "outcome.below"}[side])
 
 
 def priority_cells(zone: Mapping[str, Any], expected: str) -> list[str]:

@@ -10,8 +10,8 @@ import shapely
 from nspp_geo.forecast.large.wording import size_range, size_unit
 from nspp_geo.outputs import palette
 from nspp_geo.outputs.captions import (
-    boundary_credits,
     cluster_caption,
+    credits_of,
     forecast_horizon,
     page_title,
     period_text,
@@ -40,7 +40,7 @@ def map_content(themes: Themes, tiles: str | None, is_in_folder: bool) -> dict[s
     zones = themes.ranked_zones()
     listed = themes.rasters("map")
     return {
-        **parts.setting(study, frame, tiles, boundary_credits(study, products.summary["outputs"]["zones"])),
+        **parts.setting(study, frame, tiles, credits_of(study, products.summary["outputs"]["zones"])),
         "title": localised(page_title(products)),
         "subtitle": localised(subtitle(products)),
         "link": localised({"href": REPORT, "text": Message("map.report")}) if is_in_folder else None,

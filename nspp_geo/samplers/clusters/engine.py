@@ -54,6 +54,7 @@ class ClusterEngine:
         self.lattice = LatticeEngine(of_sites, sweeps, self.grid, effort.cap_factor)
         self.layer = _build_layer(of_sites, np.bincount(self._site_of), self.grid, effort.rounds)
         self._passes = effort.passes
+        self._later_rounds = effort.later_rounds if sweeps is None else effort.rounds
         self._narrow_sweeps = max(self.lattice.held_sweeps - STAGE_SWEEPS, STAGE_SWEEPS)
         warmup = self.lattice.schedule.warmup + (settling_sweeps(len(firsts)) if sweeps is None else 0)
         self.schedule = self.lattice.schedule._replace(warmup=warmup, draws=kept_draws(len(problem.events)))
@@ -92,7 +93,7 @@ class ClusterEngine:
         if index < self._narrow_sweeps + STAGE_SWEEPS:
             weight = 1 + len(layer.repeats) / _SITES_PER_EVEN_PRIOR
             return replace(layer, concentrations=weight * layer.concentrations)
-        return layer
+        return layer if index < self.schedule.warmup else replace(layer, rounds=self._later_rounds)
 
     def snapshot(self, state: State, rng: np.random.Generator) -> Draw:
         """The state as a draw, whose bounds are scaled so that its intensity is the background."""

@@ -20,6 +20,9 @@ _SHORTEST_RANGE = 1.5  # in cells
 _CROWD = 15  # sites; in 20 real fits, lasting clusters in larger crowds had shares of at most 0.02
 _SITES_COUNTED = 1000
 _ROUNDS = (2, 4)  # without fine clusters, and with them: those four cost about as much as the fields' move
+# In eight real fits, twelve rounds halved the autocorrelation time of the number of clusters, and made a sweep
+# half as dear again. With four, most fits went on for that number alone. Among many sites, the fields are as slow.
+_ROUNDS_UNTIL_CONVERGED = 10
 _PASSES_FOR_AN_EDGE = 3  # among few events an edge roams, and is then far slower than the layer
 _SITES_THAT_PIN_AN_EDGE = 2000
 _CAP_FACTOR = 5.0  # the number of clusters mixes more slowly than the fields
@@ -31,10 +34,14 @@ _DRAWS = (100, 250)
 
 
 class Effort(NamedTuple):
-    """The lattice, the layer's rounds and the lattice's passes in each sweep, and the factor on the cap."""
+    """The lattice, the layer's rounds and the lattice's passes in each sweep, and the factor on the cap.
+
+    `later_rounds` are those after the warm-up, where the chains are to run until they agree.
+    """
 
     grid: Grid
     rounds: int
+    later_rounds: int
     passes: int
     cap_factor: float
 
@@ -50,9 +57,12 @@ def plan_effort(problem: Problem) -> Effort:
     if not cluster_finely(problem.events, problem.diagonal):
         # Wide clusters may still be many. With several regions the cap is also the budget of an average.
         cap_factor = _CAP_FACTOR if problem.regions == 1 else 1.0
-        return Effort(lattice_of(problem, finer * usual_cells(sites)), _ROUNDS[0], passes, cap_factor)
+        return Effort(
+            lattice_of(problem, finer * usual_cells(sites)), _ROUNDS[0], _ROUNDS[0], passes, cap_factor
+        )
+    later_rounds = _ROUNDS[1] if sites > _MANY_SITES else _ROUNDS_UNTIL_CONVERGED
     cap_factor = max(_CAP_FACTOR, _CAP_FACTOR_PER_REGION * problem.regions)
-    return Effort(lattice_of(problem, finer * _cells(sites)), _ROUNDS[1], passes, cap_factor)
+    return Effort(lattice_of(problem, finer * _cells(sites)), _ROUNDS[1], later_rounds, passes, cap_factor)
 
 
 def widest_cluster(problem: Problem) -> float:

@@ -67,8 +67,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "download.no_demo": "There is no demo {name:quoted}. Pick one of: {demos:joined}.",
     "download.by_hand": "{cause} Download {url} another way, save it as {path}, and run again.",
     # Boundaries
-    "geoboundaries.credit": "{name} (geoBoundaries, from {author}; {licence})",
-    "geoboundaries.credits": "Boundaries: {credits:joined}.",
+    "geoboundaries.credit": "geoBoundaries' {name}, from {author}, under {licence}",
     "geoboundaries.unknown_name": "{name} is not a geoboundaries name. Give a country (geoboundaries:ESP or "
     "geoboundaries:Spain), its divisions (geoboundaries:ESP:ADM2), one of them (geoboundaries:ESP:Galicia) "
     "or the divisions of that (geoboundaries:ESP:Galicia:ADM3).",

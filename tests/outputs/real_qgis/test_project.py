@@ -1,6 +1,7 @@
 import zipfile
 from dataclasses import replace
 from pathlib import Path
+from xml.etree import ElementTree
 
 import geopandas as gpd
 import numpy as np
@@ -202,3 +203,19 @@ def test_a_translated_project_has_no_english_and_fits_its_page(seen, language):
     page = pixels(seen[language]["page"])
     assert (page[:, -12:] == 255).all()
     assert (page[-12:] == 255).all()
+
+
+def test_the_pages_title_alone_is_bold(seen):
+    (title,) = seen["full"]["page"]["bold"]
+    assert title.startswith("Where to expect events")
+
+
+def test_every_bold_font_names_its_style_as_qgis_4_needs(folders):
+    """Qt 6 takes the weights 50 and 75 for thin."""
+    with zipfile.ZipFile(folders["full"] / "project.qgz") as archive:
+        project = ElementTree.fromstring(archive.read("project.qgs"))
+    styles = [style for style in project.iter("text-style") if style.get("fontWeight") == "75"]
+    fonts = [font for font in project.iter() if ",75," in font.get("description", "")]
+    assert min(len(styles), len(fonts)) >= 2
+    assert {(style.get("namedStyle"), style.get("forcedBold")) for style in styles} == {("Bold", "1")}
+    assert {font.get("style") for font in fonts} == {"Bold"}

@@ -71,6 +71,11 @@ def print_page(project, picture):
             page.name(),
             *(item.text() for item in page.items() if isinstance(item, core.QgsLayoutItemLabel)),
         ],
+        "bold": [
+            item.text()
+            for item in page.items()
+            if isinstance(item, core.QgsLayoutItemLabel) and item.font().bold()
+        ],
         "tables": [table.contents() for table in page.multiFrames()],
     }
 
