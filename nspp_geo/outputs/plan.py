@@ -11,6 +11,7 @@ from reportlab.lib.units import mm
 from reportlab.platypus import Flowable, Spacer
 from scipy.special import bdtrc
 
+from nspp_geo.forecast.calendar import read_calendar
 from nspp_geo.forecast.large.wording import size_range, size_unit
 from nspp_geo.outputs import findings
 from nspp_geo.outputs.captions import page_title, subtitle
@@ -41,6 +42,11 @@ _NAMED = 3
 _TAIL = 0.05  # the chance of a total above its 90% range
 _TALL = 1.5  # the height over the width from which a map is larger beside the table
 _TALL_MAP = 74 * mm
+_IN_PLAIN_WORDS = {
+    "convergence.": "plan.draft",
+    "checks.clustered": "plan.clustered",
+    "caution.duplicates": "plan.duplicates",
+}
 _LEAST_LISTED = 0.05  # events: a zone that would print as 0 is no priority
 
 
@@ -56,6 +62,8 @@ def write_plan(themes: Themes, path: Path) -> None:
             paragraph(subtitle(products)),
             Spacer(0, 2 * mm),
             *(paragraph(sentences, "lead") for sentences in _answers(products, zones)),
+            paragraph(_what_is_counted(products)),
+            *warning_box(_warnings(products)),
             *_where(themes, zones),
         ]
         second = [*_large_fires(themes, zones), *_when(products), *_how_sure(products), *_basis(products)]
@@ -65,37 +73,45 @@ def write_plan(themes: Themes, path: Path) -> None:
 def _answers(products: Products, zones: gpd.GeoDataFrame | None) -> list[list[Message]]:
     assert products.next_season is not None
     answers = [[*findings.describe_season(products), *_exceeded(products.next_season["track_record"])]]
-    if zones is not None:
-        answers.append([findings.describe_priorities(zones)])
+    answers.append([*([] if zones is None else [findings.describe_priorities(zones)]), *_peak(products)])
     if large := products.next_season["large"]:
         names = [] if zones is None else list(_listed(zones, "large_rank")["name"][:_NAMED])
         where = Message("plan.large_in", names=names) if names else Message("plan.see_large")
         answers.append([large["sentence"], where, *filter(None, [large["elsewhere"]])])
-    if count := len(_warnings(products)):
-        draft = [Message("plan.is_draft")] * any(map(_is_unsettled, products.summary["warnings"]))
-        answers.append([*draft, Message("plan.see_warnings", count=count)])
     return answers
 
 
 def _exceeded(record: dict[str, Any] | None) -> list[Message]:
-    """Past totals above their range, if they were more often so than chance would have it."""
+    """Past totals above their range, if they were more often so than chance would have it, or the last was."""
     seasons = [] if record is None else record["seasons"]
-    above = sum(past["events"] > past["forecast_upper"] for past in seasons)
-    if bdtrc(above - 1, len(seasons), _TAIL) >= _TAIL:
-        return []
-    return [Message("plan.exceeded", above=above, count=len(seasons))]
+    above = [past["events"] > past["forecast_upper"] for past in seasons]
+    if bdtrc(sum(above) - 1, len(seasons), _TAIL) < _TAIL:
+        return [Message("plan.exceeded", above=sum(above), count=len(seasons))]
+    return [Message("plan.last_exceeded", season=seasons[-1]["season"])] if any(above[-1:]) else []
 
 
-def _is_unsettled(warning: str) -> bool:
-    return getattr(warning, "code", "").startswith("convergence.")
+def _peak(products: Products) -> list[Message]:
+    assert products.forecast is not None
+    calendar = read_calendar(products.forecast.history)
+    counts = calendar.mean_counts()
+    month = current_language().month_in_full(int(calendar.months[counts.argmax()]))
+    return [Message("plan.peak", month=month, share=counts.max() / counts.sum())] * (len(counts) > 1)
+
+
+def _what_is_counted(products: Products) -> list[Message]:
+    assert products.next_season is not None
+    large = products.next_season["large"]
+    return [*findings.define_event(products.result.study), *([large["definition"]] if large else [])]
 
 
 def _warnings(products: Products) -> list[str]:
-    """The fit's, with that of its chains in words that need no statistics, and less the analyst's remedies."""
-    return [
-        Message("plan.draft") if _is_unsettled(warning) else _without_flags(localised_remark(warning))
-        for warning in products.summary["warnings"]
-    ]
+    """The fit's, in words that need no statistics, and less the analyst's remedies."""
+    worded = []
+    for warning in products.summary["warnings"]:
+        code = getattr(warning, "code", "")
+        plain = [Message(other) for start, other in _IN_PLAIN_WORDS.items() if code.startswith(start)]
+        worded += plain or [_without_flags(localised_remark(warning))]
+    return worded
 
 
 def _without_flags(warning: str) -> str:
@@ -180,9 +196,11 @@ def _large_fires(themes: Themes, zones: gpd.GeoDataFrame | None) -> list[Flowabl
     if products.large is None or products.next_season is None:
         return []
     large = products.next_season["large"]
+    # A total of detections would be taken for an area.
+    has_sizes = products.large.sizing.column is not None
     words = [
         paragraph(Message("large.heading"), "heading"),
-        paragraph([large["definition"], large["sentence"], large["total_size"]]),
+        paragraph([large["sentence"], *[large["total_size"]] * has_sizes]),
     ]
     if zones is not None and len(listed := _listed(zones, "large_rank")):
         rows = [
@@ -191,16 +209,22 @@ def _large_fires(themes: Themes, zones: gpd.GeoDataFrame | None) -> list[Flowabl
                 str(zone["name"]),
                 format_number(as_said(zone["large_forecast"])),
                 format_chance(zone["large_chance"]),
-                size_range(zone),
+                size_range(zone) if has_sizes else str(zone["priority"]),
             ]
             for letter, zone in zip(_LARGE_ZONES, listed.to_dict("records"), strict=False)
         ]
-        size = Message("large.size", unit=size_unit(products.large.sizing))
-        columns = ["", *map(Message, ("bulletin.zone", "bulletin.expected", "plan.at_least_one")), size]
-        widths = _HALF * np.array([0.04, 0.3, 0.14, 0.14, 0.38])
-        words += [Spacer(0, 3), table(columns, rows, widths.tolist(), 2)]
-        words += [Spacer(0, 2), paragraph(Message("plan.sizes_reading"), "small")]
-    return [side_by_side(_map(themes, "large_forecast", zones, "large_rank", (_HALF, 78 * mm)), words, _HALF)]
+        last = (
+            Message("large.size", unit=size_unit(products.large.sizing))
+            if has_sizes
+            else Message("map.priority")
+        )
+        columns = ["", *map(Message, ("bulletin.zone", "bulletin.expected", "plan.at_least_one")), last]
+        widths = _HALF * np.array(
+            [0.04, 0.26, 0.12, 0.12, 0.46] if has_sizes else [0.04, 0.44, 0.16, 0.2, 0.16]
+        )
+        words += [Spacer(0, 3), table(columns, rows, widths.tolist(), 2), Spacer(0, 2)]
+        words += [paragraph(Message("plan.sizes_reading"), "small")] * has_sizes
+    return [side_by_side(_map(themes, "large_forecast", zones, "large_rank", (_HALF, 96 * mm)), words, _HALF)]
 
 
 def _when(products: Products) -> list[Flowable]:
@@ -263,9 +287,8 @@ def _basis(products: Products) -> list[Flowable]:
     made_by = [Message("plan.made_by", version=products.result.run.versions.get("nspp-geo", ""))]
     made_by += [Message("report.translated")] * (current_language().tag != "en")
     return [
-        paragraph(Message("plan.what_is_an_event"), "heading"),
-        paragraph([*findings.define_event(study), *findings.describe_industry(products)]),
-        *warning_box(_warnings(products)),
+        Spacer(0, 2 * mm),
+        paragraph(findings.describe_industry(products)),
         paragraph(Message("plan.sources"), "heading"),
         paragraph(
             [*findings.describe_sources(study, products.summary["outputs"]["zones"]), *made_by], "small"

@@ -16,7 +16,7 @@ from typing import Literal, TypeAlias
 LanguageName: TypeAlias = Literal["en", "pt", "es"]
 
 LOCALES = {"pt": "pt_BR", "es": "es_CL"}
-_MONTHS = "Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"
+_MONTHS = "January February March April May June July August September October November December"
 
 
 class English:
@@ -37,7 +37,11 @@ class English:
 
     def month(self, number: int) -> str:
         """A short name, from 1 to 12."""
-        return _MONTHS[number - 1]
+        return self.month_in_full(number)[:3]
+
+    def month_in_full(self, number: int) -> str:
+        """The name for a sentence."""
+        return _MONTHS.split()[number - 1]
 
     def day(self, day: date, with_year: bool) -> str:
         """With the month's name, so that no reader takes it the wrong way round."""
@@ -79,6 +83,9 @@ class Translated(English):
 
     def month(self, number: int) -> str:
         return self._locale.months["format"]["abbreviated"][number].rstrip(".")
+
+    def month_in_full(self, number: int) -> str:
+        return self._locale.months["format"]["wide"][number]
 
     def day(self, day: date, with_year: bool) -> str:
         from babel.dates import format_skeleton

@@ -172,3 +172,9 @@ def test_covariates_that_hide_each_other_are_named_and_no_others():
 def test_two_distances_to_the_same_roads_are_named():
     study = on_plot(distances={"roads": STREETS, "power": shapely.transform(STREETS, lambda xy: xy + 2)})
     assert codes(study) == ["covariate.coincide"]
+
+
+@pytest.mark.parametrize(("stated", "unit"), [("metres", "m"), ("mm", "mm"), ("", "")])
+def test_a_covariate_keeps_the_unit_that_its_raster_states(stated, unit):
+    study = in_the_north(covariates={"z": heights(4326).assign_attrs(units=stated)})
+    assert study.drivers["z"].unit == unit

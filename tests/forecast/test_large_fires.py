@@ -98,7 +98,7 @@ def test_the_large_forecast_is_the_forecast_times_the_share(folder):
 
 def test_the_first_page_says_that_large_fires_keep_other_places_only_if_they_do(folder, fit_of):
     first_page = (folder / "report.html").read_text(encoding="utf-8").partition('id="maps"')[0]
-    assert "Large fires keep other places than small ones" in first_page
+    assert "Large fires come in other places than small ones" in first_page
     assert "is large if its size (hectares) is 100 or more." in first_page
     assert describe_large(large_of(fit_of(fires(shares=(0.07, 0.07)))))["elsewhere"] is None
 

@@ -1,6 +1,7 @@
 """plan.pdf, the zones' priority, and the plan against what came."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import geopandas as gpd
 import numpy as np
@@ -10,9 +11,12 @@ import pytest
 import shapely
 
 import nspp_geo as nspp
+from nspp_geo.outputs.findings import describe_industry
 from nspp_geo.outputs.plan import _exceeded
+from nspp_geo.posterior.clusters.probable import probable_clusters
 from tests.conftest import CRS, in_seasons
 from tests.english import english_in
+from tests.planted_clusters import PLANTED
 
 TITLE = 'Plano <b>"2025"</b> & [% 1+1 %] {x}'
 NAMES = ["Speck", "=São <i>José</i> & Co", "West"]
@@ -61,7 +65,9 @@ def test_the_plan_has_two_pages_with_the_answer_first_and_names_as_text(folder):
     assert "1 Jun to 30 Sep 2025" in first
     leader = zones.iloc[0]
     assert f"1 {NAMES[1]} {leader.forecast:.0f} {leader.forecast_lower}–{leader.forecast_upper}" in first
-    for part in ("The calendar", "Track record", "An event is one row", "fires.csv", "state.gpkg"):
+    for part in ("An event is one row", "This is a draft", "The busiest month is "):
+        assert part in first
+    for part in ("The calendar", "Track record", "fires.csv", "state.gpkg"):
         assert part in second
     assert "R-hat" not in first + second
 
@@ -73,6 +79,25 @@ def test_a_range_that_was_too_often_exceeded_is_said_beside_the_answer(above, se
     past = [{"events": 11 if index < above else 10, "forecast_upper": 10} for index in range(seasons)]
     said = " ".join(_exceeded({"seasons": past}))
     assert said.startswith(f"In {above} of the {seasons} past seasons") == is_said
+
+
+def test_so_is_one_that_the_last_season_exceeded():
+    past = [{"season": str(year), "events": year - 2012, "forecast_upper": 10} for year in (2021, 2022, 2023)]
+    assert _exceeded({"seasons": past})[0].startswith("When the method was tried on 2023, more came")
+
+
+@pytest.mark.parametrize(("metres_away", "is_said"), [(1500, True), (9000, False)])
+def test_a_lasting_source_beside_industry_is_pointed_out(clustered, metres_away, is_said):
+    flare = np.array([PLANTED["source"][1]]) + np.array([metres_away, 0])
+    result = replace(clustered, study=replace(clustered.study, industry=flare))
+    said = " ".join(describe_industry(SimpleNamespace(result=result, clusters=probable_clusters(result))))
+    assert ("1 lies within 2 km of what FIRMS marks as industry. It had 4% of the events" in said) == is_said
+
+
+def test_zones_that_are_points_are_not_told_to_close_lines(posterior, tmp_path):
+    with pytest.raises(nspp.InputError, match="its features are Point") as refusal:
+        posterior.export(tmp_path, zones=ZONES.centroid)
+    assert "Lines to Polygons" not in str(refusal.value)
 
 
 @pytest.mark.parametrize("language", ["pt", "es"])

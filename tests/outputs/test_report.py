@@ -99,7 +99,7 @@ def test_the_report_accounts_for_every_row(themes):
 def test_zones_are_ranked_and_those_off_the_window_left_out(products, themes):
     text = text_of(render_report(themes))
     east = products.zones.iloc[0]
-    assert "The first priorities are East and zone" in text
+    assert "by their number of events, are East and zone" in text
     assert f"1 East {east['forecast']:.0f} {east['forecast_lower']} to {east['forecast_upper']} " in text
     text = text_of(render_report(Themes(gather(products.result, replace(products.options, forecast=False)))))
     assert "Of 2 zones, East and zone" in text

@@ -124,7 +124,7 @@ def _read(
 def _day_after(name: str, sighted: pd.DataFrame | None, declared: Declared) -> date:
     """That after the last row or the last day covered. A few dates that are yet to come are mistakes."""
     last_days = [last for _, last in declared.spans]
-    if sighted is not None:
+    if sighted is not None and not (declared.is_complete and last_days):  # its later rows are of today
         times = times_of(sighted)
         to_come = cautions.in_the_future(times)
         last_days.append((times if to_come.mean() > 0.5 else times[~to_come]).max().item().date())

@@ -121,11 +121,11 @@ class Client:
                 if not response.headers.get("Content-Range", "").startswith(f"bytes {part.size}-"):
                     part.discard()
                     self._check_status(response)
-                    part.begin(response.headers)
+                    part.begin(response.headers if _shows_its_end(response) else {})
                 _save(response, part, activity)
-        except requests.RequestException as error:
+        except (requests.RequestException, ValueError) as error:  # the second is a malformed redirect
             raise _setback_of(error) from None
-        if part.size < least_bytes and "Content-Length" not in response.headers:
+        if part.size < least_bytes and not _shows_its_end(response):
             raise _Setback(Message("download.cut"))
         return True
 
@@ -190,6 +190,11 @@ class Client:
         return True
 
 
+def _shows_its_end(response: requests.Response) -> bool:
+    """Otherwise a cut looks like the end, so the reply is never cached."""
+    return "Content-Length" in response.headers or "chunked" in response.headers.get("Transfer-Encoding", "")
+
+
 def _conditions(whole: Copy, part: Copy) -> dict[str, str]:
     """The headers that ask only for the rest of an unfinished copy, or else only for a newer version."""
     marks = part.marks()
@@ -216,7 +221,7 @@ def _save(response: requests.Response, part: Copy, activity: Message) -> None:
         raise _Setback(Message("download.too_large", gigabytes=MOST_BYTES / 1e9), wait=None)
 
 
-def _setback_of(error: requests.RequestException) -> _Setback:
+def _setback_of(error: Exception) -> _Setback:
     """In our own words, since the error's hold the address, with any key or a proxy's password."""
     if isinstance(error, requests.exceptions.ChunkedEncodingError | requests.exceptions.ContentDecodingError):
         return _Setback(Message("download.cut"))

@@ -14,7 +14,7 @@ import pandas as pd
 import shapely
 
 from nspp_geo.adapters.limits import check_unpacked_size
-from nspp_geo.coverage.record import dates_spanned, within
+from nspp_geo.coverage.record import within
 from nspp_geo.model.arrays import Times
 from nspp_geo.model.seasons import Span
 
@@ -45,10 +45,10 @@ class Layout:
 
 
 class FireTable(NamedTuple):
-    """The rows in an area, and the `days` from the whole file's first row to its last, if it has any."""
+    """The rows in an area, and in order the `days` on which our satellite has any row in the whole file."""
 
     rows: pd.DataFrame
-    days: Span | None
+    days: Times
 
 
 def read_fire_table(
@@ -57,21 +57,23 @@ def read_fire_table(
     """Raises ValueError unless the file is a whole table of detections, with some on the days `asked` for."""
     try:
         try:
-            rows, days = _read(file, layout, area, "utf-8-sig")
+            table, days = _read(file, layout, area, "utf-8-sig")
         except UnicodeDecodeError:
-            rows, days = _read(file, layout, area, "latin-1")
+            table, days = _read(file, layout, area, "latin-1")
     except (zipfile.BadZipFile, zlib.error, EOFError, csv.Error) as error:
         raise ValueError("a damaged file") from error
-    if not len(days) and may_be_empty:
-        return FireTable(rows, None)
-    if not len(days) or (asked and not within(days, [asked]).any()):
-        raise ValueError("no row of those days")
-    return FireTable(rows, dates_spanned(days))
+    if len(days) and asked and not within(days, [asked]).any():
+        raise ValueError("rows of other days")
+    if not (len(days) or may_be_empty):
+        raise ValueError("no rows")
+    return table
 
 
-def _read(file: Path, layout: Layout, area: shapely.Geometry, encoding: str) -> tuple[pd.DataFrame, Times]:
+def _read(file: Path, layout: Layout, area: shapely.Geometry, encoding: str) -> tuple[FireTable, Times]:
+    """With the days of all the file's satellites."""
     kept = []
-    dated = []
+    our_days = []
+    all_days = []
     unreadable = 0
     total = 0
     shapely.prepare(area)
@@ -86,16 +88,20 @@ def _read(file: Path, layout: Layout, area: shapely.Geometry, encoding: str) -> 
             )
             days = layout.days(rows)
             is_readable = np.isfinite(lat + lon) & ~np.isnat(days)
+            is_ours = is_readable
+            if layout.satellite:
+                is_ours = (
+                    is_readable & (rows[layout.satellite[0]].str.strip() == layout.satellite[1]).to_numpy()
+                )
             unreadable += int((~is_readable).sum())
             total += len(rows)
-            dated.append(np.unique(days[is_readable]))
-            if layout.satellite:
-                is_readable &= (rows[layout.satellite[0]].str.strip() == layout.satellite[1]).to_numpy()
-            inside = rows[is_readable & shapely.contains_xy(area, lon, lat)]
+            all_days.append(np.unique(days[is_readable]))
+            our_days.append(np.unique(days[is_ours]))
+            inside = rows[is_ours & shapely.contains_xy(area, lon, lat)]
             kept.append(inside.apply(lambda column: column.str.strip()))
     if unreadable > _MOST_UNREADABLE * total:
         raise ValueError("rows without a place or a day")
-    return pd.concat(kept), np.concatenate(dated)
+    return FireTable(pd.concat(kept), np.unique(np.concatenate(our_days))), np.concatenate(all_days)
 
 
 def _in_layout(chunk: pd.DataFrame, layout: Layout) -> pd.DataFrame:

@@ -150,7 +150,7 @@ class _Update:
     def _take(self, offer: Offer, days: Times, best: Grade) -> None:
         rows, whole = offer.fetch()
         today = np.datetime64(offers.today())
-        is_whole = within(days, [whole]) & (days < today)
+        is_whole = np.isin(days, whole) & (days < today)
         is_settled = (best == Grade.STANDARD) | (days < today - np.timedelta64(_SETTLING))
         grades = np.select(
             [is_whole & is_settled, is_whole, np.isin(days, self._layout.days(rows))],

@@ -17,12 +17,14 @@ from nspp_geo.adapters.remote import offers, outlines
 from nspp_geo.adapters.remote.client import Client
 from nspp_geo.adapters.remote.fire_tables import Layout, read_fire_table
 from nspp_geo.adapters.remote.offers import Delivery, Offer, Product, between, periods_of
+from nspp_geo.coverage.record import days_of
 from nspp_geo.coverage.satellites import ENDED
 from nspp_geo.model.arrays import Times
 from nspp_geo.model.seasons import Span
 
 _DAYS_A_CALL = 5
 _CALL_COST = 15  # transactions. A large call counts as several, such as 10 for five days of Indonesia
+_FEW_ROWS = 8000  # bytes, which hold about a hundred
 _WEEK = timedelta(days=7)
 _DAY = timedelta(days=1)
 
@@ -105,9 +107,20 @@ class Firms:
         return self._client.fetch(f"{self._url}/data/country/{name}", _read_index, name)
 
     def _files(self, sensor: Sensor, year: int) -> list[str]:
-        """A year counts only if the main country has it. A small one has no file in a year of no fire."""
-        names = [f"{sensor.in_years}_{year}_{country}.csv" for country in self._countries]
-        return [name for name in names if name in self._index] if names and names[0] in self._index else []
+        """None unless every country has its file. A small neighbour may lack one, for having had no fire."""
+        found = []
+        for country in self._countries:
+            if (name := f"{sensor.in_years}_{year}_{country}.csv") in self._index:
+                found.append(name)
+            elif not found or self._burns_every_year(sensor, country):
+                return []
+        return found
+
+    def _burns_every_year(self, sensor: Sensor, country: str) -> bool:
+        years = range(sensor.first.year, offers.today().year)
+        return any(
+            self._index.get(f"{sensor.in_years}_{year}_{country}.csv", 0) > _FEW_ROWS for year in years
+        )
 
     def _years(self, source: str, needed: Times) -> Iterator[Offer]:
         sensor = SENSORS[source]
@@ -124,7 +137,7 @@ class Firms:
             self._client.fetch(f"{folder}/{name}", read, name, least_bytes=self._index[name])
             for name in self._files(sensor, year[0].year)
         ]
-        return Delivery(pd.concat(table.rows for table in tables), year)
+        return Delivery(pd.concat(table.rows for table in tables), days_of(year))
 
     @cached_property
     def _available(self) -> dict[str, Span]:
@@ -157,7 +170,7 @@ class Firms:
             for box in _boxes(self._area):
                 url = f"{self._url}/api/area/csv/{self._key}/{name}/{box}/{(last - first).days + 1}/{first}"
                 tables.append(self._client.fetch(url, read, f"{name} {first:%Y-%m}", cost=_CALL_COST))
-        return Delivery(pd.concat(table.rows for table in tables), (days[0], last_whole))
+        return Delivery(pd.concat(table.rows for table in tables), days_of((days[0], last_whole)))
 
     def _last_week(self, source: str, needed: Times) -> Iterator[Offer]:
         last = min(offers.today(), SENSORS[source].last)
@@ -169,8 +182,7 @@ class Firms:
         path = f"{SENSORS[source].in_week}_Global_7d.csv"
         read = partial(read_fire_table, layout=layout_of(source), area=self._area, asked=None)
         table = self._client.fetch(f"{self._url}/data/active_fire/{path}", read, path.rpartition("/")[2])
-        assert table.days is not None
-        return Delivery(table.rows, (table.days[0] + _DAY, table.days[1] - _DAY))
+        return Delivery(table.rows, table.days[1:-1])
 
 
 def _read_index(file: Path) -> dict[str, int]:

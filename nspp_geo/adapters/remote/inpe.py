@@ -12,6 +12,7 @@ from nspp_geo.adapters.remote import offers
 from nspp_geo.adapters.remote.client import AbsentError, Client
 from nspp_geo.adapters.remote.fire_tables import FireTable, Layout, read_fire_table
 from nspp_geo.adapters.remote.offers import Delivery, Offer, Product, between, periods_of
+from nspp_geo.coverage.record import days_of
 from nspp_geo.model.arrays import Times
 from nspp_geo.model.seasons import Span
 
@@ -56,12 +57,13 @@ class Inpe:
     def _fetch_year(self, year: Span) -> Delivery:
         """The country's file is small, and has any rim of the window that lies in another state."""
         try:
-            tables = [self._fetch(f"anual/Brasil_sat_ref/focos_br_ref_{year[0].year}.zip", year)]
+            table = self._fetch(f"anual/Brasil_sat_ref/focos_br_ref_{year[0].year}.zip", year)
         except AbsentError:
             if not self._states:
                 raise
             tables = [self._fetch(state_year(state, year[0].year), year) for state in self._states]
-        return Delivery(pd.concat(table.rows for table in tables), year)
+            return Delivery(pd.concat(table.rows for table in tables), days_of(year))
+        return _of_all_brazil(table, year)
 
     def _months(self, needed: Times) -> Iterator[Offer]:
         """Those that have ended. This month's days, and the last few of any, cost far less one by one."""
@@ -72,10 +74,9 @@ class Inpe:
 
     def _fetch_month(self, month: Span) -> Delivery:
         suffix = "zip" if month[0].year == _FIRST_MONTH.year else "csv"
-        table = self._fetch(f"mensal/Brasil/focos_mensal_br_{month[0]:%Y%m}.{suffix}", month)
-        assert table.days is not None
-        # All the satellites together see fires on every day, so a file that stops early is not finished.
-        return Delivery(table.rows, month if table.days[1] >= month[1] else (month[0], table.days[1] - _DAY))
+        return _of_all_brazil(
+            self._fetch(f"mensal/Brasil/focos_mensal_br_{month[0]:%Y%m}.{suffix}", month), month
+        )
 
     def _days(self, needed: Times) -> Iterator[Offer]:
         for day in between(needed, offers.today() - _DAYS_KEPT, offers.today()).tolist():
@@ -83,4 +84,12 @@ class Inpe:
 
     def _fetch_day(self, day: date) -> Delivery:
         table = self._fetch(f"diario/Brasil/focos_diario_br_{day:%Y%m%d}.csv", (day, day), may_be_empty=True)
-        return Delivery(table.rows, (day, day))
+        return Delivery(table.rows, table.days)
+
+
+def _of_all_brazil(table: FireTable, period: Span) -> Delivery:
+    """Brazil has fires nearly every day, so rows stop early only in an unfinished file or in an outage."""
+    days = days_of(period)
+    if len(table.days) and table.days[-1] >= days[-1]:
+        return Delivery(table.rows, days)
+    return Delivery(table.rows, days[days < table.days[-1]] if len(table.days) else table.days)

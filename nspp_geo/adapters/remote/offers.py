@@ -15,10 +15,10 @@ DEFAULT_YEARS = 5  # whole ones, from which a forecast learns its trends and its
 
 
 class Delivery(NamedTuple):
-    """Rows in a folder's layout, and the days that they are the `whole` of. That span may be empty."""
+    """Rows in a folder's layout, and the days that they are the `whole` of."""
 
     rows: pd.DataFrame
-    whole: Span
+    whole: Times
 
 
 class Offer(NamedTuple):

@@ -62,6 +62,8 @@ def update_weather(
             update(table, days)
         except DownloadError as error:
             failures.append(error)
+            if not len(table.days()):  # the forecast alone would become the table's first day
+                break
     is_held = np.isin(days, table.days())
     return WeatherDownload(
         places=table.places,
@@ -79,12 +81,22 @@ def _update_past(table: "_Table", days: Times) -> None:
         for year, needed in periods_of(np.setdiff1d(past, table.days(_ERA5)), "Y"):
             label = Message("download.weather_of", year=str(year[0].year))
             rows = [open_meteo.fetch_past(client, place, needed, label) for place in table.places]
-            table.replace(pd.concat(rows), _ERA5, days_of(needed))
+            table.replace(pd.concat(rows), _ERA5, np.setdiff1d(days_of(needed), _unfinished(rows, needed)))
+
+
+def _unfinished(rows: list[pd.DataFrame], span: Span) -> Times:
+    """The days for which some place lacks a value, and which the forecast still has."""
+    whole = set.intersection(*(set(of_place.dropna()["date"]) for of_place in rows))
+    days = _within_forecast(days_of(span))
+    return days[~np.isin(days.astype(str), list(whole))]
+
+
+def _within_forecast(days: Times) -> Times:
+    return days[days >= np.datetime64(offers.today() - timedelta(days=open_meteo.PAST_DAYS))]
 
 
 def _update_forecast(table: "_Table", days: Times) -> None:
-    lately = days[days >= np.datetime64(offers.today() - timedelta(days=open_meteo.PAST_DAYS))]
-    if len(needed := np.setdiff1d(lately, table.days(_ERA5))):
+    if len(needed := np.setdiff1d(_within_forecast(days), table.days(_ERA5))):
         with Client(services.open_meteo(is_archive=False)) as client:
             label = Message("download.forecast")
             rows = [open_meteo.fetch_forecast(client, place, label) for place in table.places]

@@ -7,8 +7,8 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "plan.last_season": "The season of {season} had {count:,}.",
     "plan.first_zones": (
         "The first priority is {names:all}.",
-        "The first priorities are {names:all}. Of {zones:,} zones, they should have {share:chance} of the "
-        "events.",
+        "The first priorities, by their number of events, are {names:all}. Of {zones:,} zones, they should "
+        "have {share:chance} of the events.",
     ),
     "plan.first_zones_of_past": (
         "The one zone is {names:all}.",
@@ -17,23 +17,25 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "plan.large_in": "Most are expected in {names:all}.",
     "plan.exceeded": "In {above} of the {count} past seasons on which the forecast was tried, more came than "
     "its range allowed, so prepare for the upper figure.",
-    "plan.is_draft": "This is a draft: ask for a longer fit before you sign it.",
+    "plan.last_exceeded": "When the method was tried on {season}, more came than its range allowed, so "
+    "prepare for the upper figure.",
+    "plan.peak": "The busiest month is {month}, with {share:.0%} of a usual season's events.",
     "plan.sizes_reading": "A zone's size is that of a middling season, with its 90% range. A few great fires "
     "make most of the total, so the rows do not add up to it.",
-    "plan.draft": "The computation had not settled when it ended, so a longer one may change the map's "
-    "details.",
+    "plan.draft": "This is a draft: the computation had not settled when it ended. Ask for a longer one "
+    "before you sign it.",
+    "plan.clustered": "Events come back to the same spots more often than this forecast allows for. A small "
+    "zone may therefore miss its range more often than one season in ten.",
+    "plan.duplicates": "Many events are recorded at exactly the same place as another. Check a small dark "
+    "spot locally before you act on it, since it may be only where the records put them.",
     "plan.see_large": "The next page maps them.",
-    "plan.see_warnings": (
-        "Read the warning on the next page before you act.",
-        "Read the {count} warnings on the next page before you act.",
-    ),
     "plan.zones": "Zones, in order of priority",
     "plan.events": "Events to expect",
     "plan.share": "Share of all",
     "plan.at_least_one": "Chance of one or more",
-    "plan.zones_reading": "Zones are in order of the events that they should have, and the map shows where "
-    "in each. A zone's count should fall within its range in nine seasons of ten, so zones whose ranges "
-    "overlap may change places.",
+    "plan.zones_reading": "Zones are in order of the events that they should have, so a large one can lead "
+    "by its size. The map shows where in each. A zone's count should fall within its range in nine seasons "
+    "of ten, so zones whose ranges overlap may change places.",
     "plan.other_zones": (
         "The other zone expects {events:number}.",
         "The other {count:,} zones expect {events:number} in all, and the report lists each.",
@@ -41,19 +43,18 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "plan.came": "Came",
     "plan.in_top": "In the riskiest tenth",
     "plan.tried": (
-        "A quicker form of this forecast was tried on {count} past season, from the seasons before it "
+        "This method, with less computing, was tried on {count} past season, from the seasons before it "
         "alone. The total fell within its range in {held} of {count}, and {coverage:.0%} of the local "
         "counts fell within theirs.",
-        "A quicker form of this forecast was tried on {count} past seasons, each from the seasons before "
+        "This method, with less computing, was tried on {count} past seasons, each from the seasons before "
         "it alone. The total fell within its range in {held} of {count}, and {coverage:.0%} of the local "
         "counts fell within theirs.",
     ),
     "plan.caught": "The tenth of the area that it rated riskiest had {caught:.0%} of the events, against "
-    "{rival:.0%} for a heat map of the season before.",
+    "{rival:.0%} for a plain map of the events of the season before.",
     "plan.no_record": "There are too few seasons to try this forecast on, so it has no track record. Its "
     "ranges assume what is usual for fires.",
     "plan.weather": "It knows nothing of the coming weather, so it is surer of where than of how many.",
-    "plan.what_is_an_event": "What an event is",
     "plan.event_is_merged": "An event is one fire, at the place where it was first detected. Detections "
     "within {km:number} km and {hours:number} hours of each other count once. It may be a planned burn.",
     "plan.event_is_detection": "An event is one detection by a satellite, so a large fire counts many times.",
@@ -137,7 +138,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "outcome.scaled": "They cover {seasons:.0%} of a season's usual events, and the plan's figures are "
     "scaled to that.",
     "outcome.caught": "The plan's riskiest tenth of the area had {caught:.0%} of them, against {rival:.0%} "
-    "for a heat map of the past.",
+    "for a plain map of the past events.",
     "outcome.large": "Large fires: {count:,}, where it expected about {events:number}. Of them, {caught:.0%} "
     "fell in the riskiest fifth of their own map.",
     "outcome.first_zones": (

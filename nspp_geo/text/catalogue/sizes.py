@@ -44,8 +44,9 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "large.expect": "Large fires to expect: about {events:number} (90% range: {lower:,} to {upper:,}).",
     "large.total_size": "The sizes of all fires ({unit}) should add up to about {size_median:number} (90% "
     "range: {size_lower:number} to {size_upper:number}).",
-    "large.elsewhere": "Large fires keep other places than small ones, so plan for them by their own map. "
-    "Its riskiest fifth should hold {caught:.0%} of them, against {rival:.0%} for that of all fires.",
+    "large.elsewhere": "Large fires come in other places than small ones, so plan for them by their own map. "
+    "Its riskiest fifth should hold {caught:.0%} of them, while that of the map of all fires would hold "
+    "{rival:.0%}.",
     "large.leans": "The map of large fires is that of all fires, scaled down to their number.",
     "large.components": "The forecast of large fires mixes these maps: {parts:joined}.",
     "large.component.thinned": "all fires, weighted by the local chance of being large ({share:.0%})",

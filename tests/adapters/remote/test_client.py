@@ -98,6 +98,18 @@ def test_a_bad_reply_is_no_data_and_spares_the_good_copy(services, fetch, fault,
     assert statuses(services)[-1] == 304
 
 
+def test_a_reply_whose_end_cannot_be_told_is_not_cached(services, fetch):
+    services.faults["/file"] = [cut(0.5, has_length=False)]
+    fetch()
+    assert fetch() == CONTENT
+
+
+def test_a_malformed_redirect_is_a_clear_error(services, fetch):
+    services.faults["/file"] = [answering(status=302, Location="http://[bad/x")]
+    with pytest.raises(DownloadError, match="its address is not valid"):
+        fetch()
+
+
 def test_a_damaged_copy_is_fetched_again(services, fetch):
     fetch()
     next(download_folder().rglob("*.whole")).write_bytes(b"\0" * 9)

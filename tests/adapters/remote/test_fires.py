@@ -16,6 +16,7 @@ import shapely
 from shapely import box
 
 import nspp_geo as nspp
+from nspp_geo.adapters.points.recent import read_recent
 from nspp_geo.adapters.remote import fire_folder, outlines
 from nspp_geo.adapters.remote.services import download_folder
 from tests.services import firms, inpe
@@ -225,6 +226,38 @@ def test_a_month_that_stops_early_is_not_taken_for_whole(services, on_day, out):
     ]
 
 
+def test_days_on_which_the_reference_satellite_saw_nothing_in_brazil_are_not_covered(services, on_day, out):
+    is_lost = (BRAZILS["satelite"] == inpe.REFERENCE) & (BRAZILS["data_hora_gmt"] > "2024-05-21")
+    inpe.publish(services, BRAZILS[~is_lost], on_day("2024-06-10"), last_year=2022)
+    assert spans(download(out, QUIXADA, start="2024-05-01")["missing"]) == ["2024-05-21/2024-06-09"]
+
+
+def test_an_unfinished_year_or_an_empty_day_replaces_no_later_rows(services, on_day, out):
+    inpe.publish(services, BRAZILS, on_day("2024-06-10"), last_year=2022)
+    download(out, QUIXADA, start="2023-01-01")
+    before = contents(out)
+    inpe.publish(services, BRAZILS[BRAZILS["data_hora_gmt"] < "2023-10"], date(2023, 9, 30), last_year=2023)
+    services.files["/inpe/diario/Brasil/focos_diario_br_20240609.csv"] = BRAZILS[:0].to_csv().encode()
+    assert download(out, QUIXADA)["missing"] == []
+    assert all(contents(out)[name] == before[name] for name in ("inpe_2023.csv", "inpe_2024.csv"))
+
+
+def test_a_day_with_no_row_in_the_whole_world_is_not_covered(services, spain, out):
+    path = next(path for path in services.files if "7d" in path)
+    services.files[path] = b"".join(
+        row for row in services.files[path].splitlines(True) if b"07-16" not in row
+    )
+    assert spans(download(out, start="2024-07-14")["missing"]) == ["2024-07-16/2024-07-16"]
+
+
+@pytest.mark.parametrize(("a_day", "is_awaited"), [(2, True), (0.02, False)])
+def test_a_year_waits_for_a_neighbour_unless_that_seldom_burns(services, spain, out, a_day, is_awaited):
+    portugal = firms.detections((-8, 39.5, -7.7, 40), "2021-01-01", "2021-12-31", a_day)
+    firms.publish_file(services, "modis_2021_Portugal.csv", portugal.to_csv(index=False).encode())
+    found = download(out, box(-8, 39.5, -4, 40.2), start="2021-01-01", end="2022-12-31")
+    assert spans(found["missing"]) == ["2022-01-01/2022-12-31"] * is_awaited
+
+
 @pytest.mark.parametrize(
     "fault",
     [
@@ -349,6 +382,12 @@ class TestCoverage:
 
     def test_the_days_that_it_covers_are_those_observed(self, folder):
         assert self.gaps(folder) == self.gaps(sorted(folder.glob("*.csv"))) == [("2022-03-10", "no record")]
+
+    def test_a_mornings_outlook_begins_today_though_the_night_brought_rows(self, spain, out):
+        download(out, start="2024-07-14")
+        assert "2024-07-20" in (out / "modis_2024.csv").read_text()
+        study = nspp.load(ROWS[ROWS["acq_date"] < "2024"], TOLEDO, season="06-01:09-30")
+        assert read_recent(out, study, study.seasons.season, None, {}).before == date(2024, 7, 20)
 
     def test_a_changed_file_claims_nothing(self, folder):
         with (folder / "modis_2021.csv").open("a") as file:

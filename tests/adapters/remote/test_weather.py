@@ -1,5 +1,6 @@
 """`download weather`, against a server that behaves as Open-Meteo's source says."""
 
+import json
 from datetime import date
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
@@ -82,6 +83,28 @@ def test_a_failure_keeps_what_came_and_the_next_run_ends_the_same(services, tmp_
     download(tmp_path / "broken.csv")
     download(tmp_path / "whole.csv", start="2022-11-01")
     assert (tmp_path / "broken.csv").read_bytes() == (tmp_path / "whole.csv").read_bytes()
+
+
+def test_a_first_run_without_the_past_writes_no_table_that_would_begin_later(services, tmp_path):
+    services.faults["/archive"] = [answering(status=503)] * 4
+    with pytest.raises(nspp.InputError, match="503"):
+        download(tmp_path / "weather", start="2024-01-01")
+    assert not (tmp_path / "weather").exists()
+
+
+def test_a_day_that_era5_has_only_in_part_keeps_the_forecast(services, tmp_path):
+    def without_last_rain(reply):
+        sent = json.loads(reply.body)
+        sent["daily"]["precipitation_sum"][-1] = None
+        return reply._replace(body=json.dumps(sent).encode())
+
+    services.faults["/archive"] = [without_last_rain]
+    download(tmp_path, start="2024-07-01")
+    table = pd.read_csv(tmp_path / "weather.csv")
+    assert (table.notna().all(axis=None), table.query("open_meteo_model == 'era5'")["date"].max()) == (
+        True,
+        "2024-07-13",
+    )
 
 
 def test_the_calls_keep_within_the_limits_and_stop_at_the_hours(services, monkeypatch, tmp_path):
