@@ -38,6 +38,7 @@ from nspp_geo.samplers.lattice.hmc_state import (
     reduce_level_mass,
     shared_energy,
     stretch_modes,
+    tie_to_centres,
     update_forces,
 )
 from nspp_geo.samplers.lattice.likelihood import Surface, log_link_sum, log_poisson_factor, quadrature
@@ -149,6 +150,8 @@ def _propose(
     shared = new_shared(rng, model.prior, coefficients, len(regions), all_events, with_coefficients)
     step = step_scale * _natural_step(most_events) * (0.5 + 0.7 * rng.random())
     error -= shared_energy(shared)
+    for particle in particles:
+        error += tie_to_centres(particle, shared)
     error += shared_energy(shared) if _integrate(model, particles, shared, step) else math.inf
     coefficients = shared.values[LEVEL:]
 
@@ -190,9 +193,6 @@ def _integrate(model: Model, particles: list[Particle], shared: Shared, step: fl
     coefficients = shared.values[LEVEL:]
     coefficient_forces = shared.forces[LEVEL:]
     for particle in particles:
-        for index in range(LEVEL):
-            if shared.inverse_masses[index]:  # a score that bounced could not also follow its centre back
-                particle.inverse_masses[index] = 0.0
         # A trajectory cut short should still get the expected count right. But a level that starts far above
         # a few events, or above a Gamma prior's floor, would overshoot however short the step.
         if particle.stencil.events >= _LEAST_EVENTS_FOR_LIGHT_LEVEL and model.prior.bound_shape == 0:

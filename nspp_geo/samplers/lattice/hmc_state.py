@@ -292,6 +292,20 @@ def kick_and_drift_shared(shared: Shared, prior: CellPrior, kick: float, drift: 
 
 
 @no_refcount
+def tie_to_centres(particle: Particle, shared: Shared) -> float:
+    """Let the scores whose centres move only follow them, and return the kinetic energy that this takes away.
+
+    A score that bounced could not also follow its centre back.
+    """
+    energy = 0.0
+    for index in range(LEVEL):
+        if shared.inverse_masses[index]:
+            energy += particle.momenta[index] ** 2 * particle.inverse_masses[index] / 2
+            particle.inverse_masses[index] = 0.0
+    return energy
+
+
+@no_refcount
 def follow_centres(particle: Particle, shared: Shared, drift: float) -> None:
     """Move a region's scores as far as the centres have drifted."""
     for index in range(LEVEL):
