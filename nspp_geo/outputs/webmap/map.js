@@ -397,6 +397,7 @@ const showResult = (() => {
       link && element("p", "nspp-link", link),
       folding,
       element("p", "nspp-small nspp-hint", say("hint")),
+      content.credits.length > 0 && element("p", "nspp-small nspp-credits", content.credits.join(" ")),
     );
     function update() {
       const shown = Object.values(overlays).filter((layer) => map.hasLayer(layer));
@@ -416,7 +417,6 @@ const showResult = (() => {
     document.documentElement.lang = language;
     map.getContainer().setAttribute("aria-label", say("map"));
     map.attributionControl.setPrefix("nspp-geo · Leaflet");
-    for (const credit of content.credits) map.attributionControl.addAttribution(element("span", "", credit).innerHTML);
     map.createPane("themes").style.cssText = `z-index: 350; opacity: ${content.tiles ? 0.75 : 1}`;
     map.createPane("selection").style.cssText = "z-index: 450; pointer-events: none";
     if (content.tiles) {

@@ -14,7 +14,7 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
         "The one zone is {names:all}.",
         "Of {zones:,} zones, {names:all} had the most events: {share:chance} of them.",
     ),
-    "plan.large_in": "Most are expected in {names:all}.",
+    "plan.large_in": "The highest numbers are expected in {names:all}.",
     "plan.exceeded": "In {above} of the {count} past seasons on which the forecast was tried, more came than "
     "its range allowed, so prepare for the upper figure.",
     "plan.last_exceeded": "When the method was tried on {season}, more came than its range allowed, so "
