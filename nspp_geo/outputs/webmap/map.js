@@ -397,7 +397,7 @@ const showResult = (() => {
       link && element("p", "nspp-link", link),
       folding,
       element("p", "nspp-small nspp-hint", say("hint")),
-      content.credits.length > 0 && element("p", "nspp-small nspp-credits", content.credits.join(" ")),
+      content.credits.length ? element("p", "nspp-small", content.credits.join(" ")) : null,
     );
     function update() {
       const shown = Object.values(overlays).filter((layer) => map.hasLayer(layer));

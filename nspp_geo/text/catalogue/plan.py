@@ -16,9 +16,9 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     ),
     "plan.large_in": "The highest numbers are expected in {names:all}.",
     "plan.exceeded": "In {above} of the {count} past seasons on which the forecast was tried, more came than "
-    "its range allowed, so prepare for the upper figure.",
+    "its range allowed, so prepare for the top of this one.",
     "plan.last_exceeded": "When the method was tried on {season}, more came than its range allowed, so "
-    "prepare for the upper figure.",
+    "prepare for the top of this one.",
     "plan.peak": "The busiest month is {month}, with {share:.0%} of a usual season's events.",
     "plan.sizes_reading": "A zone's size is that of a middling season, with its 90% range. A few great fires "
     "make most of the total, so the rows do not add up to it.",
