@@ -82,7 +82,7 @@ def _answers(products: Products, zones: gpd.GeoDataFrame | None) -> list[list[Me
 
 
 def _exceeded(record: dict[str, Any] | None) -> list[Message]:
-    """Past totals above their range, if they were more often so than chance would have it, or the last was."""
+    """Past totals above their range, if they were so more often than by chance, or the last was."""
     seasons = [] if record is None else record["seasons"]
     above = [past["events"] > past["forecast_upper"] for past in seasons]
     if bdtrc(sum(above) - 1, len(seasons), _TAIL) < _TAIL:
@@ -106,11 +106,11 @@ def _what_is_counted(products: Products) -> list[Message]:
 
 def _warnings(products: Products) -> list[str]:
     """The fit's, in words that need no statistics, and less the analyst's remedies."""
-    worded = []
+    worded = list[str]()
     for warning in products.summary["warnings"]:
         code = getattr(warning, "code", "")
         plain = [Message(other) for start, other in _IN_PLAIN_WORDS.items() if code.startswith(start)]
-        worded += plain or [_without_flags(localised_remark(warning))]
+        worded.append(plain[0] if plain else _without_flags(localised_remark(warning)))
     return worded
 
 

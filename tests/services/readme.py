@@ -33,7 +33,8 @@ def publish_spain(services):
 
 def main():
     offline.cut_off()
-    commands = re.findall(r"^nspp-geo .*", README.read_text(encoding="utf-8"), re.MULTILINE)
+    blocks = re.findall(r"```sh\n(.*?)```", README.read_text(encoding="utf-8"), re.DOTALL)
+    commands = re.findall(r"^nspp-geo .*", "".join(blocks), re.MULTILINE)
     with Services() as services:
         publish_spain(services)
         for command in commands:

@@ -20,8 +20,8 @@ _SHORTEST_RANGE = 1.5  # in cells
 _CROWD = 15  # sites; in 20 real fits, lasting clusters in larger crowds had shares of at most 0.02
 _SITES_COUNTED = 1000
 _ROUNDS = (2, 4)  # without fine clusters, and with them: those four cost about as much as the fields' move
-# In eight real fits, twelve rounds halved the autocorrelation time of the number of clusters, and made a sweep
-# half as dear again. With four, most fits went on for that number alone. Among many sites, the fields are as slow.
+# In eight real fits, twelve rounds for four about halved the autocorrelation time of the number of clusters,
+# and made a sweep half as dear again. Most fits wait for that number, unless their sites are many.
 _ROUNDS_UNTIL_CONVERGED = 10
 _PASSES_FOR_AN_EDGE = 3  # among few events an edge roams, and is then far slower than the layer
 _SITES_THAT_PIN_AN_EDGE = 2000
