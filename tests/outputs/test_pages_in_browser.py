@@ -426,10 +426,10 @@ def test_no_name_breaks_within_a_word(show, products, device):
 
 
 @pytest.fixture(scope="module")
-def plan(clustered):
-    zones = gpd.GeoDataFrame(
-        {"name": ["Querência"]}, geometry=[clustered.study.window], crs=clustered.study.crs
-    )
+def plan(clustered, tmp_path_factory):
+    study = clustered.study
+    zones = tmp_path_factory.mktemp("zones") / "municipios.gpkg"
+    gpd.GeoDataFrame({"name": ["Querência"]}, geometry=[study.window], crs=study.crs).to_file(zones)
     result = in_seasons(clustered)
     study = replace(result.study, account=replace(result.study.account, sources={"points": ["focos.csv"]}))
     return gather(replace(result, study=study), ExportOptions(pixel=2000, zones=zones, exceed="2x"))

@@ -1,4 +1,4 @@
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 import pytest
@@ -13,7 +13,8 @@ def test_even_the_shortest_warm_up_ends_with_the_models_own_layer(events):
     places = np.random.default_rng(0).uniform(0, 10, (events, 2))
     engine = ClusterEngine(pose(places, regions=1, clusters=True), sweeps=4)
     assert engine._layer_at(0).widest < engine.layer.widest
-    assert engine._layer_at(engine.schedule.warmup) is engine.layer
+    after = engine._layer_at(engine.schedule.warmup)
+    assert all(getattr(after, field.name) is getattr(engine.layer, field.name) for field in fields(after))
 
 
 def test_no_cluster_lasts_at_a_width_that_takes_in_a_crowd_of_other_sites():
