@@ -38,8 +38,8 @@ def test_it_fails_without_a_poisson_factor(fault):
 
 
 def test_it_fails_without_the_prior_of_the_centres():
-    with unshrunk_centres():
-        assert worst(geweke_scores(POOLED, SWEEPS, seed=1))[1] > LIMIT
+    with unshrunk_centres():  # a slight fault, which the usual length can miss
+        assert worst(geweke_scores(POOLED, 3 * SWEEPS, seed=1))[1] > LIMIT
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
