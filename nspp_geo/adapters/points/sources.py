@@ -23,7 +23,7 @@ from nspp_geo.adapters.points.options import PointOptions
 from nspp_geo.adapters.points.records import record_table
 from nspp_geo.adapters.points.table import Table, frame_table
 from nspp_geo.adapters.points.workbooks import workbook_table
-from nspp_geo.adapters.remote import geoboundaries
+from nspp_geo.adapters.remote import geoboundaries, services
 from nspp_geo.adapters.spatstat import R_SUFFIXES, check_unit, read_frame
 from nspp_geo.adapters.vector.files import VECTOR_SUFFIXES, explaining_failure
 from nspp_geo.adapters.vector.geojson import is_json, start_of
@@ -60,7 +60,7 @@ def as_inputs(points: Any) -> list[Any]:
 
 def input_name(given: Any) -> str:
     """An input's name for the record: a file's own name, without the folders of this computer."""
-    if geoboundaries.is_geoboundaries(given):
+    if services.is_place_name(given, services.GEOBOUNDARIES):
         return geoboundaries.credit(given)
     if not is_path(given):
         return Message("table.object", kind=type(given).__name__)

@@ -14,8 +14,8 @@ from nspp_geo.adapters.remote import firms, inpe, offers, outlines, services
 from nspp_geo.adapters.remote.client import AbsentError, Client, DownloadError, UnavailableError
 from nspp_geo.adapters.remote.fire_folder import FireFolder
 from nspp_geo.adapters.remote.fire_tables import Layout
-from nspp_geo.adapters.remote.offers import Offer, Product, default_start
-from nspp_geo.coverage.record import days_of, spans_of, within
+from nspp_geo.adapters.remote.offers import Offer, Product, days_to_download
+from nspp_geo.coverage.record import spans_of, within
 from nspp_geo.errors import InputError, OutputError
 from nspp_geo.model.arrays import Times
 from nspp_geo.model.seasons import Span
@@ -54,13 +54,9 @@ def update_fires(
 ) -> FireDownload:
     """For a window in degrees. The folder's own first day and source are the defaults."""
     earlier = _earlier_manifest(folder, window, source)
-    first = first or (earlier.first if earlier else default_start(last))
-    last = min(last or offers.today(), offers.today())
-    if first > last:
-        raise InputError(Message("download.no_days", first=first, last=last))
-    days = days_of((first, last))
-    manifest = earlier or _new_manifest(window, first, source)
-    manifest.first = min(manifest.first, first)
+    days = days_to_download(first or (earlier.first if earlier else None), last, offers.today())
+    manifest = earlier or _new_manifest(window, days[0].item(), source)
+    manifest.first = min(manifest.first, days[0].item())
     with Client(services.inpe() if manifest.source == INPE else services.firms()) as client:
         if manifest.source == INPE:
             layout = inpe.LAYOUT

@@ -19,7 +19,6 @@ from nspp_geo.adapters.wording import listing
 from nspp_geo.errors import InputError
 from nspp_geo.text.messages import Message
 
-_PREFIX = "geoboundaries:"
 _DEEPEST = 5
 _NEEDED = ("gjDownloadURL", "boundaryLicense")
 
@@ -30,11 +29,6 @@ class _Request(NamedTuple):
     country: str
     divisions: list[str]
     level: int
-
-
-def is_geoboundaries(source: Any) -> bool:
-    """Whether a source is such a name."""
-    return isinstance(source, str) and source.lower().startswith(_PREFIX)
 
 
 def read_geoboundaries(source: str) -> gpd.GeoDataFrame:
@@ -61,7 +55,7 @@ def credit(source: str) -> Message:
 
 
 def _parse(source: str) -> _Request:
-    country, *divisions = (part.strip() for part in source[len(_PREFIX) :].split(":"))
+    country, *divisions = (part.strip() for part in source[len(services.GEOBOUNDARIES) :].split(":"))
     level = len(divisions)
     if divisions and (stated := re.fullmatch(r"ADM(\d+)", divisions[-1], re.IGNORECASE)):
         divisions.pop()

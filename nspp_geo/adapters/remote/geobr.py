@@ -5,7 +5,7 @@ import tempfile
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import geopandas as gpd
 
@@ -39,11 +39,6 @@ class _Request(NamedTuple):
     @property
     def path(self) -> Path:
         return download_folder() / f"geobr_{self.geography}_{self.code}_{self.year}.gpkg"
-
-
-def is_geobr(source: Any) -> bool:
-    """Whether a source is a geobr name."""
-    return isinstance(source, str) and source.lower().startswith("geobr:")
 
 
 def read_geobr(source: str) -> gpd.GeoDataFrame:

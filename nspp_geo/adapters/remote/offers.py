@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from nspp_geo.coverage.record import dates_spanned, days_of
+from nspp_geo.coverage.record import dates_spanned, days_of, within
+from nspp_geo.errors import InputError
 from nspp_geo.model.arrays import Times
 from nspp_geo.model.seasons import Span
+from nspp_geo.text.messages import Message
 
 DEFAULT_YEARS = 5  # whole ones, from which a forecast learns its trends and its good and bad years
 
@@ -45,7 +47,7 @@ def periods_of(days: Times, unit: str) -> Iterator[tuple[Span, Span]]:
 
 def between(days: Times, first: date, last: date) -> Times:
     """Those from one day to another."""
-    return days[np.isin(days, days_of((first, last)))]
+    return days[within(days, [(first, last)])]
 
 
 def today() -> date:
@@ -53,6 +55,10 @@ def today() -> date:
     return np.datetime64("now").astype("datetime64[D]").item()
 
 
-def default_start(last: date | None) -> date:
-    """The first day to download, where only the last is given or neither."""
-    return date(min(last or today(), today()).year - DEFAULT_YEARS, 1, 1)
+def days_to_download(first: date | None, last: date | None, latest: date) -> Times:
+    """They end with the `latest` that a service has, at most, and by default begin some whole years back."""
+    last = min(last or latest, latest)
+    first = first or date(min(last, today()).year - DEFAULT_YEARS, 1, 1)
+    if first > last:
+        raise InputError(Message("download.no_days", first=first, last=last))
+    return days_of((first, last))

@@ -22,6 +22,8 @@ ADDRESSES = {
 FIRMS_KEY = "FIRMS_MAP_KEY"
 OPEN_METEO_KEY = "OPEN_METEO_API_KEY"
 CACHE = "NSPP_GEO_DOWNLOADS"
+GEOBR = "geobr:"
+GEOBOUNDARIES = "geoboundaries:"
 
 # Is told of each download's activity, and of the share that is done where that is known.
 watcher: ContextVar[Callable[[str, float | None], None]] = ContextVar("watcher", default=lambda *_: None)
@@ -74,9 +76,9 @@ def download_folder() -> Path:
     return Path(chosen).expanduser() if chosen else platformdirs.user_cache_path("nspp-geo") / "downloads"
 
 
-def is_place_name(source: Any) -> bool:
-    """Whether a source is the name of some boundaries to download, and no file."""
-    return isinstance(source, str) and source.lower().startswith(("geobr:", "geoboundaries:"))
+def is_place_name(source: Any, prefix: str | tuple[str, ...] = (GEOBR, GEOBOUNDARIES)) -> bool:
+    """Whether a source is no file but the name of some boundaries to download, from any service or one."""
+    return isinstance(source, str) and source.lower().startswith(prefix)
 
 
 def _setting(variable: str) -> str:

@@ -12,12 +12,12 @@ from nspp_geo.adapters.files import replace_file
 from nspp_geo.adapters.projection import WGS84, project_points
 from nspp_geo.adapters.remote import offers, open_meteo, services
 from nspp_geo.adapters.remote.client import Client, DownloadError
-from nspp_geo.adapters.remote.offers import between, default_start, periods_of
+from nspp_geo.adapters.remote.offers import between, days_to_download, periods_of
 from nspp_geo.adapters.remote.weather_places import SPACING, weather_places
 from nspp_geo.adapters.vector.windows import ProjectedWindow
 from nspp_geo.adapters.weather.downloaded import COLUMNS
 from nspp_geo.coverage.record import days_of, spans_of
-from nspp_geo.errors import InputError, OutputError
+from nspp_geo.errors import OutputError
 from nspp_geo.model.arrays import Times
 from nspp_geo.model.seasons import Span
 from nspp_geo.text.messages import Message
@@ -49,13 +49,8 @@ def update_weather(
 ) -> WeatherDownload:
     """The table's own first day is the default, and the forecast's last."""
     table = _Table(file, window)
-    today = offers.today()
-    horizon = today + timedelta(days=open_meteo.FORECAST_DAYS - 1)
-    first = first or (table.days().min().item() if len(table.days()) else default_start(last))
-    last = min(last or horizon, horizon)
-    if first > last:
-        raise InputError(Message("download.no_days", first=first, last=last))
-    days = days_of((first, last))
+    horizon = offers.today() + timedelta(days=open_meteo.FORECAST_DAYS - 1)
+    days = days_to_download(first or min(table.days().tolist(), default=None), last, horizon)
     failures = []
     for update in (_update_past, _update_forecast):
         try:

@@ -20,8 +20,9 @@ from nspp_geo.adapters.projection import (
     parse_crs,
     usable_crs,
 )
-from nspp_geo.adapters.remote.geoboundaries import is_geoboundaries, read_geoboundaries
-from nspp_geo.adapters.remote.geobr import is_geobr, read_geobr
+from nspp_geo.adapters.remote.geoboundaries import read_geoboundaries
+from nspp_geo.adapters.remote.geobr import read_geobr
+from nspp_geo.adapters.remote.services import GEOBOUNDARIES, GEOBR, is_place_name
 from nspp_geo.adapters.spatstat import R_SUFFIXES, read_spatstat_features
 from nspp_geo.adapters.vector.attributes import select_features
 from nspp_geo.adapters.vector.files import read_vector_file
@@ -111,9 +112,9 @@ def _read(
 
 
 def _open(source: Any, layer: str | None, kind: str) -> gpd.GeoDataFrame:
-    if is_geobr(source):
+    if is_place_name(source, GEOBR):
         return read_geobr(source)
-    if is_geoboundaries(source):
+    if is_place_name(source, GEOBOUNDARIES):
         return read_geoboundaries(source)
     if not is_path(source):
         return _from_memory(source)

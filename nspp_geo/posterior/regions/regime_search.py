@@ -18,12 +18,12 @@ from scipy import optimize, special
 from scipy.spatial.distance import cdist
 
 from nspp_geo.model.arrays import Floats
+from nspp_geo.model.even_points import all_have_places, even_points, nearest
 
 FIRST_COUNT = 20  # the paper's number of regions for Mato Grosso, and the most that it advises
 _PARAMETERS = 3  # of a regime, so what it must add to the log-likelihood by Akaike's criterion
 _LEAST_GAIN = 0.01  # of the deviance: among many events, every ripple passes that criterion
 _PATIENCE = 2  # removals go on until this many regimes' price has been lost since the best
-_LLOYD_STEPS = 25
 
 
 class _Stage(NamedTuple):
@@ -80,7 +80,7 @@ def divergence(masses: Floats, areas: Floats) -> float:
 
 def _ever_fewer(cells: Cells, count: int) -> Iterator[Floats]:
     """The generators of `count` regimes, and of each smaller number."""
-    generators = _even_generators(cells, count)
+    generators = even_points(cells.places, cells.areas, count)
     for stage in _STAGES:
         generators = _improved(cells, generators, stage)
     yield generators
@@ -90,37 +90,17 @@ def _ever_fewer(cells: Cells, count: int) -> Iterator[Floats]:
 
 
 def _explained(cells: Cells, generators: Floats) -> float:
-    labels = cdist(generators, cells.places).argmin(axis=0)
+    labels = nearest(generators, cells.places)
     return divergence(*(np.bincount(labels, shares).astype(float) for shares in (cells.masses, cells.areas)))
-
-
-def _all_have_cells(cells: Cells, generators: Floats) -> bool:
-    return len(np.unique(cdist(generators, cells.places).argmin(axis=0))) == len(generators)
-
-
-def _even_generators(cells: Cells, count: int) -> Floats:
-    """Each as far as can be from the others, which gives a far island its own; then Lloyd's algorithm."""
-    places = cells.places
-    generators = places[[np.argmin(np.hypot(*places.T))]]
-    while len(generators) < min(count, len(places)):
-        generators = np.vstack([generators, places[cdist(generators, places).min(axis=0).argmax()]])
-    for _ in range(_LLOYD_STEPS):
-        labels = cdist(generators, places).argmin(axis=0)
-        sums = np.column_stack([np.bincount(labels, cells.areas * axis) for axis in places.T])
-        centres = sums / np.bincount(labels, cells.areas)[:, None]
-        if not _all_have_cells(cells, centres):
-            break
-        generators = centres
-    return generators
 
 
 def _without_least(cells: Cells, generators: Floats) -> Floats:
     """Less the generator that is missed least, when its cells go to their next nearest."""
     count = len(generators)
-    nearest, second = np.argpartition(cdist(generators, cells.places), 1, axis=0)[:2]
+    first, second = np.argpartition(cdist(generators, cells.places), 1, axis=0)[:2]
 
     def after_each_removal(weights: Floats) -> Floats:
-        handed_on = np.bincount(nearest * count + second, weights, count**2).reshape(count, count)
+        handed_on = np.bincount(first * count + second, weights, count**2).reshape(count, count)
         return (handed_on.sum(axis=1) + handed_on) * (1 - np.eye(count))
 
     explained = list(map(divergence, after_each_removal(cells.masses), after_each_removal(cells.areas)))
@@ -133,7 +113,7 @@ def _improved(cells: Cells, generators: Floats, stage: _Stage) -> Floats:
     options = {"maxfun": stage.steps, "ftol": 1e-5}
     found = optimize.minimize(cost, generators.ravel(), jac=True, method="L-BFGS-B", options=options)
     moved = found.x.reshape(-1, 2)
-    return moved if _all_have_cells(cells, moved) else generators
+    return moved if all_have_places(moved, cells.places) else generators
 
 
 class _BlurredCost:
