@@ -74,9 +74,9 @@ def read_manifest(folder: Path) -> Manifest | None:
             return Manifest(
                 source=stored["source"],
                 first=date.fromisoformat(stored["first"]),
-                area=shapely.from_wkt(stored["area"]),
-                countries=stored["countries"],
-                states=stored["states"],
+                area=shapely.from_wkt(str(stored["area"])),
+                countries=list(stored["countries"]),
+                states=list(stored["states"]),
                 files={
                     Path(name).name: {digest: _parsed(days) for digest, days in versions.items()}
                     for name, versions in stored["files"].items()
@@ -126,11 +126,13 @@ def with_folders_opened(inputs: list[Any]) -> list[Any]:
     for given in inputs:
         folders = [path.parent if path.name == NAME else path for path in files_among([given])]
         manifest = read_manifest(folders[0]) if folders else None
-        if manifest is None:
-            opened.append(given)
-        else:
+        if manifest is not None:
             files = (folders[0] / name for name in manifest.files)
             opened += [file for file in files if file.is_file() and file not in named]
+        elif folders and (folders[0] / NAME).is_file():
+            raise InputError(Message("download.damaged_manifest", file=folders[0] / NAME, folder=folders[0]))
+        else:
+            opened.append(given)
     return opened
 
 

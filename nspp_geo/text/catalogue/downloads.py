@@ -28,6 +28,8 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "compare. Leave {@source} out, or give another {@folder}.",
     "download.foreign_file": "{file} is not as a download wrote it, and will not be replaced. Move it, or "
     "give another {@folder}.",
+    "download.damaged_manifest": "{file} is not as a download wrote it, so its tables are not known. Name "
+    "them, as in {folder}/*.csv, or download them again into another folder.",
     "download.mixed_folder": "{folder} would hold both fires and weather, whose rows could be taken for "
     "events. Give each a {@folder} of its own.",
     "download.newer_folder": "{folder} was downloaded by a newer nspp-geo. Upgrade to use it.",

@@ -414,3 +414,17 @@ def test_a_folder_of_a_later_version_is_refused(out):
     (out / "download.json").write_text('{"format_version": 2}')
     with pytest.raises(nspp.InputError, match="newer nspp-geo"):
         nspp.load(out, TOLEDO)
+
+
+@pytest.mark.parametrize(
+    "damage", [{"area": None}, {"first": "25/12/2021"}, {"countries": None}, {"files": 1}]
+)
+def test_a_damaged_manifest_is_named_and_its_tables_still_read(out, damage):
+    shutil.copytree(VERSION_1, out)
+    manifest = out / "download.json"
+    manifest.write_text(json.dumps(json.loads(manifest.read_bytes()) | damage))
+    with pytest.raises(nspp.InputError, match=r"download\.json is not as a download wrote it"):
+        nspp.load(out, TOLEDO)
+    assert len(nspp.load(sorted(out.glob("*.csv")), TOLEDO).events) == len(
+        nspp.load(VERSION_1, TOLEDO).events
+    )
