@@ -23,6 +23,14 @@ class Calendar(NamedTuple):
         """The events in each month of a usual year."""
         return np.bincount(self.of_events, minlength=13)[self.months] / self.times_observed
 
+    def busiest(self) -> tuple[Integers, float]:
+        """The months that luck alone could have put first, and their share of a usual year's events."""
+        counts = self.mean_counts()
+        variances = counts / self.times_observed
+        first = counts.argmax()
+        is_tied = counts[first] - counts <= np.sqrt(variances[first] + variances)
+        return self.months[is_tied], float(counts[is_tied].sum() / (counts.sum() or 1))
+
 
 def read_calendar(history: History) -> Calendar:
     """The calendar of the events that have dates."""

@@ -12,6 +12,7 @@ from reportlab.platypus import Flowable, Spacer
 from scipy.special import bdtrc
 
 from nspp_geo.forecast.calendar import read_calendar
+from nspp_geo.forecast.history import History
 from nspp_geo.forecast.large.wording import size_range, size_unit
 from nspp_geo.outputs import findings
 from nspp_geo.outputs.captions import page_title, subtitle
@@ -40,6 +41,7 @@ _TOP_ZONES = 15
 _LARGE_ZONES = "ABCDEFGHIJ"  # letters, so that no zone has two numbers
 _NAMED = 3
 _TAIL = 0.05  # the chance of a total above its 90% range
+_NEARLY_SURE = 0.9
 _TALL = 1.5  # the height over the width from which a map is larger beside the table
 _TALL_MAP = 74 * mm
 _IN_PLAIN_WORDS = {
@@ -71,13 +73,20 @@ def write_plan(themes: Themes, path: Path) -> None:
 
 
 def _answers(products: Products, zones: gpd.GeoDataFrame | None) -> list[list[Message]]:
+    assert products.forecast is not None
     assert products.next_season is not None
-    answers = [[*findings.describe_season(products), *_exceeded(products.next_season["track_record"])]]
-    answers.append([*([] if zones is None else [findings.describe_priorities(zones)]), *_peak(products)])
-    if large := products.next_season["large"]:
+    priorities = [] if zones is None else [findings.describe_priorities(zones)]
+    answers = [
+        [*findings.describe_season(products), *_exceeded(products.next_season["track_record"])],
+        [*priorities, *_peak(products.forecast.history, "plan.peak")],
+    ]
+    if products.large is not None:
+        large = products.next_season["large"]
+        past = products.large.past
         names = [] if zones is None else list(_listed(zones, "large_rank")["name"][:_NAMED])
         where = Message("plan.large_in", names=names) if names else Message("plan.see_large")
-        answers.append([large["sentence"], where, *filter(None, [large["elsewhere"]])])
+        when = _peak(past.large, "plan.large_peak") if past.chance else []
+        answers.append([large["sentence"], where, *when, *filter(None, [large["elsewhere"]])])
     return answers
 
 
@@ -90,18 +99,21 @@ def _exceeded(record: dict[str, Any] | None) -> list[Message]:
     return [Message("plan.last_exceeded", season=seasons[-1]["season"])] if any(above[-1:]) else []
 
 
-def _peak(products: Products) -> list[Message]:
-    assert products.forecast is not None
-    calendar = read_calendar(products.forecast.history)
-    counts = calendar.mean_counts()
-    month = current_language().month_in_full(int(calendar.months[counts.argmax()]))
-    return [Message("plan.peak", month=month, share=counts.max() / counts.sum())] * (len(counts) > 1)
+def _peak(history: History, code: str) -> list[Message]:
+    """Nothing if most of the months are about as busy."""
+    calendar = read_calendar(history)
+    months, share = calendar.busiest()
+    if 2 * len(months) > len(calendar.months):
+        return []
+    names = [current_language().month_in_full(month) for month in months.tolist()]
+    return [Message(code, count=len(names), months=names, share=share)]
 
 
 def _what_is_counted(products: Products) -> list[Message]:
     assert products.next_season is not None
     large = products.next_season["large"]
-    return [*findings.define_event(products.result.study), *([large["definition"]] if large else [])]
+    event = [*findings.define_event(products.result.study), *findings.describe_industry(products)]
+    return [*event, *([large["definition"]] if large else [])]
 
 
 def _warnings(products: Products) -> list[str]:
@@ -159,7 +171,10 @@ def _where(themes: Themes, zones: gpd.GeoDataFrame | None) -> list[Flowable]:
 
 def _priorities(zones: gpd.GeoDataFrame, width: float) -> list[Flowable]:
     listed = _listed(zones, "priority")
-    rows = [_zone_cells(zone, zones["forecast"].sum()) for zone in listed.to_dict("records")]
+    rows = [
+        _zone_cells(zone, zones["forecast"].sum()) | _large_cell(zone, listed)
+        for zone in listed.to_dict("records")
+    ]
     widths = np.array([0.4, 2.4, *[1.2] * (len(rows[0]) - 2)])
     others = zones.drop(index=listed.index)
     notes = [Message("plan.zones_reading")]
@@ -181,14 +196,20 @@ def _priorities(zones: gpd.GeoDataFrame, width: float) -> list[Flowable]:
 def _zone_cells(zone: dict[str, Any], in_all: float) -> dict[str, str]:
     """By their columns' titles."""
     titles = "", *map(Message, ("bulletin.zone", "plan.events", "bulletin.interval"))
-    cells = {
+    return {
         **dict(zip(titles, priority_cells(zone, "forecast"), strict=True)),
         Message("plan.share"): format_chance(zone["forecast"] / in_all),
         Message("map.peak_month"): format_month(zone["peak_month"]),
     }
-    if "large_chance" in zone:
-        cells[Message("large.chance_column")] = format_chance(zone["large_chance"])
-    return cells
+
+
+def _large_cell(zone: dict[str, Any], listed: gpd.GeoDataFrame) -> dict[str, str]:
+    """The chance of a large fire, or their number where that chance would not tell the zones apart."""
+    if "large_chance" not in zone:
+        return {}
+    if listed["large_chance"].median() > _NEARLY_SURE:
+        return {Message("large.heading"): format_number(as_said(zone["large_forecast"]))}
+    return {Message("large.chance_column"): format_chance(zone["large_chance"])}
 
 
 def _large_fires(themes: Themes, zones: gpd.GeoDataFrame | None) -> list[Flowable]:
@@ -224,6 +245,8 @@ def _large_fires(themes: Themes, zones: gpd.GeoDataFrame | None) -> list[Flowabl
         )
         words += [Spacer(0, 3), table(columns, rows, widths.tolist(), 2), Spacer(0, 2)]
         words += [paragraph(Message("plan.sizes_reading"), "small")] * has_sizes
+    if record := large["track_record"]:
+        words += [Spacer(0, 2 * mm), paragraph(record["sentence"])]
     return [side_by_side(_map(themes, "large_forecast", zones, "large_rank", (_HALF, 96 * mm)), words, _HALF)]
 
 
@@ -252,9 +275,9 @@ def _how_sure(products: Products) -> list[Flowable]:
         sentences.append(
             Message("plan.caught", caught=caught, rival=overall["maps"]["last_season"]["top_10"])
         )
-    if season["large"] and season["large"]["track_record"]:
-        sentences.append(season["large"]["track_record"]["sentence"])
-    words.append(paragraph([*sentences, *filter(None, [season["trend"]]), Message("plan.weather")]))
+    words.append(
+        paragraph([*sentences, *filter(None, [season["trend"]]), Message("plan.weather")], as_list=True)
+    )
     rows = [
         [
             past["season"],
@@ -287,10 +310,9 @@ def _basis(products: Products) -> list[Flowable]:
     made_by = [Message("plan.made_by", version=products.result.run.versions.get("nspp-geo", ""))]
     made_by += [Message("report.translated")] * (current_language().tag != "en")
     return [
-        Spacer(0, 2 * mm),
-        paragraph(findings.describe_industry(products)),
         paragraph(Message("plan.sources"), "heading"),
         paragraph(
             [*findings.describe_sources(study, products.summary["outputs"]["zones"]), *made_by], "small"
         ),
+        page.lines_to_sign([Message("plan.prepared_by"), Message("plan.approved_by"), Message("plan.date")]),
     ]

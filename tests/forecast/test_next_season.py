@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import shapely
 
-from nspp_geo.forecast.calendar import peak_months, read_calendar
+from nspp_geo.forecast.calendar import Calendar, peak_months, read_calendar
 from nspp_geo.forecast.constants import CONSTANTS
 from nspp_geo.forecast.counts import CountLaw
 from nspp_geo.forecast.dispersion import own_dispersions
@@ -189,6 +189,16 @@ def test_a_month_that_one_year_lacks_can_still_be_the_busiest():
     )
     assert read_calendar(read_history(study)).mean_counts().tolist() == [0, 3, 0, 4]
     assert np.array_equal(peak_months(read_history(study), SQUARES[:2]), [9, np.nan], equal_nan=True)
+
+
+@pytest.mark.parametrize(
+    ("counts", "busiest", "share"),
+    [([60, 90, 150, 100], [8], 0.375), ([60, 90, 126, 124], [8, 9], 0.625), ([2, 3, 3, 2], [6, 7, 8, 9], 1)],
+)
+def test_months_that_only_luck_sets_apart_are_all_the_busiest(counts, busiest, share):
+    months = np.arange(6, 10)
+    found = Calendar(months, np.ones(4), np.zeros((sum(counts), 2)), months.repeat(counts)).busiest()
+    assert (found[0].tolist(), found[1]) == (busiest, share)
 
 
 def test_about_sixty_squares_stand_in_for_zones():

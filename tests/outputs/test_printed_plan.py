@@ -12,9 +12,9 @@ import shapely
 
 import nspp_geo as nspp
 from nspp_geo.outputs.findings import describe_industry
-from nspp_geo.outputs.plan import _exceeded
+from nspp_geo.outputs.plan import _exceeded, _large_cell
 from nspp_geo.posterior.clusters.probable import probable_clusters
-from tests.conftest import CRS, in_seasons
+from tests.conftest import CRS, in_seasons, with_sizes
 from tests.english import english_in
 from tests.planted_clusters import PLANTED
 
@@ -65,9 +65,10 @@ def test_the_plan_has_two_pages_with_the_answer_first_and_names_as_text(folder):
     assert "1 Jun to 30 Sep 2025" in first
     leader = zones.iloc[0]
     assert f"1 {NAMES[1]} {leader.forecast:.0f} {leader.forecast_lower}–{leader.forecast_upper}" in first
-    for part in ("An event is one row", "This is a draft", "The busiest month is "):
+    for part in ("An event is one row", "This is a draft"):
         assert part in first
-    for part in ("The calendar", "Track record", "fires.csv", "state.gpkg"):
+    assert "The busiest month" not in first  # its events are spread evenly over the season
+    for part in ("The calendar", "Track record", "fires.csv", "state.gpkg", "Approved by"):
         assert part in second
     assert "R-hat" not in first + second
 
@@ -83,7 +84,32 @@ def test_a_range_that_was_too_often_exceeded_is_said_beside_the_answer(above, se
 
 def test_so_is_one_that_the_last_season_exceeded():
     past = [{"season": str(year), "events": year - 2012, "forecast_upper": 10} for year in (2021, 2022, 2023)]
-    assert _exceeded({"seasons": past})[0].startswith("When the method was tried on 2023, more came")
+    assert _exceeded({"seasons": past})[0].startswith(
+        "When the method was tried on the season of 2023, more came"
+    )
+
+
+def test_the_plan_names_the_month_that_had_most_events(posterior, tmp_path):
+    study = posterior.study
+    tenth_of_august = study.times.astype("datetime64[Y]") + np.timedelta64(222, "D")
+    times = np.where(np.arange(len(study.times)) < 500, tenth_of_august, study.times)
+    nspp.Posterior(replace(posterior.result, study=replace(study, times=times))).export(tmp_path, pixel=4000)
+    assert "The busiest month is August, with 8" in pages_of(tmp_path / "plan.pdf")[0]
+
+
+def test_the_plan_says_when_large_fires_began_if_they_keep_to_a_month(result, tmp_path):
+    sized = with_sizes(in_seasons(result))
+    study = sized.study
+    in_july = study.times.astype("datetime64[M]").astype(int) % 12 == 6
+    table = replace(study.table, columns={"size": study.table.columns["size"] * in_july})
+    nspp.Posterior(replace(sized, study=replace(study, table=table))).export(tmp_path, pixel=4000)
+    assert "they began most often in July, which had 100% of them." in pages_of(tmp_path / "plan.pdf")[0]
+
+
+@pytest.mark.parametrize(("chances", "cell"), [([0.99, 0.96, 0.5], "4"), ([0.99, 0.6, 0.5], "99%")])
+def test_where_most_zones_are_sure_of_a_large_fire_the_table_gives_their_number(chances, cell):
+    listed = pd.DataFrame({"large_chance": chances, "large_forecast": 4.2})
+    assert list(_large_cell(listed.iloc[0].to_dict(), listed).values()) == [cell]
 
 
 @pytest.mark.parametrize(("metres_away", "is_said"), [(1500, True), (9000, False)])

@@ -65,8 +65,10 @@ def update(name):
     for code in shown_codes():
         forms = TEMPLATES[code]
         known = earlier.get(code)
-        message = new.add(forms, known.string if known else "", context=code)
-        message.flags = {"fuzzy"} if known and (known.fuzzy or known.id != forms) else set()
+        blank = "" if isinstance(forms, str) else ("", "")
+        fits = known and known.pluralizable != isinstance(forms, str)
+        message = new.add(forms, known.string if fits else blank, context=code)
+        message.flags |= {"fuzzy"} if known and (known.fuzzy or known.id != forms) else set()
     with FILES[name].open("wb") as file:
         pofile.write_po(file, new, width=110, no_location=True)
 

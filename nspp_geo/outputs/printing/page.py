@@ -124,6 +124,15 @@ def side_by_side(left: list[Flowable], right: list[Flowable], left_width: float)
     return Table([[left, "", right]], [left_width, GAP, WIDTH - left_width - GAP], style=rules)
 
 
+def lines_to_sign(roles: Sequence[str]) -> Table:
+    """A line over each role, with room above it to write."""
+    rules: list[Any] = [*_NO_PADDING, ("TOPPADDING", (0, 0), (-1, -1), 2)]
+    rules += [("LINEABOVE", (2 * at, 0), (2 * at, 0), 0.4, INK) for at in range(len(roles))]
+    cells = [cell for role in roles for cell in (paragraph(role, "small"), "")]
+    widths = [WIDTH / len(roles) - GAP, GAP] * len(roles)
+    return Table([cells], widths, style=rules, spaceBefore=14 * mm)
+
+
 def label(
     x: float, y: float, text: str, anchor: str = "start", colour: str = palette.QUIET, font: str = FONT
 ) -> String:

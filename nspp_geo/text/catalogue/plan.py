@@ -17,9 +17,16 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "plan.large_in": "The highest numbers are expected in {names:all}.",
     "plan.exceeded": "In {above} of the {count} past seasons on which the forecast was tried, more came than "
     "its range allowed, so prepare for the top of this one.",
-    "plan.last_exceeded": "When the method was tried on {season}, more came than its range allowed, so "
-    "prepare for the top of this one.",
-    "plan.peak": "The busiest month is {month}, with {share:.0%} of a usual season's events.",
+    "plan.last_exceeded": "When the method was tried on the season of {season}, more came than its range "
+    "allowed, so prepare for the top of this one.",
+    "plan.peak": (
+        "The busiest month is {months:all}, with {share:.0%} of a usual season's events.",
+        "The busiest months are {months:all}, with {share:.0%} of a usual season's events.",
+    ),
+    "plan.large_peak": (
+        "In past seasons they began most often in {months:all}, which had {share:.0%} of them.",
+        "In past seasons they began most often in {months:all}, which together had {share:.0%} of them.",
+    ),
     "plan.sizes_reading": "A zone's size is that of a middling season, with its 90% range. A few great fires "
     "make most of the total, so the rows do not add up to it.",
     "plan.draft": "This is a draft: the computation had not settled when it ended. Ask for a longer one "
@@ -33,14 +40,14 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "plan.events": "Events to expect",
     "plan.share": "Share of all",
     "plan.at_least_one": "Chance of one or more",
-    "plan.zones_reading": "Zones are in order of the events that they should have, so a large one can lead "
-    "by its size. The map shows where in each. A zone's count should fall within its range in nine seasons "
+    "plan.zones_reading": "Zones are in order of the events that they should have, so a wide zone can lead "
+    "by its area. The map shows where in each. A zone's count should fall within its range in nine seasons "
     "of ten, so zones whose ranges overlap may change places.",
     "plan.other_zones": (
         "The other zone expects {events:number}.",
         "The other {count:,} zones expect {events:number} in all, and the report lists each.",
     ),
-    "plan.came": "Came",
+    "plan.came": "Actual",
     "plan.in_top": "In the riskiest tenth",
     "plan.tried": (
         "This method, with less computing, was tried on {count} past season, from the seasons before it "
@@ -72,6 +79,9 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "plan.credit_firms": "The detections are from NASA's FIRMS.",
     "plan.credit_inpe": "The detections are from INPE's Programa Queimadas.",
     "plan.made_by": "Made by nspp-geo {version}. The report has the method.",
+    "plan.prepared_by": "Prepared by",
+    "plan.approved_by": "Approved by",
+    "plan.date": "Date",
     # Bases
     "place.title": "Where to put the bases {horizon}",
     "place.fires": "the expected events",

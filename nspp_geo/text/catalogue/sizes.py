@@ -57,9 +57,9 @@ TEMPLATES: dict[str, str | tuple[str, str]] = {
     "large.follows_covariates": "The chance of being large follows the covariates too.",
     "large.record": (
         "In the one past season that could be forecast, the riskiest fifth of the map of large fires caught "
-        "{caught:.0%} of them ({fires:,} in all), against {rival:.0%} for the map of all fires.",
+        "{caught:.0%} of the {fires:,} that came, against {rival:.0%} for the map of all fires.",
         "In {count} past seasons, each forecast from those before it, the riskiest fifth of the map of large "
-        "fires caught {caught:.0%} of them ({fires:,} in all), against {rival:.0%} for the map of all fires.",
+        "fires caught {caught:.0%} of the {fires:,} that came, against {rival:.0%} for the map of all fires.",
     ),
     "large.untested": "The past seasons that could be forecast had no large fire, so their map is untested.",
     "large.outlook": "Large fires to expect: about {events:number}, and the chance of at least one is "
