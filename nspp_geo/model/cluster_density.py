@@ -98,20 +98,30 @@ def cluster_sums(members: Floats, labels: Integers) -> Floats:
 
 @inlined
 def log_shape_density(sums: Sums, widest: float, shares: Floats, by_width: Floats) -> float:
-    """The log of the density above, for two or more members. Leaves each width's part, unscaled."""
+    """The log of the density above, for two or more members. `by_width` is room for the work."""
+    short, long, lasting, log_time = duration_terms(sums, shares[0, 0] > 0, shares[0, 1] > 0)
+    total, log_space = width_terms(sums, widest, shares, (short, long, lasting), by_width)
+    log_disc = _LOG_TWO_PI + 2 * math.log(widest)
+    return log_space + log_time + math.log(total / sums.size) - (sums.size - 1) * log_disc
+
+
+@inlined
+def width_terms(
+    sums: Sums, widest: float, shares: Floats, by_duration: tuple[float, float, float], by_width: Floats
+) -> tuple[float, float]:
+    """Write each width's part of the density, over a factor. Returns their sum, and the factor's log."""
     spread = sums.squares / (2 * widest * widest)
     narrowing = (sums.size - 1) * _LOG_FOUR
     highest = -math.inf
     for width in range(WIDTHS):
         highest = max(highest, width * narrowing - spread * (1 << 2 * width))
-    short, long, lasting, log_time = duration_terms(sums, shares[0, 0] > 0, shares[0, 1] > 0)
+    short, long, lasting = by_duration
     total = 0.0
     for width in range(WIDTHS):
         in_time = short * shares[width, 0] + long * shares[width, 1] + lasting * shares[width, 2]
         by_width[width] = in_time * _exp(width * narrowing - spread * (1 << 2 * width) - highest)
         total += by_width[width]
-    log_disc = _LOG_TWO_PI + 2 * math.log(widest)
-    return highest + log_time + math.log(total / sums.size) - (sums.size - 1) * log_disc
+    return total, highest
 
 
 @inlined

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from nspp_geo.model.arrays import Floats, Integers
-from nspp_geo.model.cluster_density import duration_terms, load_sums, log_shape_density
+from nspp_geo.model.cluster_density import duration_terms, load_sums, width_terms
 from nspp_geo.model.clusters import DURATIONS, LASTING, WIDTHS, SizePrior, log_size_weight, size_parameters
-from nspp_geo.model.compiled import compiled, no_refcount
+from nspp_geo.model.compiled import compiled, inlined, no_refcount
 from nspp_geo.samplers.clusters.weights import Law
 
 _SIZE_LAW_TRIES = 16
@@ -50,9 +50,9 @@ def draw_kinds(
         tally.sizes[int(sums[label, 0])] += sums[label, 0] > 0
         if sums[label, 0] > 1:
             own = load_sums(sums, label)
-            log_shape_density(own, law.widest, shares, law.by_width)
+            terms = duration_terms(own, shares[0, 0] > 0, shares[0, 1] > 0)[:3]
+            width_terms(own, law.widest, shares, terms, law.by_width)
             width = _choose_index(rng, law.by_width)
-            terms = duration_terms(own, shares[0, 0] > 0, shares[0, 1] > 0)
             for duration in range(len(DURATIONS)):
                 by_duration[duration] = terms[duration] * shares[width, duration]
             kinds[label] = width * len(DURATIONS) + _choose_index(rng, by_duration)
@@ -60,7 +60,7 @@ def draw_kinds(
     return tally
 
 
-@no_refcount
+@inlined
 def _choose_index(rng: np.random.Generator, weights: Floats) -> int:
     """An index, in proportion to its weight."""
     total = 0.0
@@ -68,9 +68,9 @@ def _choose_index(rng: np.random.Generator, weights: Floats) -> int:
         total += float(weights[index])
     target = rng.random() * total
     index = 0
-    while index < len(weights) - 1 and target >= weights[index]:
-        target -= float(weights[index])
-        index += 1
+    for earlier in range(len(weights) - 1):  # a search would lose more by its branches than it saved
+        target -= float(weights[earlier])
+        index += target >= 0
     return index
 
 
