@@ -49,12 +49,12 @@ class ClusterEngine:
         of_sites = replace(
             problem, events=problem.events[firsts[order]], days=_site_days(problem, self._site_of)
         )
-        effort = plan_effort(of_sites)
+        effort = plan_effort(of_sites, until_converged=sweeps is None)
         self.grid = grid or effort.grid
         self.lattice = LatticeEngine(of_sites, sweeps, self.grid, effort.cap_factor)
         self.layer = _build_layer(of_sites, np.bincount(self._site_of), self.grid, effort.rounds)
         self._passes = effort.passes
-        self._later_rounds = effort.later_rounds if sweeps is None else effort.rounds
+        self._later_rounds = effort.later_rounds
         self._narrow_sweeps = max(self.lattice.held_sweeps - STAGE_SWEEPS, STAGE_SWEEPS)
         warmup = self.lattice.schedule.warmup + (settling_sweeps(len(firsts)) if sweeps is None else 0)
         self.schedule = self.lattice.schedule._replace(warmup=warmup, draws=kept_draws(len(problem.events)))

@@ -21,8 +21,12 @@ _CROWD = 15  # sites; in 20 real fits, lasting clusters in larger crowds had sha
 _SITES_COUNTED = 1000
 _ROUNDS = (2, 4)  # without fine clusters, and with them: those four cost about as much as the fields' move
 # In eight real fits, twelve rounds for four about halved the autocorrelation time of the number of clusters,
-# and made a sweep half as dear again. Most fits wait for that number, unless their sites are many.
+# and made a sweep half as dear again. Most fits wait for that number.
 _ROUNDS_UNTIL_CONVERGED = 10
+_ROUNDS_AMONG_MANY_SITES = 7
+# Beyond this the field's move is cheap beside the layer's. Making it twice in a sweep saved an eighth of the
+# time for 6,500 sites in Chicago, and with seven rounds for four, a quarter for 35,000 in Colombia.
+_SITES_FOR_TWO_PASSES = 5000
 _PASSES_FOR_AN_EDGE = 3  # among few events an edge roams, and is then far slower than the layer
 _SITES_THAT_PIN_AN_EDGE = 2000
 _CAP_FACTOR = 5.0  # the number of clusters mixes more slowly than the fields
@@ -36,7 +40,7 @@ _DRAWS = (100, 250)
 class Effort(NamedTuple):
     """The lattice, the layer's rounds and the lattice's passes in each sweep, and the factor on the cap.
 
-    `later_rounds` are those after the warm-up, where the chains are to run until they agree.
+    `rounds` are those of the warm-up, and `later_rounds` and `passes` those after it.
     """
 
     grid: Grid
@@ -46,7 +50,7 @@ class Effort(NamedTuple):
     cap_factor: float
 
 
-def plan_effort(problem: Problem) -> Effort:
+def plan_effort(problem: Problem, until_converged: bool) -> Effort:
     """For a problem whose events are sites. Where they show no clustering, the layer gets little.
 
     The lattice does not shrink for the clusters, which take that up.
@@ -60,7 +64,10 @@ def plan_effort(problem: Problem) -> Effort:
         return Effort(
             lattice_of(problem, finer * usual_cells(sites)), _ROUNDS[0], _ROUNDS[0], passes, cap_factor
         )
-    later_rounds = _ROUNDS[1] if sites > _MANY_SITES else _ROUNDS_UNTIL_CONVERGED
+    later_rounds = _ROUNDS[1]
+    if until_converged:
+        later_rounds = _ROUNDS_AMONG_MANY_SITES if sites > _MANY_SITES else _ROUNDS_UNTIL_CONVERGED
+        passes = 2 if problem.regions == 1 and sites > _SITES_FOR_TWO_PASSES else passes
     cap_factor = max(_CAP_FACTOR, _CAP_FACTOR_PER_REGION * problem.regions)
     return Effort(lattice_of(problem, finer * _cells(sites)), _ROUNDS[1], later_rounds, passes, cap_factor)
 
