@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.spatial.distance import cdist
 
 from nspp_geo.model.arrays import Floats
 from nspp_geo.model.covariance import correlation
 from nspp_geo.model.links import Link, apply_link
+from nspp_geo.model.voronoi import region_labels
 
 _SCORES = np.linspace(-7.0, 7.0, 201)  # of a standard normal; the trapezoid rule converges geometrically
 _WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
@@ -30,7 +30,7 @@ class Moments(NamedTuple):
 
 def same_region(generators: Floats, places: Floats) -> Floats:
     """For each pair of places, the share of sets of generators that put both in one region."""
-    labels = np.array([cdist(places, draw, "sqeuclidean").argmin(axis=1) for draw in generators])
+    labels = np.array([region_labels(draw, places) for draw in generators])
     members = ((labels == region).astype(float) for region in range(generators.shape[1]))
     return np.asarray(sum(member.T @ member for member in members)) / len(generators)
 

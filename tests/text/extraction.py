@@ -65,10 +65,12 @@ def update(name):
     for code in shown_codes():
         forms = TEMPLATES[code]
         known = earlier.get(code)
-        blank = "" if isinstance(forms, str) else ("", "")
-        fits = known and known.pluralizable != isinstance(forms, str)
-        message = new.add(forms, known.string if fits else blank, context=code)
-        message.flags |= {"fuzzy"} if known and (known.fuzzy or known.id != forms) else set()
+        has_plural = not isinstance(forms, str)
+        message = new.add(forms, ("", "") if has_plural else "", context=code)
+        if known and known.pluralizable == has_plural:
+            message.string = known.string
+        if known and (known.fuzzy or known.id != forms):
+            message.flags.add("fuzzy")
     with FILES[name].open("wb") as file:
         pofile.write_po(file, new, width=110, no_location=True)
 

@@ -67,7 +67,8 @@ def plan_effort(problem: Problem, until_converged: bool) -> Effort:
     later_rounds = _ROUNDS[1]
     if until_converged:
         later_rounds = _ROUNDS_AMONG_MANY_SITES if sites > _MANY_SITES else _ROUNDS_UNTIL_CONVERGED
-        passes = 2 if problem.regions == 1 and sites > _SITES_FOR_TWO_PASSES else passes
+        if problem.regions == 1 and sites > _SITES_FOR_TWO_PASSES:
+            passes = 2
     cap_factor = max(_CAP_FACTOR, _CAP_FACTOR_PER_REGION * problem.regions)
     return Effort(lattice_of(problem, finer * _cells(sites)), _ROUNDS[1], later_rounds, passes, cap_factor)
 
